@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "sweep/dns/sample.hpp"
+#include "sweep/dns/setup.hpp"
+
+namespace sweep::dns {
+
+enum class Fate : std::int8_t {
+    undecided,   // no transition so far, but the disturbance has not died away either
+    laminar,     // the disturbance is dying away
+    transition,  // the friction velocity has risen and stayed up
+};
+
+struct Outcome {
+    Fate fate = Fate::undecided;
+    /// When the friction velocity began its first lasting excess; NaN without a transition.
+    double transition_time = 0;
+};
+
+[[nodiscard]] double laminar_friction_velocity(channel::Profile profile, double reynolds);
+
+/// Tells a simulation's fate from its history. docs/simulation.md gives the rule.
+class Judge {
+  public:
+    /// `friction_ratio` is the multiple of the laminar friction velocity that counts as turbulent.
+    /// By default it lies half way to that of developed turbulence.
+    Judge(channel::Profile profile, double reynolds, std::optional<double> friction_ratio = {});
+
+    /// The friction velocity that counts as turbulent.
+    [[nodiscard]] double level() const { return level_; }
+
+    /// `history` has every sample from time 0 on. A transition is final, whatever follows it.
+    /// `laminar` speaks of the end of the history.
+    [[nodiscard]] Outcome outcome(std::span<const Sample> history) const;
+
+  private:
+    double level_;
+    double calm_energy_;
+};
+
+}  // namespace sweep::dns

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <stdexcept>
+#include <vector>
+
+#include "sweep/dns/sample.hpp"
+#include "sweep/dns/setup.hpp"
+
+namespace sweep::dns {
+
+/// All that a simulation needs to go on, to the last bit, as if it had never stopped.
+struct State {
+    std::uint64_t sample = 0;  // the time, in sample intervals
+    std::vector<double> coefficients;
+};
+
+/// The fields on the grid, with x running fastest and z slowest. The walls are among the heights.
+struct Snapshot {
+    double time = 0;
+    std::vector<double> x, y, z;  // rising
+    std::vector<float> u, v, w;   // with the laminar flow
+    std::vector<float> q;         // the Q-criterion, (|rotation|^2 - |strain|^2) / 2
+};
+
+/// The solution left the range in which it can be trusted. The message says how and when.
+class BlowUp : public std::runtime_error {
+  public:
+    using std::runtime_error::runtime_error;
+};
+
+/// The incompressible Navier-Stokes equations in the channel, at constant bulk velocity.
+/// docs/simulation.md describes the method. No result depends on the number of threads.
+class Simulation {
+  public:
+    /// Throws std::invalid_argument as `validate` does, or if the state does not fit the domain.
+    Simulation(const Setup& setup, State state, int threads = 1);
+    Simulation(const Simulation&) = delete;
+    Simulation& operator=(const Simulation&) = delete;
+    ~Simulation();
+
+    /// Goes on to the next sample time, and returns the number of steps, of three stages each.
+    /// After a BlowUp the simulation is of no further use.
+    std::uint64_t advance();
+
+    [[nodiscard]] const State& state() const;
+    [[nodiscard]] Sample sample() const;
+    [[nodiscard]] Snapshot snapshot() const;
+
+  private:
+    struct Data;
+    std::unique_ptr<Data> data_;
+};
+
+/// What a simulation takes, roughly.
+struct Demand {
+    double units_per_time = 0;  // on one thread, in the unit of docs/performance.md
+    double memory_bytes = 0;
+    double state_bytes = 0;
+};
+
+[[nodiscard]] Demand guess_demand(const Setup& setup);
+
+}  // namespace sweep::dns
