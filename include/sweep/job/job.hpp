@@ -1,10 +1,12 @@
 #pragma once
 
+#include <array>
 #include <compare>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -42,7 +44,7 @@ struct OptionalAxis {
     bool swept = false;
 };
 
-/// One entry of design.methods.
+/// One entry of design.methods, or a method that only simulate.controllers names.
 struct Method {
     enum class Kind { column_norms, balanced, search, all, layout };
 
@@ -50,6 +52,7 @@ struct Method {
     std::string name;               // "ce", "bt", "search", "all", or as in [layouts.NAME]
     std::vector<Sensor> sensors{};  // of a layout in the channel: sorted, no repeats
     std::vector<int> rows{};        // of a layout on a user's plant: rows of C, counted from 0
+    bool listed = true;             // false if only simulate.controllers names it
 
     /// Whether the method makes one design for each entry of design.sensors.
     [[nodiscard]] bool takes_count() const { return kind != Kind::all && kind != Kind::layout; }
@@ -70,8 +73,9 @@ struct Design {
     std::vector<double> alphas;  // the axes of the results, which span `wavenumbers`
     std::vector<double> betas;
 
-    std::vector<Method> methods;  // in the job's order, no repeats, never empty
-    std::vector<int> sensors;     // counts from 1; empty if no method takes a count
+    /// In the job's order, no repeats. Empty only if the job just simulates "none" and "lqr".
+    std::vector<Method> methods;
+    std::vector<int> sensors;  // counts from 1; empty if no listed method takes a count
     OptionalAxis<double> control_weight{{1e-6}};
     OptionalAxis<int> actuator_count;  // for a user's plant only; empty means all columns of B
     double tolerance = 0.05;
@@ -101,6 +105,43 @@ struct Save {
     bool perturbations = false;
 };
 
+/// One entry of simulate.controllers.
+struct SimulatedController {
+    enum class Kind { none, lqr, design };
+
+    Kind kind = Kind::design;
+    std::string name;                       // "none", "lqr", "bt:13", or a layout's
+    std::size_t method = 0;                 // of a design, in design.methods
+    int sensors = 0;                        // of a design whose method takes a count
+    std::vector<Wavenumber> wavenumbers{};  // where it is simulated, sorted; empty means everywhere
+
+    [[nodiscard]] bool is_simulated_at(const Wavenumber& wavenumber) const;
+};
+
+/// One simulation for each operating point, controller and energy.
+struct Simulate {
+    std::vector<SimulatedController> controllers;  // in the job's order, no repeats, never empty
+    std::vector<double> energies;  // initial_energy, or the rungs of the threshold's ladder
+    std::optional<double> threshold_factor;  // only in a search for thresholds
+    bool bank = false;
+
+    std::array<double, 2> box_over_pi{};  // x, z
+    std::array<int, 2> grid{};            // x, z
+    double noise = 0.01;
+    std::uint64_t seed = 1;
+    double cfl = 0.6;
+    double max_step = 0.1;
+    std::optional<double> transition_friction;
+
+    double sample_interval = 0.5;
+    std::vector<double> times;      // of the samples, from 0 to end_time
+    std::vector<double> snapshots;  // some of `times`
+
+    [[nodiscard]] bool searches_threshold() const { return threshold_factor.has_value(); }
+    /// The position of a time in `times`.
+    [[nodiscard]] std::size_t sample_at(double time) const;
+};
+
 struct Job {
     std::string name;  // the job file's path, as messages show it
     std::string text;  // UTF-8 with LF line ends: parse_job(text, name) gives this job again
@@ -113,6 +154,7 @@ struct Job {
     Library library;
     Evaluate evaluate;
     Save save;
+    std::optional<Simulate> simulate;  // never with a user's plant
 
     /// Where each key stands, by its dotted name: "output", "design.sensors", "layouts.a.rows".
     std::map<std::string, Position, std::less<>> positions;
