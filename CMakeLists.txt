@@ -22,7 +22,7 @@ include(scripts/cmake/layers.cmake)
 
 set(layers linalg control selection channel)
 if(SWEEP_PROGRAM)
-  list(APPEND layers job io engine study store)
+  list(APPEND layers dns job io engine study store)
   set(program_suites program cluster plot install)
 endif()
 foreach(layer IN LISTS layers)
@@ -31,7 +31,8 @@ endforeach()
 set_target_properties(sweep_linalg sweep_control sweep_selection sweep_channel PROPERTIES
   UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 10)
 if(SWEEP_PROGRAM)
-  set_target_properties(sweep_study PROPERTIES UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 10)
+  set_target_properties(sweep_dns sweep_study PROPERTIES
+    UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 10)
   add_subdirectory(src)
 endif()
 

@@ -5,7 +5,7 @@
 build_packages=(
     g++ make cmake ninja-build pkg-config openmpi-bin libopenmpi-dev libarmadillo-dev
     libopenblas-dev liblapacke-dev libhdf5-dev libmatio-dev libtomlplusplus-dev libcli11-dev
-    libspdlog-dev libfmt-dev zlib1g-dev
+    libspdlog-dev libfmt-dev zlib1g-dev libfftw3-dev
 )
 plot_packages=(python3-xarray python3-h5netcdf python3-h5py python3-matplotlib)
 test_packages=(
@@ -14,7 +14,7 @@ test_packages=(
     iproute2
 )
 lint_packages=(
-    clang-format clang-tidy flake8 mypy shellcheck libbenchmark-dev libslicot-dev
+    clang-format clang-tidy flake8 mypy shellcheck libbenchmark-dev libslicot-dev libomp-dev
 )
 
 # Debian's Python packages serve this interpreter, which may not be the first on the path.

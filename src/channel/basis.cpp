@@ -1,4 +1,4 @@
-#include "basis.hpp"
+#include "sweep/channel/basis.hpp"
 
 #include <algorithm>
 
@@ -56,6 +56,22 @@ arma::mat integrals(const arma::mat& left, const arma::mat& right) {
     arma::mat weighted = right.head_rows(rows);
     weighted.each_col() /= arma::regspace(0.0, static_cast<double>(rows - 1)) + 0.5;
     return left.head_rows(rows).t() * weighted;
+}
+
+arma::mat BaseFlow::times(const arma::mat& polynomials) const {
+    const arma::mat once = times_y(polynomials);
+    arma::mat product = quadratic * times_y(once);
+    product.head_rows(once.n_rows) += linear * once;
+    product.head_rows(polynomials.n_rows) += constant * polynomials;
+    return product;
+}
+
+arma::mat BaseFlow::slope_times(const arma::mat& polynomials) const {
+    return BaseFlow{linear, 2 * quadratic, 0}.times(polynomials);
+}
+
+BaseFlow base_flow(Profile profile) {
+    return profile == Profile::couette ? BaseFlow{0, 1, 0} : BaseFlow{1, 0, -1};
 }
 
 }  // namespace sweep::channel

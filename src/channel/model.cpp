@@ -10,42 +10,13 @@
 #include <stdexcept>
 #include <string>
 
-#include "basis.hpp"
+#include "sweep/channel/basis.hpp"
 #include "sweep/linalg/quadrature.hpp"
 
 namespace sweep::channel {
 namespace {
 
 constexpr arma::cx_double imaginary{0, 1};
-
-/// The base flow U = constant + linear y + quadratic y^2.
-struct BaseFlow {
-    double constant;
-    double linear;
-    double quadratic;
-
-    /// U times each polynomial.
-    [[nodiscard]] arma::mat times(const arma::mat& f) const {
-        return multiply(f, constant, linear, quadratic);
-    }
-    /// U' times each polynomial.
-    [[nodiscard]] arma::mat slope_times(const arma::mat& f) const {
-        return multiply(f, linear, 2 * quadratic, 0);
-    }
-
-  private:
-    static arma::mat multiply(const arma::mat& f, double a, double b, double c) {
-        const arma::mat once = times_y(f);
-        arma::mat product = c * times_y(once);
-        product.head_rows(once.n_rows) += b * once;
-        product.head_rows(f.n_rows) += a * f;
-        return product;
-    }
-};
-
-BaseFlow base_flow(Profile profile) {
-    return profile == Profile::couette ? BaseFlow{0, 1, 0} : BaseFlow{1, 0, -1};
-}
 
 /// The states of `count` functions that are even and odd in turn.
 arma::uvec even_first(arma::uword first, arma::uword count) {

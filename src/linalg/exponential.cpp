@@ -17,23 +17,27 @@ arma::cx_mat times(const arma::cx_mat& matrix, const arma::cx_mat& states, bool 
     return matrix * states;
 }
 
-/// (exp(A t) - I) X for t <= h, by Horner's rule.
-arma::cx_mat taylor(const arma::cx_mat& A, double time, const arma::cx_mat& states, bool adjoint) {
+/// (exp(A t) - I) X for t <= h, by Horner's rule. With `last` = 2 it stops one step short, at
+/// ((exp(A t) - I) / (A t) - I) X.
+arma::cx_mat taylor(const arma::cx_mat& A, double time, const arma::cx_mat& states, bool adjoint,
+                    int last = 1) {
     arma::cx_mat sum(arma::size(states), arma::fill::zeros);
-    for (int k = taylor_terms; k >= 1; --k) {
+    for (int k = taylor_terms; k >= last; --k) {
         sum = (time / k) * times(A, states + sum, adjoint);
     }
     return sum;
 }
 
+/// h: the largest power of two for which the series will do.
+double short_step(const arma::cx_mat& A) {
+    const double size = std::sqrt(arma::norm(A, 1) * arma::norm(A, "inf"));
+    return size > 0 ? std::ldexp(1.0, std::ilogb(largest_step / size)) : 1;
+}
+
 }  // namespace
 
-Exponential::Exponential(arma::cx_mat dynamics) : dynamics_(std::move(dynamics)) {
-    const double size = std::sqrt(arma::norm(dynamics_, 1) * arma::norm(dynamics_, "inf"));
-    if (size > 0) {
-        step_ = std::ldexp(1.0, std::ilogb(largest_step / size));
-    }
-}
+Exponential::Exponential(arma::cx_mat dynamics)
+    : dynamics_(std::move(dynamics)), step_(short_step(dynamics_)) {}
 
 arma::cx_mat Exponential::apply(double time, arma::cx_mat states) {
     return advance(time, std::move(states), false);
@@ -65,6 +69,20 @@ arma::cx_mat Exponential::advance(double time, arma::cx_mat states, bool adjoint
         steps = std::floor(steps / 2);
     }
     return states;
+}
+
+ForcedStep forced_step(const arma::cx_mat& dynamics, double time) {
+    const double longest = short_step(dynamics);
+    const int doublings = time > longest ? std::ilogb(time / longest) + 1 : 0;
+    const double step = std::ldexp(time, -doublings);
+    const arma::cx_mat identity(arma::size(dynamics), arma::fill::eye);
+    arma::cx_mat integral = step * (identity + taylor(dynamics, step, identity, false, 2));
+    arma::cx_mat change = dynamics * integral;  // exp(A t) - I
+    for (int k = 0; k < doublings; ++k) {
+        integral = change * integral + 2 * integral;
+        change = change * change + 2 * change;
+    }
+    return {change + identity, std::move(integral)};
 }
 
 }  // namespace sweep::linalg

@@ -13,7 +13,8 @@ struct Optimal {
     double growth = 1;   // E / E0 at that time
 };
 
-/// An unstable loop has no peak, and gets the perturbation that best excites its unstable mode.
+/// An unstable loop has no peak: it gets the perturbation that best excites its unstable mode, and
+/// an infinite growth.
 /// It takes a fraction of a second, and does not depend on the box or the grid.
 [[nodiscard]] Optimal find_optimal(const Setup& setup);
 

@@ -4,25 +4,9 @@
 #include <vector>
 
 #include "sweep/channel/model.hpp"
+#include "sweep/dns/domain.hpp"
 
 namespace sweep::dns {
-
-/// The periodic box and its grid. `nx` and `nz` count physical points; the two-thirds rule keeps
-/// the Fourier indices up to (n - 1) / 3.
-struct Domain {
-    static constexpr int min_grid = 4;
-
-    double length_x = 0;
-    double length_z = 0;
-    int nx = 0;
-    int nz = 0;
-    int points = 0;  // across the channel, as in channel::Model
-};
-
-struct Wavenumber {
-    double alpha = 0;
-    double beta = 0;
-};
 
 /// Blowing and suction at one wavenumber: d/dt v(+1), d/dt v(-1) = state_gain x, with the state x
 /// of channel::Model. For output feedback, state_gain is F C.

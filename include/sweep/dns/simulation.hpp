@@ -5,23 +5,15 @@
 #include <stdexcept>
 #include <vector>
 
-#include "sweep/dns/sample.hpp"
-#include "sweep/dns/setup.hpp"
+#include "sweep/dns/field.hpp"
 
 namespace sweep::dns {
 
 /// All that a simulation needs to go on, to the last bit, as if it had never stopped.
 struct State {
     std::uint64_t sample = 0;  // the time, in sample intervals
+    /// Mode after mode: the real and imaginary parts of v's coefficients, then of eta's.
     std::vector<double> coefficients;
-};
-
-/// The fields on the grid, with x running fastest and z slowest. The walls are among the heights.
-struct Snapshot {
-    double time = 0;
-    std::vector<double> x, y, z;  // rising
-    std::vector<float> u, v, w;   // with the laminar flow
-    std::vector<float> q;         // the Q-criterion, (|rotation|^2 - |strain|^2) / 2
 };
 
 /// The solution left the range in which it can be trusted. The message says how and when.
@@ -35,7 +27,7 @@ class BlowUp : public std::runtime_error {
 class Simulation {
   public:
     /// Throws std::invalid_argument as `validate` does, or if the state does not fit the domain.
-    Simulation(const Setup& setup, State state, int threads = 1);
+    Simulation(const Setup& setup, const State& state, int threads = 1);
     Simulation(const Simulation&) = delete;
     Simulation& operator=(const Simulation&) = delete;
     ~Simulation();
@@ -44,7 +36,8 @@ class Simulation {
     /// After a BlowUp the simulation is of no further use.
     std::uint64_t advance();
 
-    [[nodiscard]] const State& state() const;
+    [[nodiscard]] State state() const;
+    [[nodiscard]] Field field() const;
     [[nodiscard]] Sample sample() const;
     [[nodiscard]] Snapshot snapshot() const;
 

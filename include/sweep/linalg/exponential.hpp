@@ -24,8 +24,17 @@ class Exponential {
     arma::cx_mat advance(double time, arma::cx_mat states, bool adjoint);
 
     arma::cx_mat dynamics_;
-    double step_ = 1;  // h, a power of two
+    double step_;  // h, a power of two
     std::vector<arma::cx_mat> rungs_;
 };
+
+/// dx/dt = A x + f, with a constant f, takes x to `propagator` x + `integral` f.
+struct ForcedStep {
+    arma::cx_mat propagator;  // exp(A t)
+    arma::cx_mat integral;    // of exp(A s), from 0 to t
+};
+
+/// A may be stiff or singular.
+[[nodiscard]] ForcedStep forced_step(const arma::cx_mat& dynamics, double time);
 
 }  // namespace sweep::linalg

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "sweep/dns/sample.hpp"
+#include "sweep/dns/setup.hpp"
+
+namespace sweep::dns {
+
+/// The velocity less the laminar flow, as seen from the walls' rest frame: the sum over the modes,
+/// and over the conjugates of all but the first, of c_n P_n(y) exp(i (alpha x + beta z)).
+struct Field {
+    double time = 0;
+    std::vector<Mode> modes;
+    /// The Legendre coefficients c_n of u, v and w, with a column for each mode.
+    std::array<arma::cx_mat, 3> velocity;
+};
+
+/// The fields on the grid, with x running fastest and z slowest. The walls are among the heights.
+struct Snapshot {
+    double time = 0;
+    std::vector<double> x, y, z;  // rising
+    std::vector<float> u, v, w;   // with the laminar flow
+    std::vector<float> q;         // the Q-criterion, (|rotation|^2 - |strain|^2) / 2
+};
+
+[[nodiscard]] Sample measure(const Setup& setup, const Field& field);
+[[nodiscard]] Snapshot photograph(const Setup& setup, const Field& field);
+
+}  // namespace sweep::dns

@@ -1,0 +1,174 @@
+#include "sweep/dns/field.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "modes.hpp"
+#include "sweep/channel/basis.hpp"
+#include "sweep/linalg/quadrature.hpp"
+
+namespace sweep::dns {
+namespace {
+
+/// Below this energy the spectrum is rounding error, whose tail says nothing.
+constexpr double rounding_energy = 1e-24;
+
+/// The last tenth of the indices, and at least two, as a symmetry may leave every other one empty.
+/// Index 0 is never part of it.
+bool in_tail(int index, int highest) {
+    return std::abs(index) > std::max(highest - std::max(highest / 10, 2), 0);
+}
+
+void add_energies(const Domain& domain, const Field& field, Sample& sample) {
+    const auto [x_tail, y_tail, z_tail] = std::array<std::size_t, 3>{0, 1, 2};
+    for (std::size_t m = 0; m < field.modes.size(); ++m) {
+        const Mode& mode = field.modes[m];
+        const double share = m == 0 ? 0.5 : 1;
+        double energy = 0;
+        for (int n = 0; n < domain.points; ++n) {
+            double part = 0;
+            for (const arma::cx_mat& component : field.velocity) {
+                const arma::cx_double c = component.at(static_cast<arma::uword>(n), m);
+                part += c.real() * c.real() + c.imag() * c.imag();
+            }
+            part *= share / (2 * n + 1);
+            energy += part;
+            sample.tail[y_tail] += in_tail(n, domain.points - 1) ? part : 0;
+        }
+        sample.energy += energy;
+        sample.wave_energy += mode.x != 0 ? energy : 0;
+        sample.tail[x_tail] += in_tail(mode.x, highest_index(domain.nx)) ? energy : 0;
+        sample.tail[z_tail] += in_tail(mode.z, highest_index(domain.nz)) ? energy : 0;
+    }
+    for (double& tail : sample.tail) {
+        tail /= std::max(sample.energy, rounding_energy);
+    }
+}
+
+void add_wall_values(const Setup& setup, const Field& field, Sample& sample) {
+    const arma::vec walls{1, -1};
+    const arma::uword degree = field.velocity[0].n_rows - 1;
+    const arma::vec slopes =
+        linalg::legendre(walls, degree, 1) * arma::real(field.velocity[0].col(0));
+    const channel::BaseFlow laminar = channel::base_flow(setup.profile);
+    const double shear =
+        std::abs(slopes(0) + laminar.slope_at(1)) + std::abs(slopes(1) + laminar.slope_at(-1));
+    sample.friction_velocity = std::sqrt(shear / 2 / setup.reynolds);
+
+    // Other modes have still walls, where the sum would give rounding error.
+    const std::size_t watched = find_mode(setup.domain, setup.wavenumber).mode;
+    for (const Feedback& feedback : setup.feedback) {
+        const std::size_t mode = find_mode(setup.domain, feedback.wavenumber).mode;
+        const arma::cx_vec v = linalg::legendre(walls, degree) * field.velocity[1].col(mode);
+        sample.actuation = std::hypot(sample.actuation, arma::norm(v));
+        if (mode == watched) {
+            sample.wall_velocity = {v(0), v(1)};
+        }
+    }
+    if (find_mode(setup.domain, setup.wavenumber).conjugate) {
+        sample.wall_velocity = {conj(sample.wall_velocity[0]), conj(sample.wall_velocity[1])};
+    }
+}
+
+std::vector<double> grid_line(double length, int count) {
+    std::vector<double> line;
+    for (int k = 0; k < count; ++k) {
+        line.push_back(length * k / count);
+    }
+    return line;
+}
+
+/// Sums the modes on one plane. Snapshots are rare, so two matrix products will do.
+class PlaneSum {
+  public:
+    PlaneSum(const Domain& domain, const std::vector<Mode>& modes)
+        : modes_(&modes),
+          top_z_(highest_index(domain.nz)),
+          along_x_(waves(domain.nx, 0)),
+          along_z_(waves(domain.nz, -top_z_).st()) {}
+
+    /// A row for each x and a column for each z.
+    [[nodiscard]] arma::mat operator()(const arma::cx_rowvec& coefficients) const {
+        arma::cx_mat spectrum(along_x_.n_cols, along_z_.n_rows, arma::fill::zeros);
+        for (std::size_t m = 0; m < modes_->size(); ++m) {
+            const Mode& mode = (*modes_)[m];
+            spectrum(static_cast<arma::uword>(mode.x), static_cast<arma::uword>(mode.z + top_z_)) =
+                (m == 0 ? 1.0 : 2.0) * coefficients(m);
+        }
+        return arma::real(along_x_ * spectrum * along_z_);
+    }
+
+  private:
+    static arma::cx_mat waves(int grid, int first) {
+        const arma::mat phase = arma::vec(grid_line(2 * arma::datum::pi, grid)) *
+                                arma::regspace<arma::rowvec>(first, highest_index(grid));
+        return arma::cx_mat(arma::cos(phase), arma::sin(phase));
+    }
+
+    const std::vector<Mode>* modes_;
+    int top_z_;
+    arma::cx_mat along_x_;
+    arma::cx_mat along_z_;
+};
+
+}  // namespace
+
+Sample measure(const Setup& setup, const Field& field) {
+    Sample sample{.time = field.time};
+    add_energies(setup.domain, field, sample);
+    add_wall_values(setup, field, sample);
+    return sample;
+}
+
+Snapshot photograph(const Setup& setup, const Field& field) {
+    const Domain& domain = setup.domain;
+    Snapshot snapshot;
+    snapshot.time = field.time;
+    snapshot.x = grid_line(domain.length_x, domain.nx);
+    snapshot.y = channel::chebyshev_heights(domain.points);
+    snapshot.z = grid_line(domain.length_z, domain.nz);
+    const std::array components{&snapshot.u, &snapshot.v, &snapshot.w};
+    const auto put = [&](std::vector<float>& volume, std::size_t height, const arma::mat& plane) {
+        volume.resize(plane.n_elem * snapshot.y.size());
+        for (arma::uword z = 0; z < plane.n_cols; ++z) {
+            std::ranges::transform(plane.unsafe_col(z),
+                                   &volume[(z * snapshot.y.size() + height) * plane.n_rows],
+                                   [](double value) { return static_cast<float>(value); });
+        }
+    };
+
+    arma::cx_rowvec d_dx(field.modes.size());
+    arma::cx_rowvec d_dz(field.modes.size());
+    for (std::size_t m = 0; m < field.modes.size(); ++m) {
+        d_dx(m) = {0, field.modes[m].alpha};
+        d_dz(m) = {0, field.modes[m].beta};
+    }
+    const PlaneSum sum(domain, field.modes);
+    const channel::BaseFlow laminar = channel::base_flow(setup.profile);
+    for (std::size_t height = 0; height < snapshot.y.size(); ++height) {
+        const double y = snapshot.y[height];
+        const auto row = [&](std::size_t c, int order) -> arma::cx_rowvec {
+            const arma::mat legendre =
+                linalg::legendre(arma::vec{y}, field.velocity[c].n_rows - 1, order);
+            return arma::conv_to<arma::cx_mat>::from(legendre) * field.velocity[c];
+        };
+        std::array<std::array<arma::mat, 3>, 3> gradient;
+        for (std::size_t c = 0; c < 3; ++c) {
+            const arma::cx_rowvec values = row(c, 0);
+            put(*components[c], height, sum(values) + (c == 0 ? laminar.at(y) : 0));
+            gradient[c] = {sum(values % d_dx), sum(row(c, 1)), sum(values % d_dz)};
+        }
+        gradient[0][1] += laminar.slope_at(y);
+        // Q = -(du_i/dx_j) (du_j/dx_i) / 2
+        arma::mat q(arma::size(gradient[0][0]), arma::fill::zeros);
+        for (std::size_t i = 0; i < 3; ++i) {
+            for (std::size_t j = 0; j < 3; ++j) {
+                q -= gradient[i][j] % gradient[j][i] / 2;
+            }
+        }
+        put(snapshot.q, height, q);
+    }
+    return snapshot;
+}
+
+}  // namespace sweep::dns

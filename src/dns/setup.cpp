@@ -1,0 +1,63 @@
+#include "sweep/dns/setup.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <set>
+#include <stdexcept>
+
+#include "modes.hpp"
+
+namespace sweep::dns {
+namespace {
+
+void require_positive(const char* name, double value) {
+    if (!(value > 0) || !std::isfinite(value)) {
+        throw std::invalid_argument(fmt::format("{} must be positive, but is {}", name, value));
+    }
+}
+
+void require_at_least(const char* name, int value, int least) {
+    if (value < least) {
+        throw std::invalid_argument(
+            fmt::format("{} must be at least {}, but is {}", name, least, value));
+    }
+}
+
+void validate_feedback(const Setup& setup) {
+    const auto points = static_cast<arma::uword>(setup.domain.points);
+    std::set<std::size_t> taken;
+    for (const auto& [wavenumber, gain] : setup.feedback) {
+        const std::string name = fmt::format("({}, {})", wavenumber.alpha, wavenumber.beta);
+        if (!taken.insert(find_mode(setup.domain, wavenumber).mode).second) {
+            throw std::invalid_argument("two gains act on " + name + " or its conjugate");
+        }
+        const arma::uword states = wavenumber.beta == 0 ? points - 2 : 2 * points - 4;
+        if (gain.n_rows != 2 || gain.n_cols != states || !gain.is_finite()) {
+            throw std::invalid_argument(
+                fmt::format("the gain at {} must be 2 x {} and finite", name, states));
+        }
+    }
+}
+
+}  // namespace
+
+void validate(const Setup& setup) {
+    require_positive("the Reynolds number", setup.reynolds);
+    require_positive("the length of the box", setup.domain.length_x);
+    require_positive("the width of the box", setup.domain.length_z);
+    require_at_least("the grid in x", setup.domain.nx, Domain::min_grid);
+    require_at_least("the grid in z", setup.domain.nz, Domain::min_grid);
+    require_at_least("the number of points", setup.domain.points, channel::Model::min_points);
+    require_positive("the sample interval", setup.sample_interval);
+    require_positive("the longest step", setup.max_step);
+    require_positive("the CFL number", setup.cfl);
+    if (setup.cfl > Setup::max_cfl) {
+        throw std::invalid_argument(
+            fmt::format("the CFL number must be at most {}, but is {}", Setup::max_cfl, setup.cfl));
+    }
+    static_cast<void>(find_mode(setup.domain, setup.wavenumber));
+    validate_feedback(setup);
+}
+
+}  // namespace sweep::dns

@@ -1,0 +1,123 @@
+#include "sweep/dns/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "clock.hpp"
+#include "stepper.hpp"
+
+namespace sweep::dns {
+namespace {
+
+/// The explicit weights of Spalart, Moser and Rogers' three-stage Runge-Kutta scheme, on the terms
+/// of this stage and of the one before.
+constexpr std::array<std::array<double, 2>, 3> stage_weights{
+    {{8.0 / 15, 0}, {5.0 / 12, -17.0 / 60}, {3.0 / 4, -5.0 / 12}}};
+
+/// No flow that the laminar one drives comes near this speed. The limit also bounds the step.
+constexpr double speed_limit = 4;
+
+/// Feedback moves the walls within a thousandth of a time unit. So the first step is this part of
+/// a usual one, and the next ones double.
+constexpr double first_step_share = 1.0 / 64;
+
+/// The cost of a stage per grid point, fitted to scripts/benchmark, and the usual speed in the
+/// moving frame, with an allowance for turbulence.
+constexpr double units_per_point = 5e-7;
+constexpr double usual_speed = 0.9;
+
+const Setup& validated(const Setup& setup) {
+    validate(setup);
+    return setup;
+}
+
+}  // namespace
+
+struct Simulation::Data {
+    Data(const Setup& given, const State& state, int threads)
+        : setup(validated(given)),
+          sample(state.sample),
+          stepper(setup, state.coefficients, threads) {}
+
+    [[nodiscard]] double time() const {
+        return static_cast<double>(sample) * setup.sample_interval;
+    }
+
+    /// Evaluates the nonlinear terms, and returns the longest step that the flow allows.
+    double evaluate(double now) {
+        const Extremes extremes = stepper.evaluate();
+        if (!(extremes.squared_speed < speed_limit * speed_limit)) {
+            throw BlowUp(fmt::format(
+                "the flow blew up at t = {:.6g}, with speeds over {} times the laminar one; try a "
+                "finer grid, a lower cfl or less energy",
+                now, speed_limit));
+        }
+        return std::min(setup.max_step, setup.cfl / extremes.rate);
+    }
+
+    /// Each step ends with the nonlinear terms of the next, so every state has been checked.
+    void take_step(StepClock& clock) {
+        double limit = step_limit;
+        if (sample == 0 && !setup.feedback.empty()) {
+            limit = std::clamp(clock.elapsed(), first_step_share * limit, limit);
+        }
+        const double step = clock.step(limit);
+        for (const auto& [now, before] : stage_weights) {
+            const double share = now + before;
+            stepper.advance({share * step, now / share, before / share});
+            step_limit = evaluate(time() + clock.elapsed());
+        }
+    }
+
+    Setup setup;
+    std::uint64_t sample;
+    Stepper stepper;
+    double step_limit = 0;  // zero until the first evaluation
+};
+
+Simulation::Simulation(const Setup& setup, const State& state, int threads)
+    : data_(std::make_unique<Data>(setup, state, threads)) {}
+
+Simulation::~Simulation() = default;
+
+std::uint64_t Simulation::advance() {
+    Data& d = *data_;
+    if (d.step_limit == 0) {
+        d.step_limit = d.evaluate(d.time());
+    }
+    std::uint64_t steps = 0;
+    for (StepClock clock(d.setup.sample_interval); !clock.done(); ++steps) {
+        d.take_step(clock);
+    }
+    ++d.sample;
+    return steps;
+}
+
+State Simulation::state() const { return {data_->sample, data_->stepper.coefficients()}; }
+
+Field Simulation::field() const { return data_->stepper.field(data_->time()); }
+
+Sample Simulation::sample() const { return measure(data_->setup, field()); }
+
+Snapshot Simulation::snapshot() const { return photograph(data_->setup, field()); }
+
+Demand guess_demand(const Setup& setup) {
+    const Domain& domain = setup.domain;
+    const double points = domain.points;
+    const double modes = (2.0 * highest_index(domain.nx) + 1) * (highest_index(domain.nz) + 0.5);
+    const double step = std::min({setup.max_step, setup.sample_interval,
+                                  setup.cfl * domain.length_x / domain.nx / usual_speed});
+    const double profile_bytes = points * sizeof(arma::cx_double);
+    const double state_bytes = 2 * modes * profile_bytes;
+    // Six fields at the nodes, three in a Field, two each in the load, the state and its copy.
+    // A controlled mode keeps about 50 matrices.
+    const double matrix_bytes = 4 * points * profile_bytes;
+    return {.units_per_time = 3 * units_per_point * domain.nx * domain.nz * points / step,
+            .memory_bytes =
+                7.5 * state_bytes + 50 * matrix_bytes * static_cast<double>(setup.feedback.size()),
+            .state_bytes = state_bytes};
+}
+
+}  // namespace sweep::dns

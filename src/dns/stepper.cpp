@@ -1,0 +1,165 @@
+#include "stepper.hpp"
+
+#include <omp.h>
+
+#include <exception>
+#include <stdexcept>
+
+#include "coordinates.hpp"
+#include "sweep/channel/basis.hpp"
+
+namespace sweep::dns {
+namespace {
+
+/// Nothing is dealiased across the channel, so the shortest wave there is 2 spacings long, not 3.
+constexpr double across_factor = 1.5;
+
+/// Close to a blowing wall the spacing is tiny, but viscosity damps the waves that it would rule
+/// out: any step below 2 / (Re v^2) is stable there.
+std::vector<RateWeights> rate_weights(const Setup& setup, const std::vector<double>& heights) {
+    std::vector<RateWeights> weights;
+    for (std::size_t k = 0; k < heights.size(); ++k) {
+        const double below = k == 0 ? -heights[0] : heights[k - 1];
+        const double above = k + 1 == heights.size() ? 1 : heights[k + 1];
+        weights.push_back({.per_x = setup.domain.nx / setup.domain.length_x,
+                           .per_y = across_factor * 2 / (above - below),
+                           .per_z = setup.domain.nz / setup.domain.length_z,
+                           .viscous = setup.reynolds});
+    }
+    return weights;
+}
+
+/// The Legendre coefficients of the laminar flow in the moving frame.
+std::array<double, 3> laminar_in_frame(channel::Profile profile) {
+    const arma::mat flow = channel::base_flow(profile).times(arma::ones(1, 1));
+    return {flow(0) - frame_speed(profile), flow(1), flow(2)};
+}
+
+}  // namespace
+
+void Stepper::share_out(std::size_t count, const auto& work) {
+    std::exception_ptr error;
+#pragma omp parallel for schedule(guided) num_threads(workspaces_.size())
+    for (std::size_t index = 0; index < count; ++index) {
+        try {
+            work(workspaces_[static_cast<std::size_t>(omp_get_thread_num())], index);
+        } catch (...) {
+#pragma omp critical
+            error = std::current_exception();
+        }
+    }
+    if (error) {
+        std::rethrow_exception(error);
+    }
+}
+
+Stepper::Stepper(const Setup& setup, const std::vector<double>& coefficients, int threads)
+    : operators_(static_cast<std::size_t>(setup.domain.points)),
+      frame_speed_(frame_speed(setup.profile)),
+      modes_(list_modes(setup.domain)),
+      rate_weights_(rate_weights(setup, operators_.heights)) {
+    const std::size_t rows = operators_.rows();
+    if (coefficients.size() != 2 * rows * modes_.size()) {
+        throw std::invalid_argument("the state does not fit the grid");
+    }
+    for (const BlockModes& modes : group_modes(modes_)) {
+        blocks_.push_back({modes, std::vector<Pack>(rows), std::vector<Pack>(rows), {}});
+    }
+    for (std::size_t k = 0; k < rows * modes_.size(); ++k) {
+        const std::size_t mode = k / rows;
+        blocks_[mode / block_size].coefficients[k % rows].set(
+            mode % block_size, {coefficients[2 * k], coefficients[2 * k + 1]});
+    }
+    for (const Feedback& feedback : setup.feedback) {
+        ControlledMode mode(setup, feedback);
+        blocks_[mode.block()].controlled.push_back(std::move(mode));
+    }
+    // More threads than pairs of planes would only take memory.
+    const auto useful = static_cast<int>(operators_.heights.size());
+    for (int k = 0; k < std::clamp(threads, 1, useful); ++k) {
+        workspaces_.push_back({Columns(operators_, setup.reynolds, laminar_in_frame(setup.profile)),
+                               Planes(setup.domain), std::vector<Pack>(rows)});
+    }
+    nodes_.resize(blocks_.size() * operators_.heights.size());
+    share_out(blocks_.size(), [&](Workspace& workspace, std::size_t index) {
+        const Block& block = blocks_[index];
+        workspace.columns.to_nodes(block.modes, block.coefficients, nodes_of(index));
+    });
+}
+
+std::span<NodePair> Stepper::nodes_of(std::size_t block) {
+    const std::size_t count = operators_.heights.size();
+    return std::span(nodes_).subspan(block * count, count);
+}
+
+Extremes Stepper::evaluate() {
+    std::vector<Extremes> planes(operators_.heights.size());
+    share_out(planes.size(), [&](Workspace& workspace, std::size_t height) {
+        planes[height] =
+            workspace.planes.multiply(&nodes_[height], planes.size(), rate_weights_[height]);
+    });
+    Extremes all;
+    for (const Extremes& plane : planes) {
+        all.include(plane);
+    }
+    return all;
+}
+
+void Stepper::advance_block(Workspace& workspace, std::size_t index, const Stage& stage) {
+    Block& block = blocks_[index];
+    workspace.columns.project(block.modes, nodes_of(index), workspace.load);
+    for (ControlledMode& mode : block.controlled) {
+        mode.advance(stage, workspace.load, block.coefficients);
+    }
+    // A step must not see the one before, not even in the sign of a zero: a resumed run has none.
+    workspace.columns.advance(block.modes, stage, workspace.load,
+                              stage.before == 0 ? workspace.load : block.previous_load,
+                              block.coefficients);
+    block.previous_load = workspace.load;
+    for (const ControlledMode& mode : block.controlled) {
+        mode.store(block.coefficients);
+    }
+    workspace.columns.to_nodes(block.modes, block.coefficients, nodes_of(index));
+}
+
+void Stepper::advance(const Stage& stage) {
+    share_out(blocks_.size(), [&](Workspace& workspace, std::size_t index) {
+        advance_block(workspace, index, stage);
+    });
+}
+
+std::vector<double> Stepper::coefficients() const {
+    std::vector<double> all;
+    all.reserve(2 * operators_.rows() * modes_.size());
+    for (std::size_t mode = 0; mode < modes_.size(); ++mode) {
+        for (const Pack& pack : blocks_[mode / block_size].coefficients) {
+            all.push_back(pack.re[mode % block_size]);
+            all.push_back(pack.im[mode % block_size]);
+        }
+    }
+    return all;
+}
+
+Field Stepper::field(double time) const {
+    Field field{time, modes_, {}};
+    for (arma::cx_mat& component : field.velocity) {
+        component.set_size(operators_.points, modes_.size());
+    }
+    Columns columns = workspaces_[0].columns;
+    std::span<const Triple> velocity;
+    for (std::size_t mode = 0; mode < modes_.size(); ++mode) {
+        if (mode % block_size == 0) {
+            const Block& block = blocks_[mode / block_size];
+            velocity = columns.velocity(block.modes, block.coefficients);
+        }
+        const arma::cx_double shift = std::polar(1.0, -modes_[mode].alpha * frame_speed_ * time);
+        for (std::size_t c = 0; c < 3; ++c) {
+            for (std::size_t n = 0; n < velocity.size(); ++n) {
+                field.velocity[c].at(n, mode) = shift * velocity[n][c].at(mode % block_size);
+            }
+        }
+    }
+    return field;
+}
+
+}  // namespace sweep::dns
