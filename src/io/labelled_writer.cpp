@@ -28,6 +28,9 @@ hid_t stored_type(NumberType type) {
     if (type == NumberType::float64) {
         return H5T_IEEE_F64LE;
     }
+    if (type == NumberType::float32) {
+        return H5T_IEEE_F32LE;
+    }
     return type == NumberType::int32 ? H5T_STD_I32LE : H5T_STD_I8LE;
 }
 

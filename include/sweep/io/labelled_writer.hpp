@@ -15,7 +15,7 @@
 
 namespace sweep::io {
 
-enum class NumberType { float64, int32, int8 };
+enum class NumberType { float64, float32, int32, int8 };
 
 struct Axis {
     std::string name;
