@@ -1,6 +1,7 @@
 """Draws what sweep itself writes, for each shape of job."""
 
 import subprocess
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -12,14 +13,7 @@ from sweep_plot.results import Status
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-SAVE = """
-[save]
-column_norms = true
-hankel_values = true
-error_norms = true
-growth_curves = true
-perturbations = true
-"""
+SAVE = (Path(__file__).parents[1] / "support/save_everything.toml").read_text()
 COMMON_FIGURES = {"growth-vs-sensors", "sensor-positions", "column-norms", "hankel-values",
                   "error-norms", "growth-in-time", "optimal-profiles", "optimal-response"}
 
