@@ -6,6 +6,7 @@
 #include "sweep/io/labelled_reader.hpp"
 #include "sweep/io/labelled_writer.hpp"
 #include "sweep/io/matrices.hpp"
+#include "sweep/io/vtk.hpp"
 
 // The program's tests read and write these formats with xarray, h5py, SciPy and Octave.
 
@@ -82,6 +83,66 @@ TEST(ReplaceFile, KeepsTheOldFileAndNoTemporaryIfWritingFails) {
     EXPECT_THAT(fail, ThrowsMessage<WriteError>(HasSubstr(path.string() + ": no room")));
     EXPECT_EQ(contents(path), "old");
     EXPECT_FALSE(fs::exists(scratch / "file.tmp"));
+}
+
+template <class Number>
+std::string appended(const std::vector<Number>& numbers) {
+    const std::uint64_t bytes = numbers.size() * sizeof(Number);
+    return std::string(reinterpret_cast<const char*>(&bytes), sizeof(bytes)) +
+           std::string(reinterpret_cast<const char*>(numbers.data()), bytes);
+}
+
+// ParaView 5.11 reads these bytes. If they change, raise snapshot_format in store.
+TEST(VtkFiles, AGridKeepsItsBytes) {
+    const Scratch scratch;
+    const std::vector<double> x = {0, 3};
+    const std::vector<double> y = {-1};
+    const std::vector<double> z = {0, 5};
+    const std::vector<float> u = {1, 2, 3, 4};
+    const std::vector<float> v = {5, 6, 7, 8};
+    write_vtk_grid(scratch / "a.vtr", {0.5, x, y, z, {{"uv", {u, v}}, {"v", {v}}}}, "s 1");
+    EXPECT_EQ(contents(scratch / "a.vtr"),
+              R"(<?xml version="1.0"?>
+<VTKFile sweep_file="a.vtr" sweep_stamp="s 1" type="RectilinearGrid" version="1.0" )"
+              R"(byte_order="LittleEndian" header_type="UInt64">
+<RectilinearGrid WholeExtent="0 1 0 0 0 1">
+<FieldData>
+<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">0.5</DataArray>
+</FieldData>
+<Piece Extent="0 1 0 0 0 1">
+<PointData>
+<DataArray type="Float32" Name="uv" NumberOfComponents="2" format="appended" offset="0"/>
+<DataArray type="Float32" Name="v" NumberOfComponents="1" format="appended" offset="40"/>
+</PointData>
+<Coordinates>
+<DataArray type="Float64" Name="x" NumberOfComponents="1" format="appended" offset="64"/>
+<DataArray type="Float64" Name="y" NumberOfComponents="1" format="appended" offset="88"/>
+<DataArray type="Float64" Name="z" NumberOfComponents="1" format="appended" offset="104"/>
+</Coordinates>
+</Piece>
+</RectilinearGrid>
+<AppendedData encoding="raw">
+_)" + appended<float>({1, 5, 2, 6, 3, 7, 4, 8}) +
+                  appended(v) + appended(x) + appended(y) + appended(z) +
+                  "\n</AppendedData>\n</VTKFile>\n");
+    EXPECT_THROW(write_vtk_grid(scratch / "b.vtr", {0, x, y, y, {{"u", {u}}}}, ""),
+                 std::invalid_argument);
+}
+
+TEST(VtkFiles, OnlyAFileUnderItsOwnNameHasAStamp) {
+    const Scratch scratch;
+    const fs::path path = scratch / "a & \"b\".pvd";
+    write_vtk_series(path, {{2.5, "<a>.vtr"}}, "first 1");
+    EXPECT_THAT(contents(path), HasSubstr(R"(<DataSet timestep="2.5" file="&#60;a&#62;.vtr"/>)"));
+    EXPECT_EQ(read_vtk_stamp(path), "first 1");
+
+    fs::copy_file(path, scratch / "copy.pvd");
+    std::ofstream(scratch / "short.pvd") << "<?xml";
+    for (const char* name : {"copy.pvd", "short.pvd", "missing.pvd", "."}) {
+        EXPECT_EQ(read_vtk_stamp(scratch / name), std::nullopt) << name;
+    }
+    EXPECT_THAT([&] { write_vtk_series(scratch / "no/a.pvd", {}, ""); },
+                ThrowsMessage<WriteError>(HasSubstr("no/a.pvd: No such file or directory")));
 }
 
 TEST(MatFiles, ACutInsideAnyVariableIsRefused) {
