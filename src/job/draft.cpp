@@ -51,6 +51,14 @@ std::vector<Wavenumber> full_grid(const Design& design) {
 
 }  // namespace
 
+std::size_t MethodDraft::layout_size() const {
+    std::size_t size = 0;
+    for (const auto& [kind, series] : heights) {
+        size += series.size();
+    }
+    return size;
+}
+
 void check_size(const Draft& draft, Report& report) {
     const auto design = draft.job.positions.find("design");
     const Position position = design == draft.job.positions.end() ? Position{} : design->second;

@@ -14,6 +14,9 @@ struct MethodDraft {
     Method method;
     std::vector<std::pair<SensorKind, Series>> heights{};
     std::optional<Series> rows{};
+
+    /// The number of a layout's sensors in the channel.
+    [[nodiscard]] std::size_t layout_size() const;
 };
 
 /// A job whose ranges are not yet expanded. A key that is absent or wrong has no series.

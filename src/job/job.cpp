@@ -1,10 +1,13 @@
 #include "sweep/job/job.hpp"
 
+#include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <fstream>
 #include <system_error>
 
 #include "decode.hpp"
+#include "fit.hpp"
 #include "sections.hpp"
 
 namespace sweep::job {
@@ -14,6 +17,19 @@ constexpr std::string_view reynolds_placeholder = "{reynolds}";
 
 }  // namespace
 
+bool SimulatedController::is_simulated_at(const Wavenumber& wavenumber) const {
+    return wavenumbers.empty() || std::ranges::binary_search(wavenumbers, wavenumber);
+}
+
+bool Simulate::acts_at(const SimulatedController& controller, const Wavenumber& wavenumber) const {
+    return (bank && controller.kind != SimulatedController::Kind::none) ||
+           controller.is_simulated_at(wavenumber);
+}
+
+std::size_t Simulate::sample_at(double time) const {
+    return static_cast<std::size_t>(std::llround(time / sample_interval));
+}
+
 bool Job::has_plant_family() const {
     return plant_file.find(reynolds_placeholder) != std::string::npos;
 }
@@ -21,11 +37,16 @@ bool Job::has_plant_family() const {
 Job parse_job(std::string_view bytes, const std::string& name) {
     Report report(name);
     const Document document = parse_document(decode(bytes, report), report);
-    Draft draft = read_sections(Field(document, report));
+    const Field root(document, report);
+    Draft draft = read_sections(root);
     check_size(draft, report);
     report.throw_if_any();
 
     Job job = expand(std::move(draft));
+    if (job.simulate) {
+        check_fit(root["simulate"], job, *job.simulate);
+        report.throw_if_any();
+    }
     job.name = name;
     job.text = document.text;
     if (job.output.empty()) {

@@ -39,7 +39,6 @@ MethodDraft read_layout(const Field& layout, std::string_view name, bool own_pla
     }
     check_layout_name(layout, name);
     Words keys = sensor_kind_names();
-    std::size_t size = 0;
     for (std::size_t i = 0; i < keys.size(); ++i) {
         if (own_plant) {
             layout[keys[i]].refuse_key(
@@ -47,7 +46,6 @@ MethodDraft read_layout(const Field& layout, std::string_view name, bool own_pla
                 "lists rows of C, as in rows = [0, 3]");
         } else if (const auto heights = layout[keys[i]].series(height_domain)) {
             draft.heights.emplace_back(static_cast<SensorKind>(i + 1), *heights);
-            size += heights->size();
         }
     }
     if (own_plant) {
@@ -62,27 +60,44 @@ MethodDraft read_layout(const Field& layout, std::string_view name, bool own_pla
     if (layout.keys().empty()) {
         layout.require(own_plant ? "rows" : "v", "a layout needs at least one sensor");
     }
-    if (size > limits::sensors) {
+    if (const std::size_t size = draft.layout_size(); size > limits::sensors) {
         layout.refuse_key("has " + std::to_string(size) + " sensors; the limit is " +
                           std::to_string(limits::sensors));
     }
     return draft;
 }
 
-/// The method of exactly that name, or else the only one that has it in another case.
-const MethodDraft* find_method(const Field& entry, const std::vector<MethodDraft>& known,
-                               bool layouts_may_be_lost) {
-    const auto typed = entry.text();
-    if (!typed) {
-        return nullptr;
+}  // namespace
+
+Words sensor_kind_names() { return {"v", "u", "w", "tau_x", "tau_z"}; }
+
+Catalogue::Catalogue(const Field& root)
+    : known_(built_in_methods()),
+      layouts_may_be_lost_(!root["layouts"] && root.explains_absence("layouts")) {
+    const Field layouts = root["layouts"];
+    if (layouts.keys().size() > limits::methods) {
+        layouts.refuse_key("has more than " + std::to_string(limits::methods) + " layouts");
+        layouts_may_be_lost_ = true;
+        return;
     }
-    const std::string wanted = folded(*typed);
-    Words names;
+    for (const std::string_view name : layouts.keys()) {
+        known_.push_back(read_layout(layouts[name], name, static_cast<bool>(root["plant"])));
+    }
+}
+
+bool Catalogue::has(std::string_view name) const {
+    return std::ranges::any_of(known_, [&](const auto& one) { return one.method.name == name; });
+}
+
+const MethodDraft* Catalogue::find(const Field& entry, const std::string& typed,
+                                   const Words& also_allowed) const {
+    const std::string wanted = folded(typed);
+    Words names = also_allowed;
     Words alike;
     const MethodDraft* found = nullptr;
-    for (const MethodDraft& candidate : known) {
+    for (const MethodDraft& candidate : known_) {
         const std::string& name = candidate.method.name;
-        if (name == *typed) {
+        if (name == typed) {
             return &candidate;
         }
         names.push_back(name);
@@ -92,36 +107,21 @@ const MethodDraft* find_method(const Field& entry, const std::vector<MethodDraft
         }
     }
     if (alike.size() > 1) {
-        entry.refuse("has " + in_quotes(*typed) + ", which could mean " + alternatives(alike));
-    } else if (alike.empty() && !layouts_may_be_lost) {
-        entry.refuse("has " + in_quotes(*typed) +
-                     ", which is neither a method nor a table under "
-                     "[layouts]; " +
-                     advice(*typed, names));
+        entry.refuse("has " + in_quotes(typed) + ", which could mean " + alternatives(alike));
+    } else if (alike.empty() && !layouts_may_be_lost_) {
+        entry.refuse("has " + in_quotes(typed) +
+                     ", which is neither a method nor a table under [layouts]; " +
+                     advice(typed, names));
     }
     return alike.size() == 1 ? found : nullptr;
 }
 
-}  // namespace
-
-Words sensor_kind_names() { return {"v", "u", "w", "tau_x", "tau_z"}; }
-
-std::vector<MethodDraft> read_methods(const Field& root) {
+std::vector<MethodDraft> read_methods(const Field& root, const Catalogue& catalogue) {
     const bool own_plant = static_cast<bool>(root["plant"]);
-    const Field layouts = root["layouts"];
-    std::vector<MethodDraft> known = built_in_methods();
-    if (layouts.keys().size() > limits::methods) {
-        layouts.refuse_key("has more than " + std::to_string(limits::methods) + " layouts");
-        return {};
-    }
-    for (const std::string_view name : layouts.keys()) {
-        known.push_back(read_layout(layouts[name], name, own_plant));
-    }
-
-    const bool layouts_may_be_lost = !layouts && root.explains_absence("layouts");
     std::vector<MethodDraft> methods;
     for (const Field& entry : root["design"]["methods"].entries(limits::methods)) {
-        const MethodDraft* found = find_method(entry, known, layouts_may_be_lost);
+        const auto typed = entry.text();
+        const MethodDraft* found = typed ? catalogue.find(entry, *typed) : nullptr;
         const auto is_found = [&](const MethodDraft& m) {
             return m.method.name == found->method.name;
         };

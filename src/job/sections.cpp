@@ -4,13 +4,14 @@
 
 #include "characters.hpp"
 #include "methods.hpp"
+#include "simulate.hpp"
 #include "sorted.hpp"
+#include "wavenumbers.hpp"
 
 namespace sweep::job {
 namespace {
 
 constexpr Domain reynolds_domain{Domain::positive, limits::reynolds};
-constexpr Domain wavenumber_domain{-limits::wavenumber, limits::wavenumber};
 constexpr Domain count_domain{1, limits::sensors, true, limits::sensors};
 
 /// Every key of a job, but those of a layout and of a range.
@@ -26,13 +27,17 @@ Words all_keys() {
             "evaluate.reynolds", "evaluate.alpha_offset", "evaluate.beta_offset",
             "evaluate.check_resolution",
             "save.column_norms", "save.hankel_values", "save.error_norms", "save.growth_curves",
-            "save.perturbations"};
+            "save.perturbations",
+            "simulate.controllers", "simulate.initial_energy", "simulate.threshold",
+            "simulate.box_over_pi", "simulate.grid", "simulate.end_time", "simulate.noise",
+            "simulate.seed", "simulate.bank", "simulate.snapshots", "simulate.sample_interval",
+            "simulate.cfl", "simulate.max_step", "simulate.transition_friction"};
     // clang-format on
 }
 
 void check_keys(const Field& root) {
     const Words keys = all_keys();
-    const Words tables = {"flow", "plant", "design", "library", "evaluate", "save"};
+    const Words tables = {"flow", "plant", "design", "library", "evaluate", "save", "simulate"};
     for (const std::string_view table : tables) {
         Words known;
         for (const std::string_view key : keys) {
@@ -90,36 +95,14 @@ void read_flow(const Field& flow, Flow& result) {
     result.points = static_cast<int>(points.value_or(result.points));
 }
 
-void read_wavenumber_list(const Field& list, Draft& draft) {
-    const std::vector<Field> pairs = list.entries(limits::values);
-    std::vector<Wavenumber> wavenumbers;
+void read_pairs(const Field& list, Draft& draft) {
+    draft.job.design.wavenumbers = read_wavenumber_list(list);
     std::vector<double> alphas;
     std::vector<double> betas;
-    for (const Field& pair : pairs) {
-        const std::vector<Field> parts = pair.entries(limits::values);
-        if (parts.empty()) {
-            continue;
-        }
-        if (parts.size() != 2) {
-            pair.refuse(
-                "must be a list of [alpha, beta] pairs, as in [[1, 0]] or "
-                "[[1, 0], [0, 2]]");
-            if (!pair.is_list()) {
-                break;
-            }
-            continue;
-        }
-        const auto alpha = parts[0].number(wavenumber_domain);
-        const auto beta = parts[1].number(wavenumber_domain);
-        if (alpha == 0 && beta == 0) {
-            pair.refuse("has [0, 0], which is no wave; alpha or beta must differ from 0");
-        } else if (alpha && beta) {
-            wavenumbers.push_back({*alpha, *beta});
-            alphas.push_back(*alpha);
-            betas.push_back(*beta);
-        }
+    for (const Wavenumber& wavenumber : draft.job.design.wavenumbers) {
+        alphas.push_back(wavenumber.alpha);
+        betas.push_back(wavenumber.beta);
     }
-    draft.job.design.wavenumbers = sorted_set(std::move(wavenumbers));
     draft.alpha = Series(std::move(alphas));
     draft.beta = Series(std::move(betas));
 }
@@ -131,7 +114,7 @@ void read_wavenumbers(const Field& design, Draft& draft) {
                 "cannot go with \"design.wavenumbers\"; give either the pairs, "
                 "or alpha and beta for their grid");
         }
-        read_wavenumber_list(design["wavenumbers"], draft);
+        read_pairs(design["wavenumbers"], draft);
     } else if (design["alpha"] || design["beta"]) {
         design.require("alpha", "a grid needs both alpha and beta");
         design.require("beta", "a grid needs both alpha and beta");
@@ -169,9 +152,10 @@ void refuse_channel_keys(const Field& root, const Job& job) {
     const Field design = root["design"];
     const Field evaluate = root["evaluate"];
     const std::string complaint = "is for the channel, and cannot go with \"plant.file\"";
-    for (const Field& field : {root["flow"], design["wavenumbers"], design["alpha"], design["beta"],
-                               root["library"]["kinds"], root["library"]["heights"],
-                               evaluate["alpha_offset"], evaluate["beta_offset"]}) {
+    for (const Field& field :
+         {root["flow"], design["wavenumbers"], design["alpha"], design["beta"],
+          root["library"]["kinds"], root["library"]["heights"], evaluate["alpha_offset"],
+          evaluate["beta_offset"], root["simulate"]}) {
         field.refuse_key(complaint);
     }
     if (job.evaluate.check_resolution) {
@@ -211,7 +195,7 @@ void read_own_plant(const Field& root, Draft& draft) {
     }
 }
 
-void read_design(const Field& root, Draft& draft) {
+void read_design(const Field& root, const Catalogue& catalogue, Draft& draft) {
     const Field design = root["design"];
     Design& result = draft.job.design;
     draft.design_reynolds = design["reynolds"].series(reynolds_domain);
@@ -222,8 +206,11 @@ void read_design(const Field& root, Draft& draft) {
         result.solver = static_cast<Solver>(*solver);
     }
 
-    design.require("methods", R"(list "ce", "bt", "search" or the names of layouts)");
-    draft.methods = read_methods(root);
+    // Simulated controllers bring their own designs.
+    if (!root["simulate"] || design["sensors"]) {
+        design.require("methods", R"(list "ce", "bt", "search" or the names of layouts)");
+    }
+    draft.methods = read_methods(root, catalogue);
     const auto sensors = design["sensors"].series(count_domain);
     const auto selecting = std::find_if(draft.methods.begin(), draft.methods.end(),
                                         [](const auto& m) { return m.method.takes_count(); });
@@ -258,12 +245,16 @@ Draft read_sections(const Field& root) {
         draft.job.output = read_path(root["output"]);
     }
     read_switches(root, draft.job);
-    read_design(root, draft);
+    const Catalogue catalogue(root);
+    read_design(root, catalogue, draft);
     draft.evaluate_reynolds = root["evaluate"]["reynolds"].series(reynolds_domain);
     if (root["plant"]) {
         read_own_plant(root, draft);
     } else {
         read_channel(root, draft);
+        if (root["simulate"].is_table()) {
+            draft.job.simulate = read_simulate(root["simulate"], catalogue, draft.methods);
+        }
     }
     return draft;
 }

@@ -30,6 +30,8 @@ double without_noise(double value, double scale) {
 
 }  // namespace
 
+double as_if_typed(double value) { return without_noise(value, std::abs(value)); }
+
 Series::Series(double value) : Series(std::vector{value}) { swept_ = false; }
 
 Series::Series(std::vector<double> list)

@@ -43,4 +43,7 @@ class Series {
     bool swept_ = true;
 };
 
+/// A product or a quotient as a person would type it: 0.3, not 0.30000000000000004.
+[[nodiscard]] double as_if_typed(double value);
+
 }  // namespace sweep::job

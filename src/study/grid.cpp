@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <set>
+#include <stdexcept>
+#include <utility>
 
 #include "sweep/channel/sensor.hpp"
 
@@ -45,7 +47,27 @@ std::vector<Sensor> channel_library(const job::Job& job, bool planar) {
     return library;
 }
 
+bool is_design_of(const job::SimulatedController& simulated, std::size_t method) {
+    return simulated.kind == job::SimulatedController::Kind::design && simulated.method == method;
+}
+
+bool is_same(const job::SimulatedController& simulated, const Controller& design) {
+    return is_design_of(simulated, design.method) &&
+           (simulated.sensors == 0 || std::cmp_equal(simulated.sensors, design.sensors));
+}
+
 }  // namespace
+
+std::span<const job::SimulatedController> simulated_controllers(const job::Job& job) {
+    return job.simulate ? job.simulate->controllers : std::span<const job::SimulatedController>{};
+}
+
+const job::Simulate& simulate_of(const job::Job& job) {
+    if (!job.simulate) {
+        throw std::logic_error("the job has no [simulate] section");
+    }
+    return *job.simulate;
+}
 
 std::vector<Sensor> layout_sensors(const job::Method& layout) {
     std::vector<Sensor> sensors;
@@ -81,9 +103,19 @@ Grid::Grid(const job::Job& job, PlantShape own_plant)
     list_controllers();
 }
 
-std::vector<int> Grid::counts_of(const job::Method& method) const {
+std::vector<int> Grid::counts_of(std::size_t index) const {
+    const job::Method& method = job_->design.methods[index];
     if (method.takes_count()) {
-        return job_->design.sensors;
+        std::set<int> counts;
+        if (method.listed) {
+            counts.insert(job_->design.sensors.begin(), job_->design.sensors.end());
+        }
+        for (const job::SimulatedController& simulated : simulated_controllers(*job_)) {
+            if (is_design_of(simulated, index)) {
+                counts.insert(simulated.sensors);
+            }
+        }
+        return {counts.begin(), counts.end()};
     }
     const bool all = method.kind == job::Method::Kind::all;
     return {static_cast<int>(all ? own_plant_.outputs : layout_sensors(method).size())};
@@ -92,7 +124,7 @@ std::vector<int> Grid::counts_of(const job::Method& method) const {
 void Grid::list_controllers() {
     const std::vector<job::Method>& methods = job_->design.methods;
     std::set<int> counts;
-    for (const job::Method& method : methods) {
+    for (std::size_t method = 0; method < methods.size(); ++method) {
         std::ranges::copy(counts_of(method), std::inserter(counts, counts.end()));
     }
     sensor_counts_.assign(counts.begin(), counts.end());
@@ -100,7 +132,7 @@ void Grid::list_controllers() {
     controllers_ = {{.kind = Controller::Kind::open, .actuators = inputs_},
                     {.kind = Controller::Kind::lqr, .actuators = inputs_}};
     for (std::size_t method = 0; method < methods.size(); ++method) {
-        for (const int count : counts_of(methods[method])) {
+        for (const int count : counts_of(method)) {
             const std::size_t row = method * counts.size() + index_of(sensor_counts_, count);
             for (std::size_t index = 0; index < actuator_counts_.size(); ++index) {
                 controllers_.push_back(
@@ -159,9 +191,33 @@ std::size_t Grid::design_condition(const Point& point) const {
 }
 
 bool Grid::is_requested(const Point& point, const Controller& controller) const {
-    return controller.kind != Controller::Kind::design ||
-           !job_->design.methods[controller.method].takes_count() ||
-           controller.sensors <= library(point).size();
+    if (controller.kind != Controller::Kind::design) {
+        return true;
+    }
+    const job::Method& method = job_->design.methods[controller.method];
+    const auto count = static_cast<int>(controller.sensors);
+    if (method.takes_count() && controller.sensors > library(point).size()) {
+        return false;
+    }
+    if (method.listed &&
+        (!method.takes_count() || std::ranges::binary_search(job_->design.sensors, count))) {
+        return true;
+    }
+    return std::ranges::any_of(simulated_controllers(*job_), [&](const auto& simulated) {
+        return is_same(simulated, controller) &&
+               simulate_of(*job_).acts_at(simulated, {point.alpha, point.beta});
+    });
+}
+
+std::size_t Grid::controller_of(const job::SimulatedController& simulated) const {
+    if (simulated.kind != job::SimulatedController::Kind::design) {
+        return simulated.kind == job::SimulatedController::Kind::none ? open : lqr;
+    }
+    std::size_t index = lqr + 1;
+    while (!is_same(simulated, controllers_.at(index))) {
+        ++index;
+    }
+    return index;
 }
 
 bool Grid::is_requested(const Point& point, const Condition& condition) const {

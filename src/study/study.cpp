@@ -28,6 +28,21 @@ PlantShape shape_of(const OwnPlants& plants) {
     return {plants[0].states, plants[0].inputs, plants[0].outputs};
 }
 
+/// The first simulated controller with more sensors than a library that it must choose from.
+std::string find_oversized_controller(const job::Job& job, const Grid& grid) {
+    for (const job::SimulatedController& simulated : simulated_controllers(job)) {
+        for (const job::Wavenumber& at : job.design.wavenumbers) {
+            const std::size_t candidates = grid.library({.beta = at.beta}).size();
+            if (std::cmp_greater(simulated.sensors, candidates) &&
+                simulate_of(job).acts_at(simulated, at)) {
+                return fmt::format("has \"{}\", but the library at [{}, {}] has only {} sensors",
+                                   simulated.name, at.alpha, at.beta, candidates);
+            }
+        }
+    }
+    return "";
+}
+
 void check_sizes(const job::Job& job, const Grid& grid) {
     std::vector<job::Problem> problems;
     const auto refuse = [&](const std::string& key, const std::string& complaint) {
@@ -51,6 +66,9 @@ void check_sizes(const job::Job& job, const Grid& grid) {
                    fmt::format("has row {}, but the rows of C run from 0 to {}",
                                std::ranges::max(method.rows), candidates - 1));
         }
+    }
+    if (const std::string complaint = find_oversized_controller(job, grid); !complaint.empty()) {
+        refuse("simulate.controllers", complaint);
     }
     if (!problems.empty()) {
         throw job::JobError(job.name, std::move(problems));

@@ -138,6 +138,9 @@ struct Simulate {
     std::vector<double> snapshots;  // some of `times`
 
     [[nodiscard]] bool searches_threshold() const { return threshold_factor.has_value(); }
+    /// Whether a simulation needs the controller at this wavenumber, as a bank does at all.
+    [[nodiscard]] bool acts_at(const SimulatedController& controller,
+                               const Wavenumber& wavenumber) const;
     /// The position of a time in `times`.
     [[nodiscard]] std::size_t sample_at(double time) const;
 };

@@ -22,4 +22,20 @@ inline constexpr double cases = 1e9;    // cells of the results: about 5,000 cor
 inline constexpr double reynolds = 1e9;    // no allowed number of points resolves such a flow
 inline constexpr double wavenumber = 1e4;  // nor such a wave
 
+inline constexpr int min_grid = 4;          // the fewest points that keep a wave after dealiasing
+inline constexpr int max_grid = 8'192;      // in x or z
+inline constexpr double grid_points = 5e7;  // a snapshot then just fits a record of the journal
+inline constexpr double least_box = 1e-4;   // half a wave of the largest wavenumber
+inline constexpr double most_box = 1e4;
+
+inline constexpr int simulations = 100'000;    // cells of the results
+inline constexpr int energies = 1'000;         // initial ones, or rungs of a threshold's ladder
+inline constexpr double least_energy = 1e-20;  // well above the square of the rounding error
+inline constexpr int samples = 100'000;        // of one simulation, after that at time 0
+inline constexpr int snapshots = 1'000;        // likewise
+inline constexpr double shortest_time = 1e-6;  // of a step, a sample interval or a simulation
+inline constexpr double longest_time = 1e6;
+inline constexpr double min_cfl = 1e-3;
+inline constexpr double max_cfl = 0.8;  // the time scheme is unstable beyond
+
 }  // namespace sweep::job::limits

@@ -3,6 +3,7 @@
 #include <compare>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "sweep/job/job.hpp"
@@ -72,7 +73,11 @@ class Grid {
     [[nodiscard]] Condition condition(std::size_t index) const;
     [[nodiscard]] std::size_t design_condition(const Point& point) const;
 
-    /// False for a count above the size of the point's library.
+    /// The position in `controllers()` of what closes a simulation's loop.
+    [[nodiscard]] std::size_t controller_of(const job::SimulatedController& simulated) const;
+
+    /// False for a count above the size of the point's library, and for a design that only
+    /// simulations at other wavenumbers need.
     [[nodiscard]] bool is_requested(const Point& point, const Controller& controller) const;
     /// False where the offsets land on alpha = beta = 0.
     [[nodiscard]] bool is_requested(const Point& point, const Condition& condition) const;
@@ -95,7 +100,7 @@ class Grid {
     [[nodiscard]] std::size_t order_count() const;
 
   private:
-    [[nodiscard]] std::vector<int> counts_of(const job::Method& method) const;
+    [[nodiscard]] std::vector<int> counts_of(std::size_t index) const;
     void list_controllers();
 
     const job::Job* job_;
@@ -111,6 +116,12 @@ class Grid {
     std::size_t largest_library_ = 0;
     std::size_t most_states_ = 0;
 };
+
+/// Empty if the job simulates nothing.
+[[nodiscard]] std::span<const job::SimulatedController> simulated_controllers(const job::Job& job);
+
+/// Throws std::logic_error if the job simulates nothing.
+[[nodiscard]] const job::Simulate& simulate_of(const job::Job& job);
 
 /// The fixed sensors of a layout.
 [[nodiscard]] std::vector<Sensor> layout_sensors(const job::Method& layout);

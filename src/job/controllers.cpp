@@ -1,0 +1,148 @@
+#include "controllers.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "characters.hpp"
+#include "sorted.hpp"
+#include "wavenumbers.hpp"
+
+namespace sweep::job {
+namespace {
+
+using Kind = SimulatedController::Kind;
+
+/// "bt:13" is a method and a count.
+struct Spelling {
+    std::string method;
+    std::optional<std::string> count{};
+};
+
+Spelling split(const std::string& typed, const Catalogue& catalogue) {
+    const std::size_t colon = typed.rfind(':');
+    if (colon == std::string::npos || catalogue.has(typed)) {
+        return {typed};
+    }
+    return {typed.substr(0, colon), std::string(trimmed(typed.substr(colon + 1)))};
+}
+
+std::optional<int> to_count(const std::string& text) {
+    int count = 0;
+    const char* end = std::to_address(text.end());
+    const auto read = std::from_chars(text.data(), end, count);
+    const bool valid =
+        read.ec == std::errc{} && read.ptr == end && count >= 1 && count <= limits::sensors;
+    return valid ? std::optional(count) : std::nullopt;
+}
+
+std::optional<SimulatedController> read_baseline(const Field& name, const Spelling& spelling,
+                                                 const Catalogue& catalogue) {
+    const std::string word = folded(spelling.method);
+    if (catalogue.has(spelling.method)) {
+        name.refuse("has " + in_quotes(spelling.method) +
+                    ", which is also the name of a layout; give the layout another name");
+    } else if (spelling.count) {
+        name.refuse("gives " + in_quotes(word) + " a count, but it has no sensors to choose");
+    } else {
+        return SimulatedController{word == "none" ? Kind::none : Kind::lqr, word};
+    }
+    return {};
+}
+
+/// What is wrong with the count, if anything. A layout may be given its own size.
+std::string count_complaint(const MethodDraft& draft, const Spelling& spelling) {
+    const std::string& name = draft.method.name;
+    const std::optional<int> count = to_count(spelling.count.value_or(""));
+    if (draft.method.kind == Method::Kind::all) {
+        return R"(has "all", which needs "plant.file"; use "lqr" for full information)";
+    }
+    if (draft.method.takes_count()) {
+        return count ? ""
+                     : "needs a count of 1 to " + std::to_string(limits::sensors) +
+                           " sensors for " + in_quotes(name) + ", as in " + in_quotes(name + ":6");
+    }
+    if (spelling.count && count != static_cast<int>(draft.layout_size())) {
+        return "gives a count to the layout " + in_quotes(name) + ", which has " +
+               std::to_string(draft.layout_size()) + " sensors; write its name alone";
+    }
+    return "";
+}
+
+std::size_t position_of(const MethodDraft& wanted, std::vector<MethodDraft>& methods) {
+    for (std::size_t index = 0; index < methods.size(); ++index) {
+        if (methods[index].method.name == wanted.method.name) {
+            return index;
+        }
+    }
+    methods.emplace_back(wanted).method.listed = false;
+    return methods.size() - 1;
+}
+
+std::optional<SimulatedController> read_name(const Field& name, const Catalogue& catalogue,
+                                             std::vector<MethodDraft>& methods) {
+    const auto typed = name.text();
+    if (!typed) {
+        return {};
+    }
+    const Words baselines = {"none", "lqr"};
+    const Spelling spelling = split(*typed, catalogue);
+    if (std::ranges::count(baselines, folded(spelling.method)) > 0) {
+        return read_baseline(name, spelling, catalogue);
+    }
+    const MethodDraft* found = catalogue.find(name, spelling.method, baselines);
+    if (found == nullptr) {
+        return {};
+    }
+    if (const std::string complaint = count_complaint(*found, spelling); !complaint.empty()) {
+        name.refuse(complaint);
+        return {};
+    }
+    const int count = to_count(spelling.count.value_or("")).value_or(0);
+    return SimulatedController{
+        Kind::design, found->method.name + (count > 0 ? ":" + std::to_string(count) : ""),
+        position_of(*found, methods), found->method.takes_count() ? count : 0};
+}
+
+/// A controller that is given twice is simulated wherever either entry says.
+void merge(SimulatedController added, std::vector<SimulatedController>& controllers) {
+    const auto same = std::ranges::find(controllers, added.name, &SimulatedController::name);
+    if (same == controllers.end()) {
+        controllers.push_back(std::move(added));
+    } else if (same->wavenumbers.empty() || added.wavenumbers.empty()) {
+        same->wavenumbers.clear();
+    } else {
+        std::ranges::copy(same->wavenumbers, std::back_inserter(added.wavenumbers));
+        same->wavenumbers = sorted_set(std::move(added.wavenumbers));
+    }
+}
+
+}  // namespace
+
+std::vector<SimulatedController> read_controllers(const Field& list, const Catalogue& catalogue,
+                                                  std::vector<MethodDraft>& methods) {
+    std::vector<SimulatedController> controllers;
+    for (const Field& entry : list.entries(limits::methods)) {
+        entry.allow_only({"name", "wavenumbers"});
+        entry.require("name", R"(write { name = "bt:13", wavenumbers = [[1, 1]] })");
+        std::vector<Wavenumber> wavenumbers = read_wavenumber_list(entry["wavenumbers"]);
+        if (auto read = read_name(entry.is_table() ? entry["name"] : entry, catalogue, methods)) {
+            read->wavenumbers = std::move(wavenumbers);
+            merge(std::move(*read), controllers);
+        }
+    }
+    return controllers;
+}
+
+void check_controller_wavenumbers(const Field& list, const Design& design) {
+    for (const Field& entry : list.entries(limits::methods)) {
+        for (const Wavenumber& wavenumber : read_wavenumber_list(entry["wavenumbers"])) {
+            if (!std::ranges::binary_search(design.wavenumbers, wavenumber)) {
+                entry["wavenumbers"].refuse("has " + as_typed(wavenumber) +
+                                            ", which is not among the wavenumbers of [design]; "
+                                            "add it there");
+            }
+        }
+    }
+}
+
+}  // namespace sweep::job

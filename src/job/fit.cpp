@@ -1,0 +1,139 @@
+#include "fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "controllers.hpp"
+#include "sorted.hpp"
+#include "wavenumbers.hpp"
+
+namespace sweep::job {
+namespace {
+
+/// A wavenumber such as 1/3 fits its box if it is typed with ten digits.
+constexpr double fit_tolerance = 5e-10;
+/// How many waves of the smallest wavenumber a suggested box may hold.
+constexpr int most_waves = 1000;
+constexpr std::array<const char*, 2> component_names = {"alpha", "beta"};
+constexpr std::array<const char*, 2> direction_names = {"x", "z"};
+
+/// How many waves a length of `box` times pi holds.
+double waves_in(double box, double wavenumber) { return wavenumber * box / 2; }
+
+bool fits(double box, double wavenumber) {
+    const double waves = std::abs(waves_in(box, wavenumber));
+    return std::abs(waves - std::round(waves)) <= fit_tolerance * waves;
+}
+
+/// The wavenumbers that are perturbed or controlled.
+std::vector<Wavenumber> used_wavenumbers(const Job& job, const Simulate& simulate) {
+    std::vector<Wavenumber> used = job.design.wavenumbers;
+    std::erase_if(used, [&](const Wavenumber& wavenumber) {
+        return std::ranges::none_of(simulate.controllers, [&](const SimulatedController& one) {
+            return simulate.acts_at(one, wavenumber);
+        });
+    });
+    return used;
+}
+
+/// The sizes of their alphas or betas, rising and without 0.
+std::vector<double> components(const std::vector<Wavenumber>& wavenumbers, std::size_t direction) {
+    std::vector<double> values;
+    values.reserve(wavenumbers.size());
+    for (const Wavenumber& wavenumber : wavenumbers) {
+        values.push_back(std::abs(direction == 0 ? wavenumber.alpha : wavenumber.beta));
+    }
+    std::erase(values, 0.0);
+    return sorted_set(std::move(values));
+}
+
+std::string box_advice(const std::vector<double>& values) {
+    for (int waves = 1; waves <= most_waves; ++waves) {
+        const double box = as_if_typed(2 * waves / values.front());
+        if (std::ranges::all_of(values, [&](double value) { return fits(box, value); })) {
+            return "use " + as_typed(box) + " or a multiple of it";
+        }
+    }
+    return "no box of a sensible size holds all the job's wavenumbers, so change them";
+}
+
+bool check_direction(const Field& section, const Simulate& simulate,
+                     const std::vector<double>& values, std::size_t direction) {
+    const double box = simulate.box_over_pi.at(direction);
+    const std::string along = std::string(" in ") + direction_names.at(direction);
+    const auto named = [&](double value) {
+        return component_names.at(direction) + (" = " + as_typed(value));
+    };
+    const auto misfit = std::ranges::find_if(values, [&](double one) { return !fits(box, one); });
+    if (misfit != values.end()) {
+        section["box_over_pi"].refuse("has " + as_typed(box) + along +
+                                      ", which holds no whole number of waves of " +
+                                      named(*misfit) + "; " + box_advice(values));
+        return false;
+    }
+    const int points = simulate.grid.at(direction);
+    const double needed = values.empty() ? 0 : 3 * std::round(waves_in(box, values.back())) + 1;
+    if (points < needed) {
+        section["grid"].refuse("has " + std::to_string(points) + " points" + along +
+                               ", whose dealiasing drops " + named(values.back()) +
+                               "; use at least " + as_typed(needed) + ", or a shorter box");
+    }
+    return points >= needed;
+}
+
+/// The flow is real, so a mode and its conjugate are one wave.
+void check_bank(const Field& section, const Job& job, const Simulate& simulate) {
+    std::map<Wavenumber, Wavenumber> waves;
+    for (const Wavenumber& wavenumber : job.design.wavenumbers) {
+        const Wavenumber mode{std::round(waves_in(simulate.box_over_pi[0], wavenumber.alpha)),
+                              std::round(waves_in(simulate.box_over_pi[1], wavenumber.beta))};
+        const auto [first, is_new] =
+            waves.emplace(std::max(mode, Wavenumber{-mode.alpha, -mode.beta}), wavenumber);
+        if (!is_new) {
+            section["bank"].refuse_key("would put two controllers on one wave, which " +
+                                       as_typed(first->second) + " and " + as_typed(wavenumber) +
+                                       " both describe; keep one of the two");
+            return;
+        }
+    }
+}
+
+void check_sizes(const Field& section, const Job& job, const Simulate& simulate) {
+    const double points = 1.0 * simulate.grid[0] * job.flow.points * simulate.grid[1];
+    if (points > limits::grid_points) {
+        section["grid"].refuse("makes " + as_typed(points) +
+                               " points with \"flow.points\"; the limit is " +
+                               as_typed(limits::grid_points));
+    }
+    const double runs = static_cast<double>(job.design.wavenumbers.size()) *
+                        static_cast<double>(job.design.reynolds.size()) *
+                        static_cast<double>(job.design.control_weight.values.size()) *
+                        static_cast<double>(simulate.controllers.size() * simulate.energies.size());
+    if (runs > limits::simulations) {
+        section.refuse_key("spans " + as_typed(runs) +
+                           " simulations (operating points x controllers x energies); the limit "
+                           "is " +
+                           as_typed(limits::simulations) + ", so split the job");
+    }
+}
+
+}  // namespace
+
+void check_fit(const Field& section, const Job& job, const Simulate& simulate) {
+    check_sizes(section, job, simulate);
+    check_controller_wavenumbers(section["controllers"], job.design);
+    if (job.design.wavenumbers.size() > limits::simulations) {
+        return;
+    }
+    const std::vector<Wavenumber> used = used_wavenumbers(job, simulate);
+    const bool fits_x = check_direction(section, simulate, components(used, 0), 0);
+    const bool fits_z = check_direction(section, simulate, components(used, 1), 1);
+    const bool controlled = std::ranges::any_of(simulate.controllers, [](const auto& controller) {
+        return controller.kind != SimulatedController::Kind::none;
+    });
+    if (simulate.bank && controlled && fits_x && fits_z) {
+        check_bank(section, job, simulate);
+    }
+}
+
+}  // namespace sweep::job

@@ -1,0 +1,184 @@
+#include "simulate.hpp"
+
+#include <cmath>
+
+#include "controllers.hpp"
+#include "sorted.hpp"
+
+namespace sweep::job {
+namespace {
+
+constexpr Domain energy_domain{limits::least_energy, 1, false, limits::energies};
+constexpr Domain duration_domain{limits::shortest_time, limits::longest_time};
+/// Above 2^53 two seeds would be read as one.
+constexpr Domain seed_domain{0, 1e15, true};
+constexpr double default_threshold_factor = 2;
+/// Allows for the rounding of numbers as people type them, and of their quotients and powers.
+constexpr double rounding = 1e-12;
+
+std::optional<std::array<double, 2>> read_pair(const Field& field, const Domain& domain,
+                                               const std::string& example) {
+    const std::vector<Field> parts = field.entries(limits::values);
+    if (parts.size() != 2) {
+        if (!parts.empty()) {
+            field.refuse("must have two entries, for x and z, as in " + example);
+        }
+        return {};
+    }
+    const auto x = parts[0].number(domain);
+    const auto z = parts[1].number(domain);
+    return x && z ? std::optional(std::array{*x, *z}) : std::nullopt;
+}
+
+void read_box(const Field& section, Simulate& simulate) {
+    section.require("box_over_pi", "give the box's lengths in x and z over pi, as in [2, 2]");
+    section.require("grid", "give the numbers of points in x and z, as in [32, 32]");
+    simulate.box_over_pi =
+        read_pair(section["box_over_pi"], {limits::least_box, limits::most_box}, "[8, 2]")
+            .value_or(simulate.box_over_pi);
+    if (const auto grid = read_pair(section["grid"], {limits::min_grid, limits::max_grid, true},
+                                    "[128, 64]; y has flow.points")) {
+        simulate.grid = {static_cast<int>((*grid)[0]), static_cast<int>((*grid)[1])};
+    }
+}
+
+/// from * factor^k while that is below `to`, and then `to`.
+std::vector<double> read_ladder(const Field& threshold, double factor) {
+    const auto from = threshold["from"].number(energy_domain);
+    const auto to = threshold["to"].number(energy_domain);
+    if (!from || !to) {
+        return {};
+    }
+    if (*from >= *to) {
+        threshold.refuse("must rise, but goes from " + as_typed(*from) + " to " + as_typed(*to));
+        return {};
+    }
+    std::vector<double> rungs;
+    for (long double rung = *from; rung < *to * (1 - rounding); rung *= factor) {
+        if (rungs.size() + 1 == limits::energies) {
+            threshold.refuse("has more than " + std::to_string(limits::energies) +
+                             " energies between its ends; raise its factor");
+            return {};
+        }
+        rungs.push_back(rungs.empty() ? *from : as_if_typed(static_cast<double>(rung)));
+    }
+    rungs.push_back(*to);
+    return sorted_set(std::move(rungs));
+}
+
+void read_threshold(const Field& threshold, Simulate& simulate) {
+    const std::string example = "{ from = 1e-6, to = 1e-2, factor = 1.5 }";
+    if (!threshold.is_table()) {
+        threshold.refuse("must give a range of energies, as in " + example);
+        return;
+    }
+    threshold.allow_only({"from", "to", "factor"});
+    threshold.require("from", "write " + example);
+    threshold.require("to", "write " + example);
+    double factor = threshold["factor"].number({}).value_or(default_threshold_factor);
+    if (factor <= 1) {
+        threshold["factor"].refuse("must be above 1, not " + as_typed(factor));
+        factor = default_threshold_factor;
+    }
+    simulate.threshold_factor = factor;
+    simulate.energies = read_ladder(threshold, factor);
+}
+
+void read_energies(const Field& section, Simulate& simulate) {
+    if (section["threshold"] && section["initial_energy"]) {
+        section["threshold"].refuse_key(
+            "cannot go with \"simulate.initial_energy\"; keep one of the two");
+    } else if (section["threshold"]) {
+        read_threshold(section["threshold"], simulate);
+    } else if (const auto energies = section["initial_energy"].series(energy_domain)) {
+        simulate.energies = energies->values();
+    } else if (!section.explains_absence("threshold")) {
+        section.require("initial_energy",
+                        "give it, or search with threshold = { from = 1e-6, to = 1e-2 }");
+    }
+}
+
+/// Reports a time that lies between two samples.
+bool expect_sample_time(const Field& field, double time, double interval) {
+    const double samples = time / interval;
+    if (std::abs(samples - std::round(samples)) <= rounding * samples) {
+        return true;
+    }
+    field.refuse("has " + as_typed(time) + ", which is not a multiple of the sample interval " +
+                 as_typed(interval) + "; use " +
+                 as_typed(as_if_typed(std::ceil(samples) * interval)) +
+                 ", or change \"simulate.sample_interval\"");
+    return false;
+}
+
+void read_snapshots(const Field& field, const Series& times, Simulate& simulate) {
+    for (const double time : times.values()) {
+        if (time > simulate.times.back() * (1 + rounding)) {
+            field.refuse("has " + as_typed(time) + ", which is after \"simulate.end_time\"");
+            return;
+        }
+        if (!expect_sample_time(field, time, simulate.sample_interval)) {
+            return;
+        }
+        simulate.snapshots.push_back(simulate.times.at(simulate.sample_at(time)));
+    }
+    simulate.snapshots = sorted_set(std::move(simulate.snapshots));
+}
+
+void read_times(const Field& section, Simulate& simulate) {
+    section.require("end_time", "say how long to simulate, as in 400");
+    const auto end = section["end_time"].number(duration_domain);
+    const auto interval = section["sample_interval"]
+                              ? section["sample_interval"].number(duration_domain)
+                              : simulate.sample_interval;
+    const auto snapshots =
+        section["snapshots"].series({0, limits::longest_time, false, limits::snapshots});
+    if (!end || !interval || !expect_sample_time(section["end_time"], *end, *interval)) {
+        return;
+    }
+    simulate.sample_interval = *interval;
+    const std::size_t last = simulate.sample_at(*end);
+    if (last > limits::samples) {
+        section["end_time"].refuse("takes " + std::to_string(last) + " samples; the limit is " +
+                                   std::to_string(limits::samples) +
+                                   ", so raise \"simulate.sample_interval\"");
+        return;
+    }
+    for (std::size_t sample = 0; sample <= last; ++sample) {
+        simulate.times.push_back(as_if_typed(static_cast<double>(sample) * *interval));
+    }
+    if (snapshots) {
+        read_snapshots(section["snapshots"], *snapshots, simulate);
+    }
+}
+
+void read_options(const Field& section, Simulate& simulate) {
+    simulate.bank = section["bank"].boolean().value_or(simulate.bank);
+    simulate.noise = section["noise"].number({0, 1}).value_or(simulate.noise);
+    if (const auto seed = section["seed"].number(seed_domain)) {
+        simulate.seed = static_cast<std::uint64_t>(*seed);
+    }
+    simulate.cfl = section["cfl"].number({limits::min_cfl, limits::max_cfl}).value_or(simulate.cfl);
+    simulate.max_step = section["max_step"].number(duration_domain).value_or(simulate.max_step);
+    simulate.transition_friction = section["transition_friction"].number({});
+    if (simulate.transition_friction.value_or(2) <= 1) {
+        section["transition_friction"].refuse(
+            "is a multiple of the laminar friction velocity, and must be above 1, as in 1.2");
+    }
+}
+
+}  // namespace
+
+Simulate read_simulate(const Field& section, const Catalogue& catalogue,
+                       std::vector<MethodDraft>& methods) {
+    Simulate simulate;
+    section.require("controllers", R"(list "none", "lqr", designs such as "bt:13", or layouts)");
+    simulate.controllers = read_controllers(section["controllers"], catalogue, methods);
+    read_energies(section, simulate);
+    read_box(section, simulate);
+    read_times(section, simulate);
+    read_options(section, simulate);
+    return simulate;
+}
+
+}  // namespace sweep::job
