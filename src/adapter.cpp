@@ -1,8 +1,13 @@
 #include "adapter.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <memory>
 
 #include "sweep/engine/log.hpp"
+#include "sweep/store/tables.hpp"
+#include "sweep/study/simulator.hpp"
 #include "sweep/study/worker.hpp"
 
 namespace sweep::program {
@@ -21,41 +26,118 @@ std::vector<engine::Task> to_tasks(std::vector<study::Assignment> assignments) {
     return tasks;
 }
 
+engine::Subject to_engine(const study::Subject& subject) { return {subject.high, subject.low}; }
+
+study::Depot depot_of(const engine::Journal& journal, const engine::Checkpoints* checkpoints) {
+    study::Depot depot{archive_of(journal), [&journal](const study::Subject& subject) {
+                           return journal.contains(to_engine(subject));
+                       }};
+    if (checkpoints != nullptr) {
+        depot.load_checkpoint = [checkpoints](const study::Subject& name) {
+            return checkpoints->load(to_engine(name));
+        };
+        depot.save_checkpoint = [checkpoints](const study::Subject& name,
+                                              const std::string& state) {
+            checkpoints->save(to_engine(name), state);
+        };
+        depot.remove_checkpoint = [checkpoints](const study::Subject& name) {
+            checkpoints->remove(to_engine(name));
+        };
+    }
+    return depot;
+}
+
+struct Workers {
+    study::Worker linear;
+    study::Simulator simulator;
+
+    Workers(const study::Study& study, int threads) : linear(study), simulator(study, threads) {}
+
+    std::vector<engine::Record> run(const engine::Bytes& input) {
+        if (!study::is_simulation(input)) {
+            return {program::to_engine(linear.run(input))};
+        }
+        std::vector<engine::Record> records;
+        for (study::Record& record : simulator.run(input)) {
+            records.push_back(program::to_engine(std::move(record)));
+        }
+        return records;
+    }
+};
+
 }  // namespace
 
 study::Archive archive_of(const engine::Journal& journal) {
-    return [&journal](const study::Subject& subject) {
-        return journal.read({subject.high, subject.low});
-    };
+    return [&journal](const study::Subject& subject) { return journal.read(to_engine(subject)); };
 }
 
 engine::Record to_engine(study::Record record) {
-    return {{record.subject.high, record.subject.low}, std::move(record.payload)};
+    return {to_engine(record.subject), std::move(record.payload)};
 }
 
-engine::Worker make_worker(const engine::Bytes& briefing) {
-    const auto worker = std::make_shared<study::Worker>(study::Study::unpack(briefing));
-    return
-        [worker](const engine::Bytes& input) { return std::vector{to_engine(worker->run(input))}; };
+engine::WorkerFactory worker_factory(int threads) {
+    return [threads](const engine::Bytes& briefing) -> engine::Worker {
+        return std::bind_front(&Workers::run,
+                               std::make_shared<Workers>(study::Study::unpack(briefing), threads));
+    };
 }
 
-StudySource::StudySource(const study::Study& study, const engine::Journal& journal)
-    : planner_(study, archive_of(journal), [this](const std::string& text) { report(text); }) {}
+StudySource::StudySource(const study::Study& study, const engine::Journal& journal,
+                         const engine::Checkpoints* checkpoints)
+    : study_(study),
+      planner_(study, archive_of(journal), std::bind_front(&StudySource::report, this)),
+      simulations_(study, depot_of(journal, checkpoints),
+                   std::bind_front(&StudySource::report, this)) {}
 
-std::vector<engine::Task> StudySource::draw() { return to_tasks(planner_.draw()); }
+std::vector<engine::Task> StudySource::draw() {
+    std::vector<study::Assignment> assignments = planner_.draw();
+    return to_tasks(assignments.empty() ? simulations_.draw() : std::move(assignments));
+}
+
+engine::Bytes StudySource::prepare(engine::Bytes input) {
+    return study::is_simulation(input) ? simulations_.prepare(input) : std::move(input);
+}
 
 std::vector<engine::Task> StudySource::finished(const engine::Task& task,
                                                 const std::vector<engine::Record>& records) {
-    return to_tasks(planner_.finished(task.input, records.at(0).payload));
+    const engine::Bytes& payload = records.at(0).payload;
+    std::vector<study::Assignment> released;
+    if (!study::is_simulation(task.input)) {
+        released = planner_.finished(task.input, payload);
+    }
+    if (records.back().subject == engine::unjournalled) {
+        simulations_.keep(records.back().payload);
+    }
+    std::ranges::move(simulations_.finished(task.input, payload), std::back_inserter(released));
+    return to_tasks(std::move(released));
 }
 
 std::vector<engine::Record> StudySource::failed(const engine::Task& task,
                                                 const std::string& reason) {
-    return {to_engine(planner_.failure(task.input, reason))};
+    return {to_engine(study::is_simulation(task.input) ? simulations_.failure(task.input, reason)
+                                                       : planner_.failure(task.input, reason))};
 }
 
 engine::Progress StudySource::progress() const {
-    return {stock().evaluations_done, stock().evaluations};
+    engine::Progress progress{stock().evaluations_done, stock().evaluations};
+    // From one sample to the next takes at least about as long as an evaluation.
+    if (const auto& simulate = study_.job().simulate) {
+        progress.done += simulations().samples_done;
+        progress.total += simulations().run_count() * simulate->times.size();
+        progress.summary = describe_simulations();
+    }
+    return progress;
+}
+
+bool StudySource::has_work() const {
+    return stock().unfinished_points > 0 || !simulations().is_complete();
+}
+
+std::string StudySource::describe_simulations() const {
+    const std::uint64_t pending = simulations().count(study::Status::pending);
+    const bool open = pending > 0 && study::simulate_of(study_.job()).searches_threshold();
+    return fmt::format("{} of {}{}", simulations().run_count() - pending, open ? "at most " : "",
+                       store::count_of(simulations().run_count(), "simulation"));
 }
 
 void StudySource::report(const std::string& failure) {

@@ -2,9 +2,10 @@
 
 #include <cstdint>
 
-#include "sweep/engine/journal.hpp"
+#include "sweep/engine/checkpoints.hpp"
 #include "sweep/engine/task.hpp"
 #include "sweep/study/planner.hpp"
+#include "sweep/study/simulation_planner.hpp"
 
 // Joins the study and the engine, which do not know each other.
 
@@ -15,15 +16,18 @@ namespace sweep::program {
 
 [[nodiscard]] engine::Record to_engine(study::Record record);
 
-/// An engine::WorkerFactory whose briefing is Study::pack.
-[[nodiscard]] engine::Worker make_worker(const engine::Bytes& briefing);
+/// Its briefing is Study::pack, and its simulations run on so many threads.
+[[nodiscard]] engine::WorkerFactory worker_factory(int threads);
 
 /// The tasks of a study that a journal lacks. It logs the first few failures.
 class StudySource final : public engine::Source {
   public:
-    StudySource(const study::Study& study, const engine::Journal& journal);
+    /// Both must outlive the source. Without checkpoints it can count simulations, but run none.
+    StudySource(const study::Study& study, const engine::Journal& journal,
+                const engine::Checkpoints* checkpoints = nullptr);
 
     std::vector<engine::Task> draw() override;
+    [[nodiscard]] engine::Bytes prepare(engine::Bytes input) override;
     std::vector<engine::Task> finished(const engine::Task& task,
                                        const std::vector<engine::Record>& records) override;
     std::vector<engine::Record> failed(const engine::Task& task,
@@ -31,14 +35,21 @@ class StudySource final : public engine::Source {
     [[nodiscard]] engine::Progress progress() const override;
 
     [[nodiscard]] const study::Stock& stock() const { return planner_.stock(); }
+    [[nodiscard]] const study::SimulationStock& simulations() const { return simulations_.stock(); }
+    /// Whether the journal lacks anything. Ask before the run.
+    [[nodiscard]] bool has_work() const;
+    /// Such as "3 of 12 simulations", or "3 of at most 12 simulations" in a search.
+    [[nodiscard]] std::string describe_simulations() const;
     /// How many results have failed in this run.
     [[nodiscard]] std::uint64_t failures() const { return failures_; }
 
   private:
     void report(const std::string& failure);
 
+    study::Study study_;
     std::uint64_t failures_ = 0;
     study::Planner planner_;
+    study::SimulationPlanner simulations_;
 };
 
 }  // namespace sweep::program

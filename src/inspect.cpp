@@ -20,7 +20,7 @@ namespace {
 using study::Status;
 
 void row(const std::string& name, const auto& value) {
-    std::cout << fmt::format("{:<12}{}\n", name + ":", value);
+    std::cout << fmt::format("{:<11} {}\n", name + ":", value);
 }
 
 std::string describe_bytes(double bytes) {
@@ -36,6 +36,17 @@ std::string describe_hours(double seconds) {
     const int decimals = std::max(1 - static_cast<int>(std::floor(std::log10(hours))), 0);
     return fmt::format("{:.{}f} core-hours ({:.{}f} s on one core)", hours, decimals, seconds,
                        seconds < 10 ? 2 : 0);
+}
+
+void report_simulations(const study::SimulationStock& stock, bool searches) {
+    const std::uint64_t pending = stock.count(Status::pending);
+    const std::uint64_t failed = stock.count(Status::failed);
+    row("simulations",
+        fmt::format("{} done, {}{} pending, {} failed", stock.run_count() - pending - failed,
+                    searches && pending > 0 ? "at most " : "", pending, failed));
+    if (stock.missing_snapshots > 0) {
+        row("snapshots", fmt::format("{} missing", stock.missing_snapshots));
+    }
 }
 
 /// The study that a results file holds the job of.
@@ -64,6 +75,10 @@ void check_job(const Request& request) {
     const study::Estimate estimate = study::estimate(study);
     row("designs", estimate.stock.designs);
     row("cases", estimate.stock.case_count());
+    if (const auto& simulate = study.job().simulate) {
+        row("simulations", (simulate->searches_threshold() ? "at most " : "") +
+                               std::to_string(estimate.simulations));
+    }
     row("time", "about " + describe_hours(estimate.core_seconds));
     row("memory",
         fmt::format("about {} for each rank, and {} for rank 0",
@@ -71,13 +86,21 @@ void check_job(const Request& request) {
     row("file size", fmt::format("about {} for {}, and {} for its journal",
                                  describe_bytes(estimate.results_bytes), path.string(),
                                  describe_bytes(estimate.journal_bytes)));
+    if (estimate.checkpoint_bytes > 0) {
+        row("checkpoints", fmt::format("up to {} in {}", describe_bytes(estimate.checkpoint_bytes),
+                                       engine::checkpoints_path(path).string()));
+    }
+    if (estimate.snapshot_bytes > 0) {
+        row("snapshots", "about " + describe_bytes(estimate.snapshot_bytes) + " of VTK files");
+    }
 }
 
 void report_status(const Request& request) {
     const study::Study study = load_study(request.file);
     const engine::Journal journal(engine::journal_path(output_path(request, study.job())),
                                   engine::Journal::Mode::read);
-    const study::Stock stock = StudySource(study, journal).stock();
+    const StudySource source(study, journal);
+    const study::Stock& stock = source.stock();
     const std::uint64_t missing = stock.count(Status::pending) + stock.count(Status::failed);
     row("done", stock.case_count() - missing);
     row("pending", stock.count(Status::pending));
@@ -85,6 +108,9 @@ void report_status(const Request& request) {
     std::cout << store::describe_cases(stock.cases) << '\n';
     if (missing == 0 && stock.unfinished_points > 0) {
         std::cout << "Baselines, resolution checks or saved analysis are still missing.\n";
+    }
+    if (study.job().simulate) {
+        report_simulations(source.simulations(), study.job().simulate->searches_threshold());
     }
 }
 

@@ -10,6 +10,7 @@
 #include "sweep/linalg/threads.hpp"
 #include "sweep/store/choice.hpp"
 #include "sweep/store/tables.hpp"
+#include "threads.hpp"
 
 namespace {
 
@@ -102,7 +103,7 @@ int main(int count, char** words) {
         engine::Session session;
         linalg::use_one_blas_thread();
         if (!session.is_master()) {
-            session.serve(program::make_worker);
+            session.serve(program::worker_factory(program::choose_threads(session.ranks()).count));
             return session.finish(exit_done);
         }
         return session.finish(lead(count, words, session));

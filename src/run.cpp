@@ -8,16 +8,27 @@
 #include "output.hpp"
 #include "sweep/store/publish.hpp"
 #include "sweep/store/tables.hpp"
+#include "threads.hpp"
 #include "version.hpp"
 
 namespace sweep::program {
 namespace {
 
-void announce(const study::Study& study, const study::Stock& stock, int ranks) {
+void announce_simulations(const StudySource& source, const Threads& threads) {
+    if (!threads.warning.empty()) {
+        engine::log_warning(threads.warning);
+    }
+    engine::log_info(fmt::format("the journal holds {}; the rest run on {} in each rank",
+                                 source.describe_simulations(),
+                                 store::count_of(threads.count, "thread")));
+}
+
+void announce(const study::Study& study, const StudySource& source, int ranks) {
+    const study::Stock& stock = source.stock();
     engine::log_info(
         fmt::format("{}: {}, {}, on {}", study.job().name, store::count_of(stock.designs, "design"),
                     store::count_of(stock.case_count(), "case"), store::count_of(ranks, "rank")));
-    if (stock.unfinished_points == 0) {
+    if (!source.has_work()) {
         engine::log_info("the journal holds every result; nothing to compute");
     } else if (stock.evaluations_done > 0) {
         const std::uint64_t missing =
@@ -27,10 +38,21 @@ void announce(const study::Study& study, const study::Stock& stock, int ranks) {
     }
 }
 
+std::string describe_work_done(const study::Study& study, const StudySource& source) {
+    const std::string evaluations = fmt::format(
+        "{} of {} evaluations", source.stock().evaluations_done, source.stock().evaluations);
+    return study.job().simulate ? evaluations + " and " + source.describe_simulations()
+                                : evaluations;
+}
+
 engine::Outcome compute(engine::Session& session, StudySource& source, engine::Journal& journal,
                         const engine::RunOptions& options) {
+    const Threads threads = choose_threads(session.ranks());
+    if (!source.simulations().is_complete()) {
+        announce_simulations(source, threads);
+    }
     try {
-        return session.run(source, journal, make_worker, options);
+        return session.run(source, journal, worker_factory(threads.count), options);
     } catch (const std::exception&) {
         // What was finished is still worth publishing, if there is room for it.
         try {
@@ -74,8 +96,9 @@ Ending run_job(const Request& request, engine::Session& session) {
     Output output(path, request.overwrite);
     engine::Journal& journal = output.journal();
 
-    StudySource source(study, journal);
-    announce(study, source.stock(), session.ranks());
+    const engine::Checkpoints checkpoints(engine::checkpoints_path(path), journal);
+    StudySource source(study, journal, &checkpoints);
+    announce(study, source, session.ranks());
     const store::Origin origin{sweep_version(), library_versions(), journal.identity()};
     const engine::RunOptions options{
         .briefing = study.pack(),
@@ -83,14 +106,13 @@ Ending run_job(const Request& request, engine::Session& session) {
         .publish = [&] { store::publish(study, archive_of(journal), origin, path); },
         .publish_seconds = request.publish_seconds};
     engine::Outcome outcome;
-    if (source.stock().unfinished_points > 0) {
+    if (source.has_work()) {
         outcome = compute(session, source, journal, options);
     }
     if (!outcome.stopped_by.empty()) {
         engine::log_warning(fmt::format(
-            "stopped by {} after {} of {} evaluations; the work is saved: run the same command "
-            "again to resume",
-            outcome.stopped_by, source.progress().done, source.progress().total));
+            "stopped by {} after {}; the work is saved: run the same command again to resume",
+            outcome.stopped_by, describe_work_done(study, source)));
     }
     publish_at_end(options);
     engine::log_info("wrote " + path.string());
@@ -101,9 +123,10 @@ Ending run_job(const Request& request, engine::Session& session) {
     store::write_summary(store::ResultsFile(path), std::cout);
     if (source.failures() > 0) {
         engine::log_error(fmt::format(
-            "{} of the results failed; sweep --csv {} gives the cases' reasons, and running the "
+            "{} of the results failed; sweep --csv {} gives the cases' reasons{}, and running the "
             "job again retries them",
-            source.failures(), path.string()));
+            source.failures(), path.string(),
+            study.job().simulate ? ", the summary those of the simulations" : ""));
         return Ending::failed;
     }
     return Ending::done;

@@ -89,6 +89,9 @@ void Master::dispatch_until_done() {
 void Master::dispatch() {
     for (Scheduler::Assignment& assignment : scheduler_.assign()) {
         const int rank = static_cast<int>(assignment.worker);
+        for (Bytes& input : assignment.inputs) {
+            input = source_.prepare(std::move(input));
+        }
         if (rank == 0) {
             executor_.submit(std::move(assignment.inputs));
             continue;
@@ -143,7 +146,8 @@ void Master::record(std::vector<Arrival> arrivals) {
                 result.records = source_.failed(task, result.reason);
                 ++outcome_.failed;
             }
-            batch.insert(batch.end(), result.records.begin(), result.records.end());
+            std::ranges::copy_if(result.records, std::back_inserter(batch),
+                                 [](const Record& one) { return one.subject != unjournalled; });
             ended.emplace_back(std::move(task), std::move(result.records));
         }
     }

@@ -52,9 +52,11 @@ std::string describe_duration(Seconds duration) {
 std::string describe_progress(const Progress& at_start, const Progress& now,
                               std::optional<double> work_left, Seconds elapsed,
                               const std::string& unit) {
-    std::string text = std::to_string(static_cast<int>(100 * fraction_done(now))) + "% (" +
-                       std::to_string(now.done) + " of " + std::to_string(now.total) + " " + unit +
-                       ")";
+    const std::string count = now.summary.empty() ? std::to_string(now.done) + " of " +
+                                                        std::to_string(now.total) + " " + unit
+                                                  : now.summary;
+    std::string text =
+        std::to_string(static_cast<int>(100 * fraction_done(now))) + "% (" + count + ")";
     if (now.done > at_start.done && now.done < now.total) {
         const double counted = static_cast<double>(now.total - now.done) /
                                static_cast<double>(now.done - at_start.done);

@@ -10,8 +10,8 @@
 namespace sweep::job {
 namespace {
 
-/// A wavenumber such as 1/3 fits its box if it is typed with ten digits.
-constexpr double fit_tolerance = 5e-10;
+/// A wavenumber such as 1/3 fits its box if it is typed with seven digits.
+constexpr double fit_tolerance = 5e-7;
 /// How many waves of the smallest wavenumber a suggested box may hold.
 constexpr int most_waves = 1000;
 constexpr std::array<const char*, 2> component_names = {"alpha", "beta"};
@@ -22,7 +22,7 @@ double waves_in(double box, double wavenumber) { return wavenumber * box / 2; }
 
 bool fits(double box, double wavenumber) {
     const double waves = std::abs(waves_in(box, wavenumber));
-    return std::abs(waves - std::round(waves)) <= fit_tolerance * waves;
+    return std::abs(waves - std::round(waves)) <= fit_tolerance * std::min(waves, 1.0);
 }
 
 /// The wavenumbers that are perturbed or controlled.

@@ -49,6 +49,9 @@ Effort typical_effort(Quantity quantity) {
             return {0.012, 0.3};
         case Quantity::confirmation:
             return {0.15, 0.4};
+        case Quantity::history:
+        case Quantity::snapshot:
+            break;
     }
     return {};
 }

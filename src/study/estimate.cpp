@@ -9,6 +9,7 @@
 #include "evaluator.hpp"
 #include "payload.hpp"
 #include "search_run.hpp"
+#include "simulation_demand.hpp"
 #include "survey.hpp"
 #include "sweep/study/worker.hpp"
 
@@ -247,13 +248,18 @@ Estimate estimate(const Study& study) {
     const Planner planner(study, [](const Subject&) { return std::vector<std::string>{}; }, {});
     const Cost cost = total_cost(study);
     const double worker = worker_bytes(study);
-    return {.stock = planner.stock(),
-            .core_seconds = cost.seconds,
-            .worker_bytes = worker,
-            .master_bytes = worker + index_bytes * cost.records,
-            .results_bytes = empty_results_bytes + results_share * cost.bytes +
-                             (study.job().save.perturbations ? empty_perturbations_bytes : 0),
-            .journal_bytes = cost.bytes + frame_bytes * cost.records};
+    Estimate result{
+        .stock = planner.stock(),
+        .core_seconds = cost.seconds,
+        .worker_bytes = worker,
+        .master_bytes = worker + index_bytes * cost.records,
+        .results_bytes = empty_results_bytes + results_share * cost.bytes +
+                         (study.job().save.perturbations ? empty_perturbations_bytes : 0),
+        .journal_bytes = cost.bytes + frame_bytes * cost.records};
+    if (study.job().simulate) {
+        add_simulations(study, result);
+    }
+    return result;
 }
 
 }  // namespace sweep::study

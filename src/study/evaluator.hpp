@@ -25,9 +25,10 @@ class Evaluator {
     /// An unstable loop has none.
     [[nodiscard]] Result<Perturbation> perturbation(const Loop& loop, const Condition& at);
 
-  private:
     /// A row for each of the plant's inputs, which is zero for those that the design leaves out.
     [[nodiscard]] arma::cx_mat state_gain(const Loop& loop, const Condition& at);
+
+  private:
     [[nodiscard]] arma::cx_mat dynamics(const Loop& loop, const Condition& at);
 
     Flow* flow_;

@@ -10,6 +10,7 @@
 #include "effort.hpp"
 #include "payload.hpp"
 #include "search_run.hpp"
+#include "simulation_demand.hpp"
 #include "survey.hpp"
 
 namespace sweep::study {
@@ -68,7 +69,10 @@ struct Planner::State {
     void assign(const Point& point, Task task, std::vector<Assignment>& assignments,
                 double later = 0) {
         const Effort effort = guess_effort(study, point, task.quantity);
-        later += task.quantity == Quantity::design ? seconds_of_evaluations(point) : 0;
+        if (task.quantity == Quantity::design) {
+            later += seconds_of_evaluations(point) +
+                     guess_simulation_seconds(study, point, task.controller);
+        }
         const std::vector<std::uint32_t> items = std::move(task.items);
         const std::size_t longest = items_per_task(study, effort);
         const std::size_t pieces = (items.size() + longest - 1) / longest;
@@ -86,7 +90,11 @@ struct Planner::State {
 
     void advance(const Point& point, SearchRun& search, std::vector<Assignment>& assignments) {
         std::vector<Task> tasks = search.advance();
-        const double later = tasks.empty() ? 0 : search.later_seconds();
+        double later = tasks.empty() ? 0 : search.later_seconds();
+        if (later > 0) {
+            later += guess_simulation_seconds(study, point, tasks.front().controller) /
+                     static_cast<double>(tasks.size());
+        }
         for (Task& task : tasks) {
             const double its_later = belongs_to_search(task) ? later : 0;
             assign(point, std::move(task), assignments, its_later);

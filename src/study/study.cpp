@@ -6,12 +6,10 @@
 #include <utility>
 
 #include "hash.hpp"
+#include "topic.hpp"
 
 namespace sweep::study {
 namespace {
-
-/// These enter subjects, so they never change.
-enum class Topic : std::uint8_t { open = 1, lqr, design, ranking, balancing, search };
 
 struct Briefing {
     std::string name;

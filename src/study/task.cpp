@@ -37,8 +37,11 @@ Traits traits_of(Quantity quantity) {
         case Quantity::screening:
         case Quantity::confirmation:
             return {Owner::search, "sensor search"};
+        case Quantity::history:
+        case Quantity::snapshot:
+            break;
     }
-    throw std::logic_error("unknown quantity");
+    throw std::logic_error("no Task has this quantity");
 }
 
 std::string describe_loop(const Study& study, std::size_t index) {

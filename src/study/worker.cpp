@@ -116,6 +116,9 @@ struct Worker::State {
                 return payload.add(tag, searcher().score(controller, task.sets.at(item), false));
             case Quantity::confirmation:
                 return payload.add(tag, searcher().score(controller, task.sets.at(item), true));
+            case Quantity::history:
+            case Quantity::snapshot:
+                throw std::logic_error("a simulation is a task for a Simulator");
         }
     }
 };

@@ -16,6 +16,9 @@ struct Subject {
     bool operator==(const Subject&) const = default;
 };
 
+/// A worker's record of this subject goes to the Source, but not into the journal.
+inline constexpr Subject unjournalled{};
+
 /// One finished piece of work. Damage to the journal can remove any record and leave the later
 /// ones of its subject, so a payload must say what it is without relying on its position.
 struct Record {

@@ -22,6 +22,7 @@ struct Task {
 struct Progress {
     std::uint64_t done = 0;  // what the journal held at the start included
     std::uint64_t total = 0;
+    std::string summary{};  // shown in place of the two numbers, unless it is empty
 };
 
 /// Decides what to compute. Only the master's main thread calls it, and every rank waits while it
@@ -33,6 +34,10 @@ class Source {
     /// Some more tasks whose records the journal lacks, group after group. Empty means that
     /// there are no more, apart from those that `finished` releases.
     virtual std::vector<Task> draw() = 0;
+
+    /// A task is about to be sent to its worker. Returns what the worker gets, which may add data
+    /// that is too large to hold for every waiting task.
+    [[nodiscard]] virtual Bytes prepare(Bytes input) { return input; }
 
     /// The task's records are now in the journal. Returns the tasks that this releases.
     virtual std::vector<Task> finished(const Task& task, const std::vector<Record>& records) = 0;

@@ -12,6 +12,11 @@ struct Estimate {
     double master_bytes = 0;  // of rank 0
     double results_bytes = 0;
     double journal_bytes = 0;
+
+    /// A search for a threshold counts the most runs that it may need, each to the end time.
+    std::uint64_t simulations = 0;
+    double checkpoint_bytes = 0;
+    double snapshot_bytes = 0;  // of the VTK files
 };
 
 /// Computes and times a sample of the study's tasks on this processor, and scales that up.

@@ -58,6 +58,8 @@ enum class Quantity : std::uint8_t {
     search_start,
     screening,     // of one set in a search, quickly
     confirmation,  // of one set in a search, in full
+    history,       // of a simulation
+    snapshot,
 };
 
 /// A gain in the user's units. That of the LQR baseline has no sensors and acts on the state.
