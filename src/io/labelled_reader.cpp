@@ -71,14 +71,15 @@ void ArrayReader::load(std::uint64_t cell) {
 
 FileReader::FileReader(const std::filesystem::path& path) : path_(path), file_(open_hdf5(path)) {}
 
-Handle FileReader::open_attribute(const std::string& name) const {
-    Handle attribute(H5Aopen(file_.id(), name.c_str(), H5P_DEFAULT));
+Handle FileReader::open_attribute(const std::string& name, const std::string& group) const {
+    Handle attribute(
+        H5Aopen_by_name(file_.id(), group.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
     const Handle space(H5Aget_space(attribute.id()));
     return H5Sget_simple_extent_npoints(space.id()) == 1 ? std::move(attribute) : Handle();
 }
 
 std::optional<std::string> FileReader::text_attribute(const std::string& name) const {
-    const Handle attribute = open_attribute(name);
+    const Handle attribute = open_attribute(name, "/");
     const Handle type(H5Aget_type(attribute.id()));
     char* characters = nullptr;
     if (H5Tis_variable_str(type.id()) <= 0 ||
@@ -88,8 +89,9 @@ std::optional<std::string> FileReader::text_attribute(const std::string& name) c
     return take_text(characters);
 }
 
-std::optional<double> FileReader::number_attribute(const std::string& name) const {
-    const Handle attribute = open_attribute(name);
+std::optional<double> FileReader::number_attribute(const std::string& name,
+                                                   const std::string& group) const {
+    const Handle attribute = open_attribute(name, group);
     double number = 0;
     if (H5Aread(attribute.id(), H5T_NATIVE_DOUBLE, &number) < 0) {
         return std::nullopt;
@@ -107,6 +109,10 @@ Handle FileReader::open(const std::string& name) const {
         throw_damaged(path_, name, hdf5_cause());
     }
     return dataset;
+}
+
+bool FileReader::is_empty(const std::string& name) const {
+    return shape_of(open(name)) == Block::Shape{0};
 }
 
 std::vector<double> FileReader::numbers(const std::string& name) const {

@@ -53,6 +53,21 @@ Axes condition_axes(const job::Evaluate& evaluate, const study::Grid& grid) {
     return axes;
 }
 
+Axes run_axes(const job::Job& job) {
+    if (!job.simulate) {
+        return {};
+    }
+    Axes axes = {{"controller", "controller"},
+                 real_axis("initial_energy", "energy of the optimal perturbation at the start",
+                           job.simulate->energies)};
+    for (const job::SimulatedController& controller : job.simulate->controllers) {
+        axes.front().labels.push_back(controller.name);
+    }
+    return axes;
+}
+
+std::size_t largest(const std::vector<int>& counts) { return counts.empty() ? 0 : counts.back(); }
+
 }  // namespace
 
 io::Axis counting_axis(std::string name, std::string long_name, std::size_t size, double first) {
@@ -66,7 +81,9 @@ FileAxes::FileAxes(const study::Study& study)
     : point(point_axes(study.job(), study.grid())),
       design(design_axes(study.job(), study.grid())),
       condition(condition_axes(study.job().evaluate, study.grid())),
-      slot(counting_axis("slot", "sensor slot", study.grid().sensor_counts().back(), 0)),
+      run(run_axes(study.job())),
+      snapshot(real_axis("time", "time", study.job().simulate.value_or(job::Simulate{}).snapshots)),
+      slot(counting_axis("slot", "sensor slot", largest(study.grid().sensor_counts()), 0)),
       actuator(counting_axis("actuator", "actuator", study.grid().actuator_counts().back(), 0)),
       input(counting_axis("input", "input of the plant", study.grid().inputs(), 0)),
       rank(counting_axis("rank", "rank by column norm", study.grid().largest_library(), 1)),

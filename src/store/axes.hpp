@@ -16,6 +16,8 @@ struct FileAxes {
     Axes point;      // P
     Axes design;     // what D adds to P, `selection` first
     Axes condition;  // E
+    Axes run;        // what a simulation adds to P: `controller` and `initial_energy`
+    io::Axis snapshot;
     io::Axis slot;
     io::Axis actuator;
     io::Axis input;

@@ -98,6 +98,9 @@ void note_differences(const AxisSet& set, std::uint64_t one, std::uint64_t other
 }  // namespace
 
 ChosenDesign choose_design(const ResultsFile& results, const std::vector<std::string>& terms) {
+    if (results.selections().empty()) {
+        throw BadChoice("the file has no designs, since its job just simulates the baselines");
+    }
     const Wishes wishes = parse_terms(results, terms);
     const std::uint64_t designs = results.designs().size();
     io::ArrayReader cost = results.on_designs("cost");

@@ -33,6 +33,21 @@ std::string count_of(std::uint64_t count, const std::string& noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string describe_point(const AxisSet& points, std::uint64_t cell) {
+    const auto value = [&](const char* name) { return points.value(cell, name); };
+    std::string text = "The plant";
+    if (const auto alpha = value("alpha")) {
+        text = fmt::format("(alpha, beta) = ({}, {})", *alpha, value("beta").value_or(0));
+    }
+    if (const double reynolds = value("design_reynolds").value_or(0); reynolds > 0) {
+        text += fmt::format(", designed at Re = {}", reynolds);
+    }
+    if (const auto weight = value("control_weight")) {
+        text += fmt::format(", control weight {}", *weight);
+    }
+    return text;
+}
+
 std::string describe_growth(double growth) {
     if (std::isnan(growth)) {
         return "unknown";

@@ -3,11 +3,15 @@
 #include <string>
 #include <vector>
 
+#include "sweep/store/results_file.hpp"
 #include "sweep/study/records.hpp"
 
 // The wording of the summary's lists.
 
 namespace sweep::store {
+
+/// "(alpha, beta) = (1, 0), designed at Re = 3000".
+[[nodiscard]] std::string describe_point(const AxisSet& points, std::uint64_t cell);
 
 /// Four digits, or "unstable" or "unknown".
 [[nodiscard]] std::string describe_growth(double growth);

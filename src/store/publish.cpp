@@ -2,8 +2,9 @@
 
 #include <map>
 
+#include "simulation_variables.hpp"
+#include "snapshot_folder.hpp"
 #include "sweep/io/labelled_reader.hpp"
-#include "variables.hpp"
 
 namespace sweep::store {
 namespace {
@@ -14,6 +15,12 @@ std::uint64_t cell_count(const Axes& axes) {
         count *= axis.size();
     }
     return count;
+}
+
+void append(std::vector<const io::Axis*>& axes, const Axes& more) {
+    for (const io::Axis& axis : more) {
+        axes.push_back(&axis);
+    }
 }
 
 template <class Results>
@@ -27,36 +34,56 @@ struct OpenVariable {
     }
 };
 
+template <class Results>
+using OpenVariables = std::vector<OpenVariable<Results>>;
+
+template <class Results>
+void write_all(OpenVariables<Results>& variables, std::uint64_t row, const Results& results) {
+    for (auto& variable : variables) {
+        variable.write(row, results);
+    }
+}
+
+template <class Results>
+void finish_all(OpenVariables<Results>& variables) {
+    for (auto& variable : variables) {
+        variable.writer.finish();
+    }
+}
+
 /// Streams the results into all the variables at once, so that each record is read once.
 class Publication {
   public:
     Publication(const study::Study& study, io::GroupWriter& root)
         : study_(&study), root_(&root), axes_(study), design_cells_(cell_count(axes_.design)) {
         Variables variables = list_variables(study.job(), axes_, reasons_);
-        for (auto& variable : variables.of_loops) {
-            of_loops_.push_back(open(std::move(variable)));
-        }
-        for (auto& variable : variables.of_plants) {
-            of_plants_.push_back(open(std::move(variable)));
+        of_loops_ = open_all(std::move(variables.of_loops));
+        of_plants_ = open_all(std::move(variables.of_plants));
+        if (const auto& simulate = study.job().simulate) {
+            SimulationVariables more = list_simulation_variables(*simulate, axes_, reasons_);
+            of_runs_ = open_all(std::move(more.of_runs));
+            of_controllers_ = open_all(std::move(more.of_controllers));
+            write_simulation_attributes(*simulate, group("simulation"));
         }
     }
 
     void write_point(const study::Archive& archive, const study::Point& point) {
         for_each_loop(*study_, archive, point,
                       [&](const study::LoopResults& loop) { write_loop(point, loop); });
-        const study::PlantResults plant = read_plant(*study_, archive, point);
-        for (auto& variable : of_plants_) {
-            variable.write(point.cell, plant);
+        write_all(of_plants_, point.cell, read_plant(*study_, archive, point));
+        if (study_->job().simulate) {
+            for (std::size_t controller = 0; controller < axes_.run.front().size(); ++controller) {
+                write_simulations(archive, point, controller);
+            }
         }
     }
 
     void finish() {
-        for (auto& variable : of_loops_) {
-            variable.writer.finish();
-        }
-        for (auto& variable : of_plants_) {
-            variable.writer.finish();
-        }
+        finish_all(of_loops_);
+        finish_all(of_plants_);
+        finish_all(of_controllers_);
+        finish_all(of_runs_);
+        finish_all(of_snapshots_);
         const std::vector<std::string>& texts = reasons_.texts();
         group("reasons").add_texts(
             "text", "reason", counting_axis("message", "number of the reason", texts.size(), 0),
@@ -74,25 +101,41 @@ class Publication {
         return groups_.at(name);
     }
 
-    template <class Results>
-    OpenVariable<Results> open(Variable<Results> variable) {
+    /// The axes before a variable's own.
+    [[nodiscard]] std::vector<const io::Axis*> leading_axes(Scope scope) const {
         std::vector<const io::Axis*> axes;
-        const auto append = [&](const Axes& more) {
-            for (const io::Axis& axis : more) {
-                axes.push_back(&axis);
-            }
-        };
-        append(axes_.point);
-        if (variable.scope == Scope::design) {
-            append(axes_.design);
-        } else if (variable.scope == Scope::selection) {
+        append(axes, axes_.point);
+        if (scope == Scope::design) {
+            append(axes, axes_.design);
+        } else if (scope == Scope::selection) {
             axes.push_back(&axes_.design.front());
+        } else if (scope == Scope::controller) {
+            axes.push_back(&axes_.run.front());
+        } else if (scope == Scope::run || scope == Scope::snapshot) {
+            append(axes, axes_.run);
         }
-        append(variable.axes);
-        io::ArrayWriter writer =
-            group(variable.group).add_array(variable.spec, axes, axes_.sparse_axes);
-        const std::uint64_t own_cells = cell_count(variable.axes);
-        return {std::move(variable), std::move(writer), own_cells};
+        if (scope == Scope::snapshot) {
+            axes.push_back(&axes_.snapshot);
+        }
+        return axes;
+    }
+
+    template <class Results>
+    OpenVariables<Results> open_all(std::vector<Variable<Results>> variables) {
+        OpenVariables<Results> opened;
+        for (Variable<Results>& variable : variables) {
+            std::vector<const io::Axis*> axes = leading_axes(variable.scope);
+            // A search makes few of its runs, so each history and slice is stored by itself.
+            const bool apart = !variable.axes.empty() &&
+                               (variable.scope == Scope::run || variable.scope == Scope::snapshot);
+            const std::size_t split_axes = apart ? axes.size() : axes_.sparse_axes;
+            append(axes, variable.axes);
+            io::ArrayWriter writer =
+                group(variable.group).add_array(variable.spec, axes, split_axes);
+            const std::uint64_t own_cells = cell_count(variable.axes);
+            opened.push_back({std::move(variable), std::move(writer), own_cells});
+        }
+        return opened;
     }
 
     void write_loop(const study::Point& point, const study::LoopResults& loop) {
@@ -111,14 +154,46 @@ class Publication {
         }
     }
 
+    void write_simulations(const study::Archive& archive, const study::Point& point,
+                           std::size_t controller) {
+        const auto results = study::read_simulations(*study_, archive, point, controller);
+        const std::uint64_t loop = point.cell * axes_.run.front().size() + controller;
+        for (auto& open : of_controllers_) {
+            open.write(open.variable.scope == Scope::plant ? point.cell : loop, results);
+        }
+        for (std::size_t energy = 0; energy < results.runs.size(); ++energy) {
+            const std::uint64_t row = loop * axes_.run.back().size() + energy;
+            write_all(of_runs_, row, results.runs[energy]);
+            write_slices(archive, row, results.runs[energy]);
+        }
+    }
+
+    /// The first snapshot gives the group its grid.
+    void write_slices(const study::Archive& archive, std::uint64_t row, const study::Run& run) {
+        for (std::size_t index = 0; index < axes_.snapshot.size(); ++index) {
+            const auto snapshot = study::read_snapshot(*study_, archive, run, index);
+            if (!snapshot.has_value()) {
+                continue;
+            }
+            if (of_snapshots_.empty()) {
+                of_snapshots_ = open_all(list_slices(snapshot.value));
+                write_slice_attributes(snapshot.value, group("slices"));
+            }
+            write_all(of_snapshots_, row * axes_.snapshot.size() + index, snapshot.value);
+        }
+    }
+
     const study::Study* study_;
     io::GroupWriter* root_;
     FileAxes axes_;
     std::uint64_t design_cells_;
     Reasons reasons_;
     std::map<std::string, io::GroupWriter> groups_;
-    std::vector<OpenVariable<study::LoopResults>> of_loops_;
-    std::vector<OpenVariable<study::PlantResults>> of_plants_;
+    OpenVariables<study::LoopResults> of_loops_;
+    OpenVariables<study::PlantResults> of_plants_;
+    OpenVariables<study::SimulationResults> of_controllers_;
+    OpenVariables<study::Run> of_runs_;
+    OpenVariables<study::Snapshot> of_snapshots_;
 };
 
 void write_attributes(const study::Study& study, const Origin& origin, io::GroupWriter& root) {
@@ -159,6 +234,15 @@ void publish(const study::Study& study, const study::Archive& archive, const Ori
         write_results(study, archive, file);
         file.close();
     });
+    publish_snapshots(study, archive, origin.journal, snapshot_folder(path));
+}
+
+std::filesystem::path snapshot_folder(const std::filesystem::path& path) {
+    std::filesystem::path folder = path;
+    if (folder.extension() == ".h5") {
+        folder.replace_extension();
+    }
+    return folder += "-snapshots";
 }
 
 std::string journal_of(const std::filesystem::path& path) {

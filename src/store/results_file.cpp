@@ -49,6 +49,11 @@ io::Block::Shape shape_of(std::initializer_list<const AxisSet*> sets) {
     return shape;
 }
 
+io::Block::Shape joined(io::Block::Shape shape, const io::Block::Shape& further) {
+    shape.insert(shape.end(), further.begin(), further.end());
+    return shape;
+}
+
 }  // namespace
 
 std::uint64_t AxisSet::size() const {
@@ -59,7 +64,9 @@ std::uint64_t AxisSet::size() const {
     return cells;
 }
 
-bool AxisSet::has(const std::string& name) const { return value(0, name).has_value(); }
+bool AxisSet::has(const std::string& name) const {
+    return std::ranges::find(axes, name, &Axis::name) != axes.end();
+}
 
 std::optional<double> AxisSet::value(std::uint64_t cell, const std::string& name) const {
     for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
@@ -74,9 +81,13 @@ std::optional<double> AxisSet::value(std::uint64_t cell, const std::string& name
 ResultsFile::ResultsFile(const std::filesystem::path& path)
     : file_(open_checked(path)),
       points_(read_axes(file_, {"alpha?", "beta?", "design_reynolds", "control_weight?"})),
-      designs_(read_axes(file_, {"sensors", "actuator_count?"})),
-      conditions_(read_axes(file_, {"reynolds", "alpha_offset?", "beta_offset?"})),
-      selections_(file_.texts("selection")) {
+      conditions_(read_axes(file_, {"reynolds", "alpha_offset?", "beta_offset?"})) {
+    if (file_.is_empty("selection")) {
+        designs_.axes = {{"selection", {}}, {"sensors", {}}};
+        return;
+    }
+    designs_ = read_axes(file_, {"sensors", "actuator_count?"});
+    selections_ = file_.texts("selection");
     std::vector<double> numbers(selections_.size());
     std::iota(numbers.begin(), numbers.end(), 0.0);
     designs_.axes.insert(designs_.axes.begin(), {"selection", numbers});
@@ -86,15 +97,14 @@ const std::string& ResultsFile::selection_of(std::uint64_t design) const {
     return selections_[design / (designs_.size() / selections_.size())];
 }
 
-io::ArrayReader ResultsFile::on_points(const std::string& name) const {
-    return file_.array(name, shape_of({&points_}));
+io::ArrayReader ResultsFile::on_points(const std::string& name,
+                                       const io::Block::Shape& further) const {
+    return file_.array(name, joined(shape_of({&points_}), further));
 }
 
 io::ArrayReader ResultsFile::on_designs(const std::string& name,
                                         const io::Block::Shape& further) const {
-    io::Block::Shape shape = shape_of({&points_, &designs_});
-    shape.insert(shape.end(), further.begin(), further.end());
-    return file_.array(name, shape);
+    return on_points(name, joined(shape_of({&designs_}), further));
 }
 
 io::ArrayReader ResultsFile::on_baselines(const std::string& name) const {
@@ -128,7 +138,7 @@ study::Status ResultsFile::to_status(double number) const {
 
 DesignReader::DesignReader(const ResultsFile& results)
     : results_(&results),
-      slots_(results.file().numbers("slot").size()),
+      slots_(results.selections().empty() ? 0 : results.file().numbers("slot").size()),
       actuators_(results.file().numbers("actuator").size()),
       places_(results.on_designs(results.has_own_plant() ? "sensor_row" : "sensor_y", {slots_})),
       labels_(results.has_own_plant() ? results.on_designs("actuator_column", {actuators_})

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "phrases.hpp"
+#include "simulation_summary.hpp"
 #include "sweep/store/tables.hpp"
 #include "sweep/study/results.hpp"
 
@@ -57,13 +58,24 @@ class Summary {
     void write() {
         const std::vector<std::uint64_t> points = results_->requested_points();
         const double tolerance = results_->file().number_attribute("tolerance").value_or(0);
-        line(0, fmt::format("A design recovers LQR if its worst-case growth is at most {:g} times "
-                            "that of LQR.",
-                            1 + tolerance));
+        line(0, designs_ == 0
+                    ? "Worst-case linear growth. The job has no designs."
+                    : fmt::format(
+                          "A design recovers LQR if its worst-case growth is at most {:g} times "
+                          "that of LQR.",
+                          1 + tolerance));
         for (const std::uint64_t point : points) {
             write_point(point);
+            write_designs();
             count_cases();
         }
+        if (designs_ > 0) {
+            write_totals();
+        }
+    }
+
+  private:
+    void write_totals() {
         *out_ << '\n';
         line(0, describe_cases(counts_));
         if (unresolved_ > 0) {
@@ -74,7 +86,6 @@ class Summary {
         }
     }
 
-  private:
     void line(int depth, const std::string& text) {
         *out_ << fmt::format("{:{}}{}\n", "", 2 * depth, text);
     }
@@ -95,32 +106,22 @@ class Summary {
         return static_cast<std::uint64_t>(results_->designs().value(design, axis).value_or(0));
     }
 
-    [[nodiscard]] std::string title(double reynolds) const {
-        const auto value = [&](const char* name) { return results_->points().value(point_, name); };
-        std::string text = "The plant";
-        if (const auto alpha = value("alpha")) {
-            text = fmt::format("(alpha, beta) = ({}, {})", *alpha, value("beta").value_or(0));
-        }
-        if (reynolds > 0) {
-            text += fmt::format(", designed at Re = {}", reynolds);
-        }
-        if (const auto weight = value("control_weight")) {
-            text += fmt::format(", control weight {}", *weight);
-        }
-        return text;
-    }
-
     void write_point(std::uint64_t point) {
         point_ = point;
         const double reynolds = results_->points().value(point, "design_reynolds").value_or(0);
         at_design_ =
             without_offsets_.at(std::ranges::find(reynolds_, reynolds) - reynolds_.begin());
         *out_ << '\n';
-        line(0, title(reynolds));
+        line(0, describe_point(results_->points(), point));
         line(1, fmt::format("growth without control: {}; with LQR: {}",
                             describe_growth(baseline(open_, at_design_)),
                             describe_growth(baseline(lqr_, at_design_))));
+    }
 
+    void write_designs() {
+        if (designs_ == 0) {
+            return;
+        }
         // A series is the designs of one method and actuator count.
         const std::uint64_t per_method = designs_ / results_->selections().size();
         const std::uint64_t stride = per_method / results_->designs().axes[1].values.size();
@@ -312,6 +313,12 @@ class Summary {
 
 }  // namespace
 
-void write_summary(const ResultsFile& results, std::ostream& out) { Summary(results, out).write(); }
+void write_summary(const ResultsFile& results, std::ostream& out) {
+    Summary(results, out).write();
+    if (results.file().has("simulation")) {
+        out << '\n';
+        write_simulation_summary(results, out);
+    }
+}
 
 }  // namespace sweep::store

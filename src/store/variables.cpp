@@ -1,5 +1,7 @@
 #include "variables.hpp"
 
+#include "specs.hpp"
+
 namespace sweep::store {
 namespace {
 
@@ -14,32 +16,8 @@ using LoopFill = std::function<void(const LoopResults&, const Cells&)>;
 /// Reasons may hold numbers and so all differ. This bounds the memory that they take.
 constexpr std::size_t most_reasons = 100'000;
 
-ArraySpec flag(std::string name, std::string long_name, const auto& meanings, double fill) {
-    return {std::move(name),
-            std::move(long_name),
-            io::NumberType::int8,
-            fill,
-            {meanings.begin(), meanings.end()}};
-}
-
-ArraySpec whole(std::string name, std::string long_name, double fill) {
-    return {std::move(name), std::move(long_name), io::NumberType::int32, fill};
-}
-
 ArraySpec over_time(std::string name, std::string long_name) {
     return {.name = std::move(name), .long_name = std::move(long_name), .coordinate = "time"};
-}
-
-/// The real or the imaginary part, which are stored apart.
-struct Part {
-    std::string suffix;
-    std::string words;
-    double (*of)(const std::complex<double>&);
-};
-
-std::array<Part, 2> parts() {
-    return {{{"_re", ", real part", [](const std::complex<double>& z) { return z.real(); }},
-             {"_im", ", imaginary part", [](const std::complex<double>& z) { return z.imag(); }}}};
 }
 
 LoopFill from_growth(double Growth::*member) {
@@ -131,8 +109,7 @@ class Lister {
             {"sensors_needed", "fewest sensors that recover LQR"}, {},
             [](const LoopResults& loop, const Cells& cells) { cells.set(0, loop.sensors_needed); },
             Scope::selection);
-        constexpr std::array<std::string_view, 2> answers = {"no", "yes"};
-        add(flag("recommended", "whether the summary recommends the design", answers, 0), {},
+        add(yes_or_no("recommended", "whether the summary recommends the design"), {},
             [](const LoopResults& loop, const Cells& cells) {
                 cells.set(0, loop.recommended ? 1 : study::absent);
             });

@@ -9,7 +9,8 @@
 #include "axes.hpp"
 #include "sweep/study/results.hpp"
 
-// The variables of a results file. To add one, add its entry in variables.cpp.
+// The variables of a results file. To add one, add its entry in variables.cpp or
+// simulation_variables.cpp.
 
 namespace sweep::store {
 
@@ -44,11 +45,14 @@ class Cells {
 
 /// Which loops fill a variable, and so which axes come before its own.
 enum class Scope {
-    design,     // D
-    selection,  // P, selection; filled by each design in turn
-    lqr,        // P
-    open,       // P
-    plant,      // P
+    design,      // D
+    selection,   // P, selection; filled by each design in turn
+    lqr,         // P
+    open,        // P
+    plant,       // P
+    controller,  // P, controller
+    run,         // P, controller, initial_energy
+    snapshot,    // P, controller, initial_energy, time
 };
 
 template <class Results>

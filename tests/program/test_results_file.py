@@ -20,18 +20,23 @@ D = (*P, "selection", "sensors")
 FORMAT_1 = gzip.decompress((ROOT / "tests/program/format-1.h5.gz").read_bytes())
 
 
-@pytest.mark.parametrize("group", GROUPS)
-def test_both_engines_read_the_same_without_a_warning(finished, group):
+def load_with_both_engines(path, group=None):
     pytest.importorskip("netCDF4")  # whose own import may warn
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         first, second = (
-            xarray.load_dataset(finished.directory / "job.h5", engine=engine, group=group)
+            xarray.load_dataset(path, engine=engine, group=group)
             for engine in ("netcdf4", "h5netcdf")
         )
     xarray.testing.assert_identical(first, second)
     assert set(first.dims) <= set(first.coords)
     assert all(variable.attrs["long_name"] for variable in first.variables.values())
+    return first
+
+
+@pytest.mark.parametrize("group", GROUPS)
+def test_both_engines_read_the_same_without_a_warning(finished, group):
+    load_with_both_engines(finished.directory / "job.h5", group)
 
 
 def test_variables_have_the_documented_axes(finished):

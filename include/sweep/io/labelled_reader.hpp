@@ -42,12 +42,15 @@ class FileReader {
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
-    /// A root attribute, if there is one of that name and kind.
+    /// An attribute of the root or of a group, if there is one of that name and kind.
     [[nodiscard]] std::optional<std::string> text_attribute(const std::string& name) const;
-    [[nodiscard]] std::optional<double> number_attribute(const std::string& name) const;
+    [[nodiscard]] std::optional<double> number_attribute(const std::string& name,
+                                                         const std::string& group = "/") const;
 
     /// Names are paths from the root, such as "teg" or "reasons/text".
     [[nodiscard]] bool has(const std::string& name) const;
+    /// Whether it is a list without entries, which `numbers` and `texts` refuse.
+    [[nodiscard]] bool is_empty(const std::string& name) const;
     [[nodiscard]] std::vector<double> numbers(const std::string& name) const;
     [[nodiscard]] std::vector<std::string> texts(const std::string& name) const;
     /// Throws unless the array has this shape.
@@ -55,7 +58,7 @@ class FileReader {
 
   private:
     [[nodiscard]] Handle open(const std::string& name) const;
-    [[nodiscard]] Handle open_attribute(const std::string& name) const;
+    [[nodiscard]] Handle open_attribute(const std::string& name, const std::string& group) const;
 
     std::filesystem::path path_;
     Handle file_;

@@ -35,7 +35,7 @@ class ResultsFile {
 
     [[nodiscard]] const io::FileReader& file() const { return file_; }
     [[nodiscard]] const AxisSet& points() const { return points_; }
-    /// The axes that D adds to P.
+    /// The axes that D adds to P. They are empty if the job just simulates the baselines.
     [[nodiscard]] const AxisSet& designs() const { return designs_; }
     [[nodiscard]] const AxisSet& conditions() const { return conditions_; }
     [[nodiscard]] const std::vector<std::string>& selections() const { return selections_; }
@@ -43,7 +43,8 @@ class ResultsFile {
     [[nodiscard]] bool has_own_plant() const { return !points_.has("alpha"); }
 
     /// Readers of the variables on P, on D, on (P, E) and on (D, E), with any further axes.
-    [[nodiscard]] io::ArrayReader on_points(const std::string& name) const;
+    [[nodiscard]] io::ArrayReader on_points(const std::string& name,
+                                            const io::Block::Shape& further = {}) const;
     [[nodiscard]] io::ArrayReader on_designs(const std::string& name,
                                              const io::Block::Shape& further = {}) const;
     [[nodiscard]] io::ArrayReader on_baselines(const std::string& name) const;

@@ -12,7 +12,7 @@
 namespace sweep::store {
 
 /// For each operating point and method: how many sensors recover LQR, where they sit, their growth
-/// against both baselines, and where they do worse than no control.
+/// against both baselines, and where they do worse than no control. Then the simulations.
 void write_summary(const ResultsFile& results, std::ostream& out);
 
 /// A header, then a row for each case that is neither pending nor left out.

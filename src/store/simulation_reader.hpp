@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "sweep/store/results_file.hpp"
+#include "sweep/study/simulations.hpp"
+
+namespace sweep::store {
+
+/// What the summary says of a run.
+struct RunDigest : study::Verdict {
+    double initial_energy = study::absent;
+    study::Fate fate = study::Fate::none;
+    double transition_time = study::absent;
+    double end_time = study::absent;
+    double under_resolved_time = study::absent;
+    study::Optimum largest{};  // of E / E0
+    double largest_tail = 0;
+    char tail_direction = 'x';
+};
+
+/// Reads the group `simulation`. A loop is a cell of (P, controller).
+class SimulationReader {
+  public:
+    explicit SimulationReader(const ResultsFile& results);
+
+    [[nodiscard]] const std::vector<std::string>& controllers() const { return controllers_; }
+    [[nodiscard]] double end_time() const { return times_.back(); }
+    [[nodiscard]] bool has_thresholds() const { return has_thresholds_; }
+
+    /// Those that were asked for, by rising energy.
+    [[nodiscard]] std::vector<RunDigest> runs(std::uint64_t loop);
+    [[nodiscard]] study::Bracket bracket(std::uint64_t loop);
+    [[nodiscard]] study::Optimum optimum(std::uint64_t loop);
+
+  private:
+    /// A cell of a variable on (P, controller) and the further axes.
+    [[nodiscard]] double at(const std::string& name, std::uint64_t cell,
+                            const io::Block::Shape& further = {});
+    [[nodiscard]] std::size_t to_index(double number, std::size_t count) const;
+    [[nodiscard]] RunDigest digest(std::uint64_t run);
+    void find_extremes(std::uint64_t run, RunDigest& digest);
+
+    const ResultsFile* results_;
+    std::vector<std::string> controllers_;
+    std::vector<double> energies_;
+    std::vector<double> times_;
+    std::vector<std::string> reasons_;
+    bool has_thresholds_;
+    std::map<std::string, io::ArrayReader> readers_;
+};
+
+}  // namespace sweep::store
