@@ -43,7 +43,7 @@ def growth_curves(whole: Page) -> Iterator[Drawing]:
     for axis, subject in SUBJECTS.items():
         if not _is_swept(whole.results, axis):
             continue
-        for page in whole.split([axis]):
+        for page in whole.split([axis], needs_designs=axis == "sensors"):
             sheet = page.sheet(2.0)
             for point, axes in zip(page.points, sheet.axes[0]):
                 _Panel(sheet, axes, axis).draw(page, point)

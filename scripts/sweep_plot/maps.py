@@ -75,7 +75,7 @@ def sensors_needed_maps(whole: Page) -> Iterator[Drawing]:
     methods = [method for method in whole.methods if method in SELECTING_METHODS]
     if not _has_plane(whole, *WAVENUMBERS) or not methods:
         return
-    counts = whole.points[0].counts(methods[0])
+    counts = sorted({count for method in methods for count in whole.results.counts[method]})
     levels = [count - 0.5 for count in counts] + [counts[-1] + 0.5]
     colours = grid.value_colours().resampled(max(len(counts), 2))
     scale = ScalarMappable(BoundaryNorm(levels, colours.N), colours)
@@ -190,8 +190,9 @@ def _draw_needed(sheet: Sheet, axes: Axes, cells: xr.Dataset, scale: ScalarMappa
     status = cells["status"].values
     baseline = cells["status_lqr"].values
     unknown = np.full(needed.shape, Status.OK)
-    for state in (Status.FAILED, Status.PENDING, Status.NOT_REQUESTED):
+    for state in (Status.FAILED, Status.PENDING):
         unknown[np.isnan(needed) & ((status == state).any(axis=-1) | (baseline == state))] = state
+    unknown[(status == Status.NOT_REQUESTED).all(axis=-1)] = Status.NOT_REQUESTED
     grid.draw_values(sheet, axes, needed, unknown, scale)
     grid.fill(sheet, axes, np.isnan(needed) & (unknown == Status.OK), "no count recovers", NEVER)
     is_needed = recovers(cells, tolerance) & (cells["sensors"].values == needed[..., np.newaxis])

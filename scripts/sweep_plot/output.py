@@ -9,7 +9,8 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from sweep_plot import curves, maps, positions, ranking, report, responses
+from sweep_plot import (curves, histories, maps, positions, ranking, report, responses, slices,
+                        thresholds)
 from sweep_plot.errors import InputError, PlotError
 from sweep_plot.page import Drawing, Page
 from sweep_plot.points import POINT_AXES, Where, requested_points, spread
@@ -32,8 +33,12 @@ FIGURES: tuple[Callable[[Page], Iterator[Drawing]], ...] = (
     responses.growth_in_time,
     responses.optimal_profiles,
     responses.optimal_responses,
+    thresholds.thresholds,
+    histories.histories,
+    slices.slices,
 )
 CASE_AXES = (*POINT_AXES, "selection", "sensors")
+GROUP_AXES = {"controller": "simulation", "initial_energy": "simulation", "time": "slices"}
 
 
 def whole_page(results: Results, case: dict[str, str], max_points: int) -> Page:
@@ -66,12 +71,14 @@ def write_all(page: Page, folder: Path) -> list[Path]:
 
 
 def _label(results: Results, axis: str, text: str) -> float | str:
-    axes = [name for name in CASE_AXES if name in results.root.dims]
+    axes = {name: results.root[name] for name in CASE_AXES if results.size(name)}
+    axes |= {name: results.groups[group][name] for name, group in GROUP_AXES.items()
+             if group in results.groups}
     if axis not in axes:
         raise InputError(f'{results.path}: --case has "{axis}"; the axes are {", ".join(axes)}')
-    labels: list[float | str] = results.root[axis].values.tolist()
+    labels: list[float | str] = axes[axis].values.tolist()
     try:
-        return labels[labels.index(text if axis == "selection" else float(text))]
+        return labels[labels.index(text if isinstance(labels[0], str) else float(text))]
     except ValueError as error:
         shown = (str(label).removesuffix(".0") for label in spread(labels, 12))
         raise InputError(f"{results.path}: {axis} has no value {text}; "

@@ -52,17 +52,20 @@ class Page:
     case: Where  # what the command line narrows the figures to
     max_points: int
 
-    def split(self, free: Sequence[str] = (), size: int = POINTS_PER_PAGE) -> Iterator["Page"]:
+    def split(self, free: Sequence[str] = (), size: int = POINTS_PER_PAGE,
+              needs_designs: bool = True) -> Iterator["Page"]:
         """Pages that fit a figure. Points that differ only in the `free` axes count as one."""
+        if not self.methods and not needs_designs:
+            yield from self.split_points(free, size)
         for page in self.split_points(free, size):
-            for methods in _chunks(self.methods, METHODS_PER_PAGE):
+            for methods in chunks(self.methods, METHODS_PER_PAGE):
                 yield replace(page, methods=methods)
 
     def split_points(self, free: Sequence[str], size: int = POINTS_PER_PAGE) -> Iterator["Page"]:
         distinct: dict[tuple[float | str, ...], Point] = {}
         for point in self.points:
             distinct.setdefault(tuple(without(point.where, *free).values()), point)
-        for points in _chunks(sample(list(distinct.values()), self.max_points), size):
+        for points in chunks(sample(list(distinct.values()), self.max_points), size):
             yield replace(self, points=points)
 
     def featured(self, point: Point, method: str) -> int:
@@ -75,14 +78,15 @@ class Page:
     def featured_note(self, point: Point) -> str:
         """The counts of the featured designs, which differ from panel to panel."""
         counts = [f"{method} {self.featured(point, method)}"
-                  for method in self.methods if method in SELECTING_METHODS]
+                  for method in self.methods
+                  if method in SELECTING_METHODS and point.counts(method)]
         return "sensors: " + ", ".join(counts) if counts else ""
 
     def style(self, method: str) -> Style:
         return series_style(self.results.methods.index(method))
 
     def rows(self) -> list[Row]:
-        counts = {method: self.points[0].counts(method) for method in self.methods}
+        counts = self.results.counts
         rows = [Row(method, [method] * len(counts[method]), counts[method], False)
                 for method in self.methods if method in SELECTING_METHODS]
         layouts = [method for method in self.methods if method not in SELECTING_METHODS]
@@ -100,5 +104,5 @@ class Page:
                 for point in self.points]
 
 
-def _chunks(items: list[Item], size: int) -> list[list[Item]]:
+def chunks(items: list[Item], size: int) -> list[list[Item]]:
     return [items[i:i + size] for i in range(0, len(items), size)]

@@ -84,7 +84,7 @@ class Point:
         return self.cells().load()
 
     def counts(self, method: str) -> list[int]:
-        """The sensor counts that the job asked of a method."""
+        """The sensor counts that the job asked of a method here, which may be none."""
         status = self.designs["status"].values[self.results.methods.index(method)]
         return [int(n) for n in self.designs["sensors"].values[status != Status.NOT_REQUESTED]]
 
@@ -99,7 +99,7 @@ class Point:
         """The count that stands for a method: the one needed, or else that of least growth."""
         teg = self.designs["teg"].sel(selection=method).values
         if not np.isfinite(teg).any():
-            return self.counts(method)[-1]
+            return (self.counts(method) or self.results.counts[method])[-1]
         return self.needed(method) or int(self.designs["sensors"].values[np.nanargmin(teg)])
 
 

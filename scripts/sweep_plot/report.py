@@ -4,11 +4,14 @@ import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import islice
 
 from sweep_plot.labels import number
 from sweep_plot.page import Page
 from sweep_plot.points import sample
 from sweep_plot.results import Results, Status
+from sweep_plot.run_table import RUN_HEADINGS, THRESHOLD_HEADINGS, simulation_rows
+from sweep_plot.runs import is_search
 from sweep_plot.summary import HEADINGS, case_counts, summary_row
 
 MAX_SUMMARY_ROWS = 300  # more is for a program to read, from sweep --csv
@@ -27,8 +30,8 @@ th, td { padding: 0.35rem 0.6rem; text-align: left; vertical-align: top;
          border-bottom: 1px solid #e2e2e2; }
 th { background: #f1f3f5; vertical-align: bottom; }
 td:nth-child(1) { min-width: 7.5rem; }
-td:nth-child(4) { min-width: 14rem; }
-:is(th, td):nth-child(n+5):nth-child(-n+7) { text-align: right; }
+.designs td:nth-child(4) { min-width: 14rem; }
+.designs :is(th, td):nth-child(n+5):nth-child(-n+7) { text-align: right; }
 td:last-child { color: #8a3b00; }
 figure { margin: 1.5rem 0; break-inside: avoid; }
 img { max-width: 100%; }
@@ -51,7 +54,11 @@ class Picture:
 def render(page: Page, pictures: Sequence[Picture]) -> str:
     results = page.results
     attributes = results.root.attrs
-    sections: dict[str, list[str]] = {"Summary": list(_summary(page))}
+    sections: dict[str, list[str]] = {}
+    if page.methods:
+        sections["Summary"] = list(_summary(page))
+    if "simulation" in results.groups:
+        sections["Simulations"] = list(_simulations(page))
     for picture in pictures:
         sections.setdefault(picture.title, []).append(_figure(picture))
     sections["Job"] = [f"<pre>{escape(str(attributes.get('job', '')))}</pre>"]
@@ -88,10 +95,14 @@ def _flow(results: Results) -> str:
 
 
 def _overview(page: Page) -> Iterable[str]:
-    counts = case_counts(page.results)
-    tally = ", ".join(f"{count:,} {state.label}" for state, count in counts.items())
-    yield f"<p>{escape(_flow(page.results))}. Cases: {tally}.</p>"
-    if Status.PENDING in counts or Status.FAILED in counts:
+    tallies = {"Cases": case_counts(page.results.root["status"])}
+    if "simulation" in page.results.groups:
+        tallies["Simulations"] = case_counts(page.results.groups["simulation"]["status"])
+    sentences = [f" {name}: " + ", ".join(f"{count:,} {state.label}"
+                                          for state, count in counts.items()) + "."
+                 for name, counts in tallies.items() if counts]
+    yield f"<p>{escape(_flow(page.results))}.{''.join(sentences)}</p>"
+    if any(Status.PENDING in counts or Status.FAILED in counts for counts in tallies.values()):
         yield ('<p class="warning">These results are incomplete. Run the job again to compute '
                "the pending and failed cases.</p>")
     if note := thinning_note(page):
@@ -104,14 +115,31 @@ def _summary(page: Page) -> Iterable[str]:
            f"recovers LQR if its G is at most {number(100 * page.results.tolerance)}% above that "
            "of LQR. Each row shows the smallest such design, or else the one of least growth. "
            "An unresolved G changes by over 1% at 1.5 times the points: do not quote it.</p>")
-    yield '<div class="table"><table>\n<thead>' + _table_row("th", HEADINGS) + "</thead>\n<tbody>"
-    for point in points:
-        for method in page.methods:
-            yield _table_row("td", summary_row(point, method))
-    yield "</tbody></table></div>"
+    yield _table("designs", HEADINGS, [summary_row(point, method) for point in points
+                                       for method in page.methods if point.counts(method)])
     if len(points) < len(page.points):
         yield (f'<p class="aside">The table shows {len(points)} of {len(page.points)} operating '
                "points. <code>sweep --summary</code> and <code>sweep --csv</code> give more.</p>")
+
+
+def _simulations(page: Page) -> Iterable[str]:
+    group = page.results.groups["simulation"]
+    box = " × 2 × ".join(number(group.attrs[f"box_{axis}_over_pi"]) + "π" for axis in "xz")
+    grid = "{grid_x} × {points} × {grid_z}".format_map(page.results.root.attrs | group.attrs)
+    yield (f'<p class="aside">In a box of {box} on {grid} points, up to t = '
+           f"{number(group['time'].values[-1])}. From the time at which a run is under-resolved, "
+           "its spectrum reaches the end of the grid: confirm it on a finer one.</p>")
+    rows = list(islice(simulation_rows(page), MAX_SUMMARY_ROWS + 1))
+    yield _table("runs", THRESHOLD_HEADINGS if is_search(page.results) else RUN_HEADINGS,
+                 rows[:MAX_SUMMARY_ROWS])
+    if len(rows) > MAX_SUMMARY_ROWS:
+        yield '<p class="aside">The table stops here. <code>sweep --summary</code> has all.</p>'
+
+
+def _table(kind: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join([f'<div class="table"><table class="{kind}">',
+                      f'<thead>{_table_row("th", headings)}</thead>\n<tbody>',
+                      *(_table_row("td", row) for row in rows), "</tbody></table></div>"])
 
 
 def _table_row(tag: str, cells: Sequence[str]) -> str:

@@ -60,7 +60,7 @@ class Loop:
 def growth_in_time(whole: Page) -> Iterator[Drawing]:
     if "growth_curves" not in whole.results.groups:
         return
-    for page in whole.split():
+    for page in whole.split(needs_designs=False):
         sheet = page.sheet(2.0)
         for point, axes in zip(page.points, sheet.axes[0]):
             loops = _loops(page, point, "growth_curves")
@@ -77,7 +77,7 @@ def growth_in_time(whole: Page) -> Iterator[Drawing]:
 def optimal_responses(whole: Page) -> Iterator[Drawing]:
     if "perturbations" not in whole.results.groups:
         return
-    for page in whole.split():
+    for page in whole.split(needs_designs=False):
         sheet = page.sheet(1.7, 1.7)
         for point, (upper, lower) in zip(page.points, sheet.axes.T):
             loops = _loops(page, point, "perturbations")
@@ -100,7 +100,7 @@ def optimal_profiles(whole: Page) -> Iterator[Drawing]:
     if "perturbations" not in whole.results.groups:
         return
     draw = _draw_profiles if "sensor_y" in whole.results.root else _draw_state
-    for page in whole.split():
+    for page in whole.split(needs_designs=False):
         sheet = page.sheet(*[1.35] * (len(BASELINES) + len(page.methods)))
         for point, panels in zip(page.points, sheet.axes.T):
             for loop, axes in zip(_loops(page, point, "perturbations"), panels):

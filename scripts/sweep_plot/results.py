@@ -4,6 +4,7 @@ import enum
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from io import BufferedReader
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,8 @@ from sweep_plot.errors import InputError
 Array = NDArray[Any]
 
 FORMAT_VERSION = 1
-GROUPS = ("column_norms", "balancing", "growth_curves", "perturbations")
+GROUPS = ("column_norms", "balancing", "growth_curves", "perturbations", "simulation", "slices",
+          "reasons")
 REQUIRED = ("design_reynolds", "selection", "sensors", "reynolds", "teg", "status", "teg_open",
             "status_open", "teg_lqr", "status_lqr", "sensors_needed")
 # Slices come much faster from memory than from HDF5. A larger file is read piece by piece.
@@ -52,6 +54,15 @@ class Results:
     @property
     def methods(self) -> list[str]:
         return [str(name) for name in self.root["selection"].values]
+
+    @cached_property
+    def counts(self) -> dict[str, list[int]]:
+        """The sensor counts that the job asked of each method, at any point."""
+        status = self.root["status"]
+        others = [axis for axis in status.dims[1:] if axis not in ("selection", "sensors")]
+        asked = np.any([(part != Status.NOT_REQUESTED).any(others) for part in status], axis=0)
+        return {method: self.root["sensors"].values[mask].tolist()
+                for method, mask in zip(self.methods, asked)}
 
     def size(self, axis: str) -> int:
         """The length of an axis, or 0 if the file does not have it."""
@@ -97,7 +108,10 @@ def _read(path: Path, file: BufferedReader, stack: ExitStack) -> Results:
     root = root.drop_vars(["gain_re", "gain_im"], errors="ignore")
     if root.nbytes <= MAX_LOADED_BYTES:
         root.load()
-    return Results(path, root, {name: dataset(name) for name in present})
+    groups = {name: dataset(name) for name in present}
+    if "simulation" in groups and groups["simulation"].nbytes <= MAX_LOADED_BYTES:
+        groups["simulation"].load()
+    return Results(path, root, groups)
 
 
 def _check_origin(path: Path, raw: h5py.File) -> None:

@@ -55,12 +55,12 @@ TITLE_LINE = 0.15
 
 
 class Sheet:
-    def __init__(self, heights: Sequence[float], columns: int) -> None:
+    def __init__(self, heights: Sequence[float], columns: int, extra_height: float = 0) -> None:
         """A row of panels for each height, in inches."""
         self.figure = Figure(layout="constrained")
         FigureCanvasAgg(self.figure)
         self._width = max(columns * PANEL_WIDTH + MARGIN, MIN_WIDTH)
-        self._height = sum(heights) + 0.45 * len(heights) + 0.25
+        self._height = sum(heights) + 0.45 * len(heights) + 0.25 + extra_height
         self.axes = self.figure.subplots(len(heights), columns, squeeze=False,
                                          height_ratios=heights)
         self._entries: dict[str, Artist] = {}

@@ -5,7 +5,7 @@ import xarray as xr
 
 from sweep_plot.labels import SELECTING_METHODS, SENSOR_KINDS, number, point_parts
 from sweep_plot.points import Point, unresolved, worse_than_open
-from sweep_plot.results import Array, Results, Status
+from sweep_plot.results import Array, Status
 
 HEADINGS = ("Operating point", "Method", "Sensors needed", "Design shown", "G", "G, LQR",
             "G, no control", "Worse than no control at Re", "Notes")
@@ -28,9 +28,8 @@ def summary_row(point: Point, method: str) -> tuple[str, ...]:
             _notes(design, along_reynolds))
 
 
-def case_counts(results: Results) -> dict[Status, int]:
+def case_counts(status: xr.DataArray) -> dict[Status, int]:
     """How many of the requested cases have each status."""
-    status = results.root["status"]
     totals = np.zeros(len(Status), dtype=int)
     for i in range(status.shape[0]):
         cells = status[i].values

@@ -1,4 +1,6 @@
+import itertools
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -17,7 +19,9 @@ def build():
 @pytest.fixture
 def page_of(tmp_path):
     """Saves made-up results, and reads them as sweep-plot does."""
-    def read(data, **case):
-        with open_results(made_up.save(data, tmp_path / "a.h5")) as results:
-            return whole_page(results, case, 6)
-    return read
+    numbers = itertools.count()
+    with ExitStack() as stack:
+        def read(data, groups=None, **case):
+            path = made_up.save(data, tmp_path / f"{next(numbers)}.h5", **groups or {})
+            return whole_page(stack.enter_context(open_results(path)), case, 6)
+        yield read

@@ -4,9 +4,16 @@ import numpy as np
 import xarray as xr
 
 from sweep_plot.results import Status
+from sweep_plot.runs import Outcome
 
 POINT = ("alpha", "beta", "design_reynolds")
 DESIGN = (*POINT, "selection", "sensors")
+RUN = (*POINT, "controller", "initial_energy")
+
+
+def fill(data, name, axes, value, dtype=float):
+    data[name] = xr.DataArray(np.zeros([data.sizes[axis] for axis in axes]), dims=axes)
+    data[name] = (data[name] + value).astype(dtype)
 
 
 def results(alpha=(1.0,), beta=(0.0,), methods=("bt",), sensors=(2, 4, 6),
@@ -19,20 +26,18 @@ def results(alpha=(1.0,), beta=(0.0,), methods=("bt",), sensors=(2, 4, 6),
         attrs={"program": "sweep", "format_version": 1, "tolerance": 0.05, "job": "# <made up>",
                "profile": "poiseuille", "points": 101})
 
-    def fill(name, axes, value, dtype=float):
-        data[name] = xr.DataArray(np.zeros([data.sizes[axis] for axis in axes]), dims=axes)
-        data[name] = (data[name] + value).astype(dtype)
-
-    fill("teg", (*DESIGN, "reynolds"), 10 + 8 / data.sensors ** 2)
-    fill("teg_error", (*DESIGN, "reynolds"), 0)
-    fill("status", (*DESIGN, "reynolds"), 0, np.int8)
+    fill(data, "teg", (*DESIGN, "reynolds"), 10 + 8 / data.sensors ** 2)
+    fill(data, "teg_error", (*DESIGN, "reynolds"), 0)
+    fill(data, "status", (*DESIGN, "reynolds"), 0, np.int8)
     for suffix, growth in (("_lqr", 10), ("_open", 50)):
-        fill("teg" + suffix, (*POINT, "reynolds"), growth)
-        fill("status" + suffix, (*POINT, "reynolds"), 0, np.int8)
+        fill(data, "teg" + suffix, (*POINT, "reynolds"), growth)
+        fill(data, "status" + suffix, (*POINT, "reynolds"), 0, np.int8)
     used = data.slot < data.sensors
-    fill("sensor_kind", (*DESIGN, "slot"), used, np.int8)
-    fill("sensor_y", (*DESIGN, "slot"), (2 * data.slot / (data.sensors - 1) - 1).where(used))
-    fill("sensors_needed", (*POINT, "selection"), min([r for r in sensors if r >= 4] or [np.nan]))
+    fill(data, "sensor_kind", (*DESIGN, "slot"), used, np.int8)
+    fill(data, "sensor_y", (*DESIGN, "slot"),
+         (2 * data.slot / (data.sensors - 1) - 1).where(used))
+    fill(data, "sensors_needed", (*POINT, "selection"),
+         min([r for r in sensors if r >= 4] or [np.nan]))
     return data
 
 
@@ -42,6 +47,36 @@ def set_status(data, status, **where):
         data["teg"].loc[where] = np.inf if status == Status.UNSTABLE else np.nan
 
 
-def save(data, path):
+def simulations(controllers=("none", "lqr"), energies=(1e-4,), search=False):
+    """Laminar runs to t = 10, whose energy is E0 (1 + t) times the controller's number from 1."""
+    data = xr.Dataset(
+        coords={"alpha": [1.0], "beta": [0.0], "design_reynolds": [3000.0],
+                "controller": list(controllers), "initial_energy": list(energies),
+                "time": np.arange(11.0)},
+        attrs={"box_x_over_pi": 2.0, "box_z_over_pi": 1.0, "grid_x": 8, "grid_z": 4})
+    rank = xr.DataArray(np.arange(len(controllers)), dims="controller")
+    for axes, values in {
+        (*RUN, "time"): {"energy": data.initial_energy * (1 + data.time) * (1 + rank),
+                         "friction_velocity": 0.02 + data.time / 1000, "actuation_rms": rank / 100},
+        RUN: {"status": Status.OK, "outcome": Outcome.LAMINAR, "end_time": 10, "under_resolved": 0,
+              "transition_time": np.nan, "under_resolved_time": np.nan},
+        POINT: {"laminar_friction_velocity": 0.02, "transition_friction_velocity": 0.025},
+        (*POINT, "controller"): {"linear_peak": 12, "linear_peak_time": 9} | (
+            {"threshold_lower": np.nan, "threshold_upper": np.nan, "threshold_status": Status.OK}
+            if search else {}),
+    }.items():
+        for name, value in values.items():
+            fill(data, name, axes, value)
+    return data
+
+
+def change(data, where, **values):
+    for name, value in values.items():
+        data[name].loc[where] = value
+
+
+def save(data, path, **groups):
     data.to_netcdf(path, engine="h5netcdf")
+    for name, group in groups.items():
+        group.to_netcdf(path, "a", group=name, engine="h5netcdf")
     return path

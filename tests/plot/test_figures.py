@@ -8,22 +8,9 @@ from sweep_plot import curves, maps, positions
 from sweep_plot.results import Status
 
 import made_up
+from drawn import legend, marked, only
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-def only(drawings, name=None):
-    (drawing,) = [d for d in drawings if name in (None, d.name)]
-    return drawing.figure
-
-
-def legend(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
-
-
-def marked(axes, marker):
-    return [tuple(xy) for line in axes.lines if line.get_marker() == marker
-            for xy in line.get_xydata()]
 
 
 def test_a_map_has_the_ratio_in_each_cell_and_outlines_what_recovers(page_of):

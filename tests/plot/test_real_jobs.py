@@ -18,8 +18,8 @@ COMMON_FIGURES = {"growth-vs-sensors", "sensor-positions", "column-norms", "hank
                   "error-norms", "growth-in-time", "optimal-profiles", "optimal-response"}
 
 
-def run(job, build, folder):
-    (folder / "job.toml").write_text(job + SAVE)
+def run(job, build, folder, save=SAVE):
+    (folder / "job.toml").write_text(job + save)
     subprocess.run([build / "sweep", "job.toml", "--quiet"], cwd=folder, check=True)
     return folder / "job.h5"
 
@@ -90,3 +90,30 @@ def test_a_single_plant_of_the_users(build, tmp_path):
     """
     assert figures_of(run(job, build, tmp_path)) == COMMON_FIGURES | {
         "growth-vs-actuator-count", "actuator-positions"}
+
+
+SIMULATE = """
+    flow.points = 13
+    design = { reynolds = 500, wavenumbers = [[1, 1], [1, 0]] }
+    [simulate]
+    box_over_pi = [2, 2]
+    grid = [6, 6]
+    end_time = 2
+"""
+
+
+def test_a_job_that_only_simulates_the_baselines(build, tmp_path):
+    job = SIMULATE + 'controllers = ["none", "lqr"]\ninitial_energy = 1e-4\nsnapshots = 1\n'
+    assert figures_of(run(job, build, tmp_path, save="")) == {
+        "growth-vs-beta", "simulation-histories", "slice-xy", "slice-yz", "slice-xz"}
+
+
+def test_a_search_whose_design_is_missing_at_the_first_point(build, tmp_path):
+    job = SIMULATE + """
+        controllers = ["none", { name = "ce:4", wavenumbers = [[1, 1]] }]
+        threshold = { from = 1e-5, to = 1e-4 }
+    """
+    assert figures_of(run(job, build, tmp_path, save="")) == {
+        "growth-vs-sensors", "growth-vs-beta", "sensor-positions", "simulation-histories",
+        "thresholds"}
+    assert "open-ended" in (tmp_path / "report.html").read_text(encoding="utf-8")

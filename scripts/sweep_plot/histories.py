@@ -1,0 +1,109 @@
+"""Simulations in time: energy, friction velocity and wall actuation."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm
+
+from sweep_plot.curves import LANE_MARKERS
+from sweep_plot.grid import UNRESOLVED
+from sweep_plot.page import POINTS_PER_PAGE, Drawing, Page, chunks
+from sweep_plot.responses import TITLE_CHARACTERS
+from sweep_plot.results import Array, Results, Status
+from sweep_plot.runs import (Comparison, Outcome, Run, comparisons, controller_label,
+                             controller_style, energies_note, is_search, short_energy)
+from sweep_plot.sheet import Sheet, Style, log_y, note
+
+LEAST_GROWTH = 0.01  # below this, a curve only shows the final decay
+LEAST_ACTUATION = 1e-4  # of the largest
+LEVELS: dict[str, tuple[str, Style]] = {
+    "laminar_friction_velocity": ("laminar level", {"color": "0.8"}),
+    "transition_friction_velocity": ("transition level", {"color": "#F4A582"}),
+}
+TRANSITION: Style = {"marker": "o", "markersize": 4.5, "markeredgecolor": "black"}
+UNDER_RESOLVED: Style = {**UNRESOLVED, "markersize": 5}
+UNFINISHED: dict[Status, Style] = {
+    state: {"marker": LANE_MARKERS[state], "markersize": 7, "markeredgewidth": 0.2,
+            "color": "black"} for state in (Status.PENDING, Status.FAILED)}
+
+
+def histories(page: Page) -> Iterator[Drawing]:
+    for columns in chunks(comparisons(page), POINTS_PER_PAGE):
+        sheet = Sheet([1.6, 1.4, 1.4], len(columns))
+        scale = _energy_scale(page.results) if is_search(page.results) else None
+        for comparison, panels in zip(columns, sheet.axes.T):
+            _draw_column(sheet, panels, comparison, scale)
+        sheet.label_rows(["$E\\,/\\,E_0$", r"friction velocity $u_\tau$", "wall velocity, rms"])
+        separator = "\n" if len(columns) > 1 else ", "
+        sheet.label_columns([separator.join(column.title) for column in columns], "$t$")
+        if scale:
+            sheet.figure.colorbar(scale, ax=sheet.axes, label="$E_0$", pad=0.02, aspect=40)
+        yield Drawing("simulation-histories", "Simulations in time",
+                      "The disturbance's energy, the friction velocity, and the blowing and "
+                      "suction over both walls. Transition is a lasting rise of the friction "
+                      "velocity above its transition level." + energies_note(page), sheet.finish())
+
+
+def _energy_scale(results: Results) -> ScalarMappable:
+    ladder = results.groups["simulation"]["initial_energy"].values
+    return ScalarMappable(LogNorm(ladder[0] / 1.2, ladder[-1] * 1.2), "viridis")
+
+
+def _draw_column(sheet: Sheet, panels: Sequence[Axes], comparison: Comparison,
+                 scale: ScalarMappable | None) -> None:
+    energy, friction, actuation = panels
+    energy.set_title(_notes(comparison.runs, by_energy=scale is not None))
+    started = [run for run in comparison.runs if np.isfinite(run["end_time"])]
+    if not started:
+        for axes in panels:
+            note(axes, "no data")
+        return
+    for run in started:
+        if scale:
+            style = {"color": scale.to_rgba(run.energy)}
+        else:
+            style = controller_style(run.point.results, run.controller)
+            sheet.explain_style(controller_label(run.controller), **style)
+        _draw_run(sheet, energy, run, run.history("energy") / run.energy, style)
+        _draw_run(sheet, friction, run, run.history("friction_velocity"), style)
+        if (effort := run.history("actuation_rms"))[np.isfinite(effort)].any():
+            actuation.plot(run.history("time"), np.where(effort > 0, effort, np.nan), **style)
+    for variable, (label, style) in LEVELS.items():
+        sheet.explain(label, friction.axhline(started[0][variable], linewidth=2, zorder=0, **style))
+    log_y(energy, floor=LEAST_GROWTH)
+    if actuation.lines:
+        log_y(actuation, floor=LEAST_ACTUATION * actuation.dataLim.y1)
+    else:
+        note(actuation, "no actuation")
+        actuation.tick_params(bottom=True, labelbottom=True)
+    for axes in panels:
+        axes.set_xlim(0, started[0].history("time")[-1])
+
+
+def _draw_run(sheet: Sheet, axes: Axes, run: Run, values: Array, style: Style) -> None:
+    time = run.history("time")
+    axes.plot(time, values, **style)
+    events = [("transition", run["transition_time"], {**TRANSITION, "color": style["color"]}),
+              ("under-resolved from here", run["under_resolved_time"], UNDER_RESOLVED)]
+    if run.status in UNFINISHED:
+        events.append((run.status.label, run["end_time"], UNFINISHED[run.status]))
+    for label, when, mark in events:
+        if np.isfinite(when):
+            axes.plot([when], [np.interp(when, time, values)], linestyle="none", zorder=4, **mark)
+            sheet.explain_style(label, linestyle="none", markerfacecolor="white", **mark)
+
+
+def _notes(runs: list[Run], by_energy: bool) -> str:
+    """What the curves do not show by themselves."""
+    names: dict[str, list[str]] = {}
+    for run in runs:
+        name = short_energy(run.energy) if by_energy else controller_label(run.controller)
+        if run.outcome in (Outcome.NONE, Outcome.UNDECIDED):
+            names.setdefault(run.fate, []).append(name)
+        if run.status == Status.NOT_CONVERGED:
+            names.setdefault(run.status.label, []).append(name)
+    return "\n".join(textwrap.fill(f"{doubt}: {', '.join(some)}", TITLE_CHARACTERS)
+                     for doubt, some in names.items())

@@ -1,0 +1,170 @@
+"""The simulations of a results file, and which of them are shown together."""
+
+import enum
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from sweep_plot.labels import name_label, number, point_parts
+from sweep_plot.page import Page
+from sweep_plot.points import Point, sample, spread
+from sweep_plot.results import Array, Results, Status
+from sweep_plot.sheet import COLOURS, LQR, OPEN, Style
+
+MAX_ENERGIES = 6  # that get panels of their own at one operating point
+BASELINE_STYLES = {"none": OPEN, "lqr": LQR}
+# For the controllers that come after the colours have run out.
+LINE_STYLES = ("solid", (0, (5, 1, 1, 1)), (0, (2, 1)))
+
+
+class Outcome(enum.IntEnum):
+    NONE = 0
+    UNDECIDED = 1
+    LAMINAR = 2
+    TRANSITION = 3
+
+
+@dataclass(frozen=True)
+class Run:
+    point: Point
+    controller: str
+    energy: float
+
+    def group(self, name: str) -> xr.Dataset:
+        return self.point.group(name, controller=self.controller, initial_energy=self.energy)
+
+    @cached_property
+    def _cells(self) -> xr.Dataset:
+        return self.group("simulation")
+
+    def history(self, variable: str) -> Array:
+        return np.asarray(self._cells[variable].values)
+
+    def __getitem__(self, variable: str) -> float:
+        return float(self._cells[variable])
+
+    @property
+    def status(self) -> Status:
+        return Status(int(self["status"]))
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(int(self["outcome"]))
+
+    @property
+    def fate(self) -> str:
+        """The outcome, or why there is none."""
+        return self.outcome.name.lower() if self.outcome else self.status.label
+
+    @property
+    def is_bound(self) -> bool:
+        return self.energy in (self["threshold_lower"], self["threshold_upper"])
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """A bound that is not known is NaN."""
+
+    lower: float
+    upper: float
+    status: Status
+
+    @staticmethod
+    def of(point: Point, controller: str) -> "Bracket":
+        cells = point.group("simulation", controller=controller)
+        return Bracket(float(cells["threshold_lower"]), float(cells["threshold_upper"]),
+                       Status(int(cells["threshold_status"])))
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(np.isnan(self.lower) and np.isnan(self.upper))
+
+    @property
+    def doubt(self) -> str:
+        if self.status in (Status.PENDING, Status.FAILED):
+            return "search not finished"
+        return "open-ended" if np.isnan(self.lower) != np.isnan(self.upper) else ""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The controllers at one energy or, in a search, the energies of one controller."""
+
+    title: list[str]
+    runs: list[Run]
+
+
+def is_search(results: Results) -> bool:
+    return "threshold_status" in results.groups.get("simulation", ())
+
+
+def runs_at(page: Page, point: Point) -> dict[str, list[Run]]:
+    """The runs of each controller that the job asks for and the command line leaves in.
+
+    A search that lacks its gain is there with no runs.
+    """
+    cells = point.group("simulation")
+    energies = cells["initial_energy"].values
+    asked = (cells["status"].values != Status.NOT_REQUESTED) & (
+        energies == page.case.get("initial_energy", energies))
+    wanted = (cells["threshold_status"].values != Status.NOT_REQUESTED if is_search(page.results)
+              else asked.any(axis=1))
+    return {str(name): [Run(point, str(name), float(energy)) for energy in energies[mask]]
+            for name, mask in zip(cells["controller"].values[wanted], asked[wanted])
+            if page.case.get("controller", name) == name}
+
+
+def simulated_points(page: Page, most: int) -> list[Point]:
+    if "simulation" not in page.results.groups:
+        return []
+    return sample([point for point in page.points if runs_at(page, point)], most)
+
+
+def comparisons(page: Page) -> list[Comparison]:
+    found = []
+    for point in simulated_points(page, page.max_points):
+        title = point_parts(page.results, point.where)
+        by_controller = runs_at(page, point)
+        if is_search(page.results):
+            found += [Comparison([*title, controller_label(name)], runs)
+                      for name, runs in by_controller.items() if runs]
+            continue
+        runs = [run for some in by_controller.values() for run in some]
+        for energy in spread(sorted({run.energy for run in runs}), MAX_ENERGIES):
+            found.append(Comparison([*title, energy_label(energy)],
+                                    [run for run in runs if run.energy == energy]))
+    return found
+
+
+def energies_note(page: Page) -> str:
+    """For the caption of a figure of `comparisons`."""
+    count = page.results.groups["simulation"].sizes["initial_energy"]
+    if is_search(page.results) or count <= MAX_ENERGIES or "initial_energy" in page.case:
+        return ""
+    return (f" The figures show {MAX_ENERGIES} of {count} initial energies; choose another with "
+            "--case initial_energy=VALUE.")
+
+
+def short_energy(energy: float) -> str:
+    mantissa, exponent = f"{energy:.3e}".split("e")
+    return f"{number(float(mantissa))}e{number(int(exponent))}"
+
+
+def energy_label(energy: float) -> str:
+    return f"$E_0$ = {short_energy(energy)}"
+
+
+def controller_label(name: str) -> str:
+    return {"none": "no control", "lqr": "LQR"}.get(name) or name_label(name)
+
+
+def controller_style(results: Results, name: str) -> Style:
+    if name in BASELINE_STYLES:
+        return BASELINE_STYLES[name]
+    designs = [other for other in results.groups["simulation"]["controller"].values
+               if other not in BASELINE_STYLES]
+    turn, colour = divmod(designs.index(name), len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": LINE_STYLES[turn % len(LINE_STYLES)],
+            "zorder": 1.9}

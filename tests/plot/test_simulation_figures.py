@@ -1,0 +1,135 @@
+"""What the figures and the report say of simulations whose every number is chosen."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from sweep_plot import report
+from sweep_plot.histories import histories
+from sweep_plot.results import Status
+from sweep_plot.run_table import simulation_rows
+from sweep_plot.runs import Outcome
+from sweep_plot.slices import slices
+from sweep_plot.thresholds import thresholds
+
+import made_up
+from drawn import legend, marked, only
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture
+def simulated(page_of):
+    def read(data, case=None, **groups):
+        reasons = xr.Dataset({"reason_simulation": (data.status == Status.FAILED).astype(int),
+                              "text": ("message", ["", "it blew up"])})
+        return page_of(made_up.results(), {"simulation": data, "reasons": reasons, **groups},
+                       **case or {})
+    return read
+
+
+@pytest.fixture
+def doubtful():
+    data = made_up.simulations(["none", "lqr", "bt:4", "ce:4"])
+    made_up.change(data, {"controller": "none"}, outcome=Outcome.TRANSITION, transition_time=5,
+                   under_resolved=1, under_resolved_time=7)
+    made_up.change(data, {"controller": "bt:4"}, outcome=Outcome.UNDECIDED)
+    made_up.change(data, {"controller": "ce:4"}, outcome=Outcome.NONE, status=Status.FAILED,
+                   end_time=3)
+    made_up.change(data, {"controller": "ce:4", "time": slice(4, None)}, energy=np.nan)
+    return data
+
+
+@pytest.fixture
+def search():
+    data = made_up.simulations(["none", "lqr", "bt:4", "ce:1"], [1e-5, 1e-4, 1e-3], search=True)
+    made_up.change(data, {"controller": "none"}, threshold_lower=1e-4, threshold_upper=1e-3)
+    made_up.change(data, {"controller": "none", "initial_energy": 1e-4}, outcome=Outcome.UNDECIDED)
+    made_up.change(data, {"controller": "none", "initial_energy": 1e-3}, under_resolved=1,
+                   outcome=Outcome.TRANSITION, transition_time=5, under_resolved_time=7)
+    made_up.change(data, {"controller": "lqr"}, threshold_lower=1e-3)
+    made_up.change(data, {"controller": "bt:4"}, threshold_lower=1e-4,
+                   threshold_status=Status.FAILED)
+    made_up.change(data, {"controller": "bt:4", "initial_energy": 1e-3}, outcome=Outcome.NONE,
+                   status=Status.FAILED)
+    made_up.change(data, {"controller": "ce:1"}, threshold_status=Status.NO_STABILISING_GAIN)
+    for passed_over in {"controller": "ce:1"}, {"initial_energy": 1e-5}:
+        made_up.change(data, passed_over, status=Status.NOT_REQUESTED, outcome=Outcome.NONE)
+    return data
+
+
+def test_histories_mark_the_transition_and_every_doubt(simulated, doubtful):
+    figure = only(histories(simulated(doubtful)))
+    energy, friction, actuation = figure.axes
+    curves = [line.get_ydata() for line in energy.lines if len(line.get_xdata()) > 1]
+    np.testing.assert_allclose(curves[:3], np.outer([1, 2, 3], np.arange(1, 12)))
+    np.testing.assert_allclose(marked(energy, "o") + marked(energy, "x") + marked(energy, "$!$"),
+                               [(5, 6), (7, 8), (3, 16)])
+    np.testing.assert_allclose(marked(friction, "o"), [(5, 0.025)])
+    assert [line.get_ydata()[0] for line in friction.lines[-2:]] == [0.02, 0.025]
+    assert [line.get_ydata()[0] for line in actuation.lines] == [0.01, 0.02, 0.03]
+    assert energy.get_title().splitlines()[1:] == ["undecided: bt:4", "failed: ce:4"]
+    assert legend(figure)[:4] == ["no control", "LQR", "bt:4", "ce:4"]
+
+
+def test_the_report_gives_each_run_with_its_doubts(simulated, doubtful):
+    page = simulated(doubtful)
+    assert [row[4:] for row in simulation_rows(page)] == [
+        ("11 at t = 10", "transition at t = 5", "under-resolved from t = 7"),
+        ("22 at t = 10", "laminar", ""),
+        ("33 at t = 10", "undecided", "a transition may follow after t = 10"),
+        ("16 at t = 3", "failed", "failed: it blew up")]
+    html = report.render(page, [])
+    assert "Simulations: 3 ok, 1 failed." in html and "These results are incomplete" in html
+    assert "2π × 2 × 1π on 8 × 101 × 4 points" in html
+
+
+def test_thresholds_show_brackets_runs_and_doubts(simulated, search):
+    figure = only(thresholds(simulated(search)))
+    (axes,) = figure.axes
+    end = axes.get_xlim()[1]
+    np.testing.assert_allclose([bar.get_bbox().intervalx for bar in axes.patches],
+                               [(1e-4, 1e-3), (1e-3, end), (1e-4, end)])
+    assert len({bar.get_hatch() for bar in axes.patches}) == 3
+    assert marked(axes, "D") == [(1e-4, 0)] and marked(axes, "$!$") == [(1e-3, 2)]
+    assert [energy for energy, _ in marked(axes, "x")] == [1e-3]
+    assert [text.get_text() for text in axes.texts] == ["no stabilising gain"]
+    assert {"open-ended", "search not finished"} <= set(legend(figure))
+
+
+def test_the_report_gives_each_threshold_with_its_doubts(simulated, search):
+    assert [row[1:] for row in simulation_rows(simulated(search))] == [
+        ("none", "1e−4 to 1e−3", "2", "at 1e−4, a transition may follow after t = 10; "
+                                      "at 1e−3, under-resolved from t = 7"),
+        ("lqr", "above 1e−3", "2", "open-ended"),
+        ("bt:4", "above 1e−4", "2", "search not finished; at 1e−3, failed: it blew up"),
+        ("ce:1", "no stabilising gain", "0", "")]
+
+
+def test_many_energies_are_thinned_and_any_can_be_chosen(simulated):
+    data = made_up.simulations(energies=np.arange(1, 9) / 1000)
+    drawings = list(histories(simulated(data)))
+    assert len(drawings) == 2 and "6 of 8 initial energies" in drawings[0].caption
+    figure = only(histories(simulated(data, {"initial_energy": "0.003", "controller": "lqr"})))
+    assert figure.axes[0].get_title().endswith("3e−3") and "no control" not in legend(figure)
+
+
+def test_slices_show_the_disturbance_on_one_scale_over_the_whole_box(simulated):
+    data = made_up.simulations()
+    planes = xr.Dataset({}, {**data.coords, "time": [4.0], "x": np.arange(4.0), "z": np.arange(3.0),
+                             "y": np.linspace(-1, 1, 5)},
+                        {"xy_at_z": 0.0, "yz_at_x": 0.0, "xz_at_y": -0.5})
+    size = xr.DataArray([0.2, 0.1], dims="controller")
+    for plane, axes, laminar in (("xy", "yx", 0), ("yz", "yz", 1 - planes.y ** 2),
+                                 ("xz", "zx", 0.75)):
+        wave = size * (planes[axes[1]] == 0)
+        for name, values in ("u", laminar + wave), ("v", wave), ("q", 0):
+            made_up.fill(planes, f"{name}_{plane}", (*made_up.RUN, "time", *axes), values)
+    drawings = list(slices(simulated(data, slices=planes)))
+    assert [drawing.title[10:] for drawing in drawings] == ["z = 0", "x = 0", "y = −0.5"]
+    for drawing, period in zip(drawings, (4, 3, 4)):
+        (mesh,) = drawing.figure.axes[1].collections
+        assert mesh.get_clim() == pytest.approx((-0.2, 0.2))
+        assert drawing.figure.axes[1].get_xlim() == (0, period)
+        for line in mesh.get_array().reshape(-1, period + 1):
+            np.testing.assert_allclose(line, [0.1, *[0] * (period - 1), 0.1], atol=1e-12)
