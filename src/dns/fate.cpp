@@ -14,14 +14,18 @@ constexpr double transition_duration = 30;
 /// Where the correlations put turbulence close to the laminar flow, it cannot last.
 constexpr double least_friction_ratio = 1.15;
 
-/// A disturbance is dying if its energy has fallen for this long,
+/// A disturbance is dying if its streaks and its waves have both fallen for this long,
 constexpr double calm_duration = 50;
-/// and is below this. Streaks need several times as much to break down.
-constexpr double calm_energy = 3e-4;
+constexpr std::size_t least_calm_samples = 4;
+/// and together are below this. At Re = 3000, streaks need over twice as much to break down.
+constexpr double calm_energy = 1e-3;
+/// Streaks that a wave leaves behind grow on the viscous time scale, perhaps hidden at first by its
+/// distortion of the mean flow. They get this time, over the Reynolds number, to show.
+constexpr double streak_time = 0.05;
 /// Poiseuille flow is unstable above this, so that any lull may end.
 constexpr double critical_reynolds = 5772;
-/// Waves with less than this part of the energy are rounding error, which need not fall.
-constexpr double negligible_waves = 1e-16;
+/// A smaller part of the energy than this is rounding error, which need not fall.
+constexpr double negligible_share = 1e-14;
 
 /// Dean's correlation for Poiseuille flow, and Robertson's for Couette flow.
 double turbulent_friction_velocity(channel::Profile profile, double reynolds) {
@@ -32,26 +36,18 @@ double turbulent_friction_velocity(channel::Profile profile, double reynolds) {
     return bulk * std::sqrt(0.073 / 2 * std::pow(2 * bulk * reynolds, -0.25));
 }
 
-bool is_dying(std::span<const Sample> history, double calm) {
-    if (history.empty() || !(history.back().energy < calm)) {
-        return false;
-    }
-    const Sample& last = history.back();
-    // Waves beat, so their peaks are compared, over the two halves of the time.
-    std::array<double, 2> waves{};
-    for (std::size_t k = history.size() - 1; k-- > 0;) {
-        const double age = last.time - history[k].time;
-        if (history[k].energy <= last.energy) {
-            return false;
-        }
-        double& peak = waves[last.time - history[k + 1].time < calm_duration / 2 ? 0 : 1];
-        peak = std::max(peak, history[k + 1].wave_energy);
-        if (age >= calm_duration) {
-            waves[1] = std::max(waves[1], history[k].wave_energy);
-            return waves[0] < waves[1] || waves[0] <= negligible_waves * last.energy;
-        }
-    }
-    return false;
+double wave_energy(const Sample& sample) { return sample.wave_energy; }
+double streak_energy(const Sample& sample) { return sample.energy - sample.wave_energy; }
+
+/// Waves beat, so the peak of each half of the time is compared, with the other and with the end.
+bool has_fallen(std::span<const Sample> recent, double (*part)(const Sample&)) {
+    const auto peak = [&](std::span<const Sample> samples) {
+        return part(std::ranges::max(samples, {}, part));
+    };
+    const double earlier = peak(recent.first(recent.size() / 2));
+    const double later = peak(recent.subspan(recent.size() / 2));
+    return later <= negligible_share * recent.back().energy ||
+           (later < earlier && part(recent.back()) < later);
 }
 
 }  // namespace
@@ -65,7 +61,21 @@ Judge::Judge(channel::Profile profile, double reynolds, std::optional<double> fr
     const double half_way = (1 + turbulent_friction_velocity(profile, reynolds) / laminar) / 2;
     level_ = laminar * friction_ratio.value_or(std::max(half_way, least_friction_ratio));
     const bool stable = profile == channel::Profile::couette || reynolds < critical_reynolds;
-    calm_energy_ = stable ? calm_energy : 0;
+    earliest_calm_ = stable ? std::max(streak_time * reynolds, calm_duration) : HUGE_VAL;
+}
+
+bool Judge::is_dying(std::span<const Sample> history) const {
+    if (history.empty() || history.back().time < earliest_calm_ ||
+        !(history.back().energy < calm_energy)) {
+        return false;
+    }
+    std::size_t count = std::min(least_calm_samples, history.size());
+    while (count < history.size() &&
+           history.back().time - history[history.size() - count].time < calm_duration) {
+        ++count;
+    }
+    return count >= least_calm_samples && has_fallen(history.last(count), wave_energy) &&
+           has_fallen(history.last(count), streak_energy);
 }
 
 Outcome Judge::outcome(std::span<const Sample> history) const {
@@ -79,7 +89,7 @@ Outcome Judge::outcome(std::span<const Sample> history) const {
             return {Fate::transition, onset->time};
         }
     }
-    return {onset == nullptr && is_dying(history, calm_energy_) ? Fate::laminar : Fate::undecided,
+    return {onset == nullptr && is_dying(history) ? Fate::laminar : Fate::undecided,
             std::numeric_limits<double>::quiet_NaN()};
 }
 

@@ -13,6 +13,9 @@ namespace {
 /// Below this energy the spectrum is rounding error, whose tail says nothing.
 constexpr double rounding_energy = 1e-24;
 
+/// Nothing is dealiased across the channel, so the tail there is the third that would be.
+constexpr double y_tail_start = 2.0 / 3;
+
 /// The last tenth of the indices, and at least two, as a symmetry may leave every other one empty.
 /// Index 0 is never part of it.
 bool in_tail(int index, int highest) {
@@ -33,7 +36,7 @@ void add_energies(const Domain& domain, const Field& field, Sample& sample) {
             }
             part *= share / (2 * n + 1);
             energy += part;
-            sample.tail[y_tail] += in_tail(n, domain.points - 1) ? part : 0;
+            sample.tail[y_tail] += n >= y_tail_start * domain.points ? part : 0;
         }
         sample.energy += energy;
         sample.wave_energy += mode.x != 0 ? energy : 0;

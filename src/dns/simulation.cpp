@@ -19,13 +19,15 @@ constexpr std::array<std::array<double, 2>, 3> stage_weights{
 /// No flow that the laminar one drives comes near this speed. The limit also bounds the step.
 constexpr double speed_limit = 4;
 
-/// Feedback moves the walls within a thousandth of a time unit. So the first step is this part of
-/// a usual one, and the next ones double.
-constexpr double first_step_share = 1.0 / 64;
+/// Feedback moves the walls within a thousandth of a time unit. So a controlled run starts with a
+/// step that is halved this often, and doubles it whenever the time doubles, up to `start_time`.
+/// Every step is then in proportion to the usual one, which keeps the order of the scheme.
+constexpr int start_halvings = 8;
+constexpr double start_time = 0.2;
 
 /// The cost of a stage per grid point, fitted to scripts/benchmark, and the usual speed in the
 /// moving frame, with an allowance for turbulence.
-constexpr double units_per_point = 5e-7;
+constexpr double units_per_point = 4.2e-7;
 constexpr double usual_speed = 0.9;
 
 const Setup& validated(const Setup& setup) {
@@ -54,16 +56,15 @@ struct Simulation::Data {
                 "finer grid, a lower cfl or less energy",
                 now, speed_limit));
         }
-        return std::min(setup.max_step, setup.cfl / extremes.rate);
+        return std::min({setup.max_step, setup.sample_interval, setup.cfl / extremes.rate});
     }
 
     /// Each step ends with the nonlinear terms of the next, so every state has been checked.
     void take_step(StepClock& clock) {
-        double limit = step_limit;
-        if (sample == 0 && !setup.feedback.empty()) {
-            limit = std::clamp(clock.elapsed(), first_step_share * limit, limit);
-        }
-        const double step = clock.step(limit);
+        const double share_of_start = (time() + clock.elapsed()) / start_time * (1 + 1e-9);
+        const int doublings =
+            setup.feedback.empty() ? 0 : std::clamp(std::ilogb(share_of_start), -start_halvings, 0);
+        const double step = clock.step(std::ldexp(step_limit, doublings));
         for (const auto& [now, before] : stage_weights) {
             const double share = now + before;
             stepper.advance({share * step, now / share, before / share});

@@ -108,6 +108,24 @@ class Bench:
         usage, _ = self.sweep(JOBS / "search.toml", 2)
         print(f"search.toml: {usage.processor / self.unit:.0f} units of processor time")
 
+    def simulation(self) -> None:
+        lines = subprocess.check_output([self.build / "tests/benchmarks/benchmark_simulation"])
+        turns = [[float(word) for word in line.split()] for line in lines.splitlines()]
+        stages = []
+        for threads in (1, 2):
+            _, stage, time_unit = map(
+                statistics.median, zip(*(turn for turn in turns if turn[0] == threads)))
+            stages.append(stage)
+            print(f"{threads} thread(s): {stage / self.unit:.3f} units a stage, "
+                  f"{time_unit / self.unit:.1f} per unit of simulated time")
+        print(f"two threads are {stages[0] / stages[1]:.2f} times as fast as one")
+        usage, _ = self.sweep(self.job(
+            "[design]\nreynolds = 3000\nwavenumbers = [[1, 1]]\nmethods = ['bt']\nsensors = 13\n"
+            "[simulate]\ncontrollers = ['bt:13']\ninitial_energy = 5e-5\nbox_over_pi = [8, 2]\n"
+            "grid = [128, 64]\nend_time = 60\n"))
+        print(f"sweep, to t = 60: {usage.processor / self.unit / 60:.1f} units per unit of "
+              f"simulated time, {usage.megabytes:.0f} MB")
+
     def master(self) -> None:
         subprocess.check_call(["mpirun", "-n", "2", self.build / "tests/engine/benchmark_master"])
 
@@ -116,7 +134,7 @@ class Bench:
             [self.build / "tests/engine/benchmark_replay", JOBS / "wavenumber-map.toml"])
 
 
-PARTS = ["kernels", "baseline", "ranks", "resolution", "search", "master", "replay"]
+PARTS = ["kernels", "baseline", "ranks", "resolution", "search", "simulation", "master", "replay"]
 
 
 def main() -> None:

@@ -129,6 +129,21 @@ TEST(Exponential, KeepsTheSlowModeOfAStiffMatrix) {
     EXPECT_NEAR(stiff.apply(1000, identity(2))(1, 1).real(), std::exp(-1), 1e-13);
 }
 
+TEST(Exponential, AForcedStepIsACornerOfALargerExponential) {
+    arma::cx_mat A = random_matrix(6, 6, 5);
+    A.row(0).zeros();
+    A(1, 1) = -1e6;
+    arma::cx_mat larger(12, 12, arma::fill::zeros);
+    larger.head_rows(6) = arma::join_rows(A, identity(6));
+    for (const double time : {1e-9, 0.37}) {
+        const arma::cx_mat expected =
+            Exponential(larger).apply(time, identity(12)).eval().rows(0, 5);
+        const ForcedStep step = forced_step(A, time);
+        EXPECT_LT(distance(step.propagator, expected.head_cols(6)), 1e-12);
+        EXPECT_LT(distance(step.integral / time, expected.tail_cols(6) / time), 1e-12);
+    }
+}
+
 struct Dense : Operator {
     arma::cx_mat matrix;
     void apply(const arma::cx_vec& in, arma::cx_vec& out) override { out = matrix * in; }

@@ -38,8 +38,10 @@ class Judge {
     [[nodiscard]] Outcome outcome(std::span<const Sample> history) const;
 
   private:
+    [[nodiscard]] bool is_dying(std::span<const Sample> history) const;
+
     double level_;
-    double calm_energy_;
+    double earliest_calm_;
 };
 
 }  // namespace sweep::dns

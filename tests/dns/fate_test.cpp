@@ -1,0 +1,60 @@
+#include "sweep/dns/fate.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+namespace sweep::dns::testing {
+namespace {
+
+constexpr auto poiseuille = channel::Profile::poiseuille;
+
+/// `describe` gives the energy, the wave energy and the friction over the laminar one at a time.
+Outcome outcome_of(double end, const auto& describe, double reynolds = 3000) {
+    std::vector<Sample> history;
+    for (int k = 0; k <= 2 * end; ++k) {
+        const std::array<double, 3> values = describe(k / 2.0);
+        history.push_back({k / 2.0, values[0], values[1], values[2] * std::sqrt(2 / reynolds)});
+    }
+    return Judge(poiseuille, reynolds).outcome(history);
+}
+
+TEST(Judge, TheLevelIsHalfWayToTurbulence) {
+    // Kim, Moin and Moser have Re_tau = 180 at a bulk Reynolds number of 5600, which is Re = 4200.
+    const double laminar = std::sqrt(2.0 / 4200);
+    EXPECT_DOUBLE_EQ(laminar_friction_velocity(poiseuille, 4200), laminar);
+    EXPECT_NEAR(Judge(poiseuille, 4200).level() / ((laminar + 180.0 / 4200) / 2), 1, 0.02);
+    EXPECT_DOUBLE_EQ(Judge(poiseuille, 4200, 1.2).level(), 1.2 * laminar);
+    EXPECT_GT(Judge(poiseuille, 100).level(), 1.1 * std::sqrt(2.0 / 100));
+}
+
+TEST(Judge, OnlyALastingRiseIsATransition) {
+    const auto rise = [](double t) {
+        return std::array{1e-2, 1e-3, (t >= 10 && t < 25) || (t >= 100 && t < 150) ? 1.7 : 1.1};
+    };
+    EXPECT_EQ(outcome_of(120, rise).fate, Fate::undecided);
+    EXPECT_TRUE(std::isnan(outcome_of(120, rise).transition_time));
+    EXPECT_EQ(outcome_of(140, rise).fate, Fate::transition);
+    EXPECT_EQ(outcome_of(400, rise).transition_time, 100);
+}
+
+TEST(Judge, AFlowIsLaminarOnlyIfAllOfItIsSmallAndFalling) {
+    const auto flow = [](double streaks, double streak_rate, double waves, double wave_rate) {
+        return [=](double t) {
+            const double wave_energy = waves * std::exp(wave_rate * t) * (1.5 + std::sin(t));
+            return std::array{streaks * std::exp(streak_rate * t) + wave_energy, wave_energy, 1.0};
+        };
+    };
+    const auto dying = flow(1e-4, -0.005, 1e-8, -0.02);
+    EXPECT_EQ(outcome_of(160, dying).fate, Fate::laminar);
+    EXPECT_EQ(outcome_of(160, flow(1e-4, -0.005, 0, 0)).fate, Fate::laminar);
+    EXPECT_EQ(outcome_of(140, dying).fate, Fate::undecided);
+    EXPECT_EQ(outcome_of(900, dying, 7500).fate, Fate::undecided);
+    EXPECT_EQ(outcome_of(160, flow(1e-2, -0.005, 1e-8, -0.02)).fate, Fate::undecided);
+    // The total falls in both of these, while a small part of it grows.
+    EXPECT_EQ(outcome_of(160, flow(1e-4, -0.005, 1e-12, 0.02)).fate, Fate::undecided);
+    EXPECT_EQ(outcome_of(160, flow(1e-8, 0.005, 1e-4, -0.02)).fate, Fate::undecided);
+}
+
+}  // namespace
+}  // namespace sweep::dns::testing
