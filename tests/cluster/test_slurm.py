@@ -105,6 +105,24 @@ def test_a_cancelled_job_saves_its_work_and_stays_cancelled(batch, early):
     assert load_results(batch.directory).cost.notnull().any()
 
 
+@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix"])
+def test_a_simulation_gets_a_thread_for_each_core_of_its_task(batch, launcher):
+    (batch.directory / "job.toml").write_text("""
+        flow.points = 15
+        design = { reynolds = 500, wavenumbers = [[1, 1]] }
+        [simulate]
+        controllers = "none"
+        initial_energy = 1e-4
+        box_over_pi = [2, 2]
+        grid = [8, 8]
+        end_time = 0.5
+    """)
+    batch.cluster.environment.pop("OMP_NUM_THREADS", None)
+    batch.submit("--ntasks=1", "--cpus-per-task=2", SWEEP_LAUNCHER=launcher)
+    assert batch.end() == ("COMPLETED", "0:0", 0), batch.log
+    assert "on 1 rank\n" in batch.log and "on 2 threads" in batch.log
+
+
 def test_a_bad_job_never_reaches_the_queue(batch):
     (batch.directory / "job.toml").write_text(JOB.replace("sensors", "sensor"))
     result = batch.submit()

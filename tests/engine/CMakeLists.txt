@@ -1,6 +1,6 @@
 sweep_test(engine
-  SOURCES journal_test.cpp lock_test.cpp progress_test.cpp scheduler_test.cpp session_test.cpp
-    simulation.cpp toy_study.cpp
+  SOURCES checkpoints_test.cpp journal_test.cpp lock_test.cpp progress_test.cpp scheduler_test.cpp
+    session_test.cpp simulation.cpp toy_study.cpp
   LIBRARIES sweep::engine)
 
 add_executable(toy_sweep toy_sweep.cpp toy_study.cpp)

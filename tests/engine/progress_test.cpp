@@ -24,6 +24,11 @@ TEST(Progress, PrefersTheSchedulersEstimateOnlyAtFirst) {
               "50% (100 of 200 cases), about 10 s left");
 }
 
+TEST(Progress, ASummaryReplacesTheCount) {
+    EXPECT_EQ(describe_progress({0, 200}, {50, 200, "1 of 4 runs"}, {}, Seconds(10), "cases"),
+              "25% (1 of 4 runs), about 30 s left");
+}
+
 TEST(Progress, GivesNoEstimateWithoutARateOrWithNothingLeft) {
     EXPECT_EQ(describe_progress({5, 10}, {5, 10}, {}, Seconds(9), "cases"), "50% (5 of 10 cases)");
     EXPECT_EQ(describe_progress({0, 0}, {0, 0}, {}, Seconds(9), "cases"), "100% (0 of 0 cases)");

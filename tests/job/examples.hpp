@@ -35,6 +35,13 @@ inline std::string refusal(const std::string& text) {
     return "accepted";
 }
 
+/// The job has this mistake, and no other is reported because of it.
+inline void expect_only(const std::string& text, const std::string& message) {
+    const std::string said = refusal(text);
+    EXPECT_THAT(said, testing::HasSubstr(message));
+    EXPECT_EQ(said.find('\n'), std::string::npos) << said;
+}
+
 inline std::string replaced(std::string text, const std::string& old, const std::string& with) {
     std::size_t at = text.find(old);
     EXPECT_NE(at, std::string::npos) << old;

@@ -25,6 +25,19 @@ void require_axis(const std::vector<double>& values) {
     }
 }
 
+void require_valid(const Simulate& simulate, const Design& design) {
+    for (const auto* axis : {&simulate.energies, &simulate.times, &simulate.snapshots}) {
+        require_axis(*axis);
+    }
+    require(simulate.energies.at(0) > 0 && simulate.times.size() > 1);
+    require(!simulate.controllers.empty() && simulate.grid[0] * simulate.grid[1] > 0);
+    require(std::ranges::includes(simulate.times, simulate.snapshots));
+    for (const SimulatedController& controller : simulate.controllers) {
+        require(controller.kind != SimulatedController::Kind::design ||
+                design.methods.at(controller.method).takes_count() == (controller.sensors > 0));
+    }
+}
+
 void require_valid(const Job& job) {
     const Design& design = job.design;
     for (const auto* axis :
@@ -33,9 +46,12 @@ void require_valid(const Job& job) {
         require_axis(*axis);
     }
     require(job.has_own_plant() || (!design.wavenumbers.empty() && design.reynolds.at(0) > 0));
-    require(design.control_weight.values.at(0) > 0 && !design.methods.empty());
+    require(design.control_weight.values.at(0) > 0 && (job.simulate || !design.methods.empty()));
+    if (job.simulate) {
+        require_valid(*job.simulate, design);
+    }
     for (const Method& method : design.methods) {
-        require(!method.takes_count() || design.sensors.at(0) > 0);
+        require(!method.takes_count() || !method.listed || design.sensors.at(0) > 0);
         require(method.kind != Method::Kind::layout ||
                 method.sensors.empty() != method.rows.empty());
         for (const Sensor& sensor : method.sensors) {

@@ -8,13 +8,6 @@ namespace {
 
 using testing::HasSubstr;
 
-/// The job has this mistake, and no other is reported because of it.
-void expect_only(const std::string& text, const std::string& message) {
-    const std::string said = refusal(text);
-    EXPECT_THAT(said, HasSubstr(message));
-    EXPECT_EQ(said.find('\n'), std::string::npos) << said;
-}
-
 void expect_for_reynolds(const std::string& value, const std::string& message) {
     expect_only(replaced(small_job, "3000", value), message);
 }

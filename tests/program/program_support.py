@@ -37,13 +37,7 @@ reynolds = [200, 800]
 [layouts.shear]
 tau_x = [-1, 1]
 tau_z = [-1, 1]
-[save]
-column_norms = true
-hankel_values = true
-error_norms = true
-growth_curves = true
-perturbations = true
-"""
+""" + (ROOT / "tests/support/save_everything.toml").read_text()
 
 
 class Sweep(Launcher):

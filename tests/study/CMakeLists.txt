@@ -1,1 +1,3 @@
-sweep_test(study SOURCES planner_test.cpp records_test.cpp LIBRARIES sweep::study)
+sweep_test(study
+  SOURCES planner_test.cpp records_test.cpp simulation_test.cpp threshold_test.cpp
+  LIBRARIES sweep::study sweep::dns)

@@ -7,6 +7,8 @@
 
 #include "rehearsal.hpp"
 #include "study/hash.hpp"
+#include "study/history.hpp"
+#include "study/simulation_task.hpp"
 
 // Journals outlive releases. A test here that fails means that users would lose their results, or
 // misread them: change the code and not the test.
@@ -62,6 +64,46 @@ TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
                   single + empty + single + single + single);
     expect_format(Quantity::screening, "0a", Score{{0}, 2}, single + empty + two);
     expect_format(Quantity::confirmation, "0b", Score{{0}, 2}, single + empty + two);
+}
+
+TEST(RecordFormat, ASimulationKeepsItsBytes) {
+    const Sample sample{1, 2, -0.5, 2, {1, 2}, {-0.5, 1}, 2, {1, -0.5, 2}};
+    const std::string hex =
+        one + two + half + two + one + two + half + one + two + one + half + two;
+    expect_format(Quantity::history, "0c", Stretch{{2, 1}, {sample}}, two + one + single + hex);
+    EXPECT_EQ(link_to({&sample, 1}), hash_bytes(from_hex(hex)).low);
+    expect_format(Quantity::snapshot, "0d", Snapshot{2, {1}, {}, {2}, {1}, {2}, {}, {-2}},
+                  two + single + one + empty + single + two + single + "0000803f" + single +
+                      "00000040" + empty + single + "000000c0");
+    EXPECT_EQ(encode(Checkpoint{.name = {3, 4}, .link = 5, .state = {6, {1}}}),
+              from_hex("01 0300000000000000 0400000000000000 0500000000000000 0600000000000000" +
+                       single + one));
+}
+
+TEST(RecordFormat, ASimulationKeepsItsSubject) {
+    const Study study = study_from(R"(
+        design = { reynolds = 500, wavenumbers = [[1, 2]] }
+        [simulate]
+        controllers = "lqr"
+        initial_energy = 1e-4
+        box_over_pi = [8, 4]
+        grid = [32, 16]
+        end_time = 1
+        snapshots = 0)");
+    const Design design{{{1, -1}}, {0, 1}, {{1, 2}, {3, 4}}};
+    PayloadWriter payload(Quantity::design);
+    payload.add(0, Result<Design>{{Status::ok}, design});
+    const Archive archive = [stored = payload.take()](const Subject&) {
+        return std::vector{stored};
+    };
+    study::Run run = read_simulations(study, archive, study.grid().point(0), 0).runs[0];
+    EXPECT_EQ(run.subject,
+              hash_of(std::uint8_t{7}, numerics_revision, simulation_revision, false, 101, 1.0, 2.0,
+                      500.0, std::vector{hash_of(1.0, 2.0, design.sensors, design.gain)}, 8.0, 4.0,
+                      32, 16, 0.5, 0.6, 0.1, 1e-4, 0.01, std::uint64_t{1}));
+    run.history.resize(1);
+    EXPECT_EQ(snapshot_subject(study, run, 0),
+              hash_of(std::uint8_t{8}, run.subject, link_to(run.history)));
 }
 
 TEST(RecordFormat, AFailureHasAReasonAndNoValue) {
