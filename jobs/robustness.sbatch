@@ -24,6 +24,12 @@ read -ra launcher <<<"${SWEEP_LAUNCHER:-mpirun}"
 if ((EUID == 0)); then
     export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 fi
+# The threads of a simulation need all the cores of their task. By itself mpirun binds a rank to
+# fewer, and srun does not inherit the option.
+if ((${SLURM_CPUS_PER_TASK:-1} > 1)); then
+    export OMPI_MCA_hwloc_base_binding_policy=${OMPI_MCA_hwloc_base_binding_policy:-none}
+    export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
+fi
 
 # SLURM warns only this shell, which must outlive the launcher in order to requeue. SIGTERM comes
 # from scancel or the time limit and goes to every process, so the shell need only wait.
