@@ -19,11 +19,12 @@ from sweep_plot.sheet import Sheet, Style, log_y, note
 
 LEAST_GROWTH = 0.01  # below this, a curve only shows the final decay
 LEAST_ACTUATION = 1e-4  # of the largest
+TIME_MARGIN = 0.02  # of the end time: room for a mark at either end
 LEVELS: dict[str, tuple[str, Style]] = {
     "laminar_friction_velocity": ("laminar level", {"color": "0.8"}),
     "transition_friction_velocity": ("transition level", {"color": "#F4A582"}),
 }
-TRANSITION: Style = {"marker": "o", "markersize": 4.5, "markeredgecolor": "black"}
+TRANSITION: Style = {"marker": "o", "markersize": 4.5, "markeredgecolor": "black", "color": "0.7"}
 UNDER_RESOLVED: Style = {**UNRESOLVED, "markersize": 5}
 UNFINISHED: dict[Status, Style] = {
     state: {"marker": LANE_MARKERS[state], "markersize": 7, "markeredgewidth": 0.2,
@@ -56,7 +57,7 @@ def _draw_column(sheet: Sheet, panels: Sequence[Axes], comparison: Comparison,
                  scale: ScalarMappable | None) -> None:
     energy, friction, actuation = panels
     energy.set_title(_notes(comparison.runs, by_energy=scale is not None))
-    started = [run for run in comparison.runs if np.isfinite(run["end_time"])]
+    started = [run for run in comparison.runs if run.has_begun]
     if not started:
         for axes in panels:
             note(axes, "no data")
@@ -69,31 +70,44 @@ def _draw_column(sheet: Sheet, panels: Sequence[Axes], comparison: Comparison,
             sheet.explain_style(controller_label(run.controller), **style)
         _draw_run(sheet, energy, run, run.history("energy") / run.energy, style)
         _draw_run(sheet, friction, run, run.history("friction_velocity"), style)
-        if (effort := run.history("actuation_rms"))[np.isfinite(effort)].any():
-            actuation.plot(run.history("time"), np.where(effort > 0, effort, np.nan), **style)
+        effort = run.history("actuation_rms")[1:]  # it starts from next to nothing
+        if (effort > 0).any():
+            actuation.plot(run.history("time")[1:], effort, **style)
     for variable, (label, style) in LEVELS.items():
         sheet.explain(label, friction.axhline(started[0][variable], linewidth=2, zorder=0, **style))
     log_y(energy, floor=LEAST_GROWTH)
+    _cut_off_blow_ups(friction, started)
     if actuation.lines:
         log_y(actuation, floor=LEAST_ACTUATION * actuation.dataLim.y1)
     else:
         note(actuation, "no actuation")
         actuation.tick_params(bottom=True, labelbottom=True)
+    end = started[0].history("time")[-1]
     for axes in panels:
-        axes.set_xlim(0, started[0].history("time")[-1])
+        axes.set_xlim(-TIME_MARGIN * end, (1 + TIME_MARGIN) * end)
+
+
+def _cut_off_blow_ups(friction: Axes, runs: list[Run]) -> None:
+    """The friction of a failed run would squash that of the others."""
+    sound = [np.nanmax(run.history("friction_velocity"))
+             for run in runs if run.status != Status.FAILED]
+    if 0 < len(sound) < len(runs):
+        most = max(*sound, runs[0]["transition_friction_velocity"])
+        friction.set_ylim(0.9 * friction.dataLim.y0, min(1.2 * most, friction.get_ylim()[1]))
 
 
 def _draw_run(sheet: Sheet, axes: Axes, run: Run, values: Array, style: Style) -> None:
     time = run.history("time")
     axes.plot(time, values, **style)
-    events = [("transition", run["transition_time"], {**TRANSITION, "color": style["color"]}),
+    events = [("transition", run["transition_time"], TRANSITION),
               ("under-resolved from here", run["under_resolved_time"], UNDER_RESOLVED)]
     if run.status in UNFINISHED:
         events.append((run.status.label, run["end_time"], UNFINISHED[run.status]))
     for label, when, mark in events:
         if np.isfinite(when):
-            axes.plot([when], [np.interp(when, time, values)], linestyle="none", zorder=4, **mark)
-            sheet.explain_style(label, linestyle="none", markerfacecolor="white", **mark)
+            sheet.explain_style(label, linestyle="none", **mark)
+            axes.plot([when], [np.interp(when, time, values)], linestyle="none", zorder=4,
+                      **mark | ({"color": style["color"]} if mark is TRANSITION else {}))
 
 
 def _notes(runs: list[Run], by_energy: bool) -> str:

@@ -62,7 +62,7 @@ def _threshold_cells(bracket: Bracket, runs: list[Run]) -> tuple[str, ...]:
         notes.append(NOT_CONVERGED)
     notes += [f"at {short_energy(run.energy)}, {doubt}" for run in runs
               if run.is_bound or run.status == Status.FAILED for doubt in _doubts(run)]
-    made = sum(np.isfinite(run["end_time"]) for run in runs)
+    made = sum(run.has_begun for run in runs)
     return _bounds(bracket), str(made), "; ".join(notes)
 
 

@@ -59,6 +59,10 @@ class Run:
         return self.outcome.name.lower() if self.outcome else self.status.label
 
     @property
+    def has_begun(self) -> bool:
+        return bool(np.isfinite(self["end_time"]))
+
+    @property
     def is_bound(self) -> bool:
         return self.energy in (self["threshold_lower"], self["threshold_upper"])
 

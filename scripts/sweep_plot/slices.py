@@ -48,9 +48,7 @@ def slices(page: Page) -> Iterator[Drawing]:
     for plane in PLANES:
         where = f"{plane.normal} = {number(round(plane.place(page.results), 3))}"
         for comparison in comparisons(page):
-            runs = [run for run in comparison.runs if not is_search(page.results) or run.is_bound
-                    or "initial_energy" in page.case]
-            for rows in chunks(runs, METHODS_PER_PAGE):
+            for rows in chunks(_shown(page, comparison.runs), METHODS_PER_PAGE):
                 if not (times := _times(page, rows)):
                     continue
                 sheet = _draw(plane, rows, times)
@@ -60,6 +58,12 @@ def slices(page: Page) -> Iterator[Drawing]:
                               f"The lines are where the Q-criterion has {VORTEX_LEVEL:.0%} of its "
                               "largest value in the column. Lengths are not to scale."
                               + energies_note(page), sheet.finish())
+
+
+def _shown(page: Page, runs: list[Run]) -> list[Run]:
+    """Those that have begun; of a search, just its bounds."""
+    just_bounds = is_search(page.results) and "initial_energy" not in page.case
+    return [run for run in runs if run.has_begun and (not just_bounds or run.is_bound)]
 
 
 def _times(page: Page, runs: list[Run]) -> list[float]:

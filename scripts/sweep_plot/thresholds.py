@@ -57,8 +57,9 @@ def thresholds(page: Page) -> Iterator[Drawing]:
 
 def _draw_bracket(sheet: Sheet, axes: Axes, row: int, bracket: Bracket) -> None:
     if bracket.is_empty or bracket.status == Status.NOT_CONVERGED:
-        axes.text(0.02, row - BAR_HEIGHT / 2, bracket.status.label, color="0.4", style="italic",
-                  transform=axes.get_yaxis_transform(), fontsize="small", va="bottom")
+        axes.text(0.02, row - (0 if bracket.is_empty else 0.45), bracket.status.label, color="0.4",
+                  style="italic", transform=axes.get_yaxis_transform(), fontsize="small",
+                  va="center")
     if bracket.is_empty:
         return
     kind = bracket.doubt or "threshold"

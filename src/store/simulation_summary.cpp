@@ -43,7 +43,15 @@ void write_table(const std::vector<Row>& rows, std::ostream& out) {
     }
 }
 
-std::string describe_energy(double energy) { return fmt::format("{:.4g}", energy); }
+/// With up to four digits, and always an exponent so that a column is easy to compare: "2.7e-04".
+std::string describe_energy(double energy) {
+    std::string text = fmt::format("{:.3e}", energy);
+    if (const std::size_t exponent = text.find('e'); exponent != std::string::npos) {
+        const std::size_t end = text.find_last_not_of("0.", exponent - 1) + 1;
+        text.erase(end, exponent - end);
+    }
+    return text;
+}
 
 std::string describe_peak(const study::Optimum& peak) {
     if (!std::isfinite(peak.growth)) {

@@ -287,10 +287,10 @@ def test_the_summary_gives_each_run_and_its_doubts(mixed, sweep):
     assert lines[lines.index("(alpha, beta) = (1, 1), designed at Re = 500") + 1:][:5] == [
         "controller E0 linear peak largest E/E0 outcome",
         "none 1e-09 12.35 at t = 7 50 at t = 2.5 transition at t = 4.5",
-        "none 0.001 12.35 at t = 7 2000 at t = 1.5 FAILED after t = 3",
+        "none 1e-03 12.35 at t = 7 2000 at t = 1.5 FAILED after t = 3",
         "it blew up",
         "UNDER-RESOLVED from t = 1: the spectral tail reaches 0.75 in z"]
-    assert lines.count("ce:1 0.001 - - no stabilising gain") == 2
+    assert lines.count("ce:1 1e-03 - - no stabilising gain") == 2
     assert sum(line.endswith("UNDECIDED at t = 12") for line in lines) == 8
     assert lines[-1] == ("14 simulations: 1 failed, 4 no stabilising gain, 1 transition, "
                          "8 undecided; 1 UNDER-RESOLVED")
@@ -312,12 +312,12 @@ def test_a_bracket_follows_from_the_runs_of_its_search(searched):
     assert runs.threshold_undecided == (lower.outcome == UNDECIDED)
     assert runs.threshold_under_resolved == lower.under_resolved | upper.under_resolved
     lines = summary_of(searched)
-    assert f"none {float(runs.threshold_lower):g} to {float(runs.threshold_upper):g} 3" in lines
+    assert f"none {float(lower.initial_energy):.0e} to {float(upper.initial_energy):.0e} 3" in lines
     assert lines[lines.index("ce:1 no stabilising gain 0") + 1].startswith("the design at (0, 2)")
 
 
 @pytest.mark.parametrize("changes, expected", [
-    ({}, ["none 1e-08 to 1e-07 3"]),
+    ({"threshold_upper": 1.05e-7}, ["none 1e-08 to 1.05e-07 3"]),
     ({"threshold_upper": np.nan},
      ["none above 1e-08 3", "OPEN-ENDED: the highest energy caused no transition"]),
     ({"threshold_lower": np.nan},
