@@ -16,8 +16,11 @@ from program_support import NO_STABILISING_GAIN, NOT_REQUESTED, OK, SMALL, snipp
 GROUPS = [None, "reasons", "column_norms", "balancing", "growth_curves", "perturbations"]
 P = ("alpha", "beta", "design_reynolds")
 D = (*P, "selection", "sensors")
-# Stands for the files that users have. Never regenerate it.
-FORMAT_1 = gzip.decompress((ROOT / "tests/program/format-1.h5.gz").read_bytes())
+# These stand for the files that users have. Never regenerate them.
+FORMAT_1, FORMAT_1_SIMULATION = (
+    gzip.decompress((ROOT / f"tests/program/{name}.h5.gz").read_bytes())
+    for name in ("format-1", "format-1-simulation")
+)
 
 
 def load_with_both_engines(path, group=None):
@@ -103,12 +106,15 @@ def test_cells_outside_a_list_of_pairs_take_no_space(sweep):
         assert file["teg"].chunks[:2] == (1, 1) and file["teg"].id.get_num_chunks() <= 8
 
 
-def test_new_files_keep_all_of_format_1(sweep):
+@pytest.mark.parametrize("sample, groups", [
+    (FORMAT_1, GROUPS), (FORMAT_1_SIMULATION, ["reasons", "simulation", "slices"])
+], ids=["linear", "simulation"])
+def test_new_files_keep_all_of_format_1(sweep, sample, groups):
     stored = sweep.directory / "old.h5"
-    stored.write_bytes(FORMAT_1)
+    stored.write_bytes(sample)
     with h5py.File(stored) as file:
         sweep.solve(file.attrs["job"])
-    for group in GROUPS:
+    for group in groups:
         old = xarray.load_dataset(stored, engine="h5netcdf", group=group)
         new = sweep.results(group)
         assert set(old.attrs) <= set(new.attrs)
@@ -128,6 +134,13 @@ def test_files_of_format_1_are_still_read(sweep):
     rows = sweep.call("--csv", "job.h5").output.splitlines()
     assert len(rows) == 1 + (sweep.results().status != NOT_REQUESTED).sum()
     assert sweep.export()["F"].shape == (2, 4)
+
+
+def test_simulations_of_format_1_are_still_read(sweep):
+    (sweep.directory / "job.h5").write_bytes(FORMAT_1_SIMULATION)
+    summary = sweep.call("--summary", "job.h5").output
+    assert re.search(r"none +1e-05 to 1e-03 +2\n +UNDECIDED at E0 = 1e-05", summary)
+    assert summary.endswith("4 simulations: 1 transition, 3 undecided; 4 UNDER-RESOLVED\n")
 
 
 def test_the_documented_snippets_agree(sweep, monkeypatch):
