@@ -12,7 +12,7 @@ from sweep_plot.curves import LANE_MARKERS
 from sweep_plot.grid import UNRESOLVED
 from sweep_plot.page import POINTS_PER_PAGE, Drawing, Page, chunks
 from sweep_plot.responses import TITLE_CHARACTERS
-from sweep_plot.results import Array, Results, Status
+from sweep_plot.results import Array, Status
 from sweep_plot.runs import (Comparison, Outcome, Run, comparisons, controller_label,
                              controller_style, energies_note, is_search, short_energy)
 from sweep_plot.sheet import Sheet, Style, log_y, note
@@ -34,7 +34,7 @@ UNFINISHED: dict[Status, Style] = {
 def histories(page: Page) -> Iterator[Drawing]:
     for columns in chunks(comparisons(page), POINTS_PER_PAGE):
         sheet = Sheet([1.6, 1.4, 1.4], len(columns))
-        scale = _energy_scale(page.results) if is_search(page.results) else None
+        scale = _energy_scale(columns) if is_search(page.results) else None
         for comparison, panels in zip(columns, sheet.axes.T):
             _draw_column(sheet, panels, comparison, scale)
         sheet.label_rows(["$E\\,/\\,E_0$", r"friction velocity $u_\tau$", "wall velocity, rms"])
@@ -48,9 +48,10 @@ def histories(page: Page) -> Iterator[Drawing]:
                       "velocity above its transition level." + energies_note(page), sheet.finish())
 
 
-def _energy_scale(results: Results) -> ScalarMappable:
-    ladder = results.groups["simulation"]["initial_energy"].values
-    return ScalarMappable(LogNorm(ladder[0] / 1.2, ladder[-1] * 1.2), "viridis")
+def _energy_scale(columns: list[Comparison]) -> ScalarMappable:
+    """With room at the top, where the colours are too pale for a line."""
+    energies = [run.energy for column in columns for run in column.runs]
+    return ScalarMappable(LogNorm(min(energies) / 1.1, max(energies) * 1.5), "viridis")
 
 
 def _draw_column(sheet: Sheet, panels: Sequence[Axes], comparison: Comparison,

@@ -117,6 +117,9 @@ std::string describe_bounds(const study::Bracket& bracket) {
 Words doubts_about_search(const study::Bracket& bracket) {
     Words doubts;
     const bool one_bound = std::isnan(bracket.lower) != std::isnan(bracket.upper);
+    if (std::isnan(bracket.lower) && std::isnan(bracket.upper)) {
+        return doubts;  // the status stands in place of the bounds
+    }
     if (bracket.status == Status::pending) {
         doubts.emplace_back("NOT FINISHED: run the job again to go on");
     } else if (bracket.incomplete) {
