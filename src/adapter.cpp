@@ -120,10 +120,10 @@ std::vector<engine::Record> StudySource::failed(const engine::Task& task,
 
 engine::Progress StudySource::progress() const {
     engine::Progress progress{stock().evaluations_done, stock().evaluations};
-    // From one sample to the next takes at least about as long as an evaluation.
     if (const auto& simulate = study_.job().simulate) {
-        progress.done += simulations().samples_done;
-        progress.total += simulations().run_count() * simulate->times.size();
+        const std::uint64_t weight = simulations_.evaluations_per_sample();
+        progress.done += weight * simulations().samples_done;
+        progress.total += weight * simulations().run_count() * simulate->times.size();
         progress.summary = describe_simulations();
     }
     return progress;

@@ -102,15 +102,18 @@ void report_status(const Request& request) {
     const StudySource source(study, journal);
     const study::Stock& stock = source.stock();
     const std::uint64_t missing = stock.count(Status::pending) + stock.count(Status::failed);
-    row("done", stock.case_count() - missing);
-    row("pending", stock.count(Status::pending));
-    row("failed", stock.count(Status::failed));
+    const study::SimulationStock& runs = source.simulations();
+    const std::uint64_t pending = stock.count(Status::pending) + runs.count(Status::pending);
+    const std::uint64_t failed = stock.count(Status::failed) + runs.count(Status::failed);
+    row("done", stock.case_count() + runs.run_count() - pending - failed);
+    row("pending", pending);
+    row("failed", failed);
     std::cout << store::describe_cases(stock.cases) << '\n';
     if (missing == 0 && stock.unfinished_points > 0) {
         std::cout << "Baselines, resolution checks or saved analysis are still missing.\n";
     }
-    if (study.job().simulate) {
-        report_simulations(source.simulations(), study.job().simulate->searches_threshold());
+    if (const auto& simulate = study.job().simulate) {
+        report_simulations(runs, simulate->searches_threshold());
     }
 }
 

@@ -18,7 +18,7 @@ void announce_simulations(const StudySource& source, const Threads& threads) {
     if (!threads.warning.empty()) {
         engine::log_warning(threads.warning);
     }
-    engine::log_info(fmt::format("the journal holds {}; the rest run on {} in each rank",
+    engine::log_info(fmt::format("{} have ended; simulating on {} in each rank",
                                  source.describe_simulations(),
                                  store::count_of(threads.count, "thread")));
 }
@@ -30,7 +30,7 @@ void announce(const study::Study& study, const StudySource& source, int ranks) {
                     store::count_of(stock.case_count(), "case"), store::count_of(ranks, "rank")));
     if (!source.has_work()) {
         engine::log_info("the journal holds every result; nothing to compute");
-    } else if (stock.evaluations_done > 0) {
+    } else if (stock.evaluations_done > 0 && stock.case_count() > 0) {
         const std::uint64_t missing =
             stock.count(study::Status::pending) + stock.count(study::Status::failed);
         engine::log_info("resuming: the journal holds " +

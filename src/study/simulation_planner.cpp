@@ -1,10 +1,12 @@
 #include "sweep/study/simulation_planner.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
 
 #include "chain.hpp"
+#include "effort.hpp"
 #include "history.hpp"
 #include "payload.hpp"
 #include "simulation_demand.hpp"
@@ -17,6 +19,8 @@ namespace {
 /// What chunk_work takes, and what it takes to set a solver up.
 constexpr double chunk_seconds = 10;
 constexpr double solver_seconds = 0.5;
+/// Keeps the progress of the largest job within 64 bits.
+constexpr double most_evaluations_per_sample = 1e8;
 
 /// Replaces a share of the total.
 void exchange_share(SimulationStock& total, SimulationStock& share, const SimulationStock& now) {
@@ -66,8 +70,9 @@ struct SimulationPlanner::State {
                             static_cast<double>(simulate_of(study.job()).times.size());
         const double left = guess_run_seconds(study, study.grid().point(ticket.point)) *
                             (static_cast<double>(shares[chain].run_count()) - done);
-        return {encode(ticket), study.grid().point_count() + chain, chunk_seconds, solver_seconds,
-                std::max(left - chunk_seconds, 0.0)};
+        const double seconds = std::min(left, chunk_seconds);
+        return {encode(ticket), study.grid().point_count() + chain, seconds, solver_seconds,
+                left - seconds};
     }
 
     void advance(std::size_t chain, std::vector<Assignment>& assignments) {
@@ -167,5 +172,14 @@ Record SimulationPlanner::failure(std::string_view input, const std::string& rea
 }
 
 const SimulationStock& SimulationPlanner::stock() const { return state_->stock; }
+
+std::uint64_t SimulationPlanner::evaluations_per_sample() const {
+    const Study& study = state_->study;
+    const Point point = study.grid().point(0);
+    const double sample_seconds = guess_run_seconds(study, point) /
+                                  static_cast<double>(simulate_of(study.job()).times.size());
+    const double ratio = sample_seconds / guess_effort(study, point, Quantity::growth).per_item;
+    return static_cast<std::uint64_t>(std::min(std::ceil(ratio), most_evaluations_per_sample));
+}
 
 }  // namespace sweep::study

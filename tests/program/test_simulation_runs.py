@@ -89,7 +89,8 @@ def test_a_stopped_simulation_goes_on_where_it_was(sweep, undisturbed):
     run = interrupt(sweep, signal.SIGUSR1)
     assert run.process.returncode == STOPPED_EARLY
     assert " of 2 simulations; the work is saved" in run.log
-    assert re.search("simulations: . done, [12] pending", sweep.call("--status", "job.toml").output)
+    status = sweep.call("--status", "job.toml").output
+    assert re.search("pending: +[1-3]\n.*simulations: . done, [12] pending", status, re.DOTALL)
     sweep.call("job.toml", ranks=2)
     assert samples_computed(sweep) == LONG_SAMPLES
     assert sweep.arrays() == undisturbed

@@ -66,6 +66,8 @@ class SimulationPlanner {
 
     /// It follows the run.
     [[nodiscard]] const SimulationStock& stock() const;
+    /// About how many evaluations take as long as a simulation does from one sample to the next.
+    [[nodiscard]] std::uint64_t evaluations_per_sample() const;
 
   private:
     struct State;
