@@ -2,6 +2,7 @@
 
 #include "checks.hpp"
 #include "peak_search.hpp"
+#include "sweep/linalg/exponential.hpp"
 #include "sweep/linalg/products.hpp"
 
 namespace sweep::control {
@@ -74,9 +75,7 @@ arma::cx_mat free_response(const arma::cx_mat& dynamics, const arma::cx_vec& ini
                            const arma::vec& times) {
     const std::unique_ptr<Propagator> propagator = checked_propagator(dynamics);
     require("the initial state", initial, dynamics.n_rows, 1);
-    if (!times.is_finite() || arma::any(times < 0)) {
-        throw std::invalid_argument("a time must be finite and not negative");
-    }
+    times.for_each(linalg::require_time);
     arma::cx_mat states(initial.n_elem, times.n_elem);
     arma::cx_vec state(initial.n_elem);
     for (arma::uword k = 0; k < times.n_elem; ++k) {

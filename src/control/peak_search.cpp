@@ -10,6 +10,7 @@
 #include <deque>
 #include <queue>
 
+#include "sweep/linalg/exponential.hpp"
 #include "sweep/linalg/random.hpp"
 
 namespace sweep::control {
@@ -235,9 +236,7 @@ Growth find_peak(Propagator& propagator) {
 
 linalg::TopSingular top_singular_at(Propagator& propagator, double time,
                                     const arma::cx_vec& guess) {
-    if (!(time >= 0) || !std::isfinite(time)) {
-        throw std::invalid_argument("a time must be finite and not negative");
-    }
+    linalg::require_time(time);
     propagator.set_time(time);
     return lanczos(propagator, guess, unit_noise(propagator), [](double, double) { return false; });
 }

@@ -36,6 +36,12 @@ double short_step(const arma::cx_mat& A) {
 
 }  // namespace
 
+void require_time(double time) {
+    if (!std::isfinite(time) || time < 0) {
+        throw std::invalid_argument("a time must be finite and not negative");
+    }
+}
+
 Exponential::Exponential(arma::cx_mat dynamics)
     : dynamics_(std::move(dynamics)), step_(short_step(dynamics_)) {}
 
@@ -48,9 +54,7 @@ arma::cx_mat Exponential::apply_adjoint(double time, arma::cx_mat states) {
 }
 
 arma::cx_mat Exponential::advance(double time, arma::cx_mat states, bool adjoint) {
-    if (!std::isfinite(time / step_) || time < 0) {
-        throw std::invalid_argument("a time must be finite and not negative");
-    }
+    require_time(time / step_);
     if (const double rest = std::fmod(time, step_); rest > 0) {
         states += taylor(dynamics_, rest, states, adjoint);
     }
@@ -72,6 +76,7 @@ arma::cx_mat Exponential::advance(double time, arma::cx_mat states, bool adjoint
 }
 
 ForcedStep forced_step(const arma::cx_mat& dynamics, double time) {
+    require_time(time);
     const double longest = short_step(dynamics);
     const int doublings = time > longest ? std::ilogb(time / longest) + 1 : 0;
     const double step = std::ldexp(time, -doublings);

@@ -5,6 +5,9 @@
 
 namespace sweep::linalg {
 
+/// Throws std::invalid_argument unless the time is finite and not negative.
+void require_time(double time);
+
 /// exp(A t) at any t >= 0, by scaling and squaring. It keeps the rungs exp(A h 2^k) - I and applies
 /// those of the binary digits of t / h. Leaving out the identity keeps the slow modes of a stiff A
 /// accurate. (arma::expmat is wrong for large norms.)
