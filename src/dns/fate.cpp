@@ -11,6 +11,9 @@ namespace {
 
 /// Actuation and a large wave raise the friction too, but not for this long.
 constexpr double transition_duration = 30;
+/// Steady suction on a streak does, though, with next to no waves. Turbulence has about a tenth of
+/// its energy in them.
+constexpr double least_wave_share = 0.02;
 /// Where the correlations put turbulence close to the laminar flow, it cannot last.
 constexpr double least_friction_ratio = 1.15;
 
@@ -65,8 +68,7 @@ Judge::Judge(channel::Profile profile, double reynolds, std::optional<double> fr
 }
 
 bool Judge::is_dying(std::span<const Sample> history) const {
-    if (history.empty() || history.back().time < earliest_calm_ ||
-        !(history.back().energy < calm_energy)) {
+    if (history.back().time < earliest_calm_ || !(history.back().energy < calm_energy)) {
         return false;
     }
     std::size_t count = std::min(least_calm_samples, history.size());
@@ -83,13 +85,16 @@ Outcome Judge::outcome(std::span<const Sample> history) const {
     for (const Sample& sample : history) {
         if (!(sample.friction_velocity > level_)) {
             onset = nullptr;
+        } else if (sample.wave_energy < least_wave_share * sample.energy) {
+            continue;
         } else if (onset == nullptr) {
             onset = &sample;
         } else if (sample.time - onset->time >= transition_duration) {
             return {Fate::transition, onset->time};
         }
     }
-    return {onset == nullptr && is_dying(history) ? Fate::laminar : Fate::undecided,
+    const bool calm = !history.empty() && history.back().friction_velocity <= level_;
+    return {calm && is_dying(history) ? Fate::laminar : Fate::undecided,
             std::numeric_limits<double>::quiet_NaN()};
 }
 

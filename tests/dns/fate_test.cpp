@@ -38,6 +38,12 @@ TEST(Judge, OnlyALastingRiseIsATransition) {
     EXPECT_EQ(outcome_of(400, rise).transition_time, 100);
 }
 
+TEST(Judge, FrictionFromSuctionOnAStreakIsNone) {
+    const auto suction = [](double t) { return std::array{1e-2, t < 80 ? 1e-5 : 3e-3, 1.7}; };
+    EXPECT_EQ(outcome_of(100, suction).fate, Fate::undecided);
+    EXPECT_EQ(outcome_of(120, suction).transition_time, 80);
+}
+
 TEST(Judge, AFlowIsLaminarOnlyIfAllOfItIsSmallAndFalling) {
     const auto flow = [](double streaks, double streak_rate, double waves, double wave_rate) {
         return [=](double t) {
