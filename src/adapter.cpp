@@ -102,7 +102,9 @@ std::vector<engine::Task> StudySource::finished(const engine::Task& task,
                                                 const std::vector<engine::Record>& records) {
     const engine::Bytes& payload = records.at(0).payload;
     std::vector<study::Assignment> released;
-    if (!study::is_simulation(task.input)) {
+    if (study::is_simulation(task.input)) {
+        has_simulated_ = true;
+    } else {
         released = planner_.finished(task.input, payload);
     }
     if (records.back().subject == engine::unjournalled) {
@@ -125,6 +127,7 @@ engine::Progress StudySource::progress() const {
         progress.done += weight * simulations().samples_done;
         progress.total += weight * simulations().run_count() * simulate->times.size();
         progress.summary = describe_simulations();
+        progress.shows_pace = has_simulated_ || simulations().is_complete();
     }
     return progress;
 }

@@ -48,6 +48,7 @@ class StudySource final : public engine::Source {
 
     study::Study study_;
     std::uint64_t failures_ = 0;
+    bool has_simulated_ = false;  // in this run
     study::Planner planner_;
     study::SimulationPlanner simulations_;
 };

@@ -64,7 +64,7 @@ std::string describe_progress(const Progress& at_start, const Progress& now,
             work_left = counted;
         }
     }
-    if (work_left > 0.0) {
+    if (now.shows_pace && work_left > 0.0) {
         text += ", about " + describe_duration(*work_left * elapsed) + " left";
     }
     return text;

@@ -64,23 +64,32 @@ struct SimulationPlanner::State {
         return found.next;
     }
 
-    /// Each chain is a group of its own, so that it stays with the rank that has its solver.
-    [[nodiscard]] Assignment assign(std::size_t chain, const Ticket& ticket) const {
-        const double done = static_cast<double>(shares[chain].samples_done) /
-                            static_cast<double>(simulate_of(study.job()).times.size());
-        const double left = guess_run_seconds(study, study.grid().point(ticket.point)) *
-                            (static_cast<double>(shares[chain].run_count()) - done);
-        const double seconds = std::min(left, chunk_seconds);
+    /// Each chain is a group of its own, so that it stays with the rank that has its solver. The
+    /// time left is worked out from the tasks' seconds, so a chunk gets the share of the run's
+    /// guess that the last one covered, which was so many samples.
+    [[nodiscard]] Assignment assign(std::size_t chain, const Ticket& ticket,
+                                    std::uint64_t last_stride) const {
+        const std::uint64_t samples = simulate_of(study.job()).times.size();
+        const double sample_seconds = guess_run_seconds(study, study.grid().point(ticket.point)) /
+                                      static_cast<double>(samples);
+        const SimulationStock& share = shares[chain];
+        const double left =
+            sample_seconds * static_cast<double>(share.run_count() * samples - share.samples_done);
+        const double seconds =
+            std::min(left, last_stride > 0 ? sample_seconds * static_cast<double>(last_stride)
+                                           : chunk_seconds);
         return {encode(ticket), study.grid().point_count() + chain, seconds, solver_seconds,
                 left - seconds};
     }
 
     void advance(std::size_t chain, std::vector<Assignment>& assignments) {
+        const std::uint64_t before = shares[chain].samples_done;
         if (const std::optional<Ticket> ticket = survey(chain)) {
             const auto [run, is_new] = running.try_emplace(ticket->subject);
             run->second.insert(chain);
             if (is_new) {
-                assignments.push_back(assign(chain, *ticket));
+                const std::uint64_t after = std::max(shares[chain].samples_done, before);
+                assignments.push_back(assign(chain, *ticket, after - before));
             }
         }
     }

@@ -32,6 +32,8 @@ TEST(Progress, ASummaryReplacesTheCount) {
 TEST(Progress, GivesNoEstimateWithoutARateOrWithNothingLeft) {
     EXPECT_EQ(describe_progress({5, 10}, {5, 10}, {}, Seconds(9), "cases"), "50% (5 of 10 cases)");
     EXPECT_EQ(describe_progress({0, 0}, {0, 0}, {}, Seconds(9), "cases"), "100% (0 of 0 cases)");
+    EXPECT_EQ(describe_progress({0, 10}, {5, 10, "", false}, 1, Seconds(9), "cases"),
+              "50% (5 of 10 cases)");
 }
 
 }  // namespace

@@ -22,7 +22,8 @@ struct Task {
 struct Progress {
     std::uint64_t done = 0;  // what the journal held at the start included
     std::uint64_t total = 0;
-    std::string summary{};  // shown in place of the two numbers, unless it is empty
+    std::string summary{};   // shown in place of the two numbers, unless it is empty
+    bool shows_pace = true;  // false while what is done says nothing of the time left
 };
 
 /// Decides what to compute. Only the master's main thread calls it, and every rank waits while it

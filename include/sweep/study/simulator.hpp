@@ -10,7 +10,7 @@ namespace sweep::study {
 
 /// The steps times the grid points after which a chunk ends, at its next sample. This takes about
 /// ten seconds on one core, which is what a kill can cost, and hides the cost of a checkpoint.
-inline constexpr double chunk_work = 6e7;
+inline constexpr double chunk_work = 2e8;
 
 /// Whether a task is one of SimulationPlanner's.
 [[nodiscard]] bool is_simulation(std::string_view input);
