@@ -44,7 +44,7 @@ def histories(page: Page) -> Iterator[Drawing]:
             sheet.figure.colorbar(scale, ax=sheet.axes, label="$E_0$", pad=0.02, aspect=40)
         yield Drawing("simulation-histories", "Simulations in time",
                       "The disturbance's energy, the friction velocity, and the blowing and "
-                      "suction over both walls. Transition is a lasting rise of the friction "
+                      "suction over both walls. Transition needs a lasting rise of the friction "
                       "velocity above its transition level." + energies_note(page), sheet.finish())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from sweep_plot.histories import UNDER_RESOLVED, UNFINISHED
 from sweep_plot.labels import point_parts
@@ -28,6 +28,7 @@ BARS: dict[str, Style] = {
 }
 ROW_HEIGHT = 0.3  # inches
 BAR_HEIGHT = 0.44  # of a row
+MOST_DECADES = 8  # that each get a label
 MARGIN = 2.5  # the factor by which the axis, and an open-ended bar, go past the ladder
 
 
@@ -42,6 +43,8 @@ def thresholds(page: Page) -> Iterator[Drawing]:
         sheet = Sheet([ROW_HEIGHT * rows + 0.2], len(points))
         for point, column, axes in zip(points, columns, sheet.axes[0]):
             axes.set(xscale="log", xlim=limits, ylim=(rows - 0.4, -0.7))
+            axes.xaxis.set_major_locator(LogLocator(numticks=MOST_DECADES))
+            axes.xaxis.set_minor_locator(LogLocator(subs=range(2, 10), numticks=MOST_DECADES))
             axes.xaxis.set_minor_formatter(NullFormatter())
             axes.set_yticks(range(len(column)), [controller_label(name) for name in column])
             for row, (controller, runs) in enumerate(column.items()):

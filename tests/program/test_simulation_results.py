@@ -43,15 +43,15 @@ end_time = 12
 snapshots = [0, 1.5]
 """
 
-# Streaks alone raise the friction, so a low level gives both fates on a tiny grid.
+# A large wave alone raises the friction, so a low level gives both fates on a tiny grid.
 SEARCH = """
-flow.points = 17
-design = { reynolds = 500, wavenumbers = [[0, 2]] }
+flow.points = 21
+design = { reynolds = 2000, wavenumbers = [[1, 0]] }
 [simulate]
 controllers = ["none", "ce:1"]
 threshold = { from = 1e-8, to = 1e-2, factor = 10 }
-box_over_pi = [1, 1]
-grid = [4, 12]
+box_over_pi = [2, 1]
+grid = [12, 4]
 end_time = 120
 sample_interval = 2
 transition_friction = 1.002
@@ -313,7 +313,7 @@ def test_a_bracket_follows_from_the_runs_of_its_search(searched):
     assert runs.threshold_under_resolved == lower.under_resolved | upper.under_resolved
     lines = summary_of(searched)
     assert f"none {float(lower.initial_energy):.0e} to {float(upper.initial_energy):.0e} 3" in lines
-    assert lines[lines.index("ce:1 no stabilising gain 0") + 1].startswith("the design at (0, 2)")
+    assert lines[lines.index("ce:1 no stabilising gain 0") + 1].startswith("the design at (1, 0)")
 
 
 @pytest.mark.parametrize("changes, expected", [
