@@ -34,23 +34,36 @@ UNFINISHED: dict[Status, Style] = {
 def histories(page: Page) -> Iterator[Drawing]:
     for columns in chunks(comparisons(page), POINTS_PER_PAGE):
         sheet = Sheet([1.6, 1.4, 1.4], len(columns))
-        scale = _energy_scale(columns) if is_search(page.results) else None
+        energies = sorted({run.energy for column in columns for run in column.runs})
+        scale = _energy_scale(energies) if is_search(page.results) else None
         for comparison, panels in zip(columns, sheet.axes.T):
             _draw_column(sheet, panels, comparison, scale)
         sheet.label_rows(["$E\\,/\\,E_0$", r"friction velocity $u_\tau$", "wall velocity, rms"])
         separator = "\n" if len(columns) > 1 else ", "
         sheet.label_columns([separator.join(column.title) for column in columns], "$t$")
         if scale:
-            sheet.figure.colorbar(scale, ax=sheet.axes, label="$E_0$", pad=0.02, aspect=40)
+            bar = sheet.figure.colorbar(scale, ax=sheet.axes, label="$E_0$", pad=0.02, aspect=40)
+            marks = _spaced(energies)
+            bar.set_ticks(marks, labels=[short_energy(energy) for energy in marks])
+            bar.minorticks_off()
         yield Drawing("simulation-histories", "Simulations in time",
                       "The disturbance's energy, the friction velocity, and the blowing and "
                       "suction over both walls. Transition needs a lasting rise of the friction "
                       "velocity above its transition level." + energies_note(page), sheet.finish())
 
 
-def _energy_scale(columns: list[Comparison]) -> ScalarMappable:
+def _spaced(energies: list[float]) -> list[float]:
+    """Those of the rising energies whose labels have room on a logarithmic scale."""
+    least_ratio = (energies[-1] / energies[0]) ** (1 / 30)
+    marks = energies[:1]
+    for energy in energies[1:]:
+        if energy >= marks[-1] * least_ratio:
+            marks.append(energy)
+    return marks
+
+
+def _energy_scale(energies: list[float]) -> ScalarMappable:
     """With room at the top, where the colours are too pale for a line."""
-    energies = [run.energy for column in columns for run in column.runs]
     return ScalarMappable(LogNorm(min(energies) / 1.1, max(energies) * 1.5), "viridis")
 
 
