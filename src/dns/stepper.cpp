@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include <algorithm>
 #include <exception>
 #include <stdexcept>
 
@@ -37,9 +38,11 @@ std::array<double, 3> laminar_in_frame(channel::Profile profile) {
 
 }  // namespace
 
-void Stepper::share_out(std::size_t count, const auto& work) {
+void Stepper::share_out(std::size_t count, const auto& work) const {
     std::exception_ptr error;
-#pragma omp parallel for schedule(guided) num_threads(workspaces_.size())
+    // Enough turns for a thread on a slower core to take fewer, but neighbours stay together.
+    const std::size_t turn = std::max<std::size_t>(count / (16 * workspaces_.size()), 1);
+#pragma omp parallel for schedule(dynamic, turn) num_threads(workspaces_.size())
     for (std::size_t index = 0; index < count; ++index) {
         try {
             work(workspaces_[static_cast<std::size_t>(omp_get_thread_num())], index);
@@ -145,20 +148,19 @@ Field Stepper::field(double time) const {
     for (arma::cx_mat& component : field.velocity) {
         component.set_size(operators_.points, modes_.size());
     }
-    Columns columns = workspaces_[0].columns;
-    std::span<const Triple> velocity;
-    for (std::size_t mode = 0; mode < modes_.size(); ++mode) {
-        if (mode % block_size == 0) {
-            const Block& block = blocks_[mode / block_size];
-            velocity = columns.velocity(block.modes, block.coefficients);
-        }
-        const arma::cx_double shift = std::polar(1.0, -modes_[mode].alpha * frame_speed_ * time);
-        for (std::size_t c = 0; c < 3; ++c) {
-            for (std::size_t n = 0; n < velocity.size(); ++n) {
-                field.velocity[c].at(n, mode) = shift * velocity[n][c].at(mode % block_size);
+    share_out(blocks_.size(), [&](Workspace& workspace, std::size_t index) {
+        const std::span<const Triple> velocity =
+            workspace.columns.velocity(blocks_[index].modes, blocks_[index].coefficients);
+        const std::size_t end = std::min((index + 1) * block_size, modes_.size());
+        for (std::size_t mode = index * block_size; mode < end; ++mode) {
+            const auto shift = std::polar(1.0, -modes_[mode].alpha * frame_speed_ * time);
+            for (std::size_t c = 0; c < 3; ++c) {
+                for (std::size_t n = 0; n < velocity.size(); ++n) {
+                    field.velocity[c].at(n, mode) = shift * velocity[n][c].at(mode % block_size);
+                }
             }
         }
-    }
+    });
     return field;
 }
 

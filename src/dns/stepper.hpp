@@ -41,7 +41,7 @@ class Stepper {
     };
 
     /// Calls work(workspace, index) for each index, and passes on any exception.
-    void share_out(std::size_t count, const auto& work);
+    void share_out(std::size_t count, const auto& work) const;
     [[nodiscard]] std::span<NodePair> nodes_of(std::size_t block);
     void advance_block(Workspace& workspace, std::size_t index, const Stage& stage);
 
@@ -51,7 +51,7 @@ class Stepper {
     std::vector<RateWeights> rate_weights_;  // for each height
     std::vector<Block> blocks_;
     std::vector<NodePair> nodes_;  // block after block
-    std::vector<Workspace> workspaces_;
+    mutable std::vector<Workspace> workspaces_;  // one for each thread
 };
 
 }  // namespace sweep::dns

@@ -16,20 +16,16 @@ int main() {
                                  .domain = {8 * testing::pi, 2 * testing::pi, 128, 64, 101},
                                  .wavenumber = {1, 1}});
     const State start = testing::optimal_start(setup, 5e-5, 0.01);
-    constexpr double warm_up = 1;
-    constexpr int samples = 8;
-    for (const int threads : {1, 2, 1, 2, 1, 2}) {
-        Simulation simulation(setup, start, threads);
-        testing::run_to(simulation, setup, warm_up);
+    std::array simulations{Simulation(setup, start, 1), Simulation(setup, start, 2)};
+    for (int turn = 0; turn < 60; ++turn) {
+        Simulation& simulation = simulations.at(static_cast<std::size_t>(turn % 2));
         const auto begin = std::chrono::steady_clock::now();
-        double stages = 0;
-        double time = 0;
-        for (int k = 0; k < samples; ++k) {
-            stages += 3 * static_cast<double>(simulation.advance());
-            time = simulation.sample().time - warm_up;
-        }
+        const double stages = 3 * static_cast<double>(simulation.advance());
+        const double time = simulation.sample().time;
         const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - begin;
-        std::cout << threads << ' ' << taken.count() / stages << ' ' << taken.count() / time
-                  << '\n';
+        if (time > 1) {  // past the short steps of the start
+            std::cout << 1 + turn % 2 << ' ' << taken.count() / stages << ' '
+                      << taken.count() / setup.sample_interval << '\n';
+        }
     }
 }
