@@ -32,7 +32,7 @@ set_target_properties(sweep_linalg sweep_control sweep_selection sweep_channel P
   UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 10)
 if(SWEEP_PROGRAM)
   set_target_properties(sweep_dns sweep_study PROPERTIES
-    UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 10)
+    UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 15)
   add_subdirectory(src)
 endif()
 

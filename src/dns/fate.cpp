@@ -17,11 +17,12 @@ constexpr double least_wave_share = 0.02;
 /// Where the correlations put turbulence close to the laminar flow, it cannot last.
 constexpr double least_friction_ratio = 1.15;
 
-/// A disturbance is dying if its streaks and its waves have both fallen for this long,
+/// A disturbance is dying if its streaks and its waves have both fallen for this long, over at
+/// least this many samples,
 constexpr double calm_duration = 50;
 constexpr std::size_t least_calm_samples = 4;
-/// and together are below this. At Re = 3000, streaks need over twice as much to break down.
-constexpr double calm_energy = 1e-3;
+/// and together are below this. The weakest streaks seen to break down at Re = 3000 had 8e-4.
+constexpr double calm_energy = 3e-4;
 /// Streaks that a wave leaves behind grow on the viscous time scale, perhaps hidden at first by its
 /// distortion of the mean flow. They get this time, over the Reynolds number, to show.
 constexpr double streak_time = 0.05;

@@ -50,7 +50,7 @@ class Stepper {
     std::vector<Mode> modes_;
     std::vector<RateWeights> rate_weights_;  // for each height
     std::vector<Block> blocks_;
-    std::vector<NodePair> nodes_;  // block after block
+    std::vector<NodePair> nodes_;                // block after block
     mutable std::vector<Workspace> workspaces_;  // one for each thread
 };
 

@@ -56,7 +56,7 @@ TEST(Judge, AFlowIsLaminarOnlyIfAllOfItIsSmallAndFalling) {
     EXPECT_EQ(outcome_of(160, flow(1e-4, -0.005, 0, 0)).fate, Fate::laminar);
     EXPECT_EQ(outcome_of(140, dying).fate, Fate::undecided);
     EXPECT_EQ(outcome_of(900, dying, 7500).fate, Fate::undecided);
-    EXPECT_EQ(outcome_of(160, flow(1e-2, -0.005, 1e-8, -0.02)).fate, Fate::undecided);
+    EXPECT_EQ(outcome_of(160, flow(1.5e-3, -0.005, 1e-8, -0.02)).fate, Fate::undecided);
     // The total falls in both of these, while a small part of it grows.
     EXPECT_EQ(outcome_of(160, flow(1e-4, -0.005, 1e-12, 0.02)).fate, Fate::undecided);
     EXPECT_EQ(outcome_of(160, flow(1e-8, 0.005, 1e-4, -0.02)).fate, Fate::undecided);

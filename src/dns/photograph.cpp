@@ -1,77 +1,11 @@
-#include "sweep/dns/field.hpp"
-
 #include <algorithm>
-#include <cmath>
 
-#include "modes.hpp"
 #include "sweep/channel/basis.hpp"
+#include "sweep/dns/field.hpp"
 #include "sweep/linalg/quadrature.hpp"
 
 namespace sweep::dns {
 namespace {
-
-/// Below this energy the spectrum is rounding error, whose tail says nothing.
-constexpr double rounding_energy = 1e-24;
-
-/// Nothing is dealiased across the channel, so the tail there is the third that would be.
-constexpr double y_tail_start = 2.0 / 3;
-
-/// The last tenth of the indices, and at least two, as a symmetry may leave every other one empty.
-/// Index 0 is never part of it.
-bool in_tail(int index, int highest) {
-    return std::abs(index) > std::max(highest - std::max(highest / 10, 2), 0);
-}
-
-void add_energies(const Domain& domain, const Field& field, Sample& sample) {
-    const auto [x_tail, y_tail, z_tail] = std::array<std::size_t, 3>{0, 1, 2};
-    for (std::size_t m = 0; m < field.modes.size(); ++m) {
-        const Mode& mode = field.modes[m];
-        const double share = m == 0 ? 0.5 : 1;
-        double energy = 0;
-        for (int n = 0; n < domain.points; ++n) {
-            double part = 0;
-            for (const arma::cx_mat& component : field.velocity) {
-                const arma::cx_double c = component.at(static_cast<arma::uword>(n), m);
-                part += c.real() * c.real() + c.imag() * c.imag();
-            }
-            part *= share / (2 * n + 1);
-            energy += part;
-            sample.tail[y_tail] += n >= y_tail_start * domain.points ? part : 0;
-        }
-        sample.energy += energy;
-        sample.wave_energy += mode.x != 0 ? energy : 0;
-        sample.tail[x_tail] += in_tail(mode.x, highest_index(domain.nx)) ? energy : 0;
-        sample.tail[z_tail] += in_tail(mode.z, highest_index(domain.nz)) ? energy : 0;
-    }
-    for (double& tail : sample.tail) {
-        tail /= std::max(sample.energy, rounding_energy);
-    }
-}
-
-void add_wall_values(const Setup& setup, const Field& field, Sample& sample) {
-    const arma::vec walls{1, -1};
-    const arma::uword degree = field.velocity[0].n_rows - 1;
-    const arma::vec slopes =
-        linalg::legendre(walls, degree, 1) * arma::real(field.velocity[0].col(0));
-    const channel::BaseFlow laminar = channel::base_flow(setup.profile);
-    const double shear =
-        std::abs(slopes(0) + laminar.slope_at(1)) + std::abs(slopes(1) + laminar.slope_at(-1));
-    sample.friction_velocity = std::sqrt(shear / 2 / setup.reynolds);
-
-    // Other modes have still walls, where the sum would give rounding error.
-    const std::size_t watched = find_mode(setup.domain, setup.wavenumber).mode;
-    for (const Feedback& feedback : setup.feedback) {
-        const std::size_t mode = find_mode(setup.domain, feedback.wavenumber).mode;
-        const arma::cx_vec v = linalg::legendre(walls, degree) * field.velocity[1].col(mode);
-        sample.actuation = std::hypot(sample.actuation, arma::norm(v));
-        if (mode == watched) {
-            sample.wall_velocity = {v(0), v(1)};
-        }
-    }
-    if (find_mode(setup.domain, setup.wavenumber).conjugate) {
-        sample.wall_velocity = {conj(sample.wall_velocity[0]), conj(sample.wall_velocity[1])};
-    }
-}
 
 std::vector<double> grid_line(double length, int count) {
     std::vector<double> line;
@@ -95,7 +29,8 @@ class PlaneSum {
         arma::cx_mat spectrum(along_x_.n_cols, along_z_.n_rows, arma::fill::zeros);
         for (std::size_t m = 0; m < modes_->size(); ++m) {
             const Mode& mode = (*modes_)[m];
-            spectrum(static_cast<arma::uword>(mode.x), static_cast<arma::uword>(mode.z + top_z_)) =
+            const int column = mode.z + top_z_;
+            spectrum(static_cast<arma::uword>(mode.x), static_cast<arma::uword>(column)) =
                 (m == 0 ? 1.0 : 2.0) * coefficients(m);
         }
         return arma::real(along_x_ * spectrum * along_z_);
@@ -115,13 +50,6 @@ class PlaneSum {
 };
 
 }  // namespace
-
-Sample measure(const Setup& setup, const Field& field) {
-    Sample sample{.time = field.time};
-    add_energies(setup.domain, field, sample);
-    add_wall_values(setup, field, sample);
-    return sample;
-}
 
 Snapshot photograph(const Setup& setup, const Field& field) {
     const Domain& domain = setup.domain;
