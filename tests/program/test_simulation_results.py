@@ -11,8 +11,8 @@ import xarray
 from numpy.polynomial import chebyshev
 
 from cluster_support import STOPPED_EARLY, wait_until
-from program_support import (FAILED, NO_STABILISING_GAIN, NOT_REQUESTED, OK, PENDING, Sweep,
-                             complex_of, snippet)
+from program_support import (FAILED, NO_STABILISING_GAIN, NOT_CONVERGED, NOT_REQUESTED, OK,
+                             PENDING, Sweep, complex_of, snippet)
 from test_results_file import load_with_both_engines
 
 NONE, UNDECIDED, LAMINAR, TRANSITION = range(4)
@@ -278,15 +278,17 @@ def test_the_summary_gives_each_run_and_its_doubts(mixed, sweep):
         runs["linear_peak"][none], runs["linear_peak_time"][none] = 12.3456, 7
         runs["energy"][(*none, 0, 5)], runs["energy"][(*none, 1, 3)] = 5e-8, 2
         runs["outcome"][none], runs["transition_time"][(*none, 0)] = [TRANSITION, NONE], 4.5
+        runs["status"][(*none, 0)] = NOT_CONVERGED
         runs["status"][(*none, 1)], runs["end_time"][(*none, 1)] = FAILED, 3
         runs["under_resolved_time"][(*none, 1)], runs["spectral_tail"][(*none, 1, 2, 4)] = 1, 0.75
         file["reasons/reason_simulation"][(*none, 1)] = 1
         file["reasons/text"][1] = "it blew up"
     lines = summary_of(sweep)
     assert lines[0] == "in a box of 4 pi x 2 x 2 pi on 12 x 25 x 10 points, up to t = 12."
-    assert lines[lines.index("(alpha, beta) = (1, 1), designed at Re = 500") + 1:][:5] == [
+    assert lines[lines.index("(alpha, beta) = (1, 1), designed at Re = 500") + 1:][:6] == [
         "controller E0 linear peak largest E/E0 outcome",
         "none 1e-09 12.35 at t = 7 50 at t = 2.5 transition at t = 4.5",
+        "NOT CONVERGED: the gain may not be the best",
         "none 1e-03 12.35 at t = 7 2000 at t = 1.5 FAILED after t = 3",
         "it blew up",
         "UNDER-RESOLVED from t = 1: the spectral tail reaches 0.75 in z"]
@@ -324,6 +326,8 @@ def test_a_bracket_follows_from_the_runs_of_its_search(searched):
      ["none at most 1e-07 3", "OPEN-ENDED: even the lowest energy caused a transition"]),
     ({"threshold_upper": np.nan, "threshold_status": PENDING},
      ["none above 1e-08 3", "NOT FINISHED: run the job again to go on"]),
+    ({"threshold_status": NOT_CONVERGED},
+     ["none 1e-08 to 1e-07 3", "NOT CONVERGED: the gain may not be the best"]),
     ({"threshold_incomplete": 1, "status": FAILED},
      ["none 1e-08 to 1e-07 3", "INCOMPLETE: a failed run keeps the bounds apart",
       "FAILED at E0 = 1e-08:"]),
