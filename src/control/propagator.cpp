@@ -39,7 +39,7 @@ class ModalPropagator final : public Propagator {
     explicit ModalPropagator(linalg::Modes modes)
         : Propagator(modes.values),
           modes_(std::move(modes)),
-          log_sizes_(arma::log(modes_.conditions())),
+          log_sizes_(arma::log(modes_.conditions)),
           probes_(modes_.left.t() * probes(eigenvalues.n_elem)) {}
 
     void set_time(double time) override {

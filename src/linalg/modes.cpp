@@ -9,14 +9,16 @@
 
 namespace sweep::linalg {
 
-arma::vec Modes::conditions() const {
-    arma::vec sizes(values.n_elem);
-    for (arma::uword k = 0; k < sizes.n_elem; ++k) {
+Modes::Modes(arma::cx_vec eigenvalues, arma::cx_mat right_vectors, arma::cx_mat left_vectors)
+    : values(std::move(eigenvalues)),
+      right(std::move(right_vectors)),
+      left(std::move(left_vectors)),
+      conditions(right.n_cols) {
+    for (arma::uword k = 0; k < conditions.n_elem; ++k) {
         const arma::cx_vec x = right.unsafe_col(k);
         const arma::cx_vec y = left.unsafe_col(k);
-        sizes(k) = std::sqrt(arma::cdot(x, x).real() * arma::cdot(y, y).real());
+        conditions(k) = std::sqrt(arma::cdot(x, x).real() * arma::cdot(y, y).real());
     }
-    return sizes;
 }
 
 Modes modes(const Schur& form) {
@@ -41,16 +43,12 @@ Modes modes(const Schur& form) {
 double resolvent_error(const Modes& modes,
                        const std::function<arma::cx_mat(const arma::cx_mat&)>& multiply) {
     constexpr arma::uword probes = 8;
-    if (!modes.values.is_finite()) {
+    if (!modes.values.is_finite() || !modes.conditions.is_finite()) {
         return arma::datum::inf;
     }
-    // The error gathers at the frequency of the worst-conditioned mode.
     const arma::uword n = modes.values.n_elem;
-    const arma::vec condition = modes.conditions();
-    if (!condition.is_finite()) {
-        return arma::datum::inf;
-    }
-    const double frequency = modes.values(condition.index_max()).imag();
+    // The error gathers at the frequency of the worst-conditioned mode.
+    const double frequency = modes.values(modes.conditions.index_max()).imag();
     const double abscissa = modes.values(0).real();
     const double fastest = std::max(arma::abs(modes.values).max(), 1e-300);
     const double slowest = std::max(std::abs(abscissa), 1e-12 * fastest);

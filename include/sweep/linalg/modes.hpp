@@ -9,12 +9,12 @@ namespace sweep::linalg {
 /// A = right diag(values) left*, with left* right = I.
 /// The vectors may be badly conditioned: ask `resolvent_error` before relying on them.
 struct Modes {
+    Modes(arma::cx_vec eigenvalues, arma::cx_mat right_vectors, arma::cx_mat left_vectors);
+
     arma::cx_vec values;  // by falling real part
     arma::cx_mat right;
     arma::cx_mat left;
-
-    /// The norm of the projector onto each mode.
-    [[nodiscard]] arma::vec conditions() const;
+    arma::vec conditions;  // the norm of the projector onto each mode
 };
 
 [[nodiscard]] Modes modes(const Schur& form);
