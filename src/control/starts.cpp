@@ -30,7 +30,7 @@ double abscissa(const SensorFrame& frame, const arma::cx_mat& step) {
 }  // namespace
 
 std::optional<std::string> unseen_modes(const Loop& loop) {
-    const arma::cx_mat rows = linalg::scale_rows(linalg::row_scales(loop.outputs), loop.outputs);
+    const arma::cx_mat rows = linalg::unit_rows(loop.outputs);
     for (const PersistentModes& modes : loop.point.data().persistent) {
         const arma::uword count = modes.right.n_cols;
         const arma::uword seen =

@@ -167,6 +167,10 @@ arma::cx_mat scale_rows(const arma::vec& scales, arma::cx_mat matrix) {
     return matrix;
 }
 
+arma::cx_mat unit_rows(const arma::cx_mat& matrix) {
+    return scale_rows(row_scales(matrix), matrix);
+}
+
 TopSingular top_singular(Operator& matrix, const arma::cx_vec& start, double least_overlap,
                          const std::function<bool(double, double)>& enough) {
     constexpr std::size_t usual_steps = 16;

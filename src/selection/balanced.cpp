@@ -22,8 +22,7 @@ BalancedSelector::BalancedSelector(const control::Plant& plant, const arma::cx_m
     if (library.n_cols != plant.dynamics.n_rows) {
         throw std::invalid_argument("the library must have a column for each state");
     }
-    const arma::cx_mat C =
-        normalise ? linalg::scale_rows(linalg::row_scales(library), library) : library;
+    const arma::cx_mat C = normalise ? linalg::unit_rows(library) : library;
     const arma::cx_mat& L = plant.liftings;
     if (L.is_empty()) {
         balancing_ = control::balance({plant.dynamics, plant.inputs, C});

@@ -22,18 +22,14 @@ Ranking rank_columns(const arma::cx_mat& gain) {
     return {order, norms(order)};
 }
 
-arma::cx_mat unit_rows(const arma::cx_mat& matrix) {
-    return linalg::scale_rows(linalg::row_scales(matrix), matrix);
-}
-
 }  // namespace
 
 Ranking rank_sensors(const arma::cx_mat& library, const arma::cx_mat& state_gain, bool normalise) {
     if (library.n_cols != state_gain.n_cols) {
         throw std::invalid_argument("the library and the gain must have a column for each state");
     }
-    return rank_columns(state_gain * linalg::pseudo_inverse(
-                                         normalise ? unit_rows(library) : library, rank_tolerance));
+    const arma::cx_mat C = normalise ? linalg::unit_rows(library) : library;
+    return rank_columns(state_gain * linalg::pseudo_inverse(C, rank_tolerance));
 }
 
 Ranking rank_actuators(const arma::cx_mat& inputs, const arma::cx_mat& state_gain, bool normalise) {
@@ -46,7 +42,7 @@ Ranking rank_actuators(const arma::cx_mat& inputs, const arma::cx_mat& state_gai
 }
 
 bool has_full_rank(const arma::cx_mat& library) {
-    return linalg::svd(unit_rows(library)).rank(rank_tolerance) == library.n_cols;
+    return linalg::svd(linalg::unit_rows(library)).rank(rank_tolerance) == library.n_cols;
 }
 
 }  // namespace sweep::selection

@@ -27,6 +27,8 @@ struct Svd {
 
 [[nodiscard]] arma::cx_mat scale_rows(const arma::vec& scales, arma::cx_mat matrix);
 
+[[nodiscard]] arma::cx_mat unit_rows(const arma::cx_mat& matrix);
+
 /// A square matrix P that is known by its products. They write to a vector of the right size.
 class Operator {
   public:
