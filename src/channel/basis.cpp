@@ -4,6 +4,7 @@
 
 namespace sweep::channel {
 
+// Both bases, but for the liftings, are those of Shen 1994, SIAM J. Sci. Comput. 15.
 arma::mat velocity_basis(arma::uword points) {
     arma::mat basis(points, points - 2, arma::fill::zeros);
     for (arma::uword k = 0; k + 4 < points; ++k) {

@@ -36,6 +36,7 @@ struct Direction {
 
 Direction direction_at(const SensorFrame& frame, const Iterate& here) {
     // dJ/dF = 2 (weight F C + B* S) H C*
+    // Levine and Athans 1970, IEEE Trans. Autom. Control 15.
     arma::cx_mat gradient(arma::size(here.step), arma::fill::zeros);
     arma::cx_mat metric(here.step.n_cols, here.step.n_cols, arma::fill::zeros);
     for (std::size_t k = 0; k < frame.loops.size(); ++k) {

@@ -55,8 +55,8 @@ Balancing balance(const System& system) {
         T1, T2, -block(form.triangular, 0, stable, stable, rest));
     const arma::cx_mat B1 = B.head_rows(stable) - Y * B2;
 
-    // With Lo* Lc = U Sigma V*, the balanced basis is Lc V Sigma^-1/2, and its dual Lo U
-    // Sigma^-1/2.
+    // Square-root balancing: Laub, Heath, Paige and Ward 1987, IEEE Trans. Autom. Control 32.
+    // With Lo* Lc = U Sigma V*, the basis is Lc V Sigma^-1/2, and its dual Lo U Sigma^-1/2.
     const linalg::Schur decaying{arma::eye<arma::cx_mat>(stable, stable), T1};
     const arma::cx_mat Lc = linalg::lyapunov_factor(decaying, B1);
     const arma::cx_mat Lo = linalg::lyapunov_factor(linalg::adjoint(decaying), C1.t());

@@ -4,6 +4,7 @@
 // with P the mean response of LocalModel. If the response were P at every frequency, the cost would
 // be quadratic in x. Steps are damped by how much they change the loop at any frequency, since a
 // fast pole can cross the axis at almost no cost.
+// The coordinates and the metric are our own. For the damping, see Marquardt 1963, J. SIAM 11.
 
 #include "descent.hpp"
 

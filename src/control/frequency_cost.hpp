@@ -9,7 +9,7 @@ namespace sweep::control {
 /// The cost of the gain K + D N over that of the LQR gain K, for fixed rows N:
 ///   J / J_lqr - 1 = weight / (2 pi J_lqr) times the integral of trace(M D Phi D* M*) d omega,
 /// with M = (I - D Psi)^-1, and Psi and Phi of ResolventSampler. After the samples are taken, the
-/// work does not depend on the number of states.
+/// work does not depend on the number of states. This way to the cost is our own.
 ///
 /// With a shift, the integral runs along Re s = shift. It is then no LQR cost, but still a barrier
 /// that keeps the eigenvalues left of that line.

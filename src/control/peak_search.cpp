@@ -1,7 +1,7 @@
 // The norm is convex, so between two times |P| exceeds the larger of its end values by no more than
 // P strays from its chord. A ladder of times, a factor of 4 apart, runs from the fastest time scale
 // to a time T that no later one can beat. Then the interval with the highest such ceiling is split,
-// again and again, until none reaches above the best value found.
+// again and again, until none reaches above the best value found. The search is our own.
 
 #include "peak_search.hpp"
 
@@ -75,6 +75,7 @@ struct Interval {
 };
 
 /// The top of the cubic with the values and slopes of both ends, which rise and fall.
+/// Nocedal and Wright 2006, Numerical Optimization, equation (3.59).
 double cubic_peak(const Sample& a, const Sample& b) {
     const double span = b.time - a.time;
     const double z = 3 * (b.norm - a.norm) / span - a.slope - b.slope;

@@ -11,7 +11,8 @@
 namespace sweep::control {
 namespace {
 
-/// Hautus' test: [A - s I, B] loses rank at an eigenvalue s that does not decay.
+/// Whether [A - s I, B] loses rank at an eigenvalue s that does not decay.
+/// The test of Hautus 1969, Indag. Math. 31.
 bool has_unreachable_mode(const Plant& plant) {
     constexpr double rank_tolerance = 1e-13;
     const arma::cx_mat& A = plant.dynamics;

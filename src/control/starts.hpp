@@ -6,7 +6,7 @@
 #include "descent.hpp"
 
 /// Ways to a stabilising gain. Each returns a step in the frame, or nothing, and adds its work to
-/// `iterations`.
+/// `iterations`. They are our own heuristics.
 namespace sweep::control {
 
 /// If the sensors cannot see a mode that does not decay, says which. No gain can then stabilise.

@@ -56,6 +56,7 @@ class TruncationError {
     arma::cx_mat outputs_;
 };
 
+/// Golden-section search: Kiefer 1953, Proc. Amer. Math. Soc. 4.
 double golden_peak(const TruncationError& error, double from, double to) {
     constexpr double ratio = std::numbers::phi - 1;
     double inner = from + ratio * (to - from);
@@ -74,6 +75,7 @@ double golden_peak(const TruncationError& error, double from, double to) {
 
 }  // namespace
 
+// Our own way to both norms: one quadrature over frequency, whose highest nodes are then refined.
 SystemNorms truncation_error(const Balancing& balancing, arma::uword order) {
     if (order >= balancing.hankel_values.n_elem) {
         return {};

@@ -11,6 +11,7 @@ namespace sweep::dns {
 
 /// A mode under feedback. Its closed loop is far too stiff for an explicit step, so it is advanced
 /// exactly, with the nonlinear terms as a force that is constant over each stage.
+/// This is exponential time differencing: Cox and Matthews 2002, J. Comput. Phys. 176.
 class ControlledMode {
   public:
     ControlledMode(const Setup& setup, const Feedback& feedback);

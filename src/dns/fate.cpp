@@ -31,7 +31,7 @@ constexpr double critical_reynolds = 5772;
 /// A smaller part of the energy than this is rounding error, which need not fall.
 constexpr double negligible_share = 1e-14;
 
-/// Dean's correlation for Poiseuille flow, and Robertson's for Couette flow.
+/// The correlation of Dean 1978, J. Fluids Eng. 100, or Robertson's for Couette flow.
 double turbulent_friction_velocity(channel::Profile profile, double reynolds) {
     if (profile == channel::Profile::couette) {
         return 0.19 / std::log10(std::max(reynolds, 10.0));

@@ -43,6 +43,7 @@ Table table_of(const arma::mat& matrix) {
 }  // namespace
 
 Operators::Operators(std::size_t point_count) : points(point_count) {
+    // The equations for v and eta of Kim, Moin and Moser 1987, J. Fluid Mech. 177:
     // (k^2 - D^2) dv/dt = -(k^2 - D^2)^2 v / Re + ...  and  d eta/dt = -(k^2 - D^2) eta / Re + ...
     const arma::mat all_v = channel::velocity_basis(points);
     const arma::mat f = all_v.head_cols(points - 4);

@@ -90,7 +90,7 @@ Snapshot photograph(const Setup& setup, const Field& field) {
             gradient[c] = {sum(values % d_dx), sum(row(c, 1)), sum(values % d_dz)};
         }
         gradient[0][1] += laminar.slope_at(y);
-        // Q = -(du_i/dx_j) (du_j/dx_i) / 2
+        // Q = -(du_i/dx_j) (du_j/dx_i) / 2: Hunt, Wray and Moin 1988, report CTR-S88.
         arma::mat q(arma::size(gradient[0][0]), arma::fill::zeros);
         for (std::size_t i = 0; i < 3; ++i) {
             for (std::size_t j = 0; j < 3; ++j) {

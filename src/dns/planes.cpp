@@ -1,6 +1,7 @@
 // The two real planes at y and -y are the real and imaginary parts of one complex plane. Only the
 // rows that dealiasing keeps are transformed along x. Then a strip of a few columns at a time goes
 // through the transform along z, the product and the transform back without leaving the cache.
+// Dealiasing is by the two-thirds rule: Orszag 1971, J. Atmos. Sci. 28.
 
 #include "planes.hpp"
 

@@ -11,8 +11,8 @@
 namespace sweep::dns {
 namespace {
 
-/// The explicit weights of Spalart, Moser and Rogers' three-stage Runge-Kutta scheme, on the terms
-/// of this stage and of the one before.
+/// The explicit weights of the three Runge-Kutta stages, on the terms of this stage and of the one
+/// before: Spalart, Moser and Rogers 1991, J. Comput. Phys. 96.
 constexpr std::array<std::array<double, 2>, 3> stage_weights{
     {{8.0 / 15, 0}, {5.0 / 12, -17.0 / 60}, {3.0 / 4, -5.0 / 12}}};
 

@@ -53,6 +53,7 @@ arma::cx_mat Exponential::apply_adjoint(double time, arma::cx_mat states) {
     return advance(time, std::move(states), true);
 }
 
+// Scaling and squaring: Moler and Van Loan 1978, "Nineteen dubious ways", SIAM Rev. 20.
 arma::cx_mat Exponential::advance(double time, arma::cx_mat states, bool adjoint) {
     require_time(time / step_);
     if (const double rest = std::fmod(time, step_); rest > 0) {
@@ -75,6 +76,7 @@ arma::cx_mat Exponential::advance(double time, arma::cx_mat states, bool adjoint
     return states;
 }
 
+// Scaling and modified squaring: Skaflestad and Wright 2009, Appl. Numer. Math. 59.
 ForcedStep forced_step(const arma::cx_mat& dynamics, double time) {
     require_time(time);
     const double longest = short_step(dynamics);

@@ -46,6 +46,7 @@ arma::cx_mat solve_shifted(const arma::cx_mat& triangular, arma::cx_double shift
     return right_side;
 }
 
+// Column by column, as is the Sylvester equation below: Bartels and Stewart 1972, Comm. ACM 15.
 arma::cx_mat solve_triangular_lyapunov(const arma::cx_mat& triangular, const arma::cx_mat& source) {
     require_stable(triangular);
     const arma::uword n = triangular.n_rows;
@@ -69,6 +70,7 @@ arma::cx_mat solve_lyapunov(const Schur& form, const arma::cx_mat& source) {
     return (H + H.t()) / 2;
 }
 
+// Hammarling 1982, IMA J. Numer. Anal. 2.
 arma::cx_mat lyapunov_factor(const Schur& form, const arma::cx_mat& inputs) {
     const arma::cx_mat& T = form.triangular;
     require_stable(T);

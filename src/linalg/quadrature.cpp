@@ -26,6 +26,7 @@ arma::mat legendre(const arma::vec& points, arma::uword degree, int order) {
     return values;
 }
 
+// Newton's method on the recurrence: see Hale and Townsend 2013, SIAM J. Sci. Comput. 35.
 Quadrature gauss_legendre(arma::uword count) {
     // The first guess is good to three digits, and each Newton step doubles them.
     constexpr int newton_steps = 5;

@@ -13,6 +13,7 @@ constexpr double settled_gain = 1e-4;
 constexpr int max_newton_steps = 60;
 
 /// S from the stable subspace [I; S / scale] of [A, -scale B B*; -I / scale, -A*].
+/// The Schur method of Laub 1979, IEEE Trans. Autom. Control 24.
 std::optional<arma::cx_mat> from_hamiltonian(const arma::cx_mat& A, const arma::cx_mat& B) {
     const arma::uword n = A.n_rows;
     const double reach = arma::norm(B, "fro");
@@ -39,7 +40,8 @@ double change(const arma::cx_mat& before, const arma::cx_mat& after) {
     return arma::norm(after - before, "fro") / std::max(arma::norm(after, "fro"), 1e-300);
 }
 
-/// Kleinman:  (A + B K)* S + S (A + B K) + I + K*K = 0,  then K = -B* S.
+/// Newton's method, after Kleinman 1968, IEEE Trans. Autom. Control 13:
+///   (A + B K)* S + S (A + B K) + I + K*K = 0,  then K = -B* S.
 std::optional<arma::cx_mat> polish(const arma::cx_mat& A, const arma::cx_mat& B, arma::cx_mat S) {
     for (int step = 0; step < max_newton_steps; ++step) {
         const arma::cx_mat K = -B.t() * S;

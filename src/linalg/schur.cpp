@@ -11,8 +11,8 @@ namespace {
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-/// The strongly connected components of the nonzero pattern, by Tarjan's search, in an order that
-/// makes the matrix block upper triangular.
+/// The strongly connected components of the nonzero pattern, in an order that makes the matrix
+/// block upper triangular. The search is that of Tarjan 1972, SIAM J. Comput. 1.
 class Blocks {
   public:
     explicit Blocks(const arma::cx_mat& matrix) : matrix_(matrix), rank_(matrix.n_rows, unseen) {

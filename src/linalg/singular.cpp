@@ -51,6 +51,7 @@ double top_eigenvalue(const std::vector<double>& diagonal, const std::vector<dou
 /// The next Lanczos vector, of unit norm, is p(P*P) start, where p is Characteristic::size. So an
 /// eigenvalue x with the overlap w has p(x) w <= 1. This finds the largest such x, from above, by
 /// Newton steps on log p against log(x - top), which is convex.
+/// The bound: van Dorsselaer, Hochstenbach and van der Vorst 2001, SIAM J. Matrix Anal. Appl. 22.
 double hidden_limit(const std::vector<double>& diagonal, const std::vector<double>& beside,
                     double top, double overlap) {
     constexpr int steps = 3;
@@ -171,6 +172,7 @@ arma::cx_mat unit_rows(const arma::cx_mat& matrix) {
     return scale_rows(row_scales(matrix), matrix);
 }
 
+// Lanczos 1950, J. Res. Natl. Bur. Stand. 45, with full reorthogonalisation.
 TopSingular top_singular(Operator& matrix, const arma::cx_vec& start, double least_overlap,
                          const std::function<bool(double, double)>& enough) {
     constexpr std::size_t usual_steps = 16;

@@ -4,6 +4,7 @@
 //   [ s - pole_i   -b_i ] [ x_i ]
 //   [   -k_i         M  ] [  g  ] = 0,     M = I - sum over j != i of k_j b_j / (s - pole_j),
 // which stays regular for a mode that the feedback hardly moves.
+// The roots come from the iteration of Aberth 1973, Math. Comp. 27.
 
 #include <algorithm>
 #include <array>

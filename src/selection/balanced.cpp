@@ -10,6 +10,7 @@ namespace sweep::selection {
 namespace {
 
 /// Chooses among the rows, by their first `count` columns.
+/// Manohar, Kutz and Brunton 2018, "Optimal sensor and actuator selection", arXiv:1812.01574.
 arma::uvec choose(const arma::cx_mat& model, arma::uword count) {
     return pivot_rows(model.head_cols(std::min(count, model.n_cols)), count);
 }

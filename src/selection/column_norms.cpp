@@ -24,6 +24,7 @@ Ranking rank_columns(const arma::cx_mat& gain) {
 
 }  // namespace
 
+// Yao, Sun and Hemati 2020, "Feedback control of transitional shear flows", arXiv:2009.03469.
 Ranking rank_sensors(const arma::cx_mat& library, const arma::cx_mat& state_gain, bool normalise) {
     if (library.n_cols != state_gain.n_cols) {
         throw std::invalid_argument("the library and the gain must have a column for each state");

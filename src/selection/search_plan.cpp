@@ -4,7 +4,7 @@
 // by pairs: good ones are rare, and single moves seldom lead from one to another.
 //
 // Each call replays this from the start, on the scores that it has, and collects those that it
-// lacks.
+// lacks. The method is our own.
 
 #include <algorithm>
 #include <cmath>

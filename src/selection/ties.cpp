@@ -9,6 +9,7 @@ arma::uword first_of_the_best(const arma::vec& scores) {
     return arma::find(scores >= (1 - tie_tolerance) * scores.max(), 1).eval()(0);
 }
 
+// The pivots of Businger and Golub 1965, Numer. Math. 7, found here by Gram-Schmidt.
 arma::uvec pivot_rows(const arma::cx_mat& matrix, arma::uword count) {
     if (count > matrix.n_rows) {
         throw std::invalid_argument("cannot choose " + std::to_string(count) + " of " +
