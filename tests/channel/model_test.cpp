@@ -144,6 +144,14 @@ TEST(Model, TheDefaultLibraryIsSquareAndInvertible) {
     }
 }
 
+TEST(Sensors, MirrorHeightsAreExactNegatives) {
+    for (const int points : {32, 101}) {
+        const arma::vec heights(chebyshev_heights(points));
+        EXPECT_EQ(heights(0), -1);
+        EXPECT_TRUE(arma::all(heights == -arma::reverse(heights))) << points;
+    }
+}
+
 TEST(Model, RefusesImpossibleValues) {
     EXPECT_THROW(Model(Profile::couette, 21, 0, 0), std::invalid_argument);
     EXPECT_THROW(Model(Profile::couette, 4, 1, 0), std::invalid_argument);

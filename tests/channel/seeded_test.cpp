@@ -130,7 +130,7 @@ TEST(Seeded, NeitherOtherStartsNorDenseStepsLowerTheCost) {
             least = std::min(
                 least, control::design_output_feedback(c.point, c.outputs, {.start = start}).cost);
         }
-        EXPECT_GT(least / c.design.cost, 0.999);
+        EXPECT_LT(1 - least / c.design.cost, 1e-9);
         worst = std::max(worst, 1 - least / c.design.cost);
         return true;
     });
@@ -187,10 +187,11 @@ TEST(SymmetricLoop, GrowthDoesNotDependOnWhereTheSearchLooks) {
         }
     }
     std::printf("largest difference in a growth: %.1e\n", worst);
-    EXPECT_LT(worst, 2e-6);
+    EXPECT_LT(worst, 3e-7);
 }
 
 TEST(Seeded, GrowthMatchesAPlainScan) {
+    constexpr double tolerance = 1e-7;
     double worst = 0;
     for_cases(1000, 1e-8, [&](Case& c) {
         const double reynolds = std::clamp(c.reynolds * c.logarithmic(0.3, 3), 200.0, 10000.0);
@@ -205,10 +206,11 @@ TEST(Seeded, GrowthMatchesAPlainScan) {
         EXPECT_TRUE(growth.converged);
         double error = 1;
         // A scan that falls short may have stepped over a narrow peak, so it is made finer.
-        for (int per_octave = 8; per_octave <= 512 && error > 1e-5; per_octave *= 8) {
+        for (int per_octave = 8; per_octave <= 512 && error > tolerance; per_octave *= 8) {
             error = growth.energy / testing::plain_growth(loop, per_octave) - 1;
         }
-        EXPECT_LT(std::abs(error), 1e-5) << "G = " << growth.energy << " at t = " << growth.time;
+        EXPECT_LT(std::abs(error), tolerance)
+            << "G = " << growth.energy << " at t = " << growth.time;
         worst = std::max(worst, std::abs(error));
         return true;
     });

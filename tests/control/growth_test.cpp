@@ -113,6 +113,7 @@ TEST(Growth, CurveAndPerturbationMatchTheExponential) {
         EXPECT_LT(testing::distance(states.col(k), P * start), 1e-9);
     }
     EXPECT_NEAR(std::pow(arma::norm(states.col(3)), 2) / curve(3), 1, 1e-9);
+    EXPECT_NEAR(std::arg(start(arma::abs(start).index_max())), 0, 1e-14);
 }
 
 }  // namespace

@@ -66,6 +66,7 @@ TEST(OutputFeedback, TheGradientVanishesWithFewerRows) {
         EXPECT_NEAR(check.cost / design.cost, 1, 1e-8) << seed;
         EXPECT_LT(arma::norm(check.gradient, "fro"), 2e-3 * check.scale) << seed;
         EXPECT_EQ(arma::imag(design.gain).is_zero(), real);
+        EXPECT_EQ(arma::imag(point.regulator().gain).is_zero(), real);
     }
 }
 

@@ -51,6 +51,15 @@ TEST(Balanced, SkipsARepeatedSensorAndSeesTheUnstableModeFirst) {
     EXPECT_THROW((void)selector.sensors(5), std::invalid_argument);
 }
 
+TEST(Ties, EndAtOnePartInAMillion) {
+    const control::Plant plant{testing::matrix({{-1}}), testing::matrix({{1}})};
+    for (const auto& [lead, winner] : {std::pair{0.9e-6, 0U}, {1.1e-6, 1U}}) {
+        const arma::cx_vec sizes = {1, 1 + lead};
+        EXPECT_EQ(rank_sensors(arma::eye<arma::cx_mat>(2, 2), sizes.t()).order(0), winner);
+        EXPECT_THAT(list(BalancedSelector(plant, sizes).sensors(1)), ElementsAre(winner));
+    }
+}
+
 constexpr unsigned candidates = 12;
 
 SearchProblem seeded_problem(std::uint64_t seed, SearchOptions options = {}) {
@@ -76,16 +85,12 @@ double best_of_all(const SearchProblem& problem, int count) {
 }
 
 TEST(Search, ComesCloseToTryingEverySet) {
-    constexpr int cases = 20;
-    int close = 0;
-    for (int seed = 0; seed < cases; ++seed) {
+    for (int seed = 0; seed < 20; ++seed) {
         const SearchProblem problem = seeded_problem(seed);
         const int count = 3 + seed % 2;
         const double found = problem.score({search_sensors(problem, count).back(), true});
-        close += static_cast<int>(found <= 1.02 * best_of_all(problem, count));
+        EXPECT_LT(found / best_of_all(problem, count), 1.02) << seed;
     }
-    std::printf("within 2%% of the best set: %d of %d\n", close, cases);
-    EXPECT_GE(close, cases * 9 / 10);
 }
 
 TEST(Search, BeatsItsSeedsAndIgnoresLargerCounts) {
