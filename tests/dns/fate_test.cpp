@@ -25,7 +25,8 @@ TEST(Judge, TheLevelIsHalfWayToTurbulence) {
     EXPECT_DOUBLE_EQ(laminar_friction_velocity(poiseuille, 4200), laminar);
     EXPECT_NEAR(Judge(poiseuille, 4200).level() / ((laminar + 180.0 / 4200) / 2), 1, 0.02);
     EXPECT_DOUBLE_EQ(Judge(poiseuille, 4200, 1.2).level(), 1.2 * laminar);
-    EXPECT_GT(Judge(poiseuille, 100).level(), 1.1 * std::sqrt(2.0 / 100));
+    EXPECT_NEAR(Judge(poiseuille, 3000).level() / std::sqrt(2.0 / 3000), 1.375, 5e-4);
+    EXPECT_DOUBLE_EQ(Judge(poiseuille, 100).level(), 1.15 * std::sqrt(2.0 / 100));
 }
 
 TEST(Judge, OnlyALastingRiseIsATransition) {

@@ -12,6 +12,9 @@ namespace sweep::dns::testing {
 namespace {
 
 constexpr double tiny = 1e-14;
+/// A free mode has the error of the time steps. A controlled one is advanced exactly.
+constexpr double stepped_tolerance = 3e-4;
+constexpr double exact_tolerance = 1e-8;
 
 Feedback output_feedback(const Setup& setup, arma::uword count) {
     const channel::Model model = model_of(setup, setup.wavenumber);
@@ -59,8 +62,9 @@ TEST(Linear, AllNineLoopsFollowTheModel) {
              {Feedback{}, regulator_at(setup, wavenumber), output_feedback(setup, sensors)}) {
             setup.feedback.assign(feedback.state_gain.is_empty() ? 0 : 1, feedback);
             const auto [energy, walls] = linear_errors(setup, feedback.state_gain, end);
-            EXPECT_LT(energy, 1e-3) << wavenumber.alpha << ", " << wavenumber.beta;
-            EXPECT_LT(walls, 1e-5) << wavenumber.alpha << ", " << wavenumber.beta;
+            EXPECT_LT(energy, setup.feedback.empty() ? stepped_tolerance : exact_tolerance)
+                << wavenumber.alpha << ", " << wavenumber.beta;
+            EXPECT_LT(walls, exact_tolerance) << wavenumber.alpha << ", " << wavenumber.beta;
             if (points != nullptr) {
                 std::cout << wavenumber.alpha << ", " << wavenumber.beta << ": " << energy << '\n';
             }
@@ -74,10 +78,10 @@ TEST(Linear, ConjugateModesAndCouetteFlowFollowItToo) {
             dns::Setup setup = small_box(wavenumber, 7, 24, 500);
             setup.profile = profile;
             setup.max_step = 0.05;
-            EXPECT_LT(linear_errors(setup, {}, 10)[0], 1e-3);
+            EXPECT_LT(linear_errors(setup, {}, 10)[0], stepped_tolerance);
             setup = with_regulator(setup);
             const auto [energy, walls] = linear_errors(setup, setup.feedback[0].state_gain, 10);
-            EXPECT_LT(energy + walls, 1e-5);
+            EXPECT_LT(energy + walls, exact_tolerance);
         }
     }
 }
@@ -90,7 +94,7 @@ TEST(Linear, EachControllerOfABankActsOnItsOwnMode) {
         setup.wavenumber = wavenumber;
         const auto [energy, walls] =
             linear_errors(setup, regulator_at(setup, wavenumber).state_gain, 10);
-        EXPECT_LT(energy + walls, 1e-5);
+        EXPECT_LT(energy + walls, exact_tolerance);
     }
 }
 

@@ -88,8 +88,8 @@ TEST(Nonlinear, TheEnergyBudgetCloses) {
         const double residual = simulation.sample().energy - before -
                                 (sum.production - sum.dissipation + sum.wall_work);
         // The pressure, from a second derivative at the wall, is the least accurate term.
-        EXPECT_LT(std::abs(residual), (controlled ? 1e-4 : 1e-7) * sum.production);
-        EXPECT_EQ(std::abs(sum.wall_work) > 0.01 * sum.production, controlled);
+        EXPECT_LT(std::abs(residual), (controlled ? 1e-4 : 1e-8) * sum.production);
+        EXPECT_NEAR(sum.wall_work / sum.production, controlled ? 0.6 : 0, 0.005);
         RecordProperty(controlled ? "controlled" : "uncontrolled",
                        ::testing::PrintToString(
                            std::pair{residual / sum.production, sum.wall_work / sum.production}));
@@ -114,7 +114,8 @@ TEST(Nonlinear, TheErrorFallsAsTheSquareOfTheStep) {
             errors(k) = arma::norm(result(8 << k) - exact) / arma::norm(exact);
         }
         const arma::vec orders = -arma::diff(arma::log2(errors));
-        EXPECT_GT(orders.min(), 1.85) << errors;
+        EXPECT_GT(orders.min(), 2) << errors;
+        EXPECT_LT(orders.max(), 2.2) << errors;
         RecordProperty(controlled ? "controlled" : "uncontrolled",
                        ::testing::PrintToString(arma::conv_to<std::vector<double>>::from(orders)));
     }
