@@ -44,7 +44,7 @@ TEST_P(Reference, Baselines) {
 }
 
 TEST_P(Reference, StoredGainsAndOwnDesigns) {
-    ASSERT_GE(flow.designs.size(), 4U);
+    ASSERT_EQ(flow.designs.size(), (std::array{5U, 4U, 6U}.at(GetParam())));
     for (const testing::ReferenceDesign& stored : flow.designs) {
         SCOPED_TRACE(stored.method + " " + std::to_string(stored.sensors.size()));
         const arma::cx_mat C = model.outputs(stored.sensors, design_reynolds);
@@ -56,7 +56,7 @@ TEST_P(Reference, StoredGainsAndOwnDesigns) {
         }
         const control::OutputFeedback own = control::design_output_feedback(point, C);
         EXPECT_EQ(own.status, control::FeedbackStatus::converged) << own.reason;
-        EXPECT_LE(own.cost, 1.00001 * stored.cost);
+        EXPECT_LT(own.cost / stored.cost - 1, 1e-5);
     }
 }
 
@@ -121,6 +121,86 @@ TEST(Paper, ColumnNormsPickTheWallsAt31And32) {
         pick(library, selection::rank_sensors(model.outputs(library, design_reynolds), gain).order);
     EXPECT_EQ(ranked[30], (Sensor{SensorKind::v, -1}));
     EXPECT_EQ(ranked[31], (Sensor{SensorKind::v, 1}));
+}
+
+/// A figure of docs/paper.md, and the unit of its last digit.
+struct Quoted {
+    double value;
+    double unit;
+};
+
+struct QuotedDesign {
+    arma::uword count;
+    double ratio;  // to three decimals
+    Quoted growth_at_500;
+};
+
+struct QuotedFlow {
+    QuotedDesign balanced;
+    QuotedDesign column_norms;
+    Quoted h2_share;
+    Quoted h_infinity_share;
+    double shear_ratio;  // to two decimals
+    bool shear_is_stable_at_500;
+};
+
+/// In the order of the reference flows: (1, 0), (1, 1) and (0, 2).
+constexpr std::array<QuotedFlow, 3> quoted_flows{{
+    {{6, 0.996, {3.07, 0.01}},
+     {14, 1.118, {3.59, 0.01}},
+     {1.8e-2, 1e-3},
+     {2.6e-3, 1e-4},
+     2.69,
+     true},
+    {{13, 1.072, {17.6, 0.1}},
+     {14, 0.959, {3.20, 0.01}},
+     {8.7e-2, 1e-3},
+     {2.2e-2, 1e-3},
+     1.71,
+     false},
+    {{16, 1.003, {78.5, 0.1}},
+     {32, 1.081, {9.15, 0.01}},
+     {7.9e-4, 1e-5},
+     {7.7e-5, 1e-6},
+     3.46,
+     false},
+}};
+
+TEST_P(Reference, GivesTheFiguresSetBesideThePapers) {
+    const QuotedFlow& quoted = quoted_flows.at(GetParam());
+    const double lqr = growth(design_reynolds, point.regulator().gain).energy;
+    // The ratio of the design for these sensors, and its growth at Re = 500.
+    const auto figures = [&](const std::vector<Sensor>& sensors) {
+        const arma::cx_mat C = model.outputs(sensors, design_reynolds);
+        const arma::cx_mat F = control::design_output_feedback(point, C).gain;
+        return std::pair{growth(design_reynolds, F * C).energy / lqr,
+                         growth(500, F * model.outputs(sensors, 500)).energy};
+    };
+    const std::vector<Sensor> library = default_library(points, flow.beta);
+    const auto expect_design = [&](const arma::uvec& rows, const QuotedDesign& design) {
+        const auto [ratio, at_500] = figures(pick(library, rows));
+        EXPECT_NEAR(ratio, design.ratio, 1e-3);
+        EXPECT_NEAR(at_500, design.growth_at_500.value, design.growth_at_500.unit);
+    };
+    const arma::cx_mat C = model.outputs(library, design_reynolds);
+    const selection::BalancedSelector balanced(point.plant(), C);
+    const arma::uvec ranked = selection::rank_sensors(C, point.regulator().gain).order;
+    expect_design(balanced.sensors(quoted.balanced.count), quoted.balanced);
+    expect_design(ranked.head(quoted.column_norms.count), quoted.column_norms);
+
+    const auto [shear_ratio, shear_at_500] = figures({{SensorKind::tau_x, -1},
+                                                      {SensorKind::tau_x, 1},
+                                                      {SensorKind::tau_z, -1},
+                                                      {SensorKind::tau_z, 1}});
+    EXPECT_NEAR(shear_ratio, quoted.shear_ratio, 0.01);
+    EXPECT_EQ(std::isfinite(shear_at_500), quoted.shear_is_stable_at_500);
+
+    const control::SystemNorms whole = control::truncation_error(balanced.balancing(), 0);
+    const control::SystemNorms lost =
+        control::truncation_error(balanced.balancing(), quoted.balanced.count - 2);
+    EXPECT_NEAR(lost.h2 / whole.h2, quoted.h2_share.value, quoted.h2_share.unit);
+    EXPECT_NEAR(lost.h_infinity / whole.h_infinity, quoted.h_infinity_share.value,
+                quoted.h_infinity_share.unit);
 }
 
 }  // namespace
