@@ -36,6 +36,12 @@ std::string describe(const toml::node& node) {
     if (node.is_boolean()) {
         return node.as_boolean()->get() ? "true" : "false";
     }
+    if (node.is_value()) {
+        return node.is_time() ? "a time of day" : "a date";
+    }
+    if (node.is_array_of_tables() && !node.as_array()->front().as_table()->is_inline()) {
+        return "a list of tables; use single brackets";
+    }
     return node.is_array() ? "a list" : "a table";
 }
 

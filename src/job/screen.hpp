@@ -1,14 +1,31 @@
 #pragma once
 
-#include <optional>
+#include <string>
+#include <string_view>
 
-#include "statements.hpp"
+#include "sweep/job/problem.hpp"
 
 namespace sweep::job {
 
-/// Looks for the slips that people make in a statement, to name the cause and the remedy.
-/// It also keeps from toml++ 3.3 what that cannot take: deep nesting overflows its stack, and a
-/// broken header, a broken date or an accent in the wrong place is undefined behaviour there.
-[[nodiscard]] std::optional<Problem> screen(const Statement& statement);
+/// A table header, a `key = value` or an empty line, as whole lines. Offsets count from its start.
+struct Statement {
+    std::uint32_t line = 1;
+    std::string_view text{};
+    std::string safe{};  // for toml++; ends in a line end
+    bool is_header = false;
+    int keys = 0;
+    std::size_t value = 0;                     // just after the first "="
+    std::size_t foreign = std::string::npos;   // a character that is not allowed where it stands
+    std::size_t unclosed = std::string::npos;  // a quotation mark, or else a bracket
+};
+
+/// The statement that starts at `begin`. Writes "?" over each byte of its comments that is not
+/// printable UTF-8. A bracket that is never closed does not swallow the statements after it.
+///
+/// `safe` has a control character, which toml++ 3.3 rejects, for nesting past the limit, which
+/// overflows its stack, and for each mistake that is undefined behaviour there: a character that is
+/// not ASCII outside quotes or after a backslash, a string joined to a number, a header that starts
+/// with no key, a "}" for a value of a list, and a date with "T" but no hour.
+[[nodiscard]] Statement screen(std::string& text, std::size_t begin, std::uint32_t line);
 
 }  // namespace sweep::job

@@ -80,7 +80,7 @@ std::string read_path(const Field& field) {
     if (trimmed(path).empty() || path.ends_with('/')) {
         field.refuse("must name a file, not " + in_quotes(path));
     } else if (std::any_of(path.begin(), path.end(), is_control)) {
-        field.refuse("has a control character in it");
+        field.refuse(R"(has a control character in it, such as \t or \n; write paths with /)");
     } else if (path.starts_with("~/")) {
         field.refuse("starts with ~, which only a shell expands; write the folder out");
     }

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "screen.hpp"
+
+namespace sweep::job {
+
+[[nodiscard]] Position position(const Statement& statement, std::size_t offset);
+
+/// The likely cause and remedy of what toml++ `said` at `place`, counted from the statement's
+/// start.
+[[nodiscard]] Problem explain(const Statement& statement, Position place, std::string said);
+
+}  // namespace sweep::job
