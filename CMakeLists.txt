@@ -33,7 +33,7 @@ set_target_properties(sweep_linalg sweep_control sweep_selection sweep_channel P
 if(SWEEP_PROGRAM)
   set_target_properties(sweep_dns sweep_study PROPERTIES
     UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 15)
-  add_subdirectory(src)
+  add_subdirectory(src/program)
 endif()
 
 if(SWEEP_TESTS)

@@ -5,14 +5,16 @@ function(sweep_compile_options target)
     $<$<BOOL:${SWEEP_WERROR}>:-Werror> $<$<BOOL:${SWEEP_NATIVE}>:-march=native>)
 endfunction()
 
-# sweep_layer(NAME SOURCES files... [PUBLIC libraries...] [PRIVATE libraries...])
-# Other layers include "sweep/NAME/x.hpp". Headers beside the sources are the layer's own.
+# sweep_layer(NAME [PUBLIC libraries...] [PRIVATE libraries...]) builds all sources in the folder.
+# Other layers include "sweep/NAME/x.hpp". Headers among the sources are the layer's own.
 function(sweep_layer name)
-  cmake_parse_arguments(arg "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
-  add_library(sweep_${name} STATIC ${arg_SOURCES})
+  cmake_parse_arguments(arg "" "" "PUBLIC;PRIVATE" ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_library(sweep_${name} STATIC ${sources})
   add_library(sweep::${name} ALIAS sweep_${name})
   set_target_properties(sweep_${name} PROPERTIES EXPORT_NAME ${name})
-  target_include_directories(sweep_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  target_include_directories(sweep_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(sweep_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   sweep_compile_options(sweep_${name})
 endfunction()
@@ -22,7 +24,7 @@ function(sweep_test name)
   cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
   add_executable(test_${name} ${arg_SOURCES})
   target_include_directories(test_${name} PRIVATE
-    ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/tests)
+    ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/src/study ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(test_${name} PRIVATE ${arg_LIBRARIES} GTest::gmock_main)
   target_compile_options(test_${name} PRIVATE -O1)
   sweep_compile_options(test_${name})

@@ -9,23 +9,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from sweep_plot.grid import NOT_CONVERGED, UNRESOLVED, UNRESOLVED_LABEL
-from sweep_plot.labels import AXIS_LABELS, name_label, number
+from sweep_plot.labels import name_label, number
 from sweep_plot.page import Drawing, Page
-from sweep_plot.points import UNRESOLVED_ERROR, Point, unresolved
+from sweep_plot.points import Point, unresolved
 from sweep_plot.results import Array, Results, Status
 from sweep_plot.sheet import BASELINES, Sheet, Style, log_y, whole_ticks
 
-SUBJECTS = {
-    "sensors": "sensor count",
-    "reynolds": "Reynolds number",
-    "alpha": "α",
-    "beta": "β",
-    "design_reynolds": "design Reynolds number",
-    "control_weight": "control weight",
-    "actuator_count": "actuator count",
-    "alpha_offset": "the offset of α",
-    "beta_offset": "the offset of β",
-}
 # A case without a value is marked in a lane above the curves.
 LANE_MARKERS = {
     Status.UNSTABLE: r"$\uparrow$",
@@ -40,7 +29,8 @@ LOG_SPAN = 50  # a wider ratio of the ends calls for a logarithmic axis
 
 
 def growth_curves(whole: Page) -> Iterator[Drawing]:
-    for axis, subject in SUBJECTS.items():
+    for axis in whole.results.axes("design", "condition", "point"):
+        about = whole.results.root[axis].attrs
         if not _is_swept(whole.results, axis):
             continue
         for page in whole.split([axis], needs_designs=axis == "sensors"):
@@ -48,11 +38,12 @@ def growth_curves(whole: Page) -> Iterator[Drawing]:
             for point, axes in zip(page.points, sheet.axes[0]):
                 _Panel(sheet, axes, axis).draw(page, point)
             sheet.label_rows(["worst-case growth $G$"])
-            sheet.label_columns(page.titles(axis), AXIS_LABELS[axis])
+            sheet.label_columns(page.titles(axis), about["label"])
             shown = ("Every design at its design condition." if axis == "sensors" else
                      "Each method with the fewest sensors that recover LQR, or else its best count."
                      if "sensors" not in page.case else "Each method at the chosen count.")
-            yield Drawing("growth-vs-" + axis.replace("_", "-"), f"Growth against {subject}",
+            yield Drawing("growth-vs-" + axis.replace("_", "-"),
+                          f"Growth against the {about['long_name']}",
                           f"{shown} Symbols above the curves mark cases without a value.",
                           sheet.finish())
 
@@ -60,7 +51,7 @@ def growth_curves(whole: Page) -> Iterator[Drawing]:
 def _is_swept(results: Results, axis: str) -> bool:
     if axis in ("alpha", "beta") and results.size("alpha") > 1 and results.size("beta") > 1:
         return False  # the wavenumber map shows them
-    return axis == "sensors" or results.size(axis) > 1
+    return axis == "sensors" or (axis != "selection" and results.size(axis) > 1)
 
 
 class _Panel:
@@ -87,16 +78,15 @@ class _Panel:
         if self.axis != "sensors":
             self.axes.set_title(page.featured_note(point))
         log_y(self.axes, min(self.lanes * LANE_HEIGHT, 0.5))
-        self._scale_x(x)
+        self._scale_x(x, "counts" in cells[self.axis].attrs)
 
     def _baselines(self, x: Array, cells: xr.Dataset, tolerance: float) -> None:
         if x.size == 1:
             x = x + np.array([-1, 1])
         for suffix, label, style in BASELINES:
-            teg, status, error = (
-                np.broadcast_to(cells[name + suffix] if name + suffix in cells else 0, x.shape)
-                for name in ("teg", "status", "teg_error"))
-            self._series(x, teg, status, error > UNRESOLVED_ERROR, label, style)
+            teg, status, doubtful = (np.broadcast_to(values, x.shape) for values in (
+                cells["teg" + suffix], cells["status" + suffix], unresolved(cells, suffix)))
+            self._series(x, teg, status, doubtful, label, style)
         lqr = np.broadcast_to(cells["teg_lqr"].where(cells["teg_lqr"] < np.inf), x.shape)
         self.axes.fill_between(x, lqr, (1 + tolerance) * lqr, **BAND)
         self.sheet.explain(f"within {number(100 * tolerance)}% of LQR", Patch(**BAND))
@@ -129,9 +119,9 @@ class _Panel:
                                transform=self.axes.get_xaxis_transform(), **style)
                 self.sheet.explain_style(state.label, color="black", **style)
 
-    def _scale_x(self, x: Array) -> None:
+    def _scale_x(self, x: Array, is_count: bool) -> None:
         self.axes.update_datalim([(x[0], 1), (x[-1], 1)], updatey=False)
-        if self.axis in ("sensors", "actuator_count"):
+        if is_count:
             whole_ticks(self.axes.xaxis)
         elif x[0] > 0 and x[-1] > LOG_SPAN * x[0]:
             self.axes.set_xscale("log")

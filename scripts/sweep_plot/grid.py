@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from sweep_plot.labels import number
-from sweep_plot.points import recovers, unresolved, worse_than_open
+from sweep_plot.points import unresolved
 from sweep_plot.results import Array, Status
 from sweep_plot.sheet import Sheet, Style
 
@@ -80,9 +80,10 @@ def draw_ratio(sheet: Sheet, axes: Axes, cells: xr.Dataset, tolerance: float) ->
                      baseline, status)
     draw_values(sheet, axes, (cells["teg"] / cells["teg_lqr"]).values, shown,
                 ratio_scale(tolerance))
-    outline(axes, recovers(cells, tolerance))
+    outline(axes, cells["recovers"].values == 1)
     sheet.explain(f"within {number(100 * tolerance)}% of LQR", Patch(fill=False, **CONTOUR))
-    masks = [has_value & worse_than_open(cells), status == Status.NOT_CONVERGED, unresolved(cells)]
+    worse = cells["worse_than_open"].values == 1
+    masks = [has_value & worse, status == Status.NOT_CONVERGED, unresolved(cells)]
     # The marks of one cell stand side by side.
     shifts = (np.cumsum(masks, axis=0) - 0.5) / np.maximum(np.sum(masks, axis=0), 1) - 0.5
     mark(sheet, axes, masks[0], "worse than no control", WORSE, 0.6, shifts[0])

@@ -3,19 +3,6 @@
 from sweep_plot.points import Where
 from sweep_plot.results import Results
 
-SENSOR_KINDS = ("none", "v", "u", "w", "tau_x", "tau_z")
-SELECTING_METHODS = ("ce", "bt", "search")
-AXIS_LABELS = {
-    "alpha": r"$\alpha$",
-    "beta": r"$\beta$",
-    "reynolds": "$Re$",
-    "design_reynolds": "design $Re$",
-    "control_weight": "control weight",
-    "sensors": "sensors",
-    "actuator_count": "actuators",
-    "alpha_offset": r"offset of $\alpha$",
-    "beta_offset": r"offset of $\beta$",
-}
 MAX_NAME_LENGTH = 22  # what fits beside a panel
 
 
@@ -45,8 +32,9 @@ def point_parts(results: Results, where: Where) -> list[str]:
         parts.append(f"β = {number(where['beta'])}")
     if where.get("design_reynolds") and (not parts or results.size("design_reynolds") > 1):
         parts.append(f"design Re = {number(where['design_reynolds'])}")
-    if "control_weight" in where:
-        parts.append(f"weight {number(where['control_weight'])}")
-    if "actuator_count" in where:
-        parts.append(counted(int(where["actuator_count"]), "actuator"))
+    for axis in results.column_axes:
+        if axis in where and axis not in ("alpha", "beta", "design_reynolds"):
+            about = results.root[axis].attrs
+            parts.append(counted(int(where[axis]), about["counts"]) if "counts" in about
+                         else f"{about['long_name']} {number(where[axis])}")
     return parts

@@ -10,9 +10,9 @@ from matplotlib.colors import BoundaryNorm, LogNorm
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from sweep_plot import grid
-from sweep_plot.labels import AXIS_LABELS, SELECTING_METHODS, counted, name_label
+from sweep_plot.labels import counted, name_label
 from sweep_plot.page import POINTS_PER_PAGE, Drawing, Page, Row
-from sweep_plot.points import UNRESOLVED_ERROR, Point, recovers, spread, unresolved
+from sweep_plot.points import Point, spread, unresolved
 from sweep_plot.results import Status
 from sweep_plot.sheet import BASELINES, Sheet
 
@@ -42,7 +42,7 @@ def robustness_maps(whole: Page) -> Iterator[Drawing]:
                 axes.tick_params(labelleft=axes is panels[0])
                 _point_at_design(sheet, axes, point)
         sheet.label_rows(["" if row.is_layouts else f"{row.label}: sensors" for row in rows])
-        sheet.label_columns(page.titles(), AXIS_LABELS["reynolds"])
+        sheet.label_columns(page.titles(), page.results.root["reynolds"].label)
         grid.add_colour_bar(sheet, grid.ratio_scale(page.results.tolerance), RATIO, sheet.axes)
         yield Drawing("robustness-map", "Robustness map",
                       "Worst-case growth of each design at each Reynolds number, relative to LQR "
@@ -72,7 +72,7 @@ def wavenumber_maps(whole: Page) -> Iterator[Drawing]:
 
 
 def sensors_needed_maps(whole: Page) -> Iterator[Drawing]:
-    methods = [method for method in whole.methods if method in SELECTING_METHODS]
+    methods = [method for method in whole.methods if method in whole.results.selecting]
     if not _has_plane(whole, *WAVENUMBERS) or not methods:
         return
     counts = sorted({count for method in methods for count in whole.results.counts[method]})
@@ -83,7 +83,7 @@ def sensors_needed_maps(whole: Page) -> Iterator[Drawing]:
         sheet = Sheet([MAP_HEIGHT], len(methods))
         for method, axes in zip(methods, sheet.axes[0]):
             cells = page.points[0].cells(*WAVENUMBERS, selection=method).sel(sensors=counts)
-            _draw_needed(sheet, axes, cells, scale, page.results.tolerance)
+            _draw_needed(sheet, axes, cells, scale)
             axes.set_title(method)
         bar = grid.add_colour_bar(sheet, scale, "sensors needed", sheet.axes)
         step = -(-len(counts) // 8)
@@ -108,9 +108,8 @@ def baseline_maps(whole: Page) -> Iterator[Drawing]:
             grid.draw_values(sheet, axes, cells["teg" + suffix].values, status, scale)
             grid.mark(sheet, axes, status == Status.NOT_CONVERGED, Status.NOT_CONVERGED.label,
                       grid.NOT_CONVERGED)
-            if "teg_error" + suffix in cells:
-                grid.mark(sheet, axes, cells["teg_error" + suffix].values > UNRESOLVED_ERROR,
-                          grid.UNRESOLVED_LABEL, grid.UNRESOLVED)
+            grid.mark(sheet, axes, unresolved(cells, suffix), grid.UNRESOLVED_LABEL,
+                      grid.UNRESOLVED)
             _label_plane(axes, cells, *WAVENUMBERS)
             axes.set_title(label)
         bar = grid.add_colour_bar(sheet, scale, "$G$", sheet.axes)
@@ -154,9 +153,9 @@ def _has_plane(page: Page, y: str, x: str) -> bool:
 def _label_plane(axes: Axes, cells: xr.Dataset, y: str, x: str) -> None:
     grid.label_cells(axes.xaxis, cells[x].values)
     grid.label_cells(axes.yaxis, cells[y].values, MAX_Y_LABELS)
-    axes.set_xlabel(AXIS_LABELS[x])
+    axes.set_xlabel(cells[x].label)
     if axes.get_subplotspec().is_first_col():
-        axes.set_ylabel(AXIS_LABELS[y])
+        axes.set_ylabel(cells[y].label)
 
 
 def _title_plane(sheet: Sheet, page: Page) -> None:
@@ -184,8 +183,7 @@ def _design_rows(page: Page, point: Point) -> list[list[tuple[str, int]]]:
     return designs
 
 
-def _draw_needed(sheet: Sheet, axes: Axes, cells: xr.Dataset, scale: ScalarMappable,
-                 tolerance: float) -> None:
+def _draw_needed(sheet: Sheet, axes: Axes, cells: xr.Dataset, scale: ScalarMappable) -> None:
     needed = cells["sensors_needed"].values
     status = cells["status"].values
     baseline = cells["status_lqr"].values
@@ -195,7 +193,7 @@ def _draw_needed(sheet: Sheet, axes: Axes, cells: xr.Dataset, scale: ScalarMappa
     unknown[(status == Status.NOT_REQUESTED).all(axis=-1)] = Status.NOT_REQUESTED
     grid.draw_values(sheet, axes, needed, unknown, scale)
     grid.fill(sheet, axes, np.isnan(needed) & (unknown == Status.OK), "no count recovers", NEVER)
-    is_needed = recovers(cells, tolerance) & (cells["sensors"].values == needed[..., np.newaxis])
+    is_needed = ((cells["recovers"] == 1) & (cells["sensors"] == cells["sensors_needed"])).values
     grid.mark(sheet, axes, (is_needed & unresolved(cells)).any(axis=-1), grid.UNRESOLVED_LABEL,
               grid.UNRESOLVED)
     if max(needed.shape) <= MAX_NUMBERED_SIDE:

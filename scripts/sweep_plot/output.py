@@ -13,7 +13,7 @@ from sweep_plot import (curves, histories, maps, positions, ranking, report, res
                         thresholds)
 from sweep_plot.errors import InputError, PlotError
 from sweep_plot.page import Drawing, Page
-from sweep_plot.points import POINT_AXES, Where, requested_points, spread
+from sweep_plot.points import Where, requested_points, spread
 from sweep_plot.results import Results
 from sweep_plot.sheet import SETTINGS
 
@@ -37,7 +37,6 @@ FIGURES: tuple[Callable[[Page], Iterator[Drawing]], ...] = (
     histories.histories,
     slices.slices,
 )
-CASE_AXES = (*POINT_AXES, "selection", "sensors")
 GROUP_AXES = {"controller": "simulation", "initial_energy": "simulation", "time": "slices"}
 
 
@@ -71,7 +70,7 @@ def write_all(page: Page, folder: Path) -> list[Path]:
 
 
 def _label(results: Results, axis: str, text: str) -> float | str:
-    axes = {name: results.root[name] for name in CASE_AXES if results.size(name)}
+    axes = {name: results.root[name] for name in results.axes("point", "design") if results.size(name)}
     axes |= {name: results.groups[group][name] for name, group in GROUP_AXES.items()
              if group in results.groups}
     if axis not in axes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import xarray as xr
 from matplotlib.figure import Figure
 
-from sweep_plot.labels import SELECTING_METHODS, counted, name_label, point_parts
+from sweep_plot.labels import counted, name_label, point_parts
 from sweep_plot.points import Item, Point, Where, sample, without
 from sweep_plot.results import Results
 from sweep_plot.sheet import COLOURS, Sheet, Style, series_style
@@ -79,7 +79,7 @@ class Page:
         """The counts of the featured designs, which differ from panel to panel."""
         counts = [f"{method} {self.featured(point, method)}"
                   for method in self.methods
-                  if method in SELECTING_METHODS and point.counts(method)]
+                  if method in self.results.selecting and point.counts(method)]
         return "sensors: " + ", ".join(counts) if counts else ""
 
     def style(self, method: str) -> Style:
@@ -88,8 +88,8 @@ class Page:
     def rows(self) -> list[Row]:
         counts = self.results.counts
         rows = [Row(method, [method] * len(counts[method]), counts[method], False)
-                for method in self.methods if method in SELECTING_METHODS]
-        layouts = [method for method in self.methods if method not in SELECTING_METHODS]
+                for method in self.methods if method in self.results.selecting]
+        layouts = [method for method in self.methods if method not in self.results.selecting]
         if layouts:
             rows.append(Row("fixed", layouts, [counts[name][0] for name in layouts], True))
         return rows

@@ -10,12 +10,6 @@ import xarray as xr
 
 from sweep_plot.results import Array, Results, Status
 
-# Baselines do not depend on actuator_count, but each of its values needs panels of its own.
-POINT_AXES = ("alpha", "beta", "design_reynolds", "control_weight", "actuator_count")
-OFFSET_AXES = ("alpha_offset", "beta_offset")
-# Growth that changes by more than this at 1.5 times the points should not be quoted.
-UNRESOLVED_ERROR = 0.01
-
 Where = dict[str, float | str]
 Item = TypeVar("Item")
 
@@ -36,27 +30,10 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     return [items[i] for i in np.linspace(0, len(items) - 1, most).round().astype(int)]
 
 
-def unresolved(cells: xr.Dataset) -> Array:
+def unresolved(cells: xr.Dataset, suffix: str = "") -> Array:
     """Which cells of a slice have growth that is known to depend on the resolution."""
-    flagged = xr.zeros_like(cells["status"], dtype=bool)
-    if "teg_error" in cells:
-        flagged = flagged | (cells["teg_error"] > UNRESOLVED_ERROR)
-    if "design_teg_error" in cells:
-        on_design = cells["reynolds"] == cells["design_reynolds"]
-        for axis in OFFSET_AXES:
-            if axis in cells.coords:
-                on_design = on_design & (cells[axis] == 0)
-        flagged = flagged | (on_design & (cells["design_teg_error"] > UNRESOLVED_ERROR))
-    return np.asarray(flagged.transpose(*cells["status"].dims).values)
-
-
-def recovers(cells: xr.Dataset, tolerance: float) -> Array:
-    teg = cells["teg"]
-    return np.asarray(((teg <= (1 + tolerance) * cells["teg_lqr"]) & (teg < np.inf)).values)
-
-
-def worse_than_open(cells: xr.Dataset) -> Array:
-    return np.asarray((cells["teg"] > cells["teg_open"]).values)
+    resolved = cells.get("resolved" + suffix, xr.ones_like(cells["status" + suffix]))
+    return np.asarray(resolved.values == 0)
 
 
 @dataclass(frozen=True)
@@ -68,8 +45,7 @@ class Point:
     @property
     def condition(self) -> Where:
         """The point and its design condition."""
-        offsets: Where = dict.fromkeys(OFFSET_AXES, 0.0)
-        return {**self.where, "reynolds": self.where["design_reynolds"], **offsets}
+        return {**self.where, "reynolds": self.where["design_reynolds"], **self.results.neutral}
 
     def cells(self, *free: str, **fixed: float | str) -> xr.Dataset:
         """The results at the design condition, but for the `free` axes, which stay whole."""
@@ -90,26 +66,24 @@ class Point:
 
     def needed(self, method: str) -> int | None:
         """The smallest count that recovers LQR, once no smaller one is pending."""
-        cells = self.designs.sel(selection=method)
-        settled = np.cumsum(cells["status"].values == Status.PENDING) == 0
-        counts = cells["sensors"].values[recovers(cells, self.results.tolerance) & settled]
-        return int(counts[0]) if counts.size else None
+        return self._first(method, "recommended")
 
     def featured(self, method: str) -> int:
-        """The count that stands for a method: the one needed, or else that of least growth."""
-        teg = self.designs["teg"].sel(selection=method).values
-        if not np.isfinite(teg).any():
-            return (self.counts(method) or self.results.counts[method])[-1]
-        return self.needed(method) or int(self.designs["sensors"].values[np.nanargmin(teg)])
+        """The count that stands for a method, or its last if none has a growth."""
+        counts = self.counts(method) or self.results.counts[method]
+        return self._first(method, "featured") or counts[-1]
+
+    def _first(self, method: str, verdict: str) -> int | None:
+        counts = self.designs["sensors"].values[self.designs[verdict].sel(selection=method) == 1]
+        return int(counts[0]) if counts.size else None
 
 
 def requested_points(results: Results) -> list[Point]:
     """The points that the job asked for, in the order of the axes."""
     root = results.root
-    axes = [axis for axis in POINT_AXES if axis in root.dims]
-    status = pick(root[["status_lqr"]], dict.fromkeys(OFFSET_AXES, 0.0))["status_lqr"]
-    if "actuator_count" in axes:
-        status = status.expand_dims(actuator_count=root["actuator_count"].values)
+    axes = results.column_axes
+    status = pick(root[["status_lqr"]], results.neutral)["status_lqr"]
+    status = status.expand_dims({axis: root.sizes[axis] for axis in set(axes) - set(status.dims)})
     by_point = status.transpose(*axes, "reynolds").values
     asked = (by_point != Status.NOT_REQUESTED).any(axis=-1)
     started = (by_point != Status.PENDING).any(axis=-1)

@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 from sweep_plot.grid import FILLS
 from sweep_plot.page import Drawing, Page, Row
 from sweep_plot.points import Point
-from sweep_plot.results import Array
+from sweep_plot.results import Array, Results
 from sweep_plot.sheet import Sheet, Style, series_style, whole_ticks
 
-KIND_SYMBOLS = ("", "$v$", "$u$", "$w$", r"$\tau_x$", r"$\tau_z$")
 INDEX_LABELS = {"sensor_row": "row of $C$", "actuator_column": "column of $B$"}
 HEIGHT_LIMITS = (-1.08, 1.08)
 
@@ -21,11 +20,11 @@ def kind_style(kind: int) -> Style:
     return {**series_style(kind - 1), "linestyle": "none", "markerfacecolor": "none"}
 
 
-def plot_by_kind(sheet: Sheet, axes: Axes, x: Array, y: Array, kinds: Array,
-                 size: float = 3.0) -> None:
-    for kind in range(1, len(KIND_SYMBOLS)):
+def plot_by_kind(results: Results, sheet: Sheet, axes: Axes, x: Array, y: Array, kinds: Array,
+                 size: float) -> None:
+    for kind, label in enumerate(results.sensor_kinds("labels")[1:], 1):
         chosen = kinds == kind
-        sheet.plot(axes, x[chosen], y[chosen], KIND_SYMBOLS[kind] + " sensor", markersize=size,
+        sheet.plot(axes, x[chosen], y[chosen], label + " sensor", markersize=size,
                    **kind_style(kind))
 
 
@@ -76,7 +75,7 @@ def _draw_panel(sheet: Sheet, axes: Axes, point: Point, row: Row, variable: str)
     y = cells[variable].values
     x = np.broadcast_to(places[:, np.newaxis], y.shape)
     if variable == "sensor_y":
-        plot_by_kind(sheet, axes, x, y, cells["sensor_kind"].values,
+        plot_by_kind(point.results, sheet, axes, x, y, cells["sensor_kind"].values,
                      2.4 if np.ptp(places) > 16 else 4)
         height_axis(axes)
     else:

@@ -10,9 +10,6 @@ from sweep_plot.positions import kind_style, plot_by_kind
 from sweep_plot.results import Array
 from sweep_plot.sheet import LQR, log_y, note, series_style, whole_ticks
 
-# The axes that the LQR gain does not depend on, and those that the plant does not.
-FREE = ("actuator_count",)
-PLANT_FREE = (*FREE, "control_weight")
 # What is this far below the largest value is rounding, and would squash the rest.
 NOISE_FLOOR = 1e-16
 
@@ -20,7 +17,8 @@ NOISE_FLOOR = 1e-16
 def column_norms(whole: Page) -> Iterator[Drawing]:
     if "column_norms" not in whole.results.groups:
         return
-    for page in whole.split_points(FREE):
+    free = whole.results.axes("design")
+    for page in whole.split_points(free):
         sheet = page.sheet(1.7, 1.7)
         for point, (by_rank, by_place) in zip(page.points, sheet.axes.T):
             data = point.group("column_norms").load()
@@ -29,7 +27,8 @@ def column_norms(whole: Page) -> Iterator[Drawing]:
             place = data["sensor_y" if in_channel else "sensor_row"].values
             for axes, x in ((by_rank, data["rank"].values), (by_place, place)):
                 if in_channel:
-                    plot_by_kind(sheet, axes, x, norm, data["sensor_kind"].values, 2.4)
+                    plot_by_kind(page.results, sheet, axes, x, norm, data["sensor_kind"].values,
+                                 2.4)
                 else:
                     axes.plot(x, norm, markersize=2.4, **kind_style(1))
                 _finish_panel(axes, norm)
@@ -39,7 +38,7 @@ def column_norms(whole: Page) -> Iterator[Drawing]:
             by_rank.set_xlabel("rank")
             by_place.set_xlabel("$y$" if in_channel else "row of $C$")
         sheet.label_rows(["column norm"] * 2)
-        sheet.label_columns(page.titles(*FREE), "")
+        sheet.label_columns(page.titles(*free), "")
         yield Drawing("column-norms", "Column norms",
                       "The norm of each candidate's column of F, where F C is the LQR gain: "
                       "sorted, and by position. The method ce takes the largest.", sheet.finish())
@@ -48,7 +47,8 @@ def column_norms(whole: Page) -> Iterator[Drawing]:
 def hankel_values(whole: Page) -> Iterator[Drawing]:
     if "hankel_value" not in whole.results.groups.get("balancing", ()):
         return
-    for page in whole.split_points(PLANT_FREE):
+    free = [*whole.results.axes("design"), "control_weight"]
+    for page in whole.split_points(free):
         sheet = page.sheet(1.9)
         for point, axes in zip(page.points, sheet.axes[0]):
             data = point.group("balancing")
@@ -57,7 +57,7 @@ def hankel_values(whole: Page) -> Iterator[Drawing]:
             whole_ticks(axes.xaxis)
             _finish_panel(axes, values)
         sheet.label_rows([r"Hankel singular value $\sigma_i$"])
-        sheet.label_columns(page.titles(*PLANT_FREE), "balanced state $i$")
+        sheet.label_columns(page.titles(*free), "balanced state $i$")
         yield Drawing("hankel-values", "Hankel singular values",
                       "Of the plant's stable part, with the whole sensor library as its output.",
                       sheet.finish())
@@ -66,7 +66,8 @@ def hankel_values(whole: Page) -> Iterator[Drawing]:
 def error_norms(whole: Page) -> Iterator[Drawing]:
     if "error_hinf" not in whole.results.groups.get("balancing", ()):
         return
-    for page in whole.split_points(PLANT_FREE):
+    free = [*whole.results.axes("design"), "control_weight"]
+    for page in whole.split_points(free):
         sheet = page.sheet(1.9)
         for point, axes in zip(page.points, sheet.axes[0]):
             data = point.group("balancing").load()
@@ -80,7 +81,7 @@ def error_norms(whole: Page) -> Iterator[Drawing]:
             whole_ticks(axes.xaxis)
             _finish_panel(axes, data["error_hinf"].values)
         sheet.label_rows(["norm of the error"])
-        sheet.label_columns(page.titles(*PLANT_FREE), "order $r$")
+        sheet.label_columns(page.titles(*free), "order $r$")
         yield Drawing("error-norms", "Truncation error",
                       "The norms of what is lost when only the first balanced states are kept.",
                       sheet.finish())

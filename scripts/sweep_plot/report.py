@@ -90,8 +90,9 @@ def _flow(results: Results) -> str:
         return "Your own plant"
     reynolds = results.root["design_reynolds"].values
     design = f", designed at Re = {number(reynolds[0])}" if reynolds.size == 1 else ""
-    profile = str(attributes["profile"]).capitalize()
-    return f"{profile} flow on {attributes['points']} points{design}"
+    slope = attributes["laminar_linear"]
+    walls = f" with wall speed {number(slope)}" if slope else ""
+    return f"{attributes['profile'].title()} flow{walls} on {attributes['points']} points{design}"
 
 
 def _overview(page: Page) -> Iterable[str]:

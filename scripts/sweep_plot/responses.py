@@ -10,13 +10,11 @@ from matplotlib.axes import Axes
 
 from sweep_plot.labels import name_label
 from sweep_plot.page import Drawing, Page
-from sweep_plot.points import UNRESOLVED_ERROR, Point, unresolved
+from sweep_plot.points import Point, unresolved
 from sweep_plot.positions import height_axis, plot_by_kind
-from sweep_plot.results import Array, Status
+from sweep_plot.results import Array, Results, Status
 from sweep_plot.sheet import BASELINES, COLOURS, Sheet, Style, log_y, note, whole_ticks
 
-# The component that each kind of sensor sits on: none, v, u, w, tau_x, tau_z.
-SENSED_COMPONENT = ("v", "v", "u", "w", "u", "w")
 COMPONENT_STYLES: dict[str, Style] = {
     "u": {"color": COLOURS[1], "linestyle": (0, (4, 1.5))},
     "v": {"color": COLOURS[0]},
@@ -31,6 +29,7 @@ LEAST_ACTUATION = 1e-5  # of the largest
 class Loop:
     """A baseline or a featured design, with its part of a group."""
 
+    results: Results
     name: str
     label: str
     style: Style
@@ -52,9 +51,7 @@ class Loop:
 
     @property
     def is_unresolved(self) -> bool:
-        if not self.suffix:
-            return bool(unresolved(self.cells))
-        return bool(self.cells.get("teg_error" + self.suffix, 0) > UNRESOLVED_ERROR)
+        return bool(unresolved(self.cells, self.suffix))
 
 
 def growth_in_time(whole: Page) -> Iterator[Drawing]:
@@ -119,11 +116,11 @@ def optimal_profiles(whole: Page) -> Iterator[Drawing]:
 
 
 def _loops(page: Page, point: Point, group: str) -> list[Loop]:
-    loops = [Loop(label, label, style, point.designs, point.group(group), suffix)
+    loops = [Loop(page.results, label, label, style, point.designs, point.group(group), suffix)
              for suffix, label, style in BASELINES]
     for method in page.methods:
         count = page.featured(point, method)
-        loops.append(Loop(name_label(method), page.design_label(point, method),
+        loops.append(Loop(page.results, name_label(method), page.design_label(point, method),
                           {"color": page.style(method)["color"], "zorder": 1.9},
                           point.designs.sel(selection=method, sensors=count),
                           point.group(group, selection=method, sensors=count)))
@@ -182,9 +179,10 @@ def _draw_profiles(sheet: Sheet, axes: Axes, loop: Loop) -> None:
             sheet.plot(axes, profiles[name], y, f"$|{name}|$", **style)
     if not loop.suffix:
         kinds, heights = loop.cells["sensor_kind"].values, loop.cells["sensor_y"].values
-        x = [np.interp(height, y, profiles[SENSED_COMPONENT[kind]])
+        components = loop.results.sensor_kinds("components")
+        x = [np.interp(height, y, profiles[components[kind]]) if kind else np.nan
              for kind, height in zip(kinds, heights)]
-        plot_by_kind(sheet, axes, np.array(x), heights, kinds, 4.5)
+        plot_by_kind(loop.results, sheet, axes, np.array(x), heights, kinds, 4.5)
     height_axis(axes)
     axes.set_xlim(left=-0.05 * axes.dataLim.x1)
     axes.locator_params(axis="x", nbins=4)

@@ -1,6 +1,5 @@
 """Opens a results file, and refuses any other."""
 
-import enum
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -14,7 +13,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from sweep_plot import undescribed
 from sweep_plot.errors import InputError
+from sweep_plot.status import Status as Status
 
 Array = NDArray[Any]
 
@@ -22,23 +23,10 @@ FORMAT_VERSION = 1
 GROUPS = ("column_norms", "balancing", "growth_curves", "perturbations", "simulation", "slices",
           "reasons")
 REQUIRED = ("design_reynolds", "selection", "sensors", "reynolds", "teg", "status", "teg_open",
-            "status_open", "teg_lqr", "status_lqr", "sensors_needed")
+            "status_open", "teg_lqr", "status_lqr", "sensors_needed", "recommended",
+            "recovers", "worse_than_open", "selection_kind")
 # Slices come much faster from memory than from HDF5. A larger file is read piece by piece.
 MAX_LOADED_BYTES = 300e6
-
-
-class Status(enum.IntEnum):
-    OK = 0
-    NOT_REQUESTED = 1
-    PENDING = 2
-    UNSTABLE = 3
-    NO_STABILISING_GAIN = 4
-    NOT_CONVERGED = 5
-    FAILED = 6
-
-    @property
-    def label(self) -> str:
-        return self.name.lower().replace("_", " ")
 
 
 @dataclass(frozen=True)
@@ -63,6 +51,31 @@ class Results:
         asked = np.any([(part != Status.NOT_REQUESTED).any(others) for part in status], axis=0)
         return {method: self.root["sensors"].values[mask].tolist()
                 for method, mask in zip(self.methods, asked)}
+
+    @cached_property
+    def selecting(self) -> list[str]:
+        """The methods that choose sensors for each count. The others are fixed layouts."""
+        return [name for name, kind in zip(self.methods, self.root["selection_kind"]) if kind]
+
+    def axes(self, *roles: str) -> list[str]:
+        names = self.root.attrs["axes"].split()
+        return [axis for role in roles for axis in names if self.root[axis].role == role]
+
+    @cached_property
+    def column_axes(self) -> list[str]:
+        """Those that tell the columns of a figure apart, although baselines lack some of them."""
+        return [axis for axis in self.axes("point", "design")
+                if axis not in ("selection", "sensors")]
+
+    @cached_property
+    def neutral(self) -> dict[str, float | str]:
+        """The design condition, but for its Reynolds number."""
+        return {axis: float(self.root[axis].neutral) for axis in self.axes("condition")
+                if axis != "reynolds"}
+
+    def sensor_kinds(self, what: str) -> list[str]:
+        """The "meanings", "labels" or "components" of the values of sensor_kind."""
+        return str(self.root["sensor_kind"].attrs["flag_" + what]).split()
 
     def size(self, axis: str) -> int:
         """The length of an axis, or 0 if the file does not have it."""
@@ -103,12 +116,14 @@ def _read(path: Path, file: BufferedReader, stack: ExitStack) -> Results:
         return stack.enter_context(xr.open_dataset(file, engine="h5netcdf", group=group))
 
     root = dataset(None)
-    if "tolerance" not in root.attrs or any(name not in root.variables for name in REQUIRED):
-        raise damaged(path)
     root = root.drop_vars(["gain_re", "gain_im"], errors="ignore")
     if root.nbytes <= MAX_LOADED_BYTES:
         root.load()
     groups = {name: dataset(name) for name in present}
+    if "axes" not in root.attrs:
+        undescribed.describe(root, groups.get("reasons"))
+    if "tolerance" not in root.attrs or any(name not in root.variables for name in REQUIRED):
+        raise damaged(path)
     if "simulation" in groups and groups["simulation"].nbytes <= MAX_LOADED_BYTES:
         groups["simulation"].load()
     return Results(path, root, groups)

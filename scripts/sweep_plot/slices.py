@@ -129,5 +129,6 @@ def _disturbance(run: Run, plane: Plane, time: float) -> xr.DataArray:
         return field
     results = run.point.results
     y = field["y"].values[:, np.newaxis] if plane.up == "y" else np.array(plane.place(results))
-    laminar = y if results.root.attrs["profile"] == "couette" else 1 - y ** 2
+    laminar = sum(results.root.attrs["laminar_" + name] * y ** power
+                  for power, name in enumerate(("constant", "linear", "quadratic")))
     return field.copy(data=field.values - laminar)

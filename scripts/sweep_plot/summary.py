@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from sweep_plot.labels import SELECTING_METHODS, SENSOR_KINDS, number, point_parts
-from sweep_plot.points import Point, unresolved, worse_than_open
-from sweep_plot.results import Array, Status
+from sweep_plot.labels import number, point_parts
+from sweep_plot.points import Point, unresolved
+from sweep_plot.results import Array, Results, Status
 
 HEADINGS = ("Operating point", "Method", "Sensors needed", "Design shown", "G", "G, LQR",
             "G, no control", "Worse than no control at Re", "Notes")
@@ -15,17 +15,17 @@ def summary_row(point: Point, method: str) -> tuple[str, ...]:
     count = point.featured(method)
     design = point.designs.sel(selection=method, sensors=count)
     along_reynolds = point.cells("reynolds", selection=method, sensors=count)
-    worse = _runs(along_reynolds["reynolds"].values, worse_than_open(along_reynolds))
+    verdicts = along_reynolds["worse_than_open"].values
+    worse = _runs(along_reynolds["reynolds"].values, verdicts == 1)
     if point.where["design_reynolds"] == 0:  # the plant has no Reynolds number
         worse = worse and "yes"
-    undecided = (along_reynolds["teg"].isnull() | along_reynolds["teg_open"].isnull()).values
     return (", ".join(point_parts(point.results, point.where)) or "the plant",
             method,
             _needed(point, method),
-            _sensors(design),
+            _sensors(point.results, design),
             *(_growth(design, suffix) for suffix in ("", "_lqr", "_open")),
-            worse or ("–" if undecided.any() else "none"),
-            _notes(design, along_reynolds))
+            worse or ("–" if (verdicts < 0).any() else "none"),
+            _notes(point.designs.sel(selection=method), design, along_reynolds))
 
 
 def case_counts(status: xr.DataArray) -> dict[Status, int]:
@@ -47,7 +47,7 @@ def _needed(point: Point, method: str) -> str:
         if state in states:
             return state.label
     most = point.counts(method)[-1]
-    return f"none up to {most}" if method in SELECTING_METHODS else "does not recover"
+    return f"none up to {most}" if method in point.results.selecting else "does not recover"
 
 
 def _growth(design: xr.Dataset, suffix: str) -> str:
@@ -57,12 +57,12 @@ def _growth(design: xr.Dataset, suffix: str) -> str:
     return f"{teg:.0f}" if 1e3 <= teg < 1e6 else f"{teg:#.4g}"
 
 
-def _sensors(design: xr.Dataset) -> str:
+def _sensors(results: Results, design: xr.Dataset) -> str:
     if "sensor_row" in design:
         rows = [str(row) for row in sorted(design["sensor_row"].values) if row >= 0]
         return "rows " + ", ".join(rows) if rows else "–"
     kinds, heights = design["sensor_kind"].values, design["sensor_y"].values
-    parts = [f"{np.count_nonzero(kinds == kind)} {SENSOR_KINDS[kind]} at "
+    parts = [f"{np.count_nonzero(kinds == kind)} {results.sensor_kinds('meanings')[kind]} at "
              + _heights(heights[kinds == kind]) for kind in np.unique(kinds[kinds > 0])]
     return "; ".join(parts) or "–"
 
@@ -81,13 +81,16 @@ def _runs(values: Array, mask: Array) -> str:
                      for first, end in edges)
 
 
-def _notes(design: xr.Dataset, along_reynolds: xr.Dataset) -> str:
+def _notes(series: xr.Dataset, design: xr.Dataset, along_reynolds: xr.Dataset) -> str:
     reynolds, status = along_reynolds["reynolds"].values, along_reynolds["status"].values
     masks = {"unresolved": unresolved(along_reynolds)}
     for state in (Status.UNSTABLE, Status.NOT_CONVERGED, Status.FAILED, Status.PENDING):
         masks[state.label] = status == state
     notes = [label if mask.all() else f"{label} at Re = {_runs(reynolds, mask)}"
              for label, mask in masks.items() if mask.any()]
-    if np.isnan(design.get("design_teg_error", 0)) and np.isfinite(design["teg"]):
+    if design.get("resolved", 1) < 0 and np.isfinite(design["teg"]):
         notes.append("resolution not checked")
+    elif unresolved(design):
+        counts = series["sensors"].values[(series["recommended"] == 1) & (series["resolved"] == 1)]
+        notes += [f"the first resolved count that recovers LQR is {count}" for count in counts]
     return "; ".join(notes)

@@ -1,1 +1,1 @@
-sweep_layer(channel SOURCES basis.cpp model.cpp sensor.cpp PUBLIC sweep::control)
+sweep_layer(channel PUBLIC sweep::control)

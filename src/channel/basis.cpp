@@ -59,20 +59,12 @@ arma::mat integrals(const arma::mat& left, const arma::mat& right) {
     return left.head_rows(rows).t() * weighted;
 }
 
-arma::mat BaseFlow::times(const arma::mat& polynomials) const {
+arma::mat times(const BaseFlow& U, const arma::mat& polynomials) {
     const arma::mat once = times_y(polynomials);
-    arma::mat product = quadratic * times_y(once);
-    product.head_rows(once.n_rows) += linear * once;
-    product.head_rows(polynomials.n_rows) += constant * polynomials;
+    arma::mat product = U.quadratic * times_y(once);
+    product.head_rows(once.n_rows) += U.linear * once;
+    product.head_rows(polynomials.n_rows) += U.constant * polynomials;
     return product;
-}
-
-arma::mat BaseFlow::slope_times(const arma::mat& polynomials) const {
-    return BaseFlow{linear, 2 * quadratic, 0}.times(polynomials);
-}
-
-BaseFlow base_flow(Profile profile) {
-    return profile == Profile::couette ? BaseFlow{0, 1, 0} : BaseFlow{1, 0, -1};
 }
 
 }  // namespace sweep::channel

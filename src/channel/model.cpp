@@ -10,13 +10,12 @@
 #include <stdexcept>
 #include <string>
 
+#include "probe.hpp"
 #include "sweep/channel/basis.hpp"
 #include "sweep/linalg/quadrature.hpp"
 
 namespace sweep::channel {
 namespace {
-
-constexpr arma::cx_double imaginary{0, 1};
 
 /// The states of `count` functions that are even and odd in turn.
 arma::uvec even_first(arma::uword first, arma::uword count) {
@@ -36,7 +35,7 @@ void require_reynolds(double reynolds) {
 }  // namespace
 
 struct Model::Data {
-    Data(Profile profile, arma::uword point_count, double streamwise, double spanwise)
+    Data(const BaseFlow& U, arma::uword point_count, double streamwise, double spanwise)
         : points(point_count), alpha(streamwise), beta(spanwise), k2(alpha * alpha + beta * beta) {
         const arma::uword clamped = points - 4;
         const arma::uword states = beta == 0 ? points - 2 : 2 * points - 4;
@@ -46,12 +45,12 @@ struct Model::Data {
         v = Orthonormal(raw, (integrals(slopes, slopes) + k2 * integrals(raw, raw)) / (2 * k2));
         inertia.zeros(states, states);
         viscosity.zeros(states, states);
-        add_orr_sommerfeld(base_flow(profile));
+        add_orr_sommerfeld(U);
         if (beta != 0) {
             eta_states = even_first(clamped, points - 2);
             const arma::mat raw_eta = vorticity_basis(points);
             eta = Orthonormal(raw_eta, integrals(raw_eta, raw_eta) / (2 * k2));
-            add_squire(base_flow(profile));
+            add_squire(U);
         }
     }
 
@@ -61,7 +60,7 @@ struct Model::Data {
         const arma::mat& f = v.polynomials;
         const arma::mat laplacian = derivative(derivative(f)) - k2 * f;
         const arma::mat test = f.head_cols(rows.n_elem);
-        inertia(rows, v_states) = alpha / (2 * k2) * integrals(test, U.times(laplacian)) -
+        inertia(rows, v_states) = alpha / (2 * k2) * integrals(test, times(U, laplacian)) -
                                   alpha * U.quadratic / k2 * integrals(test, f);
         viscosity(rows, v_states) =
             -integrals(laplacian.head_cols(rows.n_elem), laplacian) / (2 * k2);
@@ -72,13 +71,13 @@ struct Model::Data {
         const arma::mat& g = eta.polynomials;
         const arma::mat slopes = derivative(g);
         inertia(eta_states, v_states) =
-            -beta / (2 * k2) * integrals(g, U.slope_times(v.polynomials));
-        inertia(eta_states, eta_states) = -alpha / (2 * k2) * integrals(g, U.times(g));
+            -beta / (2 * k2) * integrals(g, times({U.linear, 2 * U.quadratic, 0}, v.polynomials));
+        inertia(eta_states, eta_states) = -alpha / (2 * k2) * integrals(g, times(U, g));
         viscosity(eta_states, eta_states) =
             -(integrals(slopes, slopes) + k2 * integrals(g, g)) / (2 * k2);
     }
 
-    /// The row that gives v_weight D^v_order v + eta_weight D^eta_order eta at one height.
+    /// As Probe::row.
     [[nodiscard]] arma::rowvec row(double height, double v_weight, int v_order, double eta_weight,
                                    int eta_order) const {
         const auto values = [&](const Orthonormal& field, int order) -> arma::rowvec {
@@ -111,7 +110,13 @@ struct Model::Data {
     arma::mat viscosity;
 };
 
-Model::Model(Profile profile, int points, double alpha, double beta) {
+Model::Model(Profile profile, int points, double alpha, double beta)
+    : Model(profile == Profile::couette ? couette_flow : poiseuille_flow, points, alpha, beta) {}
+
+Model::Model(const BaseFlow& flow, int points, double alpha, double beta) {
+    if (!std::isfinite(flow.constant + flow.linear + flow.quadratic)) {
+        throw std::invalid_argument("the base flow must be finite");
+    }
     if (points < min_points) {
         throw std::invalid_argument("a channel needs at least " + std::to_string(min_points) +
                                     " points");
@@ -119,7 +124,7 @@ Model::Model(Profile profile, int points, double alpha, double beta) {
     if (!std::isnormal(alpha * alpha + beta * beta)) {
         throw std::invalid_argument("the wavenumbers must be finite, and not both zero");
     }
-    data_ = std::make_shared<const Data>(profile, static_cast<arma::uword>(points), alpha, beta);
+    data_ = std::make_shared<const Data>(flow, static_cast<arma::uword>(points), alpha, beta);
 }
 
 control::Plant Model::plant(double reynolds) const {
@@ -144,33 +149,12 @@ arma::cx_mat Model::outputs(const std::vector<Sensor>& sensors, double reynolds)
     require_reynolds(reynolds);
     const Data& d = *data_;
     arma::cx_mat rows(sensors.size(), d.inertia.n_cols);
+    const Probe probe{d.alpha, d.beta, d.k2, reynolds, std::bind_front(&Data::row, &d)};
     for (arma::uword k = 0; k < rows.n_rows; ++k) {
-        const auto [kind, y] = sensors[k];
-        if (!(std::abs(y) <= 1)) {
+        if (!(std::abs(sensors[k].height) <= 1)) {
             throw std::invalid_argument("a sensor's height must lie between -1 and 1");
         }
-        // u = i (alpha v' - beta eta) / k^2  and  w = i (beta v' + alpha eta) / k^2
-        arma::rowvec row;
-        arma::cx_double factor = imaginary / d.k2;
-        switch (kind) {
-            case SensorKind::v:
-                row = d.row(y, 1, 0, 0, 0);
-                factor = 1;
-                break;
-            case SensorKind::u:
-                row = d.row(y, d.alpha, 1, -d.beta, 0);
-                break;
-            case SensorKind::w:
-                row = d.row(y, d.beta, 1, d.alpha, 0);
-                break;
-            case SensorKind::tau_x:
-                row = d.row(y, d.alpha, 2, -d.beta, 1) / reynolds;
-                break;
-            case SensorKind::tau_z:
-                row = d.row(y, d.beta, 2, d.alpha, 1) / reynolds;
-                break;
-        }
-        rows.row(k) = factor * row;
+        rows.row(k) = sensor_row(probe, sensors[k]);
     }
     return rows;
 }

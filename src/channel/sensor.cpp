@@ -1,9 +1,73 @@
 #include "sweep/channel/sensor.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
+#include "probe.hpp"
+#include "sweep/channel/sensor_kinds.hpp"
+
 namespace sweep::channel {
+namespace {
+
+/// u = i (alpha v' - beta eta) / k^2 and w = i (beta v' + alpha eta) / k^2, or their shear.
+arma::cx_rowvec horizontal(const Probe& at, double y, double v_weight, double eta_weight,
+                           bool shear) {
+    const arma::rowvec row = shear ? at.row(y, v_weight, 2, eta_weight, 1) / at.reynolds
+                                   : at.row(y, v_weight, 1, eta_weight, 0);
+    return arma::cx_double(0, 1) / at.k2 * row;
+}
+
+// Whether a Chebyshev point so many steps from the nearer wall is a default candidate.
+bool at_walls(int steps) { return steps == 0; }
+bool inside(int steps) { return steps > 0; }
+bool not_next_to_walls(int steps) { return steps != 1; }
+
+struct KindEntry {
+    NamedSensorKind named;
+    bool (*is_candidate)(int steps);
+    arma::cx_rowvec (*read)(const Probe& at, double y);
+};
+
+/// The table of sensor kinds, in the order of their values.
+constexpr std::array kind_table{
+    KindEntry{{SensorKind::v, "v", "$v$", "v"},
+              not_next_to_walls,
+              [](const Probe& at, double y) -> arma::cx_rowvec {
+                  return arma::cx_double(1) * at.row(y, 1, 0, 0, 0);
+              }},
+    KindEntry{
+        {SensorKind::u, "u", "$u$", "u"},
+        inside,
+        [](const Probe& at, double y) { return horizontal(at, y, at.alpha, -at.beta, false); }},
+    KindEntry{
+        {SensorKind::w, "w", "$w$", "w"},
+        inside,
+        [](const Probe& at, double y) { return horizontal(at, y, at.beta, at.alpha, false); }},
+    KindEntry{
+        {SensorKind::tau_x, "tau_x", "$\\tau_x$", "u"},
+        at_walls,
+        [](const Probe& at, double y) { return horizontal(at, y, at.alpha, -at.beta, true); }},
+    KindEntry{{SensorKind::tau_z, "tau_z", "$\\tau_z$", "w"},
+              at_walls,
+              [](const Probe& at, double y) { return horizontal(at, y, at.beta, at.alpha, true); }},
+};
+
+const KindEntry& entry_of(SensorKind kind) {
+    return kind_table.at(static_cast<std::size_t>(kind) - 1);
+}
+
+}  // namespace
+
+std::vector<NamedSensorKind> sensor_kinds() {
+    std::vector<NamedSensorKind> kinds(kind_table.size());
+    std::ranges::transform(kind_table, kinds.begin(), &KindEntry::named);
+    return kinds;
+}
+
+arma::cx_rowvec sensor_row(const Probe& probe, const Sensor& sensor) {
+    return entry_of(sensor.kind).read(probe, sensor.height);
+}
 
 std::vector<double> chebyshev_heights(int points) {
     std::vector<double> heights;
@@ -18,10 +82,7 @@ std::vector<Sensor> default_candidates(SensorKind kind, int points) {
     const std::vector<double> heights = chebyshev_heights(points);
     std::vector<Sensor> sensors;
     for (int k = 0; k < points; ++k) {
-        const bool wall = k == 0 || k == points - 1;
-        const bool next_to_wall = k == 1 || k == points - 2;
-        const bool shear = kind == SensorKind::tau_x || kind == SensorKind::tau_z;
-        if (kind == SensorKind::v ? !next_to_wall : shear == wall) {
+        if (entry_of(kind).is_candidate(std::min(k, points - 1 - k))) {
             sensors.push_back({kind, heights[static_cast<std::size_t>(k)]});
         }
     }

@@ -3,11 +3,7 @@ find_package(fmt REQUIRED)
 find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(FFTW_LIBRARY fftw3 REQUIRED)
 
-sweep_layer(dns
-  SOURCES clock.cpp columns.cpp controlled_mode.cpp coordinates.cpp fate.cpp initial.cpp measure.cpp
-          modes.cpp operators.cpp optimal.cpp photograph.cpp planes.cpp setup.cpp simulation.cpp
-          stepper.cpp
-  PUBLIC sweep::channel
+sweep_layer(dns PUBLIC sweep::channel
   PRIVATE OpenMP::OpenMP_CXX ${FFTW_LIBRARY} fmt::fmt)
 target_include_directories(sweep_dns SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
 target_compile_options(sweep_dns PRIVATE ${SWEEP_KERNEL_OPTIONS})

@@ -21,7 +21,7 @@ ControlledMode::ControlledMode(const Setup& setup, const Feedback& feedback)
     to_state_ = arma::conv_to<arma::cx_mat>::from(arma::inv(T).eval());
 
     arma::cx_mat open_loop = plant.dynamics;
-    open_loop.diag() += arma::cx_double(0, alpha * frame_speed(setup.profile));
+    open_loop.diag() += arma::cx_double(0, alpha * frame_speed(setup.laminar));
     loop_ = open_loop + plant.inputs * feedback.state_gain;
 
     // The load includes advection by the laminar flow, the imaginary part of A, which the loop has

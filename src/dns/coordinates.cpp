@@ -1,16 +1,32 @@
 #include "coordinates.hpp"
 
+#include <algorithm>
+
 #include "sweep/channel/basis.hpp"
 #include "sweep/linalg/quadrature.hpp"
 
 namespace sweep::dns {
+namespace {
 
-double frame_speed(channel::Profile profile) {
-    return profile == channel::Profile::couette ? 0 : 0.5;
+std::ranges::minmax_result<double> speed_range(const channel::BaseFlow& laminar) {
+    const double vertex = laminar.quadratic == 0 ? 1 : -laminar.linear / (2 * laminar.quadratic);
+    return std::ranges::minmax(
+        {laminar.at(-1), laminar.at(1), laminar.at(std::clamp(vertex, -1.0, 1.0))});
+}
+
+}  // namespace
+
+double frame_speed(const channel::BaseFlow& laminar) {
+    const auto [slowest, fastest] = speed_range(laminar);
+    return (slowest + fastest) / 2;
+}
+
+double speed_scale(const channel::BaseFlow& laminar) {
+    return std::max(speed_range(laminar).max - frame_speed(laminar), 1.0);
 }
 
 channel::Model model_at(const Setup& setup, const Wavenumber& wavenumber) {
-    return {setup.profile, setup.domain.points, wavenumber.alpha, wavenumber.beta};
+    return {setup.laminar, setup.domain.points, wavenumber.alpha, wavenumber.beta};
 }
 
 arma::mat to_coefficients(const Setup& setup, const Wavenumber& wavenumber) {

@@ -6,7 +6,10 @@ namespace sweep::dns {
 
 /// The solver's frame moves along x at this speed, midway between the slowest and the fastest
 /// laminar fluid. In Poiseuille flow that doubles the step.
-[[nodiscard]] double frame_speed(channel::Profile profile);
+[[nodiscard]] double frame_speed(const channel::BaseFlow& laminar);
+
+/// The fastest laminar fluid in that frame, or 1 if that is more.
+[[nodiscard]] double speed_scale(const channel::BaseFlow& laminar);
 
 [[nodiscard]] channel::Model model_at(const Setup& setup, const Wavenumber& wavenumber);
 

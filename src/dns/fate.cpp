@@ -4,8 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "sweep/channel/basis.hpp"
-
 namespace sweep::dns {
 namespace {
 
@@ -28,16 +26,22 @@ constexpr double calm_energy = 3e-4;
 constexpr double streak_time = 0.05;
 /// Poiseuille flow is unstable above this, so that any lull may end.
 constexpr double critical_reynolds = 5772;
+/// Moving walls only raise that number, and from this share of the parabola's speed on no wave is
+/// unstable at all. tests/channel/couette_poiseuille_test.cpp checks both.
+constexpr double stabilising_wall_speed = 0.36;
 /// A smaller part of the energy than this is rounding error, which need not fall.
 constexpr double negligible_share = 1e-14;
 
-/// The correlation of Dean 1978, J. Fluids Eng. 100, or Robertson's for Couette flow.
-double turbulent_friction_velocity(channel::Profile profile, double reynolds) {
-    if (profile == channel::Profile::couette) {
-        return 0.19 / std::log10(std::max(reynolds, 10.0));
-    }
-    const double bulk = 2.0 / 3;
-    return bulk * std::sqrt(0.073 / 2 * std::pow(2 * bulk * reynolds, -0.25));
+/// The correlation of Dean 1978, J. Fluids Eng. 100, for the flow that the pressure drives, and
+/// Robertson's for the one that the walls do. Their stresses are taken to add at one wall and to
+/// subtract at the other, as the laminar ones do, so the mean of the two sizes is the larger
+/// stress.
+double turbulent_friction_velocity(const channel::BaseFlow& laminar, double reynolds) {
+    const double bulk = 2.0 / 3 * std::abs(laminar.quadratic);
+    const double wall = std::abs(laminar.linear);
+    const double dean = bulk * std::sqrt(0.073 / 2 * std::pow(2 * bulk * reynolds, -0.25));
+    const double robertson = 0.19 * wall / std::log10(std::max(wall * reynolds, 10.0));
+    return bulk > 0 ? std::max(dean, robertson) : robertson;
 }
 
 double wave_energy(const Sample& sample) { return sample.wave_energy; }
@@ -56,15 +60,19 @@ bool has_fallen(std::span<const Sample> recent, double (*part)(const Sample&)) {
 
 }  // namespace
 
-double laminar_friction_velocity(channel::Profile profile, double reynolds) {
-    return std::sqrt(std::abs(channel::base_flow(profile).slope_at(1)) / reynolds);
+double laminar_friction_velocity(const channel::BaseFlow& laminar, double reynolds) {
+    const double shear = (std::abs(laminar.slope_at(1)) + std::abs(laminar.slope_at(-1))) / 2;
+    return std::sqrt(shear / reynolds);
 }
 
-Judge::Judge(channel::Profile profile, double reynolds, std::optional<double> friction_ratio) {
-    const double laminar = laminar_friction_velocity(profile, reynolds);
-    const double half_way = (1 + turbulent_friction_velocity(profile, reynolds) / laminar) / 2;
-    level_ = laminar * friction_ratio.value_or(std::max(half_way, least_friction_ratio));
-    const bool stable = profile == channel::Profile::couette || reynolds < critical_reynolds;
+Judge::Judge(const channel::BaseFlow& laminar, double reynolds,
+             std::optional<double> friction_ratio) {
+    const double calm = laminar_friction_velocity(laminar, reynolds);
+    const double half_way = (1 + turbulent_friction_velocity(laminar, reynolds) / calm) / 2;
+    level_ = calm * friction_ratio.value_or(std::max(half_way, least_friction_ratio));
+    const double parabola = std::abs(laminar.quadratic);
+    const bool stable = parabola * reynolds < critical_reynolds ||
+                        std::abs(laminar.linear) >= stabilising_wall_speed * parabola;
     earliest_calm_ = stable ? std::max(streak_time * reynolds, calm_duration) : HUGE_VAL;
 }
 

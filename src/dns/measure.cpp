@@ -2,7 +2,6 @@
 #include <cmath>
 
 #include "modes.hpp"
-#include "sweep/channel/basis.hpp"
 #include "sweep/dns/field.hpp"
 #include "sweep/linalg/quadrature.hpp"
 
@@ -52,9 +51,8 @@ void add_wall_values(const Setup& setup, const Field& field, Sample& sample) {
     const arma::uword degree = field.velocity[0].n_rows - 1;
     const arma::vec slopes =
         linalg::legendre(walls, degree, 1) * arma::real(field.velocity[0].col(0));
-    const channel::BaseFlow laminar = channel::base_flow(setup.profile);
-    const double shear =
-        std::abs(slopes(0) + laminar.slope_at(1)) + std::abs(slopes(1) + laminar.slope_at(-1));
+    const double shear = std::abs(slopes(0) + setup.laminar.slope_at(1)) +
+                         std::abs(slopes(1) + setup.laminar.slope_at(-1));
     sample.friction_velocity = std::sqrt(shear / 2 / setup.reynolds);
 
     // Other modes have still walls, where the sum would give rounding error.

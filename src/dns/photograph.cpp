@@ -1,6 +1,5 @@
 #include <algorithm>
 
-#include "sweep/channel/basis.hpp"
 #include "sweep/dns/field.hpp"
 #include "sweep/linalg/quadrature.hpp"
 
@@ -75,7 +74,6 @@ Snapshot photograph(const Setup& setup, const Field& field) {
         d_dz(m) = {0, field.modes[m].beta};
     }
     const PlaneSum sum(domain, field.modes);
-    const channel::BaseFlow laminar = channel::base_flow(setup.profile);
     for (std::size_t height = 0; height < snapshot.y.size(); ++height) {
         const double y = snapshot.y[height];
         const auto row = [&](std::size_t c, int order) -> arma::cx_rowvec {
@@ -86,10 +84,10 @@ Snapshot photograph(const Setup& setup, const Field& field) {
         std::array<std::array<arma::mat, 3>, 3> gradient;
         for (std::size_t c = 0; c < 3; ++c) {
             const arma::cx_rowvec values = row(c, 0);
-            put(*components[c], height, sum(values) + (c == 0 ? laminar.at(y) : 0));
+            put(*components[c], height, sum(values) + (c == 0 ? setup.laminar.at(y) : 0));
             gradient[c] = {sum(values % d_dx), sum(row(c, 1)), sum(values % d_dz)};
         }
-        gradient[0][1] += laminar.slope_at(y);
+        gradient[0][1] += setup.laminar.slope_at(y);
         // Q = -(du_i/dx_j) (du_j/dx_i) / 2: Hunt, Wray and Moin 1988, report CTR-S88.
         arma::mat q(arma::size(gradient[0][0]), arma::fill::zeros);
         for (std::size_t i = 0; i < 3; ++i) {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "clock.hpp"
+#include "coordinates.hpp"
 #include "stepper.hpp"
 
 namespace sweep::dns {
@@ -16,7 +17,8 @@ namespace {
 constexpr std::array<std::array<double, 2>, 3> stage_weights{
     {{8.0 / 15, 0}, {5.0 / 12, -17.0 / 60}, {3.0 / 4, -5.0 / 12}}};
 
-/// No flow that the laminar one drives comes near this speed. The limit also bounds the step.
+/// No flow that the laminar one drives comes near this multiple of its speed_scale. The limit
+/// also bounds the step.
 constexpr double speed_limit = 4;
 
 /// Feedback moves the walls within a thousandth of a time unit. So a controlled run starts with a
@@ -50,7 +52,7 @@ struct Simulation::Data {
     /// Evaluates the nonlinear terms, and returns the longest step that the flow allows.
     double evaluate(double now) {
         const Extremes extremes = stepper.evaluate();
-        if (!(extremes.squared_speed < speed_limit * speed_limit)) {
+        if (!(extremes.squared_speed < std::pow(speed_limit * speed_scale(setup.laminar), 2))) {
             throw BlowUp(fmt::format(
                 "the flow blew up at t = {:.6g}, with speeds over {} times the laminar one; try a "
                 "finer grid, a lower cfl or less energy",
@@ -108,8 +110,9 @@ Demand guess_demand(const Setup& setup) {
     const Domain& domain = setup.domain;
     const double points = domain.points;
     const double modes = (2.0 * highest_index(domain.nx) + 1) * (highest_index(domain.nz) + 0.5);
-    const double step = std::min({setup.max_step, setup.sample_interval,
-                                  setup.cfl * domain.length_x / domain.nx / usual_speed});
+    const double speed = usual_speed * speed_scale(setup.laminar);
+    const double step = std::min(
+        {setup.max_step, setup.sample_interval, setup.cfl * domain.length_x / domain.nx / speed});
     const double profile_bytes = points * sizeof(arma::cx_double);
     const double state_bytes = 2 * modes * profile_bytes;
     // Six fields at the nodes, three in a Field, two each in the load, the state and its copy.

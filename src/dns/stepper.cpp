@@ -31,9 +31,9 @@ std::vector<RateWeights> rate_weights(const Setup& setup, const std::vector<doub
 }
 
 /// The Legendre coefficients of the laminar flow in the moving frame.
-std::array<double, 3> laminar_in_frame(channel::Profile profile) {
-    const arma::mat flow = channel::base_flow(profile).times(arma::ones(1, 1));
-    return {flow(0) - frame_speed(profile), flow(1), flow(2)};
+std::array<double, 3> laminar_in_frame(const channel::BaseFlow& laminar) {
+    const arma::mat flow = channel::times(laminar, arma::ones(1, 1));
+    return {flow(0) - frame_speed(laminar), flow(1), flow(2)};
 }
 
 }  // namespace
@@ -58,7 +58,7 @@ void Stepper::share_out(std::size_t count, const auto& work) const {
 
 Stepper::Stepper(const Setup& setup, const std::vector<double>& coefficients, int threads)
     : operators_(static_cast<std::size_t>(setup.domain.points)),
-      frame_speed_(frame_speed(setup.profile)),
+      frame_speed_(frame_speed(setup.laminar)),
       modes_(list_modes(setup.domain)),
       rate_weights_(rate_weights(setup, operators_.heights)) {
     const std::size_t rows = operators_.rows();
@@ -80,7 +80,7 @@ Stepper::Stepper(const Setup& setup, const std::vector<double>& coefficients, in
     // More threads than pairs of planes would only take memory.
     const auto useful = static_cast<int>(operators_.heights.size());
     for (int k = 0; k < std::clamp(threads, 1, useful); ++k) {
-        workspaces_.push_back({Columns(operators_, setup.reynolds, laminar_in_frame(setup.profile)),
+        workspaces_.push_back({Columns(operators_, setup.reynolds, laminar_in_frame(setup.laminar)),
                                Planes(setup.domain), std::vector<Pack>(rows)});
     }
     nodes_.resize(blocks_.size() * operators_.heights.size());

@@ -4,8 +4,4 @@ find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 
-sweep_layer(engine
-  SOURCES checkpoints.cpp executor.cpp file.cpp journal.cpp journal_format.cpp launcher.cpp
-    lock.cpp log.cpp mailbox.cpp master.cpp message.cpp periodic.cpp progress.cpp scheduler.cpp
-    serve.cpp session.cpp signals.cpp
-  PRIVATE MPI::MPI_CXX spdlog::spdlog Threads::Threads ZLIB::ZLIB)
+sweep_layer(engine PRIVATE MPI::MPI_CXX spdlog::spdlog Threads::Threads ZLIB::ZLIB)

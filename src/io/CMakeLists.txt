@@ -3,8 +3,5 @@ find_package(HDF5 1.10.2 REQUIRED COMPONENTS C HL)
 find_path(MATIO_INCLUDE_DIR matio.h REQUIRED)
 find_library(MATIO_LIBRARY matio REQUIRED)
 
-sweep_layer(io
-  SOURCES block.cpp file.cpp hdf5.cpp hdf5_matrices.cpp labelled_reader.cpp labelled_writer.cpp
-          mat_file.cpp matrices.cpp vtk.cpp
-  PRIVATE fmt::fmt ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} ${MATIO_LIBRARY})
+sweep_layer(io PRIVATE fmt::fmt ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} ${MATIO_LIBRARY})
 target_include_directories(sweep_io SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS} ${MATIO_INCLUDE_DIR})

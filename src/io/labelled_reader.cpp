@@ -71,15 +71,16 @@ void ArrayReader::load(std::uint64_t cell) {
 
 FileReader::FileReader(const std::filesystem::path& path) : path_(path), file_(open_hdf5(path)) {}
 
-Handle FileReader::open_attribute(const std::string& name, const std::string& group) const {
+Handle FileReader::open_attribute(const std::string& name, const std::string& owner) const {
     Handle attribute(
-        H5Aopen_by_name(file_.id(), group.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+        H5Aopen_by_name(file_.id(), owner.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
     const Handle space(H5Aget_space(attribute.id()));
     return H5Sget_simple_extent_npoints(space.id()) == 1 ? std::move(attribute) : Handle();
 }
 
-std::optional<std::string> FileReader::text_attribute(const std::string& name) const {
-    const Handle attribute = open_attribute(name, "/");
+std::optional<std::string> FileReader::text_attribute(const std::string& name,
+                                                      const std::string& owner) const {
+    const Handle attribute = open_attribute(name, owner);
     const Handle type(H5Aget_type(attribute.id()));
     char* characters = nullptr;
     if (H5Tis_variable_str(type.id()) <= 0 ||
@@ -90,8 +91,8 @@ std::optional<std::string> FileReader::text_attribute(const std::string& name) c
 }
 
 std::optional<double> FileReader::number_attribute(const std::string& name,
-                                                   const std::string& group) const {
-    const Handle attribute = open_attribute(name, group);
+                                                   const std::string& owner) const {
+    const Handle attribute = open_attribute(name, owner);
     double number = 0;
     if (H5Aread(attribute.id(), H5T_NATIVE_DOUBLE, &number) < 0) {
         return std::nullopt;

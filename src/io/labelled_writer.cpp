@@ -58,9 +58,21 @@ void write_text(const Handle& object, const std::string& name, const std::string
     write_attribute(object, name, type.id(), type.id(), {}, static_cast<const void*>(&characters));
 }
 
+void write_attributes(const Handle& object, const Attributes& attributes) {
+    for (const auto& [name, value] : attributes) {
+        if (const auto* real = std::get_if<double>(&value)) {
+            write_attribute(object, name, H5T_IEEE_F64LE, H5T_NATIVE_DOUBLE, {}, real);
+        } else if (const auto* whole = std::get_if<int>(&value)) {
+            write_attribute(object, name, H5T_STD_I32LE, H5T_NATIVE_INT, {}, whole);
+        } else {
+            write_text(object, name, std::get<std::string>(value));
+        }
+    }
+}
+
 void write_flags(const Handle& dataset, const ArraySpec& spec) {
     std::vector<double> values(spec.flags.size());
-    std::iota(values.begin(), values.end(), 0.0);
+    std::iota(values.begin(), values.end(), spec.first_flag);
     write_attribute(dataset, "flag_values", stored_type(spec.type), H5T_NATIVE_DOUBLE,
                     {values.size()}, values.data());
     std::string meanings;
@@ -108,6 +120,7 @@ Handle find_or_write_axis(const Handle& group, const Axis& axis) {
                                        : write_texts(group, axis.name, axis.labels);
     check(H5DSset_scale(scale.id(), axis.name.c_str()));
     write_text(scale, "long_name", axis.long_name);
+    write_attributes(scale, axis.attributes);
     return scale;
 }
 
@@ -166,12 +179,8 @@ GroupWriter GroupWriter::add_group(const std::string& name) {
         check(H5Gcreate2(group_.id(), name.c_str(), H5P_DEFAULT, creation.id(), H5P_DEFAULT))));
 }
 
-void GroupWriter::set_attribute(const std::string& name, const std::string& text) {
-    write_text(group_, name, text);
-}
-
-void GroupWriter::set_attribute(const std::string& name, double number, NumberType type) {
-    write_attribute(group_, name, stored_type(type), H5T_NATIVE_DOUBLE, {}, &number);
+void GroupWriter::set_attributes(const Attributes& attributes) {
+    write_attributes(group_, attributes);
 }
 
 ArrayWriter GroupWriter::add_array(const ArraySpec& spec, const std::vector<const Axis*>& axes,
@@ -185,6 +194,7 @@ ArrayWriter GroupWriter::add_array(const ArraySpec& spec, const std::vector<cons
     Handle dataset = create_dataset(group_, spec.name, stored_type(spec.type), shape,
                                     chunked_creation_list(block, spec.fill));
     write_text(dataset, "long_name", spec.long_name);
+    write_attributes(dataset, spec.attributes);
     if (!spec.flags.empty()) {
         write_flags(dataset, spec);
     }

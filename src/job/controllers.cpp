@@ -53,10 +53,11 @@ std::optional<SimulatedController> read_baseline(const Field& name, const Spelli
 std::string count_complaint(const MethodDraft& draft, const Spelling& spelling) {
     const std::string& name = draft.method.name;
     const std::optional<int> count = to_count(spelling.count.value_or(""));
-    if (draft.method.kind == Method::Kind::all) {
-        return R"(has "all", which needs "plant.file"; use "lqr" for full information)";
+    if (draft.plants == Plants::own) {
+        return "has " + in_quotes(name) +
+               R"(, which needs "plant.file"; use "lqr" for full information)";
     }
-    if (draft.method.takes_count()) {
+    if (draft.method.takes_count) {
         return count ? ""
                      : "needs a count of 1 to " + std::to_string(limits::sensors) +
                            " sensors for " + in_quotes(name) + ", as in " + in_quotes(name + ":6");
@@ -98,9 +99,9 @@ std::optional<SimulatedController> read_name(const Field& name, const Catalogue&
         return {};
     }
     const int count = to_count(spelling.count.value_or("")).value_or(0);
-    return SimulatedController{
-        Kind::design, found->method.name + (count > 0 ? ":" + std::to_string(count) : ""),
-        position_of(*found, methods), found->method.takes_count() ? count : 0};
+    return SimulatedController{Kind::design,
+                               found->method.name + (count > 0 ? ":" + std::to_string(count) : ""),
+                               position_of(*found, methods), found->method.takes_count ? count : 0};
 }
 
 /// A controller that is given twice is simulated wherever either entry says.

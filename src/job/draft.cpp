@@ -12,17 +12,22 @@ std::vector<double> values_of(const std::optional<Series>& series) {
     return series ? series->values() : std::vector<double>{};
 }
 
-std::vector<int> whole_values_of(const std::optional<Series>& series) {
-    return series ? series->whole_values() : std::vector<int>{};
-}
-
 std::vector<double> merged(std::vector<double> values, const std::vector<double>& more) {
     values.insert(values.end(), more.begin(), more.end());
     return sorted_set(std::move(values));
 }
 
-OptionalAxis<double> offsets(const std::optional<Series>& series) {
-    return {merged(values_of(series), {0}), series && (series->is_swept() || !series->is_only(0))};
+Sweep expand_axis(const AxisEntry& entry, const std::optional<Series>& series, const Job& job) {
+    if (!series) {
+        return {{neutral_values[entry.axis]},
+                !entry.neutral && suits(entry.plants, job.has_own_plant())};
+    }
+    Sweep sweep{series->values(entry.domain.whole), !entry.neutral || series->is_swept()};
+    if (entry.neutral && entry.role == Role::condition) {
+        sweep.values = merged(sweep.values, {*entry.neutral});
+        sweep.in_results = sweep.in_results || sweep.values.size() > 1;
+    }
+    return sweep;
 }
 
 Method expand_method(const MethodDraft& draft) {
@@ -32,15 +37,18 @@ Method expand_method(const MethodDraft& draft) {
             method.sensors.push_back({kind, height});
         }
     }
-    method.rows = whole_values_of(draft.rows);
+    if (draft.rows) {
+        const std::vector<double> rows = draft.rows->values(true);
+        method.rows.assign(rows.begin(), rows.end());
+    }
     return method;
 }
 
 /// All pairs but (0, 0), which is no wave.
-std::vector<Wavenumber> full_grid(const Design& design) {
+std::vector<Wavenumber> full_grid(const Job& job) {
     std::vector<Wavenumber> pairs;
-    for (const double alpha : design.alphas) {
-        for (const double beta : design.betas) {
+    for (const double alpha : job.values(Axis::alpha)) {
+        for (const double beta : job.values(Axis::beta)) {
             if (alpha != 0 || beta != 0) {
                 pairs.push_back({alpha, beta});
             }
@@ -62,32 +70,28 @@ std::size_t MethodDraft::layout_size() const {
 void check_size(const Draft& draft, Report& report) {
     const auto design = draft.job.positions.find("design");
     const Position position = design == draft.job.positions.end() ? Position{} : design->second;
-    const std::size_t pairs = size_of(draft.alpha) * size_of(draft.beta);
+    const std::size_t pairs = size_of(draft.axes[Axis::alpha]) * size_of(draft.axes[Axis::beta]);
     if (pairs > limits::wavenumber_pairs) {
         report.add(position, "the values of alpha and beta span a grid of " +
                                  std::to_string(pairs) + " pairs; the limit is " +
                                  std::to_string(limits::wavenumber_pairs));
         return;
     }
-    const std::size_t flows = size_of(draft.evaluate_reynolds) + size_of(draft.design_reynolds) +
-                              size_of(draft.robust_reynolds);
-    const std::vector<std::pair<std::size_t, const char*>> axes = {
-        {pairs, "wavenumber pairs"},
-        {size_of(draft.design_reynolds), "design Reynolds numbers"},
-        {size_of(draft.control_weight), "control weights"},
-        {draft.methods.size(), "methods"},
-        {size_of(draft.sensors), "sensor counts"},
-        {size_of(draft.actuator_count), "actuator counts"},
-        {flows, "Reynolds numbers"},
-        {size_of(draft.alpha_offset), "alpha offsets"},
-        {size_of(draft.beta_offset), "beta offsets"}};
     double cases = 1;
     std::string product;
-    for (const auto& [size, what] : axes) {
+    const auto multiply = [&](std::size_t size, std::string_view key) {
         if (size > 1) {
             cases *= static_cast<double>(size);
-            product += (product.empty() ? "" : " x ") + std::to_string(size) + " " + what;
+            product +=
+                (product.empty() ? "" : " x ") + std::to_string(size) + " of " + in_quotes(key);
         }
+    };
+    multiply(draft.methods.size(), "design.methods");
+    const std::size_t added =
+        size_of(draft.axes[Axis::design_reynolds]) + size_of(draft.robust_reynolds);
+    for (const AxisEntry& entry : axis_table) {
+        multiply(size_of(draft.axes[entry.axis]) + (entry.axis == Axis::reynolds ? added : 0),
+                 entry.key);
     }
     if (cases > limits::cases) {
         report.add(position, "the job has up to " + as_typed(cases) + " cases (" + product +
@@ -98,29 +102,23 @@ void check_size(const Draft& draft, Report& report) {
 Job expand(Draft draft) {
     Job job = std::move(draft.job);
     Design& design = job.design;
-    design.reynolds = values_of(draft.design_reynolds);
+    for (const AxisEntry& entry : axis_table) {
+        job.axes[entry.axis] = expand_axis(entry, draft.axes[entry.axis], job);
+    }
+    if (!draft.axes[Axis::sensors]) {
+        job.axes[Axis::sensors].values.clear();
+    }
     design.robust_reynolds = values_of(draft.robust_reynolds);
-    design.alphas = values_of(draft.alpha);
-    design.betas = values_of(draft.beta);
+    job.axes[Axis::reynolds].values =
+        merged(values_of(draft.axes[Axis::reynolds]),
+               merged(job.values(Axis::design_reynolds), design.robust_reynolds));
     if (design.wavenumbers.empty()) {
-        design.wavenumbers = full_grid(design);
+        design.wavenumbers = full_grid(job);
     }
     for (const MethodDraft& method : draft.methods) {
         design.methods.push_back(expand_method(method));
     }
-    design.sensors = whole_values_of(draft.sensors);
-    if (draft.control_weight) {
-        design.control_weight = {draft.control_weight->values(), draft.control_weight->is_swept()};
-    }
-    if (draft.actuator_count) {
-        design.actuator_count = {draft.actuator_count->whole_values(),
-                                 draft.actuator_count->is_swept()};
-    }
     job.library.heights = values_of(draft.library_heights);
-    job.evaluate.reynolds =
-        merged(values_of(draft.evaluate_reynolds), merged(design.reynolds, design.robust_reynolds));
-    job.evaluate.alpha_offset = offsets(draft.alpha_offset);
-    job.evaluate.beta_offset = offsets(draft.beta_offset);
     return job;
 }
 

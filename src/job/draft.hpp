@@ -14,6 +14,7 @@ struct MethodDraft {
     Method method;
     std::vector<std::pair<SensorKind, Series>> heights{};
     std::optional<Series> rows{};
+    Plants plants = Plants::any;
 
     /// The number of a layout's sensors in the channel.
     [[nodiscard]] std::size_t layout_size() const;
@@ -24,17 +25,9 @@ struct Draft {
     Job job;  // all that is not below
 
     std::vector<MethodDraft> methods;
-    std::optional<Series> alpha;
-    std::optional<Series> beta;
-    std::optional<Series> design_reynolds;
+    PerAxis<std::optional<Series>> axes;
     std::optional<Series> robust_reynolds;
-    std::optional<Series> sensors;
-    std::optional<Series> control_weight;
-    std::optional<Series> actuator_count;
     std::optional<Series> library_heights;
-    std::optional<Series> evaluate_reynolds;
-    std::optional<Series> alpha_offset;
-    std::optional<Series> beta_offset;
 };
 
 /// Reports a grid that is past the limits, from the sizes of its axes alone.

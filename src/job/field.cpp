@@ -94,6 +94,12 @@ Field Field::operator[](std::string_view key) const {
     return child;
 }
 
+Field Field::find(std::string_view path) const {
+    const std::size_t dot = path.find('.');
+    return dot == std::string_view::npos ? (*this)[path]
+                                         : (*this)[path.substr(0, dot)].find(path.substr(dot + 1));
+}
+
 Words Field::keys() const {
     Words keys;
     if (is_table()) {

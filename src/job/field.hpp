@@ -1,6 +1,5 @@
 #pragma once
 
-#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,17 +10,6 @@
 #include "syntax.hpp"
 
 namespace sweep::job {
-
-/// The finite numbers that a key takes.
-struct Domain {
-    double least = std::numeric_limits<double>::lowest();
-    double most = std::numeric_limits<double>::max();
-    bool whole = false;
-    int max_values = limits::values;
-
-    /// As `least`: any number above zero.
-    static constexpr double positive = std::numeric_limits<double>::min();
-};
 
 /// One key of the job, or one entry of a list. The key may be absent.
 /// A reader returns nothing if it is absent, or after it has reported what is wrong.
@@ -35,6 +23,8 @@ class Field {
     [[nodiscard]] Position key_position() const { return key_position_; }
 
     [[nodiscard]] Field operator[](std::string_view key) const;
+    /// By a dotted name, such as "design.sensors".
+    [[nodiscard]] Field find(std::string_view path) const;
     /// The keys of a table, and nothing for another value.
     [[nodiscard]] Words keys() const;
     /// Whether this is a table; reports any other value.

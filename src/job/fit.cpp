@@ -105,10 +105,13 @@ void check_sizes(const Field& section, const Job& job, const Simulate& simulate)
                                " points with \"flow.points\"; the limit is " +
                                as_typed(limits::grid_points));
     }
-    const double runs = static_cast<double>(job.design.wavenumbers.size()) *
-                        static_cast<double>(job.design.reynolds.size()) *
-                        static_cast<double>(job.design.control_weight.values.size()) *
-                        static_cast<double>(simulate.controllers.size() * simulate.energies.size());
+    auto runs = static_cast<double>(job.design.wavenumbers.size() * simulate.controllers.size() *
+                                    simulate.energies.size());
+    for (const AxisEntry& entry : axis_table) {
+        if (entry.role == Role::point && entry.axis != Axis::alpha && entry.axis != Axis::beta) {
+            runs *= static_cast<double>(job.values(entry.axis).size());
+        }
+    }
     if (runs > limits::simulations) {
         section.refuse_key("spans " + as_typed(runs) +
                            " simulations (operating points x controllers x energies); the limit "

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "characters.hpp"
+#include "sweep/channel/sensor_kinds.hpp"
 
 namespace sweep::job {
 namespace {
@@ -11,29 +12,22 @@ namespace {
 constexpr std::size_t max_name_bytes = 200;  // a name labels figures and tables
 constexpr Domain row_domain{0, std::numeric_limits<int>::max(), true, limits::sensors};
 
-std::vector<MethodDraft> built_in_methods() {
-    return {{{Method::Kind::column_norms, "ce"}},
-            {{Method::Kind::balanced, "bt"}},
-            {{Method::Kind::search, "search"}},
-            {{Method::Kind::all, "all"}}};
-}
-
 void check_layout_name(const Field& layout, std::string_view name) {
     if (trimmed(name).empty() || name.size() > max_name_bytes ||
         std::any_of(name.begin(), name.end(), is_control)) {
         layout.refuse_key("needs a name of 1 to " + std::to_string(max_name_bytes) +
                           " bytes of printable text");
     }
-    for (const MethodDraft& built_in : built_in_methods()) {
-        if (folded(name) == built_in.method.name) {
-            layout.refuse_key("has the name of the method " + in_quotes(built_in.method.name) +
+    for (const BuiltInMethod& built_in : built_in_methods) {
+        if (folded(name) == built_in.name) {
+            layout.refuse_key("has the name of the method " + in_quotes(built_in.name) +
                               "; give the layout another name");
         }
     }
 }
 
 MethodDraft read_layout(const Field& layout, std::string_view name, bool own_plant) {
-    MethodDraft draft{{Method::Kind::layout, std::string(name)}};
+    MethodDraft draft{{Selection::layout, std::string(name)}};
     if (!layout.expect_table()) {
         return draft;
     }
@@ -69,11 +63,19 @@ MethodDraft read_layout(const Field& layout, std::string_view name, bool own_pla
 
 }  // namespace
 
-Words sensor_kind_names() { return {"v", "u", "w", "tau_x", "tau_z"}; }
+Words sensor_kind_names() {
+    Words names;
+    for (const channel::NamedSensorKind& kind : channel::sensor_kinds()) {
+        names.push_back(kind.name);
+    }
+    return names;
+}
 
 Catalogue::Catalogue(const Field& root)
-    : known_(built_in_methods()),
-      layouts_may_be_lost_(!root["layouts"] && root.explains_absence("layouts")) {
+    : layouts_may_be_lost_(!root["layouts"] && root.explains_absence("layouts")) {
+    for (const auto& [selection, name, takes_count, plants] : built_in_methods) {
+        known_.push_back({.method = {selection, std::string(name), takes_count}, .plants = plants});
+    }
     const Field layouts = root["layouts"];
     if (layouts.keys().size() > limits::methods) {
         layouts.refuse_key("has more than " + std::to_string(limits::methods) + " layouts");
@@ -128,10 +130,11 @@ std::vector<MethodDraft> read_methods(const Field& root, const Catalogue& catalo
         if (found == nullptr || std::any_of(methods.begin(), methods.end(), is_found)) {
             continue;
         }
-        if (found->method.kind == Method::Kind::all && !own_plant) {
+        if (!suits(found->plants, own_plant)) {
             entry.refuse(
-                "has \"all\", which takes every row of C and so needs \"plant.file\"; in "
-                "the channel, LQR is already the baseline of every job");
+                "has " + in_quotes(found->method.name) + ", which " +
+                (own_plant ? R"(is for the channel, and cannot go with "plant.file")"
+                           : R"(needs "plant.file"; in the channel, LQR is already the baseline)"));
         }
         methods.push_back(*found);
     }

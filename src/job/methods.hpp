@@ -5,8 +5,6 @@
 
 namespace sweep::job {
 
-inline constexpr Domain height_domain{-1, 1, false, limits::sensors};
-
 /// The names of the sensor kinds, in the order of SensorKind.
 [[nodiscard]] Words sensor_kind_names();
 

@@ -11,28 +11,32 @@
 namespace sweep::job {
 namespace {
 
-constexpr Domain reynolds_domain{Domain::positive, limits::reynolds};
-constexpr Domain count_domain{1, limits::sensors, true, limits::sensors};
+/// The keys that are true or false, and false unless set. See Job::is_on.
+constexpr auto switches = std::to_array<std::string_view>(
+    {"library.normalise", "evaluate.check_resolution", "save.column_norms", "save.hankel_values",
+     "save.error_norms", "save.growth_curves", "save.perturbations"});
+
+constexpr const char* channel_only = R"(is for the channel, and cannot go with "plant.file")";
 
 /// Every key of a job, but those of a layout and of a range.
 Words all_keys() {
     // clang-format off
-    return {"output",
-            "flow.profile", "flow.points",
-            "plant.file",
-            "design.reynolds", "design.wavenumbers", "design.alpha", "design.beta",
-            "design.methods", "design.sensors", "design.control_weight", "design.tolerance",
-            "design.solver", "design.robust_reynolds", "design.actuator_count",
-            "library.kinds", "library.heights", "library.normalise",
-            "evaluate.reynolds", "evaluate.alpha_offset", "evaluate.beta_offset",
-            "evaluate.check_resolution",
-            "save.column_norms", "save.hankel_values", "save.error_norms", "save.growth_curves",
-            "save.perturbations",
-            "simulate.controllers", "simulate.initial_energy", "simulate.threshold",
-            "simulate.box_over_pi", "simulate.grid", "simulate.end_time", "simulate.noise",
-            "simulate.seed", "simulate.bank", "simulate.snapshots", "simulate.sample_interval",
-            "simulate.cfl", "simulate.max_step", "simulate.transition_friction"};
+    Words keys{"output", "flow.profile", "flow.points", "plant.file",
+               "design.wavenumbers", "design.methods", "design.tolerance", "design.solver",
+               "design.robust_reynolds", "library.kinds", "library.heights",
+               "simulate.controllers", "simulate.initial_energy", "simulate.threshold",
+               "simulate.box_over_pi", "simulate.grid", "simulate.end_time", "simulate.noise",
+               "simulate.seed", "simulate.bank", "simulate.snapshots", "simulate.sample_interval",
+               "simulate.cfl", "simulate.max_step", "simulate.transition_friction"};
     // clang-format on
+    std::ranges::transform(axis_table, std::back_inserter(keys), &AxisEntry::key);
+    keys.insert(keys.end(), switches.begin(), switches.end());
+    for (const channel::NamedProfile& profile : channel::profiles) {
+        if (!profile.parameter.empty() && std::ranges::count(keys, profile.parameter) == 0) {
+            keys.push_back(profile.parameter);
+        }
+    }
+    return keys;
 }
 
 void check_keys(const Field& root) {
@@ -62,12 +66,8 @@ void record_positions(const Field& root, Job& job) {
         }
     };
     for (const std::string_view key : all_keys()) {
-        const std::size_t dot = key.find('.');
-        const Field top = root[key.substr(0, dot)];
-        record(top);
-        if (dot != std::string_view::npos) {
-            record(top[key.substr(dot + 1)]);
-        }
+        record(root[key.substr(0, key.find('.'))]);
+        record(root.find(key));
     }
     for (const std::string_view name : root["layouts"].keys()) {
         record(root["layouts"][name]);
@@ -87,12 +87,40 @@ std::string read_path(const Field& field) {
     return path;
 }
 
-void read_flow(const Field& flow, Flow& result) {
-    if (const auto profile = flow["profile"].choice({"poiseuille", "couette"})) {
-        result.profile = static_cast<Profile>(*profile);
+void read_profile(const Field& root, Flow& flow) {
+    Words names;
+    std::ranges::transform(channel::profiles, std::back_inserter(names),
+                           &channel::NamedProfile::name);
+    const Field typed = root["flow"]["profile"];
+    const auto index = typed ? typed.choice(names) : 0;
+    if (!index) {
+        return;
     }
-    const auto points = flow["points"].number({limits::min_points, limits::max_points, true});
-    result.points = static_cast<int>(points.value_or(result.points));
+    flow.profile = channel::profiles.at(*index);
+    for (const auto& [name, velocity, key, largest] : channel::profiles) {
+        if (name == flow.profile.name && !key.empty()) {
+            root["flow"].require(key.substr(key.find('.') + 1),
+                                 "the profile " + in_quotes(name) + " needs it");
+            flow.parameter = root.find(key).number({-largest, largest}).value_or(0);
+        } else if (!key.empty() && key != flow.profile.parameter &&
+                   (typed || !root["flow"].explains_absence("profile"))) {
+            root.find(key).refuse_key("is not for " + in_quotes(flow.profile.name) +
+                                      " flow; remove it, or set profile = " + in_quotes(name));
+        }
+    }
+}
+
+void read_axes(const Field& root, Draft& draft) {
+    for (const AxisEntry& entry : axis_table) {
+        const Field field = root.find(entry.key);
+        if (suits(entry.plants, static_cast<bool>(root["plant"]))) {
+            draft.axes[entry.axis] = field.series(entry.domain);
+        } else {
+            field.refuse_key(entry.plants == Plants::own
+                                 ? R"(needs "plant.file"; remove it in the channel)"
+                                 : channel_only);
+        }
+    }
 }
 
 void read_pairs(const Field& list, Draft& draft) {
@@ -103,8 +131,8 @@ void read_pairs(const Field& list, Draft& draft) {
         alphas.push_back(wavenumber.alpha);
         betas.push_back(wavenumber.beta);
     }
-    draft.alpha = Series(std::move(alphas));
-    draft.beta = Series(std::move(betas));
+    draft.axes[Axis::alpha] = Series(std::move(alphas));
+    draft.axes[Axis::beta] = Series(std::move(betas));
 }
 
 void read_wavenumbers(const Field& design, Draft& draft) {
@@ -118,9 +146,9 @@ void read_wavenumbers(const Field& design, Draft& draft) {
     } else if (design["alpha"] || design["beta"]) {
         design.require("alpha", "a grid needs both alpha and beta");
         design.require("beta", "a grid needs both alpha and beta");
-        draft.alpha = design["alpha"].series(wavenumber_domain);
-        draft.beta = design["beta"].series(wavenumber_domain);
-        if (draft.alpha && draft.beta && draft.alpha->is_only(0) && draft.beta->is_only(0)) {
+        const auto& alpha = draft.axes[Axis::alpha];
+        const auto& beta = draft.axes[Axis::beta];
+        if (alpha && beta && alpha->is_only(0) && beta->is_only(0)) {
             design["alpha"].refuse("and \"design.beta\" are both 0, which is no wave");
         }
     } else if (!design.explains_absence("alpha") && !design.explains_absence("beta")) {
@@ -130,10 +158,11 @@ void read_wavenumbers(const Field& design, Draft& draft) {
 
 /// The keys that only the channel has.
 void read_channel(const Field& root, Draft& draft) {
-    read_flow(root["flow"], draft.job.flow);
+    Flow& flow = draft.job.flow;
+    read_profile(root, flow);
+    const Domain points{limits::min_points, limits::max_points, true};
+    flow.points = static_cast<int>(root["flow"]["points"].number(points).value_or(flow.points));
     root["design"].require("reynolds", "give the Reynolds number to design at");
-    root["design"]["actuator_count"].refuse_key(
-        "needs \"plant.file\"; the channel always has its two walls");
     read_wavenumbers(root["design"], draft);
 
     std::vector<SensorKind> kinds;
@@ -144,35 +173,19 @@ void read_channel(const Field& root, Draft& draft) {
     }
     draft.job.library.kinds = sorted_set(std::move(kinds));
     draft.library_heights = root["library"]["heights"].series(height_domain);
-    draft.alpha_offset = root["evaluate"]["alpha_offset"].series(wavenumber_domain);
-    draft.beta_offset = root["evaluate"]["beta_offset"].series(wavenumber_domain);
-}
-
-void refuse_channel_keys(const Field& root, const Job& job) {
-    const Field design = root["design"];
-    const Field evaluate = root["evaluate"];
-    const std::string complaint = "is for the channel, and cannot go with \"plant.file\"";
-    for (const Field& field :
-         {root["flow"], design["wavenumbers"], design["alpha"], design["beta"],
-          root["library"]["kinds"], root["library"]["heights"], evaluate["alpha_offset"],
-          evaluate["beta_offset"], root["simulate"]}) {
-        field.refuse_key(complaint);
-    }
-    if (job.evaluate.check_resolution) {
-        evaluate["check_resolution"].refuse_key(complaint);
-    }
 }
 
 /// One file holds one plant, so at most one Reynolds number can label it.
 void check_single_plant(const Field& root, const Draft& draft) {
     const std::string complaint = "needs a family of plants; put {reynolds} in \"plant.file\"";
-    const auto& label = draft.design_reynolds;
+    const auto& label = draft.axes[Axis::design_reynolds];
+    const auto& evaluated = draft.axes[Axis::reynolds];
     if (label && label->size() > 1) {
         root["design"]["reynolds"].refuse_key("has several values, and so " + complaint);
     }
     root["design"]["robust_reynolds"].refuse_key(complaint);
-    const bool repeats_label = label && label->size() == 1 && draft.evaluate_reynolds &&
-                               draft.evaluate_reynolds->is_only(label->values()[0]);
+    const bool repeats_label =
+        label && label->size() == 1 && evaluated && evaluated->is_only(label->values()[0]);
     if (!repeats_label) {
         root["evaluate"]["reynolds"].refuse_key(complaint);
     }
@@ -182,8 +195,13 @@ void read_own_plant(const Field& root, Draft& draft) {
     const Field file = root["plant"]["file"];
     root["plant"].require("file", "name a .mat or HDF5 file with A, B and C");
     draft.job.plant_file = read_path(file);
-    refuse_channel_keys(root, draft.job);
-    draft.actuator_count = root["design"]["actuator_count"].series(count_domain);
+    for (const char* key :
+         {"flow", "design.wavenumbers", "library.kinds", "library.heights", "simulate"}) {
+        root.find(key).refuse_key(channel_only);
+    }
+    if (draft.job.is_on("evaluate.check_resolution")) {
+        root["evaluate"]["check_resolution"].refuse_key(channel_only);
+    }
 
     const std::string& path = draft.job.plant_file;
     if (draft.job.has_plant_family()) {
@@ -195,12 +213,18 @@ void read_own_plant(const Field& root, Draft& draft) {
     }
 }
 
+std::string selecting_methods() {
+    std::string names;
+    for (const BuiltInMethod& method : built_in_methods) {
+        names += method.takes_count ? (names.empty() ? "" : ", ") + in_quotes(method.name) : "";
+    }
+    return names;
+}
+
 void read_design(const Field& root, const Catalogue& catalogue, Draft& draft) {
     const Field design = root["design"];
     Design& result = draft.job.design;
-    draft.design_reynolds = design["reynolds"].series(reynolds_domain);
     draft.robust_reynolds = design["robust_reynolds"].series(reynolds_domain);
-    draft.control_weight = design["control_weight"].series({Domain::positive});
     result.tolerance = design["tolerance"].number({0}).value_or(result.tolerance);
     if (const auto solver = design["solver"].choice({"fast", "anderson-moore"})) {
         result.solver = static_cast<Solver>(*solver);
@@ -208,29 +232,16 @@ void read_design(const Field& root, const Catalogue& catalogue, Draft& draft) {
 
     // Simulated controllers bring their own designs.
     if (!root["simulate"] || design["sensors"]) {
-        design.require("methods", R"(list "ce", "bt", "search" or the names of layouts)");
+        design.require("methods", "list " + selecting_methods() + " or the names of layouts");
     }
     draft.methods = read_methods(root, catalogue);
-    const auto sensors = design["sensors"].series(count_domain);
     const auto selecting = std::find_if(draft.methods.begin(), draft.methods.end(),
-                                        [](const auto& m) { return m.method.takes_count(); });
+                                        [](const auto& m) { return m.method.takes_count; });
     if (selecting != draft.methods.end()) {
         design.require("sensors", "say how many " + in_quotes(selecting->method.name) + " picks");
-        draft.sensors = sensors;
+    } else {
+        draft.axes[Axis::sensors].reset();
     }
-}
-
-void read_switches(const Field& root, Job& job) {
-    const auto is_on = [&](const char* table, const char* key) {
-        return root[table][key].boolean().value_or(false);
-    };
-    job.library.normalise = is_on("library", "normalise");
-    job.evaluate.check_resolution = is_on("evaluate", "check_resolution");
-    job.save = {.column_norms = is_on("save", "column_norms"),
-                .hankel_values = is_on("save", "hankel_values"),
-                .error_norms = is_on("save", "error_norms"),
-                .growth_curves = is_on("save", "growth_curves"),
-                .perturbations = is_on("save", "perturbations")};
 }
 
 }  // namespace
@@ -244,10 +255,12 @@ Draft read_sections(const Field& root) {
     if (root["output"]) {
         draft.job.output = read_path(root["output"]);
     }
-    read_switches(root, draft.job);
+    for (const std::string_view key : switches) {
+        draft.job.switches[key] = root.find(key).boolean().value_or(false);
+    }
+    read_axes(root, draft);
     const Catalogue catalogue(root);
     read_design(root, catalogue, draft);
-    draft.evaluate_reynolds = root["evaluate"]["reynolds"].series(reynolds_domain);
     if (root["plant"]) {
         read_own_plant(root, draft);
     } else {

@@ -83,20 +83,12 @@ double Series::at(std::size_t index) const {
     return std::clamp(without_noise(value, scale), std::min(from_, to_), std::max(from_, to_));
 }
 
-std::vector<double> Series::values() const {
+std::vector<double> Series::values(bool whole) const {
     std::vector<double> values(size());
     for (std::size_t i = 0; i < size(); ++i) {
-        values[i] = at(i);
+        values[i] = whole ? std::round(at(i)) : at(i);
     }
     return sorted_set(std::move(values));
-}
-
-std::vector<int> Series::whole_values() const {
-    std::vector<int> whole;
-    for (const double value : values()) {
-        whole.push_back(static_cast<int>(std::lround(value)));
-    }
-    return sorted_set(std::move(whole));
 }
 
 }  // namespace sweep::job

@@ -26,9 +26,8 @@ class Series {
     [[nodiscard]] bool is_only(double value) const { return size() == 1 && at(0) == value; }
 
     /// Sorted, without repeats, and as a person would type them: 0.3, not 0.30000000000000004.
-    [[nodiscard]] std::vector<double> values() const;
-    /// The same, each rounded to the nearest whole number.
-    [[nodiscard]] std::vector<int> whole_values() const;
+    /// With `whole`, each is rounded to the nearest whole number.
+    [[nodiscard]] std::vector<double> values(bool whole = false) const;
 
   private:
     Series(double from, double to, long double step, std::size_t count, bool logarithmic);

@@ -5,8 +5,6 @@
 
 namespace sweep::job {
 
-inline constexpr Domain wavenumber_domain{-limits::wavenumber, limits::wavenumber};
-
 /// Reads a list of [alpha, beta] pairs, and returns the valid ones, sorted and without repeats.
 [[nodiscard]] std::vector<Wavenumber> read_wavenumber_list(const Field& list);
 

@@ -7,10 +7,7 @@ if(NOT LAPACKE_LIBRARY)
   set(LAPACKE_LIBRARY "")
 endif()
 
-sweep_layer(linalg
-  SOURCES exponential.cpp lyapunov.cpp modes.cpp products.cpp quadrature.cpp random.cpp riccati.cpp
-          schur.cpp simd.cpp singular.cpp threads.cpp updated_modes.cpp
-  PUBLIC ${ARMADILLO_LIBRARIES}
+sweep_layer(linalg PUBLIC ${ARMADILLO_LIBRARIES}
   PRIVATE ${LAPACKE_LIBRARY} ${LAPACK_LIBRARIES} ${CMAKE_DL_LIBS})
 target_include_directories(sweep_linalg SYSTEM
   PUBLIC ${ARMADILLO_INCLUDE_DIRS} PRIVATE ${LAPACKE_INCLUDE_DIR})

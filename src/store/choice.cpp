@@ -103,17 +103,16 @@ ChosenDesign choose_design(const ResultsFile& results, const std::vector<std::st
     }
     const Wishes wishes = parse_terms(results, terms);
     const std::uint64_t designs = results.designs().size();
-    io::ArrayReader cost = results.on_designs("cost");
-    std::optional<std::uint64_t> found;
+    const Column cost = results.column("cost", On::designs);
+    std::optional<Case> found;
     std::set<std::string> undecided;
     for (const std::uint64_t point : results.requested_points()) {
-        for (std::uint64_t design = 0; design < designs && fits(results.points(), point, wishes);
-             ++design) {
-            const std::uint64_t cell = point * designs + design;
-            if (fits(results.designs(), design, wishes) && !std::isnan(cost.at(cell))) {
-                found = found.value_or(cell);
-                note_differences(results.points(), *found / designs, point, undecided);
-                note_differences(results.designs(), *found % designs, design, undecided);
+        for (Case at{point}; at.design < designs && fits(results.points(), point, wishes);
+             ++at.design) {
+            if (fits(results.designs(), at.design, wishes) && !std::isnan(cost(at))) {
+                found = found.value_or(at);
+                note_differences(results.points(), found->point, point, undecided);
+                note_differences(results.designs(), found->design, at.design, undecided);
             }
         }
     }
@@ -126,7 +125,7 @@ ChosenDesign choose_design(const ResultsFile& results, const std::vector<std::st
         throw BadChoice(fmt::format("several designs fit; also give {} with --case",
                                     fmt::join(undecided, ", ")));
     }
-    return {*found / designs, DesignReader(results).design(*found)};
+    return {found->point, DesignReader(results).design(*found)};
 }
 
 }  // namespace sweep::store

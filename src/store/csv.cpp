@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <iterator>
 #include <string_view>
@@ -40,31 +41,35 @@ void append_number(std::string& row, double number) {
     row += ',';
 }
 
-/// The cells of the four kinds of variable that a row draws on.
-struct Place {
-    std::uint64_t point;
-    std::uint64_t design;
-    std::uint64_t baseline;
-    std::uint64_t evaluation;
-};
+/// These come first, if the file has them. Its other variables on (D, E) follow.
+constexpr auto leading_columns =
+    std::to_array<std::pair<const char*, On>>({{"teg", On::cases},
+                                               {"teg_time", On::cases},
+                                               {"growth_rate", On::cases},
+                                               {"teg_error", On::cases},
+                                               {"teg_open", On::baselines},
+                                               {"teg_lqr", On::baselines},
+                                               {"cost", On::designs},
+                                               {"cost_lqr", On::points}});
 
 class CsvWriter {
   public:
     explicit CsvWriter(const ResultsFile& results)
         : results_(&results),
-          status_(results.on_cases("status")),
-          reason_(results.on_cases("reasons/reason")),
+          status_(results.column("status", On::cases)),
+          reason_(results.column("reasons/reason", On::cases)),
           reasons_(results.file().texts("reasons/text")) {
-        for (const std::string name : {"teg", "teg_time", "growth_rate", "teg_error"}) {
-            if (name != "teg_error" || results.file().has(name)) {
-                columns_.push_back({name, results.on_cases(name), &Place::evaluation});
+        std::vector<std::string> others = results.case_variables();
+        std::ranges::sort(others);
+        for (const auto& [name, axes] : leading_columns) {
+            if (axes != On::cases || std::erase(others, name) > 0) {
+                columns_.emplace_back(name, results.column(name, axes));
             }
         }
-        for (const std::string name : {"teg_open", "teg_lqr"}) {
-            columns_.push_back({name, results.on_baselines(name), &Place::baseline});
+        std::erase(others, "status");
+        for (const std::string& name : others) {
+            columns_.emplace_back(name, results.column(name, On::cases));
         }
-        columns_.push_back({"cost", results.on_designs("cost"), &Place::design});
-        columns_.push_back({"cost_lqr", results.on_points("cost_lqr"), &Place::point});
     }
 
     [[nodiscard]] std::string header() const {
@@ -76,43 +81,34 @@ class CsvWriter {
             }
         }
         row += "status,";
-        for (const Column& column : columns_) {
-            row += column.name + ",";
+        for (const auto& [name, column] : columns_) {
+            row += name + ",";
         }
         return row + "reason\n";
     }
 
     void write_design(std::uint64_t point, std::uint64_t design, std::ostream& out) {
-        const std::uint64_t conditions = results_->conditions().size();
-        const std::uint64_t cell = point * results_->designs().size() + design;
         std::string start;
         append_axes(start, results_->points(), point);
         append_axes(start, results_->designs(), design);
-        for (std::uint64_t at = 0; at < conditions; ++at) {
-            const Place place{point, cell, point * conditions + at, cell * conditions + at};
-            const study::Status status = results_->to_status(status_.at(place.evaluation));
+        for (Case at{point, design}; at.condition < results_->conditions().size(); ++at.condition) {
+            const study::Status status = results_->to_status(status_(at));
             if (status == study::Status::not_requested || status == study::Status::pending) {
                 continue;
             }
             std::string row = start;
-            append_axes(row, results_->conditions(), at);
+            append_axes(row, results_->conditions(), at.condition);
             append_text(row, study::status_names.at(static_cast<std::size_t>(status)));
-            for (Column& column : columns_) {
-                append_number(row, column.reader.at(place.*column.cell));
+            for (const auto& [name, column] : columns_) {
+                append_number(row, column(at));
             }
-            append_text(row, reasons_.at(static_cast<std::size_t>(reason_.at(place.evaluation))));
+            append_text(row, reasons_.at(static_cast<std::size_t>(reason_(at))));
             row.back() = '\n';
             out << row;
         }
     }
 
   private:
-    struct Column {
-        std::string name;
-        io::ArrayReader reader;
-        std::uint64_t Place::*cell;
-    };
-
     void append_axes(std::string& row, const AxisSet& set, std::uint64_t cell) const {
         for (const AxisSet::Axis& axis : set.axes) {
             if (axis.name == "selection") {
@@ -124,10 +120,10 @@ class CsvWriter {
     }
 
     const ResultsFile* results_;
-    io::ArrayReader status_;
-    io::ArrayReader reason_;
+    Column status_;
+    Column reason_;
     std::vector<std::string> reasons_;
-    std::vector<Column> columns_;
+    std::vector<std::pair<std::string, Column>> columns_;
 };
 
 }  // namespace

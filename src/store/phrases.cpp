@@ -33,6 +33,12 @@ std::string count_of(std::uint64_t count, const std::string& noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string describe_value(const AxisSet& set, std::uint64_t cell, const AxisSet::Axis& axis) {
+    const double value = set.value(cell, axis.name).value_or(0);
+    return axis.counts.empty() ? fmt::format("{} {}", axis.long_name, value)
+                               : count_of(static_cast<std::uint64_t>(value), axis.counts);
+}
+
 std::string describe_point(const AxisSet& points, std::uint64_t cell) {
     const auto value = [&](const char* name) { return points.value(cell, name); };
     std::string text = "The plant";
@@ -42,8 +48,9 @@ std::string describe_point(const AxisSet& points, std::uint64_t cell) {
     if (const double reynolds = value("design_reynolds").value_or(0); reynolds > 0) {
         text += fmt::format(", designed at Re = {}", reynolds);
     }
-    if (const auto weight = value("control_weight")) {
-        text += fmt::format(", control weight {}", *weight);
+    const auto last = std::ranges::find(points.axes, "design_reynolds", &AxisSet::Axis::name);
+    for (const AxisSet::Axis& axis : std::span(last + 1, points.axes.end())) {
+        text += ", " + describe_value(points, cell, axis);
     }
     return text;
 }
@@ -55,7 +62,8 @@ std::string describe_growth(double growth) {
     return std::isinf(growth) ? "unstable" : fmt::format("{:.4g}", growth);
 }
 
-std::vector<std::string> describe_sensors(const std::vector<study::Sensor>& sensors) {
+std::vector<std::string> describe_sensors(const std::vector<study::Sensor>& sensors,
+                                          const std::vector<std::string>& kinds) {
     std::map<std::size_t, std::set<double>> by_kind;
     for (const study::Sensor& sensor : sensors) {
         by_kind[sensor.kind].insert(sensor.place);
@@ -63,9 +71,9 @@ std::vector<std::string> describe_sensors(const std::vector<study::Sensor>& sens
     std::vector<std::string> lines;
     lines.reserve(by_kind.size());
     for (const auto& [kind, places] : by_kind) {
-        lines.push_back(kind == 0 ? fmt::format("rows of C: {}", fmt::join(places, ", "))
-                                  : fmt::format("{} at y = {}", study::sensor_kind_names.at(kind),
-                                                describe_heights(places)));
+        lines.push_back(
+            kind == 0 ? fmt::format("rows of C: {}", fmt::join(places, ", "))
+                      : fmt::format("{} at y = {}", kinds.at(kind), describe_heights(places)));
     }
     return lines;
 }

@@ -10,6 +10,10 @@
 
 namespace sweep::store {
 
+/// "control weight 0.01", "3 actuators".
+[[nodiscard]] std::string describe_value(const AxisSet& set, std::uint64_t cell,
+                                         const AxisSet::Axis& axis);
+
 /// "(alpha, beta) = (1, 0), designed at Re = 3000".
 [[nodiscard]] std::string describe_point(const AxisSet& points, std::uint64_t cell);
 
@@ -17,7 +21,8 @@ namespace sweep::store {
 [[nodiscard]] std::string describe_growth(double growth);
 
 /// A line for each kind: "v at y = +-1, 0.3387". For a user's plant: "rows of C: 3, 17".
-[[nodiscard]] std::vector<std::string> describe_sensors(const std::vector<study::Sensor>& sensors);
+[[nodiscard]] std::vector<std::string> describe_sensors(const std::vector<study::Sensor>& sensors,
+                                                        const std::vector<std::string>& kinds);
 
 /// The chosen values of an axis, with runs shortened: "500 to 2000, 5500". Empty if there are none.
 [[nodiscard]] std::string describe_values(const std::vector<double>& axis,

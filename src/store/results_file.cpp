@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numeric>
+#include <sstream>
 
 #include "sweep/store/publish.hpp"
+#include "undescribed.hpp"
 
 namespace sweep::store {
 namespace {
@@ -26,30 +29,38 @@ io::FileReader open_checked(const std::filesystem::path& path) {
     return file;
 }
 
-/// A name that ends in "?" may be absent from the file.
-AxisSet read_axes(const io::FileReader& file, std::initializer_list<std::string> names) {
+std::vector<std::string> words_of(const std::string& text) {
+    std::istringstream stream(text);
+    return {std::istream_iterator<std::string>(stream), {}};
+}
+
+/// The axes of one role, which must include `required`.
+AxisSet read_axes(const io::FileReader& file, const std::string& role, const std::string& required,
+                  std::size_t selections) {
     AxisSet set;
-    for (std::string name : names) {
-        const bool optional = name.ends_with('?');
-        name.resize(name.size() - (optional ? 1 : 0));
-        if (!optional || file.has(name)) {
-            set.axes.push_back({name, file.numbers(name)});
+    for (const std::string& name : words_of(description(file, "axes"))) {
+        if (description(file, "role", name) != role) {
+            continue;
         }
+        std::vector<double> values(selections);
+        std::iota(values.begin(), values.end(), 0.0);
+        set.axes.push_back(
+            {name, name == "selection" || file.is_empty(name) ? values : file.numbers(name),
+             description(file, "long_name", name), description(file, "counts", name),
+             neutral_value(file, name)});
+    }
+    if (std::ranges::count(set.axes, required, &AxisSet::Axis::name) == 0) {
+        throw io::ReadError(file.path(),
+                            fmt::format("is damaged: it lacks the axis \"{}\"", required));
     }
     return set;
 }
 
-io::Block::Shape shape_of(std::initializer_list<const AxisSet*> sets) {
+io::Block::Shape shape_of(const AxisSet& set, const io::Block::Shape& further = {}) {
     io::Block::Shape shape;
-    for (const AxisSet* set : sets) {
-        for (const AxisSet::Axis& axis : set->axes) {
-            shape.push_back(axis.values.size());
-        }
+    for (const AxisSet::Axis& axis : set.axes) {
+        shape.push_back(axis.values.size());
     }
-    return shape;
-}
-
-io::Block::Shape joined(io::Block::Shape shape, const io::Block::Shape& further) {
     shape.insert(shape.end(), further.begin(), further.end());
     return shape;
 }
@@ -64,10 +75,6 @@ std::uint64_t AxisSet::size() const {
     return cells;
 }
 
-bool AxisSet::has(const std::string& name) const {
-    return std::ranges::find(axes, name, &Axis::name) != axes.end();
-}
-
 std::optional<double> AxisSet::value(std::uint64_t cell, const std::string& name) const {
     for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
         if (axis->name == name) {
@@ -80,53 +87,78 @@ std::optional<double> AxisSet::value(std::uint64_t cell, const std::string& name
 
 ResultsFile::ResultsFile(const std::filesystem::path& path)
     : file_(open_checked(path)),
-      points_(read_axes(file_, {"alpha?", "beta?", "design_reynolds", "control_weight?"})),
-      conditions_(read_axes(file_, {"reynolds", "alpha_offset?", "beta_offset?"})) {
-    if (file_.is_empty("selection")) {
-        designs_.axes = {{"selection", {}}, {"sensors", {}}};
-        return;
+      sensor_kinds_(words_of(file_.text_attribute("flag_meanings", "sensor_kind").value_or(""))),
+      case_variables_(words_of(description(file_, "case_variables"))) {
+    if (!file_.is_empty("selection")) {
+        selections_ = file_.texts("selection");
     }
-    designs_ = read_axes(file_, {"sensors", "actuator_count?"});
-    selections_ = file_.texts("selection");
-    std::vector<double> numbers(selections_.size());
-    std::iota(numbers.begin(), numbers.end(), 0.0);
-    designs_.axes.insert(designs_.axes.begin(), {"selection", numbers});
+    points_ = read_axes(file_, "point", "design_reynolds", selections_.size());
+    designs_ = read_axes(file_, "design", "sensors", selections_.size());
+    conditions_ = read_axes(file_, "condition", "reynolds", selections_.size());
+    for (std::uint64_t at = 0; at < conditions_.size(); ++at) {
+        if (std::ranges::all_of(conditions_.axes, [&](const AxisSet::Axis& axis) {
+                return !axis.neutral || conditions_.value(at, axis.name) == axis.neutral;
+            })) {
+            along_reynolds_.push_back(at);
+        }
+    }
 }
 
 const std::string& ResultsFile::selection_of(std::uint64_t design) const {
     return selections_[design / (designs_.size() / selections_.size())];
 }
 
+Column ResultsFile::column(const std::string& name, On axes) const {
+    if (Column verdict = missing_verdict(*this, name)) {
+        return verdict;
+    }
+    const bool by_design = axes == On::designs || axes == On::cases;
+    const bool by_condition = axes == On::baselines || axes == On::cases;
+    const io::Block::Shape further = by_condition ? shape_of(conditions_) : io::Block::Shape{};
+    const auto reader = std::make_shared<io::ArrayReader>(by_design ? on_designs(name, further)
+                                                                    : on_points(name, further));
+    return [=, designs = designs_.size(), conditions = conditions_.size()](const Case& at) {
+        const std::uint64_t loop = by_design ? at.point * designs + at.design : at.point;
+        return reader->at(by_condition ? loop * conditions + at.condition : loop);
+    };
+}
+
 io::ArrayReader ResultsFile::on_points(const std::string& name,
                                        const io::Block::Shape& further) const {
-    return file_.array(name, joined(shape_of({&points_}), further));
+    return file_.array(name, shape_of(points_, further));
 }
 
 io::ArrayReader ResultsFile::on_designs(const std::string& name,
                                         const io::Block::Shape& further) const {
-    return on_points(name, joined(shape_of({&designs_}), further));
-}
-
-io::ArrayReader ResultsFile::on_baselines(const std::string& name) const {
-    return file_.array(name, shape_of({&points_, &conditions_}));
-}
-
-io::ArrayReader ResultsFile::on_cases(const std::string& name) const {
-    return on_designs(name, shape_of({&conditions_}));
+    return on_points(name, shape_of(designs_, further));
 }
 
 std::vector<std::uint64_t> ResultsFile::requested_points() const {
-    io::ArrayReader status = on_baselines("status_lqr");
-    const std::uint64_t conditions = conditions_.size();
-    const std::uint64_t cells = points_.size() * conditions;
+    const Column status = column("status_lqr", On::baselines);
     std::vector<std::uint64_t> requested;
-    for (std::uint64_t cell = 0; cell < cells; ++cell) {
-        if (to_status(status.at(cell)) != study::Status::not_requested &&
-            (requested.empty() || requested.back() != cell / conditions)) {
-            requested.push_back(cell / conditions);
+    for (std::uint64_t point = 0; point < points_.size(); ++point) {
+        if (to_status(status({point, 0, design_condition(point)})) !=
+            study::Status::not_requested) {
+            requested.push_back(point);
         }
     }
     return requested;
+}
+
+std::vector<std::uint64_t> ResultsFile::series_of(std::uint64_t design) const {
+    const std::uint64_t per_method = designs_.size() / selections_.size();
+    std::vector<std::uint64_t> series(designs_.axes.at(1).values.size());
+    const std::uint64_t stride = per_method / series.size();
+    for (std::size_t count = 0; count < series.size(); ++count) {
+        series[count] = design - design % per_method + count * stride + design % stride;
+    }
+    return series;
+}
+
+std::uint64_t ResultsFile::design_condition(std::uint64_t point) const {
+    const std::vector<double>& reynolds = conditions_.axes.front().values;
+    return along_reynolds_.at(std::ranges::find(reynolds, points_.value(point, "design_reynolds")) -
+                              reynolds.begin());
 }
 
 study::Status ResultsFile::to_status(double number) const {
@@ -138,29 +170,29 @@ study::Status ResultsFile::to_status(double number) const {
 
 DesignReader::DesignReader(const ResultsFile& results)
     : results_(&results),
+      by_rows_(results.sensor_kinds().empty()),
       slots_(results.selections().empty() ? 0 : results.file().numbers("slot").size()),
       actuators_(results.file().numbers("actuator").size()),
-      places_(results.on_designs(results.has_own_plant() ? "sensor_row" : "sensor_y", {slots_})),
-      labels_(results.has_own_plant() ? results.on_designs("actuator_column", {actuators_})
-                                      : results.on_designs("sensor_kind", {slots_})) {}
+      places_(results.on_designs(by_rows_ ? "sensor_row" : "sensor_y", {slots_})),
+      labels_(by_rows_ ? results.on_designs("actuator_column", {actuators_})
+                       : results.on_designs("sensor_kind", {slots_})) {}
 
-std::vector<study::Sensor> DesignReader::sensors(std::uint64_t cell) {
-    const bool own = results_->has_own_plant();
+std::vector<study::Sensor> DesignReader::sensors(const Case& at) {
+    const std::uint64_t cell = cell_of(at);
     std::vector<study::Sensor> sensors;
     for (std::uint64_t slot = cell * slots_; slot < (cell + 1) * slots_; ++slot) {
         const double place = places_.at(slot);
-        if (own ? place >= 0 : !std::isnan(place)) {
-            sensors.push_back({static_cast<std::uint8_t>(own ? 0 : labels_.at(slot)), place});
+        if (by_rows_ ? place >= 0 : !std::isnan(place)) {
+            sensors.push_back({static_cast<std::uint8_t>(by_rows_ ? 0 : labels_.at(slot)), place});
         }
     }
     return sensors;
 }
 
-std::vector<std::uint32_t> DesignReader::actuators(std::uint64_t cell) {
+std::vector<std::uint32_t> DesignReader::actuators(const Case& at) {
     std::vector<std::uint32_t> columns;
     for (std::uint32_t index = 0; index < actuators_; ++index) {
-        const double column =
-            results_->has_own_plant() ? labels_.at(cell * actuators_ + index) : index;
+        const double column = by_rows_ ? labels_.at(cell_of(at) * actuators_ + index) : index;
         if (column >= 0) {
             columns.push_back(static_cast<std::uint32_t>(column));
         }
@@ -168,15 +200,15 @@ std::vector<std::uint32_t> DesignReader::actuators(std::uint64_t cell) {
     return columns;
 }
 
-study::Design DesignReader::design(std::uint64_t cell) {
-    study::Design design{sensors(cell), actuators(cell), {}, results_->on_designs("cost").at(cell)};
+study::Design DesignReader::design(const Case& at) {
+    study::Design design{sensors(at), actuators(at), {}, results_->column("cost", On::designs)(at)};
     io::ArrayReader real = results_->on_designs("gain_re", {actuators_, slots_});
     io::ArrayReader imaginary = results_->on_designs("gain_im", {actuators_, slots_});
     const std::size_t rows = design.actuators.size();
     design.gain.resize(rows * design.sensors.size());
     for (std::size_t row = 0; row < rows; ++row) {
         for (std::size_t slot = 0; slot < design.sensors.size(); ++slot) {
-            const std::uint64_t entry = (cell * actuators_ + row) * slots_ + slot;
+            const std::uint64_t entry = (cell_of(at) * actuators_ + row) * slots_ + slot;
             design.gain[slot * rows + row] = {real.at(entry), imaginary.at(entry)};
         }
     }

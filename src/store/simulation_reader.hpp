@@ -11,7 +11,7 @@
 namespace sweep::store {
 
 /// What the summary says of a run.
-struct RunDigest : study::Verdict {
+struct RunDigest : study::ResultStatus {
     double initial_energy = study::absent;
     study::Fate fate = study::Fate::none;
     double transition_time = study::absent;

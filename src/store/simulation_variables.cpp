@@ -1,7 +1,5 @@
 #include "simulation_variables.hpp"
 
-#include "specs.hpp"
-
 namespace sweep::store {
 namespace {
 
@@ -10,21 +8,22 @@ using study::Bracket;
 using study::Run;
 using study::Sample;
 using study::SimulationResults;
-
-constexpr auto not_requested = static_cast<double>(study::Status::not_requested);
+using study::whole;
+using study::yes_or_no;
 
 /// A cell that keeps its fill value takes no space.
 double unless(double fill, double value) { return value == fill ? study::absent : value; }
 
-double status_of(const study::Verdict& verdict) {
-    return unless(not_requested, static_cast<double>(verdict.status));
+double status_of(const study::ResultStatus& result) {
+    return result.status == study::Status::not_requested ? study::absent
+                                                         : static_cast<double>(result.status);
 }
 
 class SimulationLister {
   public:
-    SimulationLister(const job::Simulate& simulate, const FileAxes& axes, Reasons& reasons)
+    SimulationLister(const job::Simulate& simulate, const io::Axis& wall, Reasons& reasons)
         : time_{"time", "time", io::NumberType::float64, simulate.times},
-          wall_(axes.actuator),
+          wall_(wall),
           reasons_(&reasons) {}
 
     void list_histories() {
@@ -32,7 +31,7 @@ class SimulationLister {
         add_history({"wave_energy", "energy of the part that varies along x"},
                     &Sample::wave_energy);
         add_history({"friction_velocity", "friction velocity"}, &Sample::friction_velocity);
-        for (const Part& part : parts()) {
+        for (const study::Part& part : study::parts()) {
             add_histories(
                 {"actuation" + part.suffix, "Fourier coefficient of v at the wall" + part.words},
                 wall_, [of = part.of](const Sample& sample, std::size_t wall) {
@@ -46,9 +45,8 @@ class SimulationLister {
     }
 
     void list_outcomes() {
-        add_to_runs(flag("status", "state of the run", study::status_names, not_requested),
-                    status_of);
-        add_to_runs(flag("outcome", "fate of the flow", study::fate_names, 0),
+        add_to_runs(status_spec("status", "state of the run"), status_of);
+        add_to_runs(study::flag("outcome", "fate of the flow", study::fate_names, 0),
                     [](const Run& run) { return unless(0, static_cast<double>(run.fate)); });
         add_to_runs({"transition_time", "time at which transition began"}, &Run::transition_time);
         add_to_runs({"end_time", "time of the last sample"}, [](const Run& run) {
@@ -65,9 +63,9 @@ class SimulationLister {
 
     void list_references() {
         add({"laminar_friction_velocity", "friction velocity of the laminar flow"},
-            &SimulationResults::laminar_friction, Scope::plant);
+            &SimulationResults::laminar_friction, Scope::point);
         add({"transition_friction_velocity", "friction velocity that counts as turbulent"},
-            &SimulationResults::transition_friction, Scope::plant);
+            &SimulationResults::transition_friction, Scope::point);
         add_optimum({"linear_peak", "peak of E / E0 in the linear loop"}, &study::Optimum::growth);
         add_optimum({"linear_peak_time", "time of the peak in the linear loop"},
                     &study::Optimum::time);
@@ -78,9 +76,7 @@ class SimulationLister {
                        &Bracket::lower);
         add_to_bracket({"threshold_upper", "lowest initial energy with a transition"},
                        &Bracket::upper);
-        add_to_bracket(
-            flag("threshold_status", "state of the search", study::status_names, not_requested),
-            status_of);
+        add_to_bracket(status_spec("threshold_status", "state of the search"), status_of);
         add_to_bracket(
             whole("reason_threshold", "entry of text that explains the search's status", 0),
             reason_of(), "reasons");
@@ -95,11 +91,8 @@ class SimulationLister {
     SimulationVariables variables;
 
   private:
-    [[nodiscard]] std::function<double(const study::Verdict&)> reason_of() const {
-        return [reasons = reasons_](const study::Verdict& verdict) {
-            return verdict.reason.empty() ? study::absent
-                                          : static_cast<double>(reasons->number_of(verdict.reason));
-        };
+    [[nodiscard]] std::function<double(const study::ResultStatus&)> reason_of() const {
+        return std::bind_front(&Reasons::number_of, reasons_);
     }
 
     void add_history(ArraySpec spec, double Sample::*member) {
@@ -172,9 +165,9 @@ class SimulationLister {
 
 }  // namespace
 
-SimulationVariables list_simulation_variables(const job::Simulate& simulate, const FileAxes& axes,
+SimulationVariables list_simulation_variables(const job::Simulate& simulate, const io::Axis& wall,
                                               Reasons& reasons) {
-    SimulationLister lister(simulate, axes, reasons);
+    SimulationLister lister(simulate, wall, reasons);
     lister.list_histories();
     lister.list_outcomes();
     lister.list_references();
@@ -184,12 +177,12 @@ SimulationVariables list_simulation_variables(const job::Simulate& simulate, con
     return std::move(lister.variables);
 }
 
-void write_simulation_attributes(const job::Simulate& simulate, io::GroupWriter& group) {
-    group.set_attribute("box_x_over_pi", simulate.box_over_pi[0], io::NumberType::float64);
-    group.set_attribute("box_z_over_pi", simulate.box_over_pi[1], io::NumberType::float64);
-    group.set_attribute("grid_x", simulate.grid[0], io::NumberType::int32);
-    group.set_attribute("grid_z", simulate.grid[1], io::NumberType::int32);
-    group.set_attribute("tail_tolerance", study::tail_tolerance(), io::NumberType::float64);
+io::Attributes simulation_attributes(const job::Simulate& simulate) {
+    return {{"box_x_over_pi", simulate.box_over_pi[0]},
+            {"box_z_over_pi", simulate.box_over_pi[1]},
+            {"grid_x", simulate.grid[0]},
+            {"grid_z", simulate.grid[1]},
+            {"tail_tolerance", study::tail_tolerance()}};
 }
 
 }  // namespace sweep::store

@@ -2,12 +2,16 @@
 
 #include <vector>
 
+#include "statuses.hpp"
 #include "sweep/study/simulations.hpp"
-#include "variables.hpp"
 
 // The groups `simulation` and `slices` of a results file.
 
 namespace sweep::store {
+
+using study::Cells;
+using study::Scope;
+using study::Variable;
 
 struct SimulationVariables {
     std::vector<Variable<study::SimulationResults>> of_controllers;
@@ -16,13 +20,13 @@ struct SimulationVariables {
 
 /// Those that the job calls for. They refer to `reasons`.
 [[nodiscard]] SimulationVariables list_simulation_variables(const job::Simulate& simulate,
-                                                            const FileAxes& axes, Reasons& reasons);
+                                                            const io::Axis& wall, Reasons& reasons);
 
-void write_simulation_attributes(const job::Simulate& simulate, io::GroupWriter& group);
+[[nodiscard]] io::Attributes simulation_attributes(const job::Simulate& simulate);
 
 /// For snapshots on the grid of `first`.
 [[nodiscard]] std::vector<Variable<study::Snapshot>> list_slices(const study::Snapshot& first);
 
-void write_slice_attributes(const study::Snapshot& first, io::GroupWriter& group);
+[[nodiscard]] io::Attributes slice_attributes(const study::Snapshot& first);
 
 }  // namespace sweep::store

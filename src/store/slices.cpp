@@ -79,10 +79,10 @@ std::vector<Variable<Snapshot>> list_slices(const Snapshot& first) {
     return variables;
 }
 
-void write_slice_attributes(const Snapshot& first, io::GroupWriter& group) {
-    group.set_attribute("xy_at_z", first.z.front(), io::NumberType::float64);
-    group.set_attribute("yz_at_x", first.x.front(), io::NumberType::float64);
-    group.set_attribute("xz_at_y", first.y.at(near_wall_index(first)), io::NumberType::float64);
+io::Attributes slice_attributes(const Snapshot& first) {
+    return {{"xy_at_z", first.z.front()},
+            {"yz_at_x", first.x.front()},
+            {"xz_at_y", first.y.at(near_wall_index(first))}};
 }
 
 }  // namespace sweep::store

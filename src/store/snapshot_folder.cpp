@@ -39,8 +39,15 @@ std::string controller_name(const job::Simulate& simulate, std::size_t index) {
 }
 
 std::string point_name(const job::Job& job, const study::Point& point) {
-    return fmt::format("alpha{}_beta{}_re{}", point.alpha, point.beta, point.reynolds) +
-           (job.design.control_weight.swept ? fmt::format("_weight{}", point.weight) : "");
+    std::string name =
+        fmt::format("alpha{}_beta{}_re{}", point.alpha(), point.beta(), point.reynolds());
+    for (const job::AxisEntry& entry : job::axis_table) {
+        if (entry.role == job::Role::point && entry.neutral && job.axes[entry.axis].in_results) {
+            name += fmt::format("_{}{}", entry.name.substr(entry.name.rfind('_') + 1),
+                                point[entry.axis]);
+        }
+    }
+    return name;
 }
 
 class SnapshotFolder {

@@ -7,77 +7,70 @@
 #include "phrases.hpp"
 #include "simulation_summary.hpp"
 #include "sweep/store/tables.hpp"
-#include "sweep/study/results.hpp"
+#include "sweep/study/cases.hpp"
+#include "sweep/study/verdicts.hpp"
 
 namespace sweep::store {
 namespace {
 
 using study::Status;
 
-/// Growths are computed to 1e-6, so a smaller excess over the uncontrolled flow means nothing.
-constexpr double growth_noise = 1e-5;
-
-std::optional<io::ArrayReader> if_present(const ResultsFile& results, const std::string& name,
-                                          bool per_case) {
-    if (!results.file().has(name)) {
-        return std::nullopt;
-    }
-    return per_case ? results.on_cases(name) : results.on_designs(name);
-}
+constexpr auto yes = static_cast<double>(study::Verdict::yes);
+constexpr auto no = static_cast<double>(study::Verdict::no);
 
 std::string percent(double share) {
     return std::isinf(share) ? "changes stability" : fmt::format("changes by {:.2f}%", 100 * share);
 }
 
+/// Words what the file says of its designs. It judges nothing itself.
 class Summary {
   public:
     Summary(const ResultsFile& results, std::ostream& out)
         : results_(&results),
           out_(&out),
-          designs_(results.designs().size()),
-          conditions_(results.conditions().size()),
           reynolds_(results.conditions().axes.front().values),
-          teg_(results.on_cases("teg")),
-          status_(results.on_cases("status")),
-          open_(results.on_baselines("teg_open")),
-          lqr_(results.on_baselines("teg_lqr")),
-          lqr_status_(results.on_baselines("status_lqr")),
-          recommended_(results.on_designs("recommended")),
-          design_error_(if_present(results, "design_teg_error", false)),
-          error_(if_present(results, "teg_error", true)),
+          teg_(results.column("teg", On::cases)),
+          status_(results.column("status", On::cases)),
+          open_(results.column("teg_open", On::baselines)),
+          lqr_(results.column("teg_lqr", On::baselines)),
+          lqr_status_(results.column("status_lqr", On::baselines)),
+          worse_(results.column("worse_than_open", On::cases)),
+          recommended_(results.column("recommended", On::designs)),
+          featured_(results.column("featured", On::designs)),
+          is_checked_everywhere_(results.file().has("teg_error")),
           reader_(results) {
-        const AxisSet& conditions = results.conditions();
-        for (std::uint64_t at = 0; at < conditions_; ++at) {
-            if (conditions.value(at, "alpha_offset").value_or(0) == 0 &&
-                conditions.value(at, "beta_offset").value_or(0) == 0) {
-                without_offsets_.push_back(at);
-            }
+        if (results.file().has("design_teg_error")) {
+            design_error_ = results.column("design_teg_error", On::designs);
+            resolved_ = results.column("resolved", On::cases);
         }
     }
 
     void write() {
         const std::vector<std::uint64_t> points = results_->requested_points();
+        const std::uint64_t designs = results_->designs().size();
         const double tolerance = results_->file().number_attribute("tolerance").value_or(0);
-        line(0, designs_ == 0
+        line(0, designs == 0
                     ? "Worst-case linear growth. The job has no designs."
                     : fmt::format(
                           "A design recovers LQR if its worst-case growth is at most {:g} times "
                           "that of LQR.",
                           1 + tolerance));
         for (const std::uint64_t point : points) {
-            write_point(point);
-            write_designs();
-            count_cases();
+            Case at{point, 0, results_->design_condition(point)};
+            line(0, "\n" + describe_point(results_->points(), point));
+            line(1, fmt::format("growth without control: {}; with LQR: {}",
+                                describe_growth(open_(at)), describe_growth(lqr_(at))));
+            for (; at.design < designs; ++at.design) {
+                if (results_->designs().value(at.design, "sensors") ==
+                    results_->designs().axes[1].values.front()) {
+                    write_series(at);
+                }
+            }
+            count_cases(point);
         }
-        if (designs_ > 0) {
-            write_totals();
+        if (designs > 0) {
+            line(0, "\n" + describe_cases(counts_));
         }
-    }
-
-  private:
-    void write_totals() {
-        *out_ << '\n';
-        line(0, describe_cases(counts_));
         if (unresolved_ > 0) {
             line(0, fmt::format(
                         "UNRESOLVED: {} by over {:g}% at 1.5 times the points",
@@ -86,144 +79,101 @@ class Summary {
         }
     }
 
+  private:
     void line(int depth, const std::string& text) {
         *out_ << fmt::format("{:{}}{}\n", "", 2 * depth, text);
     }
 
-    [[nodiscard]] std::uint64_t cell(std::uint64_t design) const {
-        return point_ * designs_ + design;
-    }
-    double teg(std::uint64_t design, std::uint64_t at) {
-        return teg_.at(cell(design) * conditions_ + at);
-    }
-    Status status(std::uint64_t design, std::uint64_t at) {
-        return results_->to_status(status_.at(cell(design) * conditions_ + at));
-    }
-    double baseline(io::ArrayReader& reader, std::uint64_t at) const {
-        return reader.at(point_ * conditions_ + at);
-    }
-    [[nodiscard]] std::uint64_t size_of(std::uint64_t design, const std::string& axis) const {
-        return static_cast<std::uint64_t>(results_->designs().value(design, axis).value_or(0));
+    [[nodiscard]] Status status(const Case& at) const { return results_->to_status(status_(at)); }
+
+    [[nodiscard]] std::string sensors_of(const Case& at) const {
+        return count_of(
+            static_cast<std::uint64_t>(results_->designs().value(at.design, "sensors").value_or(0)),
+            "sensor");
     }
 
-    void write_point(std::uint64_t point) {
-        point_ = point;
-        const double reynolds = results_->points().value(point, "design_reynolds").value_or(0);
-        at_design_ =
-            without_offsets_.at(std::ranges::find(reynolds_, reynolds) - reynolds_.begin());
-        *out_ << '\n';
-        line(0, describe_point(results_->points(), point));
-        line(1, fmt::format("growth without control: {}; with LQR: {}",
-                            describe_growth(baseline(open_, at_design_)),
-                            describe_growth(baseline(lqr_, at_design_))));
-    }
-
-    void write_designs() {
-        if (designs_ == 0) {
-            return;
-        }
-        // A series is the designs of one method and actuator count.
-        const std::uint64_t per_method = designs_ / results_->selections().size();
-        const std::uint64_t stride = per_method / results_->designs().axes[1].values.size();
-        for (std::uint64_t first = 0; first < designs_; first += per_method) {
-            for (std::uint64_t offset = 0; offset < stride; ++offset) {
-                std::vector<std::uint64_t> series;
-                for (std::uint64_t step = offset; step < per_method; step += stride) {
-                    if (status(first + step, at_design_) != Status::not_requested) {
-                        series.push_back(first + step);
-                    }
-                }
-                write_series(series);
+    void write_series(const Case& first) {
+        std::vector<Case> series;
+        for (const std::uint64_t design : results_->series_of(first.design)) {
+            if (const Case at{first.point, design, first.condition};
+                status(at) != Status::not_requested) {
+                series.push_back(at);
             }
         }
-    }
-
-    void write_series(const std::vector<std::uint64_t>& series) {
         if (series.empty()) {
             return;
         }
-        std::string name = results_->selection_of(series.front());
-        if (results_->designs().has("actuator_count")) {
-            name += " with " + count_of(size_of(series.front(), "actuator_count"), "actuator");
+        std::string name = results_->selection_of(first.design);
+        for (const AxisSet::Axis& axis : std::span(results_->designs().axes).subspan(2)) {
+            name += " with " + describe_value(results_->designs(), first.design, axis);
         }
-        bool any = false;
-        for (const std::uint64_t design : series) {
-            if (recommended_.at(cell(design)) == 0) {
-                continue;
-            }
-            const std::uint64_t sensors = size_of(design, "sensors");
-            const std::string finding =
-                fmt::format("{}: {} {}{} LQR", name, count_of(sensors, "sensor"),
-                            any ? "also " : "", sensors == 1 ? "recovers" : "recover");
-            if (any && design_error(design) > study::resolution_tolerance) {
-                line(1, finding + ", but " + describe_resolution(design));
-            } else {
-                line(1, finding);
-                write_design(design);
-            }
-            any = true;
-        }
-        if (!any) {
-            write_shortfall(name, series);
-        }
-    }
-
-    void write_shortfall(const std::string& name, const std::vector<std::uint64_t>& series) {
-        std::array<bool, study::status_names.size()> seen{};
-        std::optional<std::uint64_t> best;
-        double least = std::numeric_limits<double>::infinity();
-        for (const std::uint64_t design : series) {
-            seen.at(static_cast<std::size_t>(status(design, at_design_))) = true;
-            if (teg(design, at_design_) < least) {
-                least = teg(design, at_design_);
-                best = design;
-            }
-        }
-        const auto saw = [&](Status status) { return seen.at(static_cast<std::size_t>(status)); };
-        const Status lqr = results_->to_status(baseline(lqr_status_, at_design_));
-        if (saw(Status::pending) || lqr == Status::pending) {
+        const auto has = [&](Status wanted) {
+            return std::ranges::any_of(series,
+                                       [&](const Case& at) { return status(at) == wanted; });
+        };
+        const auto featured = std::ranges::find(series, yes, featured_);
+        const Status lqr = results_->to_status(lqr_status_(first));
+        if (featured != series.end() && recommended_(*featured) == yes) {
+            const std::string sensors = sensors_of(*featured);
+            line(1, fmt::format("{}: {} recover{} LQR", name, sensors,
+                                sensors.ends_with('s') ? "" : "s"));
+            write_design(*featured);
+            write_substitute({featured, series.end()});
+        } else if (has(Status::pending) || lqr == Status::pending) {
             line(1, name + ": not finished");
-        } else if (!best) {
-            line(1, name + (saw(Status::failed) ? ": failed" : ": no stabilising gain"));
+        } else if (featured == series.end()) {
+            line(1, name + (has(Status::failed) ? ": failed" : ": no stabilising gain"));
         } else {
             line(1, fmt::format(
                         "{}: {}; the best design has {}", name,
                         lqr == Status::ok ? "does not recover LQR" : "LQR's growth is not known",
-                        count_of(size_of(*best, "sensors"), "sensor")));
-            write_design(*best);
+                        sensors_of(*featured)));
+            write_design(*featured);
         }
     }
 
-    void write_design(std::uint64_t design) {
-        const double growth = teg(design, at_design_);
-        std::string text = "growth " + describe_growth(growth);
-        for (const auto& [reader, name] : {std::pair(&lqr_, "LQR"), {&open_, "no control"}}) {
-            if (const double other = baseline(*reader, at_design_); std::isfinite(other)) {
-                text += fmt::format(", {:.3f} x {}", growth / other, name);
-            }
+    /// What to turn to if the first of these designs is unresolved.
+    void write_substitute(std::span<const Case> designs) {
+        if (resolved_ && resolved_(designs.front()) == no) {
+            const auto found = std::ranges::find_if(designs, [&](const Case& at) {
+                return recommended_(at) == yes && resolved_(at) == yes;
+            });
+            line(3, found == designs.end()
+                        ? "no larger count is known to pass that check and recover LQR"
+                        : "the first count that passes that check and recovers LQR: " +
+                              sensors_of(*found));
         }
-        line(3, text + (status(design, at_design_) == Status::ok ? "" : " (not converged)"));
-        for (const std::string& sensors : describe_sensors(reader_.sensors(cell(design)))) {
+    }
+
+    void write_design(const Case& at) {
+        std::string text = "growth " + describe_growth(teg_(at));
+        for (const auto& [other, name] : {std::pair(lqr_(at), "LQR"), {open_(at), "no control"}}) {
+            text +=
+                std::isfinite(other) ? fmt::format(", {:.3f} x {}", teg_(at) / other, name) : "";
+        }
+        line(3, text + (status(at) == Status::ok ? "" : " (not converged)"));
+        for (const std::string& sensors :
+             describe_sensors(reader_.sensors(at), results_->sensor_kinds())) {
             line(3, sensors);
         }
-        if (results_->has_own_plant()) {
-            line(3,
-                 fmt::format("columns of B: {}", fmt::join(reader_.actuators(cell(design)), ", ")));
+        if (results_->file().has("actuator_column")) {
+            line(3, fmt::format("columns of B: {}", fmt::join(reader_.actuators(at), ", ")));
         }
-        write_robustness(design);
-        write_resolution(design);
+        write_robustness(at);
+        if (resolved_) {
+            line(3, describe_resolution(at));
+        }
+        if (is_checked_everywhere_ && reynolds_.size() > 1) {
+            write_where("UNRESOLVED", at, resolved_, no);
+        }
     }
 
-    bool is_worse(std::uint64_t design, std::uint64_t at) {
-        return teg(design, at) > (1 + growth_noise) * baseline(open_, at);
-    }
-
-    /// Writes the Reynolds numbers at which the test holds without offsets, if there are any.
-    bool write_where(const std::string& finding, const auto& holds) {
+    /// Writes the Reynolds numbers at which the design has that value, if there are any.
+    bool write_where(const std::string& finding, const Case& design, const Column& column,
+                     double value) {
         std::vector<bool> chosen;
-        chosen.reserve(without_offsets_.size());
-        for (const std::uint64_t at : without_offsets_) {
-            chosen.push_back(holds(at));
+        for (const std::uint64_t condition : results_->along_reynolds()) {
+            chosen.push_back(column({design.point, design.design, condition}) == value);
         }
         const std::string values = describe_values(reynolds_, chosen);
         if (!values.empty()) {
@@ -232,81 +182,55 @@ class Summary {
         return !values.empty();
     }
 
-    void write_robustness(std::uint64_t design) {
-        const bool worse = write_where("worse than no control",
-                                       [&](std::uint64_t at) { return is_worse(design, at); });
-        write_where("unstable", [&](std::uint64_t at) { return std::isinf(teg(design, at)); });
-        const bool unknown = write_where("not known", [&](std::uint64_t at) {
-            return std::isnan(teg(design, at)) || std::isnan(baseline(open_, at));
-        });
+    void write_robustness(Case at) {
+        const bool worse = write_where("worse than no control", at, worse_, yes);
+        write_where("unstable", at, status_, static_cast<double>(Status::unstable));
+        const bool unknown =
+            write_where("not known", at, worse_, static_cast<double>(study::Verdict::unknown));
         if (!worse && !unknown && reynolds_.size() > 1) {
             line(3, fmt::format("no worse than no control from Re = {} to {}", reynolds_.front(),
                                 reynolds_.back()));
         }
-        if (conditions_ > without_offsets_.size()) {
+        if (const std::uint64_t conditions = results_->conditions().size();
+            conditions > reynolds_.size()) {
             std::uint64_t known = 0;
             std::uint64_t bad = 0;
-            for (std::uint64_t at = 0; at < conditions_; ++at) {
-                known += std::isnan(teg(design, at)) ? 0 : 1;
-                bad += is_worse(design, at) ? 1 : 0;
+            for (at.condition = 0; at.condition < conditions; ++at.condition) {
+                known += worse_(at) >= no ? 1 : 0;
+                bad += worse_(at) == yes ? 1 : 0;
             }
-            line(3, fmt::format("with the offsets, worse than no control in {} of {}", bad,
+            line(3, fmt::format("over all conditions, worse than no control in {} of {}", bad,
                                 count_of(known, "case")));
         }
     }
 
-    double design_error(std::uint64_t design) {
-        return design_error_ ? design_error_->at(cell(design)) : study::absent;
-    }
-
-    std::string describe_resolution(std::uint64_t design) {
-        const double error = design_error(design);
-        if (std::isnan(error)) {
+    [[nodiscard]] std::string describe_resolution(const Case& at) const {
+        if (resolved_(at) < no) {
             return "resolution not checked";
         }
         const auto points =
             static_cast<int>(results_->file().number_attribute("points").value_or(0));
-        return fmt::format("{}: {} at {} points",
-                           error > study::resolution_tolerance ? "UNRESOLVED" : "resolved",
-                           percent(error), study::refined_points(points));
+        return fmt::format("{}: {} at {} points", resolved_(at) == yes ? "resolved" : "UNRESOLVED",
+                           percent(design_error_(at)), study::refined_points(points));
     }
 
-    void write_resolution(std::uint64_t design) {
-        if (design_error_) {
-            line(3, describe_resolution(design));
-        }
-        if (error_ && reynolds_.size() > 1) {
-            write_where("UNRESOLVED", [&](std::uint64_t at) {
-                return error_->at(cell(design) * conditions_ + at) > study::resolution_tolerance;
-            });
-        }
-    }
-
-    void count_cases() {
-        for (std::uint64_t at = cell(0) * conditions_; at < cell(designs_) * conditions_; ++at) {
-            counts_.at(static_cast<std::size_t>(results_->to_status(status_.at(at)))) += 1;
-            unresolved_ += error_ && error_->at(at) > study::resolution_tolerance ? 1 : 0;
+    void count_cases(std::uint64_t point) {
+        const std::uint64_t conditions = results_->conditions().size();
+        for (Case at{point}; at.design < results_->designs().size(); ++at.design) {
+            for (at.condition = 0; at.condition < conditions; ++at.condition) {
+                counts_.at(static_cast<std::size_t>(status(at))) += 1;
+                unresolved_ += is_checked_everywhere_ && resolved_(at) == no ? 1 : 0;
+            }
         }
     }
 
     const ResultsFile* results_;
     std::ostream* out_;
-    std::uint64_t designs_;
-    std::uint64_t conditions_;
     std::vector<double> reynolds_;
-    std::vector<std::uint64_t> without_offsets_;  // the condition of each Reynolds number
-    io::ArrayReader teg_;
-    io::ArrayReader status_;
-    io::ArrayReader open_;
-    io::ArrayReader lqr_;
-    io::ArrayReader lqr_status_;
-    io::ArrayReader recommended_;
-    std::optional<io::ArrayReader> design_error_;
-    std::optional<io::ArrayReader> error_;
+    Column teg_, status_, open_, lqr_, lqr_status_, worse_, recommended_, featured_;
+    Column design_error_, resolved_;  // empty for a plant without a grid
+    bool is_checked_everywhere_;
     DesignReader reader_;
-
-    std::uint64_t point_ = 0;
-    std::uint64_t at_design_ = 0;
     std::array<std::uint64_t, study::status_names.size()> counts_{};
     std::uint64_t unresolved_ = 0;
 };

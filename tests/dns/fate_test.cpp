@@ -7,7 +7,7 @@
 namespace sweep::dns::testing {
 namespace {
 
-constexpr auto poiseuille = channel::Profile::poiseuille;
+constexpr auto poiseuille = channel::poiseuille_flow;
 
 /// `describe` gives the energy, the wave energy and the friction over the laminar one at a time.
 Outcome outcome_of(double end, const auto& describe, double reynolds = 3000) {

@@ -16,7 +16,7 @@ inline Setup small_box(Wavenumber wavenumber, int grid, int points, double reyno
 }
 
 inline channel::Model model_of(const Setup& setup, Wavenumber wavenumber) {
-    return {setup.profile, setup.domain.points, wavenumber.alpha, wavenumber.beta};
+    return {setup.laminar, setup.domain.points, wavenumber.alpha, wavenumber.beta};
 }
 
 inline Feedback regulator_at(const Setup& setup, Wavenumber wavenumber) {

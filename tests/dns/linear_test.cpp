@@ -74,9 +74,9 @@ TEST(Linear, AllNineLoopsFollowTheModel) {
 
 TEST(Linear, ConjugateModesAndCouetteFlowFollowItToo) {
     for (const Wavenumber wavenumber : {Wavenumber{-1, 2}, {1, -1}, {0, -1}}) {
-        for (const auto profile : {channel::Profile::poiseuille, channel::Profile::couette}) {
+        for (const auto profile : {channel::poiseuille_flow, channel::couette_flow}) {
             dns::Setup setup = small_box(wavenumber, 7, 24, 500);
-            setup.profile = profile;
+            setup.laminar = profile;
             setup.max_step = 0.05;
             EXPECT_LT(linear_errors(setup, {}, 10)[0], stepped_tolerance);
             setup = with_regulator(setup);

@@ -30,7 +30,7 @@ double wall_work(const Setup& setup, const Field& field) {
     double work = 0;
     for (const double y : {1.0, -1.0}) {
         const arma::cx_double v = at(1, 1, y, 0);
-        arma::cx_double gradients = -v * channel::base_flow(setup.profile).slope_at(y);
+        arma::cx_double gradients = -v * setup.laminar.slope_at(y);
         for (const std::size_t c : {0UL, 2UL}) {
             gradients +=
                 at(c, 1, y, 2) / setup.reynolds - v * at(c, 0, y, 1) - conj(v) * at(c, 2, y, 1);
@@ -125,19 +125,19 @@ TEST(Nonlinear, TheErrorFallsAsTheSquareOfTheStep) {
 /// velocity, less the laminar flow, is that at the grid point x = 7, z = 5 and y = cos(pi / 4).
 TEST(Nonlinear, AgreesWithChannelflow) {
     struct Reference {
-        channel::Profile profile;
+        channel::BaseFlow profile;
         double energy, friction_velocity;
         std::array<double, 3> velocity;
     };
-    for (const Reference& reference : {Reference{channel::Profile::poiseuille,
+    for (const Reference& reference : {Reference{channel::poiseuille_flow,
                                                  7.823389813e-4,
                                                  4.516713667e-2,
                                                  {-0.01254374, -0.00217813, -0.02336986}},
-                                       Reference{channel::Profile::couette,
+                                       Reference{channel::couette_flow,
                                                  1.423059039e-3,
                                                  3.229154675e-2,
                                                  {-0.00273942, 0.00376904, 0.00846858}}}) {
-        const dns::Setup setup{.profile = reference.profile,
+        const dns::Setup setup{.laminar = reference.profile,
                                .reynolds = 1000,
                                .domain = {2 * pi, pi, 18, 12, 49},
                                .wavenumber = {1, 0},
@@ -149,7 +149,7 @@ TEST(Nonlinear, AgreesWithChannelflow) {
         EXPECT_NEAR(sample.friction_velocity / reference.friction_velocity, 1, 1e-7);
         const Snapshot snapshot = simulation.snapshot();
         const std::size_t point = (5 * 49 + 36) * 18 + 7;
-        const double laminar = channel::base_flow(setup.profile).at(snapshot.y[36]);
+        const double laminar = setup.laminar.at(snapshot.y[36]);
         EXPECT_NEAR(snapshot.u[point] - laminar, reference.velocity[0], 2e-7);
         EXPECT_NEAR(snapshot.v[point], reference.velocity[1], 2e-7);
         EXPECT_NEAR(snapshot.w[point], reference.velocity[2], 2e-7);

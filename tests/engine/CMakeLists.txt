@@ -17,7 +17,7 @@ sweep_compile_options(fuzz_journal)
 function(sweep_engine_benchmark name)
   add_executable(benchmark_${name} benchmark_${name}.cpp simulation.cpp ${ARGN})
   target_include_directories(benchmark_${name} PRIVATE
-    ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/tests)
+    ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/src/study ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(benchmark_${name} PRIVATE sweep_program sweep::linalg)
   sweep_compile_options(benchmark_${name})
   if(NOT SWEEP_BENCHMARKS)

@@ -9,8 +9,8 @@
 #include <cstdio>
 #include <thread>
 
-#include "adapter.hpp"
 #include "engine/clock.hpp"
+#include "program/study_source.hpp"
 #include "scratch.hpp"
 #include "simulation.hpp"
 #include "study/rehearsal.hpp"
@@ -95,9 +95,9 @@ Cost measure(engine::Session& session, double millions) {
 
     const Cost cost{since(start).count(), processor_seconds() - processor_start};
     const auto tasks = static_cast<double>(outcome.tasks);
-    std::printf("%11lu %9.0f %9.0f %9.2f %9.2f %11.2f %8.0f %10.0f\n", source.stock().case_count(),
-                tasks, tasks / outcome.seconds, since(publishing).count(), cost.wall,
-                cost.processor, peak_megabytes(),
+    std::printf("%11lu %9.0f %9.0f %9.2f %9.2f %11.2f %8.0f %10.0f\n",
+                source.counts().front().total(), tasks, tasks / outcome.seconds,
+                since(publishing).count(), cost.wall, cost.processor, peak_megabytes(),
                 static_cast<double>(file_size(engine::journal_path(output))) / (1 << 20));
     return cost;
 }

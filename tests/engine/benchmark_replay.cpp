@@ -12,13 +12,13 @@
 #include <set>
 #include <utility>
 
-#include "adapter.hpp"
-#include "run.hpp"
+#include "program/run.hpp"
+#include "program/study_source.hpp"
 #include "scratch.hpp"
 #include "simulation.hpp"
-#include "study/codec.hpp"
+#include "study/quantities/task.hpp"
+#include "study/records/codec.hpp"
 #include "study/rehearsal.hpp"
-#include "study/task.hpp"
 #include "sweep/engine/log.hpp"
 #include "sweep/linalg/threads.hpp"
 #include "task_times.hpp"
@@ -35,7 +35,8 @@ constexpr double latency_seconds = 1e-3;
 constexpr double message_seconds = 20e-6;
 
 /// Golden-ratio steps cover both axes of a grid evenly. Every size of plant gets a point.
-std::set<std::uint64_t> choose_sample(const study::Grid& grid, std::size_t size) {
+std::set<std::uint64_t> choose_sample(const study::Study& study, std::size_t size) {
+    const study::Grid& grid = study.grid();
     const double step = (std::sqrt(5.0) - 1) / 2;
     const auto count = static_cast<double>(grid.point_count());
     std::set<std::uint64_t> sample;
@@ -44,11 +45,11 @@ std::set<std::uint64_t> choose_sample(const study::Grid& grid, std::size_t size)
         const auto index =
             static_cast<std::uint64_t>(count * std::fmod(static_cast<double>(turn) * step, 1));
         sample.insert(index);
-        sizes.insert(grid.states(grid.point(index)));
+        sizes.insert(study.flow().states(grid.point(index)));
     }
     for (std::uint64_t turn = 0; turn < grid.point_count(); ++turn) {
         const std::uint64_t index = (turn + grid.point_count() / 2) % grid.point_count();
-        if (sizes.insert(grid.states(grid.point(index))).second) {
+        if (sizes.insert(study.flow().states(grid.point(index))).second) {
             sample.insert(index);
         }
     }
@@ -56,15 +57,17 @@ std::set<std::uint64_t> choose_sample(const study::Grid& grid, std::size_t size)
 }
 
 /// For each point, the nearest measured one whose plant has the same size.
-std::vector<const PointTimes*> match(const study::Grid& grid,
+std::vector<const PointTimes*> match(const study::Study& study,
                                      const std::vector<PointTimes>& sample) {
+    const study::Grid& grid = study.grid();
     std::vector<const PointTimes*> matches;
     for (std::uint64_t index = 0; index < grid.point_count(); ++index) {
         const study::Point point = grid.point(index);
         const auto distance = [&](const PointTimes& times) {
             const study::Point other = grid.point(times.point);
-            return std::pair(grid.states(other) != grid.states(point),
-                             std::hypot(other.alpha - point.alpha, other.beta - point.beta));
+            return std::pair(
+                study.flow().states(other) != study.flow().states(point),
+                std::hypot(other.alpha() - point.alpha(), other.beta() - point.beta()));
         };
         matches.push_back(&*std::ranges::min_element(sample, {}, distance));
     }
@@ -144,7 +147,7 @@ std::vector<PointTimes> sample_times(const study::Study& study,
     }
     if (sample.empty()) {
         const std::size_t size = arguments.size() > 1 ? std::stoul(arguments[1]) : 8;
-        for (const std::uint64_t index : choose_sample(study.grid(), size)) {
+        for (const std::uint64_t index : choose_sample(study, size)) {
             sample.push_back(measure_point(study, index));
         }
         if (has_file) {
@@ -161,11 +164,11 @@ void report(const std::vector<std::string>& arguments) {
                 arguments[0].c_str(), sample.size(), study.grid().point_count());
     for (const PointTimes& times : sample) {
         const study::Point point = study.grid().point(times.point);
-        std::printf(" (%g, %g)", point.alpha, point.beta);
+        std::printf(" (%g, %g)", point.alpha(), point.beta());
     }
     std::puts("\nEfficiency is one rank's computing time over ranks times the simulated time.");
     std::puts("ranks     tasks   seconds  cache misses  efficiency");
-    const auto times = match(study.grid(), sample);
+    const auto times = match(study, sample);
     double ideal = 0;
     for (const std::size_t ranks : {1, 64, 256, 1024}) {
         const Replay result = replay(study, times, ranks);

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "simulation.hpp"
-#include "study/payload.hpp"
-#include "study/task.hpp"
+#include "study/quantities/task.hpp"
+#include "study/records/payload.hpp"
 #include "sweep/study/worker.hpp"
 
 namespace sweep::engine::testing {
@@ -67,7 +67,7 @@ class Stopwatch {
     void time_design(std::size_t controller) {
         const study::Task task{Quantity::design, point_.index, controller};
         const double start = processor_seconds();
-        const study::Record record = worker_.run(study::encode(task));
+        const study::Record record = worker_.run(study::encode(task)).front();
         times_.warm[{static_cast<int>(Quantity::design), controller, 0}] =
             processor_seconds() - start;
         const auto design = study::find_result<study::Design>({record.payload}, Quantity::design,

@@ -34,25 +34,28 @@ void require_valid(const Simulate& simulate, const Design& design) {
     require(std::ranges::includes(simulate.times, simulate.snapshots));
     for (const SimulatedController& controller : simulate.controllers) {
         require(controller.kind != SimulatedController::Kind::design ||
-                design.methods.at(controller.method).takes_count() == (controller.sensors > 0));
+                design.methods.at(controller.method).takes_count == (controller.sensors > 0));
     }
 }
 
 void require_valid(const Job& job) {
     const Design& design = job.design;
     for (const auto* axis :
-         {&design.reynolds, &design.alphas, &design.betas, &design.control_weight.values,
-          &job.evaluate.reynolds, &job.evaluate.alpha_offset.values, &job.library.heights}) {
+         {&job.values(Axis::design_reynolds), &job.values(Axis::alpha), &job.values(Axis::beta),
+          &job.values(Axis::control_weight), &job.values(Axis::reynolds),
+          &job.values(Axis::alpha_offset), &job.library.heights}) {
         require_axis(*axis);
     }
-    require(job.has_own_plant() || (!design.wavenumbers.empty() && design.reynolds.at(0) > 0));
-    require(design.control_weight.values.at(0) > 0 && (job.simulate || !design.methods.empty()));
+    require(job.has_own_plant() ||
+            (!design.wavenumbers.empty() && job.values(Axis::design_reynolds).at(0) > 0));
+    require(job.values(Axis::control_weight).at(0) > 0 &&
+            (job.simulate || !design.methods.empty()));
     if (job.simulate) {
         require_valid(*job.simulate, design);
     }
     for (const Method& method : design.methods) {
-        require(!method.takes_count() || !method.listed || design.sensors.at(0) > 0);
-        require(method.kind != Method::Kind::layout ||
+        require(!method.takes_count || !method.listed || job.values(Axis::sensors).at(0) > 0);
+        require(method.selection != Selection::layout ||
                 method.sensors.empty() != method.rows.empty());
         for (const Sensor& sensor : method.sensors) {
             require(std::abs(sensor.height) <= 1);
@@ -71,6 +74,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
     require_valid(job);
     const Job again = parse_job(job.text, job.name);  // as the other ranks do
-    require(again.text == job.text && again.evaluate.reynolds == job.evaluate.reynolds);
+    require(again.text == job.text && again.values(Axis::reynolds) == job.values(Axis::reynolds));
     return 0;
 }

@@ -17,7 +17,7 @@ const std::filesystem::path source_dir = SWEEP_SOURCE_DIR;
 
 std::vector<double> alphas(const std::string& value) {
     return parse(replaced(small_job, "wavenumbers = [[1, 0]]", "beta = 1\nalpha = " + value))
-        .design.alphas;
+        .values(Axis::alpha);
 }
 
 TEST(Job, ReadsTheMainJob) {
@@ -25,12 +25,12 @@ TEST(Job, ReadsTheMainJob) {
     EXPECT_EQ(job.output, "robustness.h5");
     EXPECT_THAT(job.design.wavenumbers,
                 ElementsAre(Wavenumber{0, 2}, Wavenumber{1, 0}, Wavenumber{1, 1}));
-    EXPECT_THAT(job.design.alphas, ElementsAre(0, 1));
-    EXPECT_THAT(job.design.betas, ElementsAre(0, 1, 2));
-    EXPECT_EQ(job.design.methods.at(0).kind, Method::Kind::column_norms);
-    EXPECT_EQ(job.design.methods.at(1).kind, Method::Kind::balanced);
-    EXPECT_EQ(job.design.sensors.size(), 31);
-    EXPECT_EQ(job.evaluate.reynolds.size(), 11);
+    EXPECT_THAT(job.values(Axis::alpha), ElementsAre(0, 1));
+    EXPECT_THAT(job.values(Axis::beta), ElementsAre(0, 1, 2));
+    EXPECT_EQ(job.design.methods.at(0).selection, Selection::column_norms);
+    EXPECT_EQ(job.design.methods.at(1).selection, Selection::balanced);
+    EXPECT_EQ(job.values(Axis::sensors).size(), 31);
+    EXPECT_EQ(job.values(Axis::reynolds).size(), 11);
 }
 
 TEST(Job, EveryShippedJobIsValid) {
@@ -59,15 +59,17 @@ TEST(Job, EveryExampleOfTheManualIsValid) {
 TEST(Job, HasItsDefaults) {
     const Job job = parse_job(small_job, "runs/my map.v2.toml");
     EXPECT_EQ(job.output, "my map.v2.h5");
-    EXPECT_EQ(job.flow.profile, Profile::poiseuille);
+    EXPECT_EQ(job.flow.profile.name, "poiseuille");
     EXPECT_EQ(job.flow.points, 101);
-    EXPECT_THAT(job.design.control_weight.values, ElementsAre(1e-6));
+    EXPECT_THAT(job.values(Axis::control_weight), ElementsAre(1e-6));
     EXPECT_EQ(job.design.tolerance, 0.05);
     EXPECT_EQ(job.design.solver, Solver::fast);
-    EXPECT_THAT(job.evaluate.reynolds, ElementsAre(3000));
-    EXPECT_THAT(job.evaluate.alpha_offset.values, ElementsAre(0));
-    EXPECT_FALSE(job.design.control_weight.swept || job.evaluate.alpha_offset.swept ||
-                 job.evaluate.check_resolution || job.library.normalise || job.has_own_plant());
+    EXPECT_THAT(job.values(Axis::reynolds), ElementsAre(3000));
+    EXPECT_THAT(job.values(Axis::alpha_offset), ElementsAre(0));
+    EXPECT_FALSE(job.axes[Axis::control_weight].in_results ||
+                 job.axes[Axis::alpha_offset].in_results ||
+                 job.is_on("evaluate.check_resolution") || job.is_on("library.normalise") ||
+                 job.has_own_plant());
 }
 
 TEST(Job, ReadsEveryKeyOfTheChannel) {
@@ -88,38 +90,37 @@ alpha_offset = [0.1]
 beta_offset = -0.2
 check_resolution = true
 )");
-    EXPECT_EQ(job.flow.profile, Profile::couette);
+    EXPECT_EQ(job.flow.profile.name, "couette");
     EXPECT_EQ(job.flow.points, 33);
     EXPECT_EQ(job.design.tolerance, 0.1);
     EXPECT_EQ(job.design.solver, Solver::anderson_moore);
     EXPECT_THAT(job.design.robust_reynolds, ElementsAre(500));
-    EXPECT_THAT(job.design.control_weight.values, ElementsAre(1e-2));
+    EXPECT_THAT(job.values(Axis::control_weight), ElementsAre(1e-2));
     EXPECT_THAT(job.library.kinds, ElementsAre(SensorKind::w, SensorKind::tau_z));
     EXPECT_THAT(job.library.heights, ElementsAre(-1, 1));
-    EXPECT_THAT(job.evaluate.reynolds, ElementsAre(500, 3000, 4000));
-    EXPECT_THAT(job.evaluate.alpha_offset.values, ElementsAre(0, 0.1));
-    EXPECT_THAT(job.evaluate.beta_offset.values, ElementsAre(-0.2, 0));
-    EXPECT_TRUE(job.design.control_weight.swept && job.evaluate.alpha_offset.swept &&
-                job.library.normalise && job.evaluate.check_resolution);
+    EXPECT_THAT(job.values(Axis::reynolds), ElementsAre(500, 3000, 4000));
+    EXPECT_THAT(job.values(Axis::alpha_offset), ElementsAre(0, 0.1));
+    EXPECT_THAT(job.values(Axis::beta_offset), ElementsAre(-0.2, 0));
+    EXPECT_TRUE(job.axes[Axis::control_weight].in_results &&
+                job.axes[Axis::alpha_offset].in_results && job.is_on("library.normalise") &&
+                job.is_on("evaluate.check_resolution"));
 }
 
 TEST(Job, AnOffsetAwayFromTheDesignIsAlwaysAnAxis) {
-    EXPECT_TRUE(parse(small_job + "[evaluate]\nbeta_offset = 0.1").evaluate.beta_offset.swept);
-    EXPECT_FALSE(parse(small_job + "[evaluate]\nbeta_offset = 0").evaluate.beta_offset.swept);
+    EXPECT_TRUE(
+        parse(small_job + "[evaluate]\nbeta_offset = 0.1").axes[Axis::beta_offset].in_results);
+    EXPECT_FALSE(
+        parse(small_job + "[evaluate]\nbeta_offset = 0").axes[Axis::beta_offset].in_results);
 }
 
 TEST(Job, EachSaveKeySetsItsOwnSwitch) {
-    const std::vector<std::pair<std::string, bool Save::*>> switches = {
-        {"column_norms", &Save::column_norms},
-        {"hankel_values", &Save::hankel_values},
-        {"error_norms", &Save::error_norms},
-        {"growth_curves", &Save::growth_curves},
-        {"perturbations", &Save::perturbations}};
-    for (const auto& on : switches) {
-        const Save save = parse(small_job + "[save]\n" + on.first + " = true").save;
-        for (const auto& [key, member] : switches) {
-            EXPECT_EQ(save.*member, key == on.first) << on.first << " and " << key;
+    for (const std::string key :
+         {"column_norms", "hankel_values", "error_norms", "growth_curves", "perturbations"}) {
+        const Job job = parse(small_job + "[save]\n" + key + " = true");
+        for (const auto& [name, is_on] : job.switches) {
+            EXPECT_EQ(is_on, name == "save." + key) << name;
         }
+        EXPECT_TRUE(job.is_on("save." + key));
     }
 }
 
@@ -132,7 +133,7 @@ TEST(Job, ALayoutNeedsNoCountAndSortsItsSensors) {
     EXPECT_THAT(job.design.methods[0].sensors,
                 ElementsAre(Sensor{SensorKind::v, 0.5}, Sensor{SensorKind::tau_x, -1},
                             Sensor{SensorKind::tau_x, 1}));
-    EXPECT_THAT(job.design.sensors, IsEmpty());
+    EXPECT_THAT(job.values(Axis::sensors), IsEmpty());
 }
 
 TEST(Job, AGridLeavesOutItsCorner) {
@@ -140,16 +141,16 @@ TEST(Job, AGridLeavesOutItsCorner) {
         parse(replaced(small_job, "wavenumbers = [[1, 0]]", "alpha = [0, 1]\nbeta = [-0.0, 2]"));
     EXPECT_THAT(job.design.wavenumbers,
                 ElementsAre(Wavenumber{0, 2}, Wavenumber{1, 0}, Wavenumber{1, 2}));
-    EXPECT_FALSE(std::signbit(job.design.betas.at(0)));
+    EXPECT_FALSE(std::signbit(job.values(Axis::beta).at(0)));
 }
 
 TEST(Job, ASinglePlantNeedsNoReynoldsNumber) {
     const Job job = parse(replaced(own_plant_job, "\"all\"", "\"all\", \"two\"") +
                           "actuator_count = [1, 2]\n[layouts.two]\nrows = [3, 0]");
     EXPECT_TRUE(job.has_own_plant() && !job.has_plant_family());
-    EXPECT_THAT(job.evaluate.reynolds, IsEmpty());
+    EXPECT_THAT(job.values(Axis::reynolds), ElementsAre(0));
     EXPECT_THAT(job.design.wavenumbers, IsEmpty());
-    EXPECT_THAT(job.design.actuator_count.values, ElementsAre(1, 2));
+    EXPECT_THAT(job.values(Axis::actuator_count), ElementsAre(1, 2));
     EXPECT_THAT(job.design.methods.at(1).rows, ElementsAre(0, 3));
 }
 
@@ -192,7 +193,7 @@ TEST(Range, HasEachForm) {
 
 TEST(Range, OfCountsIsWhole) {
     const auto counts = [](const std::string& range) {
-        return parse(replaced(small_job, "= 4", "= " + range)).design.sensors;
+        return parse(replaced(small_job, "= 4", "= " + range)).values(Axis::sensors);
     };
     EXPECT_THAT(counts("{ from = 2, to = 4 }"), ElementsAre(2, 3, 4));
     EXPECT_THAT(counts("{ from = 2, to = 10, count = 3 }"), ElementsAre(2, 6, 10));

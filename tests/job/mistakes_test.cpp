@@ -197,8 +197,9 @@ TEST(Limits, OfTheGrid) {
     expect_for_reynolds("{ from = 1, to = 100001, step = 1 }", "has 100001 values");
     expect_for_reynolds("{ from = 1, to = 2, count = 1e18 }", "from 1 to 100000");
     expect_for_reynolds("[" + repeated("1,", limits::values + 1) + "]", "has 100001 entries");
-    expect_for_reynolds("{ from = 1, to = 100000, step = 1 }",
-                        "up to 10000000000 cases (100000 design Reynolds numbers x 100000 Rey");
+    expect_for_reynolds(
+        "{ from = 1, to = 100000, step = 1 }",
+        R"(up to 10000000000 cases (100000 of "design.reynolds" x 100000 of "evalu)");
     const std::string axis = " = { from = 0, to = 1, count = 1001 }\n";
     expect_only(replaced(small_job, "wavenumbers = [[1, 0]]", "alpha" + axis + "beta" + axis),
                 "1002001 pairs; the limit is 1000000");

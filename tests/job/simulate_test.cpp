@@ -71,7 +71,7 @@ TEST(Simulate, AControllerAddsItsMethodUnlessItIsListed) {
     }
     EXPECT_THAT(methods, ElementsAre(std::pair("ce", true), std::pair("bt", false),
                                      std::pair("a:b", false)));
-    EXPECT_THAT(job.design.sensors, ElementsAre(6));
+    EXPECT_THAT(job.values(Axis::sensors), ElementsAre(6));
     std::vector<std::tuple<std::string, std::size_t, int>> controllers;
     for (const auto& one : job.simulate.value_or(Simulate{}).controllers) {
         controllers.emplace_back(one.name, one.method, one.sensors);

@@ -1,4 +1,8 @@
-"""Results files with chosen numbers, for states that no small job reaches on demand."""
+"""Results files with chosen numbers, for states that no small job reaches on demand.
+
+They have no descriptions or verdicts, so that a test can change a number and leave those to
+sweep_plot.undescribed. test_real_jobs.py holds that module to what sweep stores.
+"""
 
 import numpy as np
 import xarray as xr
@@ -76,6 +80,11 @@ def change(data, where, **values):
 
 
 def save(data, path, **groups):
+    if "teg" in data:
+        at_design = data.sel(reynolds=3000, drop=True)
+        waits = (at_design.status == Status.PENDING).cumsum("sensors") > 0
+        recovers = (at_design.teg <= 1.05 * at_design.teg_lqr) & ~waits
+        data = data.assign(recommended=(recovers & (recovers.cumsum("sensors") == 1)).astype("i1"))
     data.to_netcdf(path, engine="h5netcdf")
     for name, group in groups.items():
         group.to_netcdf(path, "a", group=name, engine="h5netcdf")

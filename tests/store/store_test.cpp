@@ -32,7 +32,7 @@ const std::string job_text = R"(
 /// which is unresolved with three.
 double scripted(const Task& task, const Condition& at) {
     if (task.controller == study::Grid::open) {
-        return at.reynolds / 200;
+        return at.reynolds() / 200;
     }
     if (task.quantity == study::Quantity::refined_growth && task.controller == 3) {
         return 13;
@@ -53,7 +53,7 @@ struct Published : ::testing::Test {
     }
 };
 
-TEST_F(Published, TheSummaryGoesOnPastAnUnresolvedDesign) {
+TEST_F(Published, TheSummaryLeadsWithTheNeededCountAndNamesAResolvedOne) {
     rehearsal.run(study, scripted);
     EXPECT_EQ(text_of(write_summary),
               R"(A design recovers LQR if its worst-case growth is at most 1.05 times that of LQR.
@@ -65,11 +65,7 @@ TEST_F(Published, TheSummaryGoesOnPastAnUnresolvedDesign) {
       v at y = 0.3333, 0.5, 1
       worse than no control at Re = 500 to 2000
       UNRESOLVED: changes by 25.00% at 151 points
-  bt: 4 sensors also recover LQR
-      growth 10.4, 1.040 x LQR, 0.693 x no control
-      v at y = 0.25, 0.3333, 0.5, 1
-      worse than no control at Re = 500 to 2000
-      resolved: changes by 0.00% at 151 points
+      the first count that passes that check and recovers LQR: 4 sensors
 
 21 cases: 21 ok
 )");

@@ -1,9 +1,8 @@
 #pragma once
 
 #include "rehearsal.hpp"
-#include "study/history.hpp"
-#include "sweep/study/simulation_planner.hpp"
-#include "sweep/study/simulator.hpp"
+#include "study/simulation/history.hpp"
+#include "study/simulation/simulator.hpp"
 #include "sweep/study/worker.hpp"
 
 namespace sweep::study::testing {
@@ -13,30 +12,29 @@ struct Laboratory : Rehearsal {
     std::map<Subject, std::string> checkpoints;
     double work = 1;  // a chunk for each sample
 
-    [[nodiscard]] Depot depot() {
+    [[nodiscard]] Storage whole_storage() {
         return {
-            archive(), [this](const Subject& subject) { return records.contains(subject); },
+            archive(),
+            [this](const Subject& subject) { return records.contains(subject); },
             [this](const Subject& name) {
                 return checkpoints.contains(name) ? checkpoints[name] : "";
             },
             [this](const Subject& name, const std::string& state) { checkpoints[name] = state; },
-            [this](const Subject& name) { checkpoints.erase(name); }};
+            [this](const Subject& name) { checkpoints.erase(name); },
+            storage().report_failure};
     }
 
     /// Makes the missing designs, and runs at most `limit` chunks. Returns how many samples they
     /// computed.
     std::size_t simulate(const Study& study, std::size_t limit = SIZE_MAX) {
-        const auto report = [&](const std::string& why) { failures.push_back(why); };
-        Planner linear(study, archive(), report);
-        SimulationPlanner planner(study, depot(), report);
-        Worker worker(study);
-        Simulator simulator(study, 1, work);
+        const auto planner = make_planner(study, whole_storage());
+        Worker worker(study, 1, work);
         std::deque<Assignment> queue;
         const auto enqueue = [&](const std::vector<Assignment>& more) {
             queue.insert(queue.end(), more.begin(), more.end());
             return !more.empty();
         };
-        while (enqueue(linear.draw()) || enqueue(planner.draw())) {
+        while (enqueue(planner->draw())) {
         }
         std::size_t samples = 0;
         for (; !queue.empty() && limit > 0; queue.pop_front()) {
@@ -45,20 +43,23 @@ struct Laboratory : Rehearsal {
             if (!is_chunk && decode<Quantity>(input) != Quantity::design) {
                 continue;
             }
-            const std::vector<Record> made =
-                is_chunk ? simulator.run(planner.prepare(input)) : std::vector{worker.run(input)};
+            const std::vector<Record> made = worker.run(planner->prepare(input));
+            FinishedTask done{input, made[0].payload};
             for (const Record& record : made) {
-                record.subject == Subject{} ? planner.keep(record.payload)
-                                            : records[record.subject].push_back(record.payload);
+                if (record.subject == Subject{}) {
+                    done.checkpoint = record.payload;
+                } else {
+                    records[record.subject].push_back(record.payload);
+                }
             }
             for_each_result<Stretch>({made[0].payload}, Quantity::history,
                                      [&](std::uint64_t, const Result<Stretch>& stretch) {
                                          samples += stretch.value.samples.size();
                                      });
             limit -= is_chunk ? 1 : 0;
-            enqueue(planner.finished(input, made[0].payload));
+            enqueue(planner->finished(done));
         }
-        simulations = planner.stock();
+        simulations = planner->counts().back();
         return samples;
     }
 
@@ -67,7 +68,7 @@ struct Laboratory : Rehearsal {
         return read_simulations(study, archive(), study.grid().point(point), controller);
     }
 
-    SimulationStock simulations;  // the planner's, after the last run
+    WorkCount simulations;  // the planner's, after the last run
 };
 
 }  // namespace sweep::study::testing

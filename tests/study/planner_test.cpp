@@ -27,26 +27,21 @@ double hopeless(const Task& task, const Condition& /*at*/) {
     return task.controller == Grid::lqr ? 1 : 9;
 }
 
-std::vector<LoopResults> designs_of(const Study& study, const Rehearsal& rehearsal) {
-    std::vector<LoopResults> loops;
-    for_each_loop(study, rehearsal.archive(), study.grid().point(0), [&](const LoopResults& loop) {
-        if (loop.controller > Grid::lqr) {
-            loops.push_back(loop);
-        }
-    });
-    return loops;
+double sensors_needed(const Study& study, const Rehearsal& rehearsal) {
+    return read_point(study, rehearsal.archive(), study.grid().point(0), [](const LoopResults&) {})
+        .sensors_needed.at(0);
 }
 
 TEST(Planner, ComputesEachResultOnce) {
     Rehearsal rehearsal;
     EXPECT_EQ(rehearsal.run(small(), hopeless),
               (Counts{{Quantity::design, 2 * 5}, {Quantity::growth, 2 * 6 * 3}}));
-    EXPECT_EQ(rehearsal.stock.evaluations_done, 2 * 6 * 3);
-    EXPECT_EQ(rehearsal.stock.count(Status::pending), 2 * 4 * 3);
+    EXPECT_EQ(rehearsal.count.evaluations_done, 2 * 6 * 3);
+    EXPECT_EQ(rehearsal.count.count(Status::pending), 2 * 4 * 3);
 
     EXPECT_THAT(rehearsal.run(small(), hopeless), IsEmpty());
-    EXPECT_EQ(rehearsal.stock.count(Status::ok), 2 * 4 * 3);
-    EXPECT_EQ(rehearsal.stock.unfinished_points, 0);
+    EXPECT_EQ(rehearsal.count.count(Status::ok), 2 * 4 * 3);
+    EXPECT_TRUE(rehearsal.count.is_complete);
 }
 
 TEST(Planner, StoppingAfterEveryTaskChangesNothing) {
@@ -87,7 +82,7 @@ TEST(Planner, RetriesAFailureInTheNextRunOnly) {
     EXPECT_THAT(rehearsal.failures[0], HasSubstr("out of luck"));
 
     EXPECT_EQ(rehearsal.run(small(), hopeless), (Counts{{Quantity::growth, 3}}));
-    EXPECT_EQ(rehearsal.stock.count(Status::failed), 3);
+    EXPECT_EQ(rehearsal.count.count(Status::failed), 3);
     EXPECT_THAT(rehearsal.run(small(), hopeless), IsEmpty());
 }
 
@@ -100,7 +95,7 @@ TEST(Planner, EvaluationsOutliveTheirDesignOnlyIfItComesOutTheSame) {
 
     payloads.erase(payloads.begin());
     EXPECT_EQ(rehearsal.run(study, hopeless), (Counts{{Quantity::design, 1}}));
-    EXPECT_EQ(rehearsal.stock.evaluations_done, rehearsal.stock.evaluations);
+    EXPECT_EQ(rehearsal.count.evaluations_done, rehearsal.count.evaluations);
 
     Result<Design> other = find_result<Design>(payloads, Quantity::design, 0);
     other.value.gain[0] *= 2;
@@ -122,11 +117,13 @@ TEST(Planner, ChecksRecommendedDesignsUntilOneIsResolved) {
     Rehearsal rehearsal;
     EXPECT_EQ(rehearsal.run(small(), spiky).at(Quantity::refined_growth), 2 * 2);
     std::vector<bool> recommended;
-    for (const LoopResults& loop : designs_of(small(), rehearsal)) {
-        recommended.push_back(loop.recommended);
-    }
-    EXPECT_THAT(recommended, ElementsAre(false, true, true, false));
-    EXPECT_EQ(designs_of(small(), rehearsal).back().sensors_needed, 3);
+    const Study study = small();
+    const PointResults point =
+        read_point(study, rehearsal.archive(), study.grid().point(0),
+                   [&](const LoopResults& loop) { recommended.push_back(loop.recommended); });
+    EXPECT_THAT(recommended, ElementsAre(false, false, false, true, true, false));
+    EXPECT_THAT(point.sensors_needed, ElementsAre(3));
+    EXPECT_THAT(point.featured, ElementsAre(1));
 }
 
 TEST(Planner, ACheckThatFailsIsNotRepeatedWithinARun) {
@@ -144,8 +141,8 @@ TEST(Planner, ACheckThatFailsIsNotRepeatedWithinARun) {
 TEST(Planner, NoCountIsNeededWhileASmallerOneIsPending) {
     Rehearsal rehearsal;
     rehearsal.run(small("[4, 5]"), [](const Task&, const Condition&) { return 10; });
-    EXPECT_EQ(designs_of(small("[4, 5]"), rehearsal).back().sensors_needed, 4);
-    EXPECT_TRUE(std::isnan(designs_of(small(), rehearsal).back().sensors_needed));
+    EXPECT_EQ(sensors_needed(small("[4, 5]"), rehearsal), 4);
+    EXPECT_TRUE(std::isnan(sensors_needed(small(), rehearsal)));
 }
 
 TEST(Planner, LeavesOutWhatCannotExist) {
@@ -156,9 +153,9 @@ TEST(Planner, LeavesOutWhatCannotExist) {
     Rehearsal rehearsal;
     rehearsal.run(study, hopeless);
     // (1, 0) has seven candidates, and its offset lands on (0, 0).
-    EXPECT_EQ(rehearsal.stock.case_count(), 1 + 2 * 2);
-    EXPECT_EQ(rehearsal.stock.evaluations_done, 2 * (3 + 4 * 2));
-    EXPECT_EQ(rehearsal.stock.evaluations, rehearsal.stock.evaluations_done);
+    EXPECT_EQ(rehearsal.count.total(), 1 + 2 * 2);
+    EXPECT_EQ(rehearsal.count.evaluations_done, 2 * (3 + 4 * 2));
+    EXPECT_EQ(rehearsal.count.evaluations, rehearsal.count.evaluations_done);
 }
 
 }  // namespace

@@ -6,9 +6,9 @@
 #include <sstream>
 
 #include "rehearsal.hpp"
-#include "study/hash.hpp"
-#include "study/history.hpp"
-#include "study/simulation_task.hpp"
+#include "study/records/hash.hpp"
+#include "study/simulation/history.hpp"
+#include "study/simulation/simulation_task.hpp"
 
 // Journals outlive releases. A test here that fails means that users would lose their results, or
 // misread them: change the code and not the test.
@@ -207,8 +207,7 @@ TEST(Subjects, KeepTheirValuesWithinARevisionOfTheNumerics) {
     std::ostringstream names;
     for (const Subject& subject :
          {study.loop_subject(point, 0), study.loop_subject(point, 1), study.loop_subject(point, 2),
-          study.ranking_subject(point), study.balancing_subject(point),
-          study.search_subject(point, 2)}) {
+          study.point_subject(point), study.plant_subject(point), study.search_subject(point, 2)}) {
         names << std::hex << (subject.high ^ subject.low) << ' ';
     }
     names << study.condition_tag(0) << ' ' << design_stamp({{{1, 1}}, {0}, {{2, 3}}});

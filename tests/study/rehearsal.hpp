@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "study/payload.hpp"
-#include "study/task.hpp"
+#include "study/quantities/task.hpp"
+#include "study/records/payload.hpp"
 #include "sweep/study/planner.hpp"
 
 // Runs a study with made-up numbers, to test and to measure everything but the numerics.
@@ -20,22 +20,24 @@ using Script = std::function<double(const Task&, const Condition&)>;
 
 /// Differs from case to case in all its digits, as real results do.
 inline double made_up_growth(const Task& task, const Condition& at) {
-    return 2 + 1 / (1 + static_cast<double>(task.point) / 7 + static_cast<double>(task.controller) +
-                    at.reynolds / 3001 + at.alpha_offset / 11 + at.beta_offset / 13);
+    return 2 +
+           1 / (1 + static_cast<double>(task.point) / 7 + static_cast<double>(task.controller) +
+                at.reynolds() / 3001 + at[Axis::alpha_offset] / 11 + at[Axis::beta_offset] / 13);
 }
 
 inline Design made_up_design(const Study& study, const Task& task) {
     const Grid& grid = study.grid();
     const Controller& controller = grid.controllers().at(task.controller);
     Design design{
-        {}, std::vector<std::uint32_t>(controller.actuators), {}, made_up_growth(task, {})};
+        {}, std::vector<std::uint32_t>(controller.actuators()), {}, made_up_growth(task, Condition())};
     std::iota(design.actuators.begin(), design.actuators.end(), 0U);
-    for (std::size_t slot = 0; slot < controller.sensors; ++slot) {
+    for (std::size_t slot = 0; slot < controller.sensors(); ++slot) {
         design.sensors.push_back({1, 1 / static_cast<double>(slot + 1)});
     }
-    const std::size_t columns =
-        task.controller == Grid::lqr ? grid.states(grid.point(task.point)) : controller.sensors;
-    for (std::size_t entry = 0; entry < columns * controller.actuators; ++entry) {
+    const std::size_t columns = task.controller == Grid::lqr
+                                    ? study.flow().states(grid.point(task.point))
+                                    : controller.sensors();
+    for (std::size_t entry = 0; entry < columns * controller.actuators(); ++entry) {
         design.gain.emplace_back(design.cost / static_cast<double>(entry + 1), entry);
     }
     return design;
@@ -70,35 +72,40 @@ struct Rehearsal {
         };
     }
 
+    [[nodiscard]] Storage storage() {
+        return {.archive = archive(),
+                .report_failure = [this](const std::string& why) { failures.push_back(why); }};
+    }
+
     /// Runs at most `limit` of the missing tasks. Returns how many results each quantity got.
     std::map<Quantity, std::size_t> run(const Study& study, const Script& script = made_up_growth,
                                         std::size_t limit = SIZE_MAX) {
-        Planner planner(study, archive(), [&](const std::string& why) { failures.push_back(why); });
+        const auto planner = make_planner(study, storage());
         std::map<Quantity, std::size_t> computed;
         std::deque<Assignment> queue;
         const auto enqueue = [&](const std::vector<Assignment>& more) {
             queue.insert(queue.end(), more.begin(), more.end());
         };
-        for (enqueue(planner.draw()); !queue.empty() && limit > 0; --limit) {
+        for (enqueue(planner->draw()); !queue.empty() && limit > 0; --limit) {
             const std::string input = queue.front().input;
             queue.pop_front();
             Record record;
             try {
                 record = rehearse(study, input, script);
             } catch (const std::runtime_error& error) {
-                record = planner.failure(input, error.what());
+                record = planner->failure(input, error.what()).value();
             }
             records[record.subject].push_back(record.payload);
             const auto task = decode<Task>(input);
             computed[task.quantity] += task.items.size();
-            enqueue(planner.finished(input, record.payload));
-            enqueue(planner.draw());
+            enqueue(planner->finished({input, record.payload}));
+            enqueue(planner->draw());
         }
-        stock = planner.stock();
+        count = planner->counts().front();
         return computed;
     }
 
-    Stock stock;  // the planner's, after the last run
+    WorkCount count;  // of the cases, after the last run
 };
 
 inline Study study_from(const std::string& text) { return Study(job::parse_job(text, "job.toml")); }

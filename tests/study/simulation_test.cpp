@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "laboratory.hpp"
-#include "study/experiment.hpp"
-#include "study/simulation_task.hpp"
+#include "study/simulation/simulated_loop.hpp"
+#include "study/simulation/simulation_task.hpp"
 #include "sweep/dns/initial.hpp"
 #include "sweep/study/results.hpp"
 
@@ -48,7 +48,7 @@ Laboratory undisturbed(const Study& study) {
 }
 
 void expect_undisturbed(const Laboratory& laboratory, const Study& study) {
-    EXPECT_TRUE(laboratory.simulations.is_complete());
+    EXPECT_TRUE(laboratory.simulations.is_complete);
     EXPECT_EQ(history_of(laboratory, study), history_of(undisturbed(study), study));
 }
 
@@ -66,7 +66,7 @@ TEST(Simulations, ChunksGiveTheHistoryOfTheSolverByItself) {
 
     const Complexes gain =
         read_loop(study, laboratory.archive(), study.grid().point(0), Grid::lqr).design.value.gain;
-    const dns::Setup setup{.profile = channel::Profile::couette,
+    const dns::Setup setup{.laminar = channel::couette_flow,
                            .reynolds = 500,
                            .domain = {4 * std::numbers::pi, 2 * std::numbers::pi, 10, 8, 15},
                            .wavenumber = {1, 1},
@@ -90,7 +90,8 @@ TEST(Simulations, GoOnFromEveryCheckpoint) {
     EXPECT_EQ(laboratory.simulate(study, 1), 2U);
     for (std::size_t samples = 2; samples < 11; ++samples) {
         EXPECT_EQ(laboratory.results(study).runs[0].status, Status::pending);
-        EXPECT_EQ(laboratory.simulations.samples_done, samples);
+        EXPECT_EQ(11 * laboratory.simulations.evaluations_done,
+                  samples * laboratory.simulations.evaluations);
         EXPECT_EQ(laboratory.simulate(study, 1), 1U);
     }
     EXPECT_EQ(laboratory.simulate(study), 0U);
@@ -193,7 +194,7 @@ TEST(Simulations, ALateSnapshotEqualsOneTakenOnTheWay) {
     Laboratory late;
     late.simulate(small_study(), 7);
     late.simulate(study, 4);
-    EXPECT_EQ(late.simulations.missing_snapshots, 1U);
+    EXPECT_EQ(late.simulations.remark, "snapshots:  1 missing");
     late.simulate(study);
     EXPECT_EQ(late.checkpoints, direct.checkpoints);
     for (const std::size_t index : {0, 1}) {
@@ -219,7 +220,7 @@ TEST(Simulations, TakeTheStatusOfADoubtfulOrMissingDesign) {
     EXPECT_EQ(laboratory.results(study).runs[0].status, Status::pending);
     EXPECT_EQ(laboratory.simulate(study), 11U);
     EXPECT_EQ(laboratory.results(study).runs[0].status, Status::no_stabilising_gain);
-    EXPECT_TRUE(laboratory.simulations.is_complete());
+    EXPECT_TRUE(laboratory.simulations.is_complete);
 
     auto& payloads = laboratory.records[study.loop_subject(study.grid().point(0), Grid::lqr)];
     PayloadWriter doubtful(Quantity::design);

@@ -1,4 +1,4 @@
-#include "study/threshold.hpp"
+#include "study/simulation/threshold.hpp"
 
 #include <gmock/gmock.h>
 

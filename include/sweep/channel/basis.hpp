@@ -2,7 +2,7 @@
 
 #include <armadillo>
 
-#include "sweep/channel/model.hpp"
+#include "sweep/channel/base_flow.hpp"
 
 /// What the model shares with the nonlinear simulation. This header is not installed.
 /// Polynomials are columns of Legendre coefficients, `points` rows long.
@@ -38,21 +38,7 @@ struct Orthonormal {
 /// number.
 [[nodiscard]] arma::mat integrals(const arma::mat& left, const arma::mat& right);
 
-/// The laminar flow U = constant + linear y + quadratic y^2.
-struct BaseFlow {
-    double constant;
-    double linear;
-    double quadratic;
-
-    /// U times each polynomial. The result has two more rows.
-    [[nodiscard]] arma::mat times(const arma::mat& polynomials) const;
-    /// U' times each polynomial, likewise.
-    [[nodiscard]] arma::mat slope_times(const arma::mat& polynomials) const;
-
-    [[nodiscard]] double at(double y) const { return constant + y * (linear + y * quadratic); }
-    [[nodiscard]] double slope_at(double y) const { return linear + 2 * quadratic * y; }
-};
-
-[[nodiscard]] BaseFlow base_flow(Profile profile);
+/// U times each polynomial. The result has two more rows.
+[[nodiscard]] arma::mat times(const BaseFlow& U, const arma::mat& polynomials);
 
 }  // namespace sweep::channel

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "sweep/channel/base_flow.hpp"
 #include "sweep/channel/sensor.hpp"
 #include "sweep/control/plant.hpp"
 
@@ -25,6 +26,8 @@ class Model {
 
     /// Throws std::invalid_argument if alpha = beta = 0 or points < min_points.
     Model(Profile profile, int points, double alpha, double beta);
+    /// The same for any parabolic flow: {1, wall_speed, -1} is Couette-Poiseuille flow.
+    Model(const BaseFlow& flow, int points, double alpha, double beta);
 
     /// The inputs are d/dt v(+1) and d/dt v(-1), in that order.
     [[nodiscard]] control::Plant plant(double reynolds) const;

@@ -11,7 +11,7 @@ namespace sweep::channel {
 /// The values are those of `sensor_kind` in a results file, where 0 is an empty slot.
 enum class SensorKind : std::int8_t { v = 1, u, w, tau_x, tau_z };
 
-/// The name of each kind, at its value minus one.
+/// The names of these five kinds, each at its value minus one. It does not grow with the enum.
 inline constexpr std::array<std::string_view, 5> sensor_kind_names = {"v", "u", "w", "tau_x",
                                                                       "tau_z"};
 

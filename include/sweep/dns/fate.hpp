@@ -21,14 +21,15 @@ struct Outcome {
     double transition_time = 0;
 };
 
-[[nodiscard]] double laminar_friction_velocity(channel::Profile profile, double reynolds);
+[[nodiscard]] double laminar_friction_velocity(const channel::BaseFlow& laminar, double reynolds);
 
 /// Tells a simulation's fate from its history. docs/simulation.md gives the rule.
 class Judge {
   public:
     /// `friction_ratio` is the multiple of the laminar friction velocity that counts as turbulent.
     /// By default it lies half way to that of developed turbulence.
-    Judge(channel::Profile profile, double reynolds, std::optional<double> friction_ratio = {});
+    Judge(const channel::BaseFlow& laminar, double reynolds,
+          std::optional<double> friction_ratio = {});
 
     /// The friction velocity that counts as turbulent.
     [[nodiscard]] double level() const { return level_; }

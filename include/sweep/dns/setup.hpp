@@ -20,7 +20,7 @@ struct Setup {
     /// The scheme is stable up to 0.82.
     static constexpr double max_cfl = 0.8;
 
-    channel::Profile profile = channel::Profile::poiseuille;
+    channel::BaseFlow laminar = channel::poiseuille_flow;
     double reynolds = 0;
     Domain domain;
     /// The mode that is perturbed, and whose wall velocities are sampled.

@@ -42,10 +42,11 @@ class FileReader {
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
-    /// An attribute of the root or of a group, if there is one of that name and kind.
-    [[nodiscard]] std::optional<std::string> text_attribute(const std::string& name) const;
+    /// An attribute of the root, a group or an array, if there is one of that name and kind.
+    [[nodiscard]] std::optional<std::string> text_attribute(const std::string& name,
+                                                            const std::string& owner = "/") const;
     [[nodiscard]] std::optional<double> number_attribute(const std::string& name,
-                                                         const std::string& group = "/") const;
+                                                         const std::string& owner = "/") const;
 
     /// Names are paths from the root, such as "teg" or "reasons/text".
     [[nodiscard]] bool has(const std::string& name) const;
@@ -58,7 +59,7 @@ class FileReader {
 
   private:
     [[nodiscard]] Handle open(const std::string& name) const;
-    [[nodiscard]] Handle open_attribute(const std::string& name, const std::string& group) const;
+    [[nodiscard]] Handle open_attribute(const std::string& name, const std::string& owner) const;
 
     std::filesystem::path path_;
     Handle file_;

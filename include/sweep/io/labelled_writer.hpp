@@ -5,6 +5,7 @@
 #include <limits>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "sweep/io/block.hpp"
@@ -17,12 +18,15 @@ namespace sweep::io {
 
 enum class NumberType { float64, float32, int32, int8 };
 
+using Attributes = std::vector<std::pair<std::string, std::variant<std::string, double, int>>>;
+
 struct Axis {
     std::string name;
     std::string long_name;
     NumberType type = NumberType::float64;
     std::vector<double> values{};
     std::vector<std::string> labels{};  // in place of values
+    Attributes attributes{};
 
     [[nodiscard]] std::size_t size() const { return values.size() + labels.size(); }
 };
@@ -34,6 +38,8 @@ struct ArraySpec {
     double fill = std::numeric_limits<double>::quiet_NaN();  // what a cell holds until it is set
     std::vector<std::string_view> flags{};                   // the meanings of 0, 1, ...
     std::string coordinate{};  // another array that gives each cell's abscissa
+    int first_flag = 0;        // in place of that 0
+    Attributes attributes{};
 };
 
 /// Writes an array through a buffer of fixed size. Stretches that are never set take no space.
@@ -65,8 +71,7 @@ class GroupWriter {
   public:
     [[nodiscard]] GroupWriter add_group(const std::string& name);
 
-    void set_attribute(const std::string& name, const std::string& text);
-    void set_attribute(const std::string& name, double number, NumberType type);
+    void set_attributes(const Attributes& attributes);
 
     /// Adds the axes that the group lacks, then the array. No stored chunk spans two entries of
     /// any of the first `split_axes` axes, which suits an array that is sparse in those.

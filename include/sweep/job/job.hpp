@@ -11,24 +11,19 @@
 #include <string_view>
 #include <vector>
 
+#include "sweep/channel/profiles.hpp"
+#include "sweep/channel/sensor.hpp"
+#include "sweep/job/axes.hpp"
 #include "sweep/job/problem.hpp"
 
 namespace sweep::job {
 
 // Every list of numbers in a Job is sorted, has no repeats, and holds no NaN, infinity or -0.
 
-enum class Profile { poiseuille, couette };
+using channel::Sensor;
+using channel::SensorKind;
+
 enum class Solver { fast, anderson_moore };
-
-/// The values are those of `sensor_kind` in a results file.
-enum class SensorKind : std::int8_t { v = 1, u, w, tau_x, tau_z };
-
-struct Sensor {
-    SensorKind kind = SensorKind::v;
-    double height = 0;  // from -1 to 1
-
-    friend auto operator<=>(const Sensor&, const Sensor&) = default;
-};
 
 struct Wavenumber {
     double alpha = 0;
@@ -37,72 +32,62 @@ struct Wavenumber {
     friend auto operator<=>(const Wavenumber&, const Wavenumber&) = default;
 };
 
-/// A value that is an axis of the results only if the job gives a list or a range for it.
-template <class Number>
-struct OptionalAxis {
-    std::vector<Number> values;
-    bool swept = false;
+/// The values of one axis.
+struct Sweep {
+    std::vector<double> values;
+    bool in_results = false;
+};
+
+/// How a method chooses its sensors. study/computing/designer.cpp has a case for each.
+enum class Selection { column_norms, balanced, search, all, layout };
+
+struct BuiltInMethod {
+    Selection selection;
+    std::string_view name;
+    bool takes_count = true;  // it makes one design for each entry of design.sensors
+    Plants plants = Plants::any;
+};
+
+/// The table of methods. Any other name is a layout's.
+inline constexpr std::array built_in_methods{
+    BuiltInMethod{Selection::column_norms, "ce"},
+    BuiltInMethod{Selection::balanced, "bt"},
+    BuiltInMethod{Selection::search, "search"},
+    BuiltInMethod{Selection::all, "all", false, Plants::own},
 };
 
 /// One entry of design.methods, or a method that only simulate.controllers names.
 struct Method {
-    enum class Kind { column_norms, balanced, search, all, layout };
-
-    Kind kind = Kind::layout;
-    std::string name;               // "ce", "bt", "search", "all", or as in [layouts.NAME]
+    Selection selection = Selection::layout;
+    std::string name;
+    bool takes_count = false;
     std::vector<Sensor> sensors{};  // of a layout in the channel: sorted, no repeats
     std::vector<int> rows{};        // of a layout on a user's plant: rows of C, counted from 0
     bool listed = true;             // false if only simulate.controllers names it
-
-    /// Whether the method makes one design for each entry of design.sensors.
-    [[nodiscard]] bool takes_count() const { return kind != Kind::all && kind != Kind::layout; }
 };
 
 struct Flow {
-    Profile profile = Profile::poiseuille;
+    channel::NamedProfile profile = channel::profiles.front();
+    double parameter = 0;  // of the profile
     int points = 101;
+
+    [[nodiscard]] channel::BaseFlow velocity() const { return profile.velocity(parameter); }
 };
 
 struct Design {
-    /// A user's single plant has one value, as a label, or none. Otherwise never empty.
-    std::vector<double> reynolds;
-    std::vector<double> robust_reynolds;  // may include a value of `reynolds`
-
-    /// The pairs to design for, sorted, never (0, 0). All three are empty for a user's plant.
+    std::vector<double> robust_reynolds;  // may include a design Reynolds number
+    /// The pairs to design for, sorted, never (0, 0). Empty for a user's plant.
     std::vector<Wavenumber> wavenumbers;
-    std::vector<double> alphas;  // the axes of the results, which span `wavenumbers`
-    std::vector<double> betas;
-
     /// In the job's order, no repeats. Empty only if the job just simulates "none" and "lqr".
     std::vector<Method> methods;
-    std::vector<int> sensors;  // counts from 1; empty if no listed method takes a count
-    OptionalAxis<double> control_weight{{1e-6}};
-    OptionalAxis<int> actuator_count;  // for a user's plant only; empty means all columns of B
     double tolerance = 0.05;
     Solver solver = Solver::fast;
 };
 
-/// The candidate sensors. A user's plant has only `normalise`.
+/// The candidate sensors of the channel.
 struct Library {
     std::vector<SensorKind> kinds;  // sorted; empty means the default kinds
     std::vector<double> heights;    // for every kind; empty means each kind's default heights
-    bool normalise = false;
-};
-
-struct Evaluate {
-    std::vector<double> reynolds;            // includes design.reynolds and design.robust_reynolds
-    OptionalAxis<double> alpha_offset{{0}};  // includes 0, and is swept if it has more
-    OptionalAxis<double> beta_offset{{0}};   // likewise
-    bool check_resolution = false;
-};
-
-/// The further analysis that the results file should hold.
-struct Save {
-    bool column_norms = false;
-    bool hankel_values = false;
-    bool error_norms = false;
-    bool growth_curves = false;
-    bool perturbations = false;
 };
 
 /// One entry of simulate.controllers.
@@ -155,13 +140,20 @@ struct Job {
     Flow flow;
     Design design;
     Library library;
-    Evaluate evaluate;
-    Save save;
+    /// An axis that the job leaves out has its neutral value or 0, but `sensors` is empty unless a
+    /// listed method takes a count. `alpha` and `beta` span design.wavenumbers, and `reynolds`
+    /// includes design.reynolds and design.robust_reynolds.
+    PerAxis<Sweep> axes;
+    /// Every key that is true or false, by its dotted name.
+    std::map<std::string_view, bool> switches;
     std::optional<Simulate> simulate;  // never with a user's plant
 
     /// Where each key stands, by its dotted name: "output", "design.sensors", "layouts.a.rows".
     std::map<std::string, Position, std::less<>> positions;
 
+    [[nodiscard]] const std::vector<double>& values(Axis axis) const { return axes[axis].values; }
+    /// Throws std::out_of_range if no job has such a key.
+    [[nodiscard]] bool is_on(std::string_view key) const { return switches.at(key); }
     [[nodiscard]] bool has_own_plant() const { return !plant_file.empty(); }
     [[nodiscard]] bool has_plant_family() const;
 };

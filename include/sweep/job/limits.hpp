@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 
 /// What a job may ask for. Each limit is far above real use, and low enough that a job past it is
 /// refused within a second and 100 MB. docs/job-file.md lists them.
@@ -39,3 +40,23 @@ inline constexpr double min_cfl = 1e-3;
 inline constexpr double max_cfl = 0.8;  // the time scheme is unstable beyond
 
 }  // namespace sweep::job::limits
+
+namespace sweep::job {
+
+/// The finite numbers that a key takes.
+struct Domain {
+    double least = std::numeric_limits<double>::lowest();
+    double most = std::numeric_limits<double>::max();
+    bool whole = false;
+    int max_values = limits::values;
+
+    /// As `least`: any number above zero.
+    static constexpr double positive = std::numeric_limits<double>::min();
+};
+
+inline constexpr Domain wavenumber_domain{-limits::wavenumber, limits::wavenumber};
+inline constexpr Domain reynolds_domain{Domain::positive, limits::reynolds};
+inline constexpr Domain count_domain{1, limits::sensors, true, limits::sensors};
+inline constexpr Domain height_domain{-1, 1, false, limits::sensors};
+
+}  // namespace sweep::job

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "sweep/study/planner.hpp"
+#include "sweep/study/study.hpp"
 
 namespace sweep::study {
 
 /// What a whole study takes, from nothing.
 struct Estimate {
-    Stock stock;
+    std::uint64_t cases = 0;
     double core_seconds = 0;
     double worker_bytes = 0;  // the memory of each rank
     double master_bytes = 0;  // of rank 0

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "sweep/job/job.hpp"
-#include "sweep/study/grid.hpp"
+#include "sweep/study/records.hpp"
 
 namespace sweep::study {
 

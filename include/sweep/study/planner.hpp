@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <numeric>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,18 +14,17 @@
 
 namespace sweep::study {
 
-/// How much of a study an archive holds. A case is one design at one condition.
-struct Stock {
-    std::array<std::uint64_t, status_names.size()> cases{};  // by Status
-    std::uint64_t designs = 0;
-    /// The cases, those of the baselines, and any refined cases, curves and perturbations.
-    std::uint64_t evaluations = 0;
-    std::uint64_t evaluations_done = 0;
-    std::uint64_t unfinished_points = 0;  // that lack anything, checks and saved analysis included
-
-    [[nodiscard]] std::uint64_t count(Status status) const;
-    [[nodiscard]] std::uint64_t case_count() const;
-    Stock& operator+=(const Stock& other);
+/// Where a run keeps what it has computed.
+struct Storage {
+    Archive archive;
+    /// Whether the archive has a record of the subject, without reading it.
+    std::function<bool(const Subject&)> holds{};
+    /// A checkpoint replaces the one of its name. Any may be lost, and then reads as empty.
+    std::function<std::string(const Subject&)> load_checkpoint{};
+    std::function<void(const Subject&, const std::string&)> save_checkpoint{};
+    std::function<void(const Subject&)> remove_checkpoint{};
+    /// Gets a line for each result that fails in this run.
+    std::function<void(const std::string&)> report_failure{};
 };
 
 /// A task for Worker, with rough times that help to schedule it.
@@ -35,32 +36,65 @@ struct Assignment {
     double later_seconds = 0;  // of the tasks that this one releases
 };
 
-/// Hands out the tasks whose results the archive lacks or has as failed, each once. It holds the
-/// tasks of a point only from when they are drawn until they finish.
+/// A task whose records are now in the archive.
+struct FinishedTask {
+    std::string_view input;
+    std::string_view payload;       // of its first record
+    std::string_view checkpoint{};  // that it ends in, if any
+};
+
+/// How much of one kind of work the archive holds.
+struct WorkCount {
+    std::string_view noun{};  // of what `by_status` counts
+    std::array<std::uint64_t, status_names.size()> by_status{};
+    bool pending_is_bound = false;  // fewer may turn out to be needed
+    bool is_complete = true;
+    std::string remark{};  // a line on anything else that is missing
+    bool uses_threads = false;
+
+    /// Its share of the progress, in evaluations or their equivalent.
+    std::uint64_t evaluations = 0;
+    std::uint64_t evaluations_done = 0;
+    bool shows_pace = true;  // false while what is done says nothing of the time left
+
+    [[nodiscard]] std::uint64_t count(Status status) const {
+        return by_status.at(static_cast<std::size_t>(status));
+    }
+    [[nodiscard]] std::uint64_t missing() const {
+        return count(Status::pending) + count(Status::failed);
+    }
+    [[nodiscard]] std::uint64_t total() const {
+        return std::accumulate(by_status.begin(), by_status.end(), std::uint64_t{0});
+    }
+};
+
+/// Hands out the tasks whose results the archive lacks or has as failed, each once. What comes next
+/// follows from the storage alone, so a fresh run and a resumed one are the same code.
 class Planner {
   public:
-    /// `report_failure` gets a line for each result that fails in this run.
-    Planner(Study study, Archive archive, std::function<void(const std::string&)> report_failure);
-    Planner(const Planner&) = delete;
-    Planner& operator=(const Planner&) = delete;
-    ~Planner();
+    virtual ~Planner() = default;
 
-    /// The tasks of the next unfinished point; none once all points have been drawn.
-    [[nodiscard]] std::vector<Assignment> draw();
+    /// Some tasks that can start now; none once all the work has been looked at.
+    [[nodiscard]] virtual std::vector<Assignment> draw() = 0;
 
-    /// The task's record is now in the archive. Returns the tasks that this releases.
-    [[nodiscard]] std::vector<Assignment> finished(std::string_view input,
-                                                   std::string_view payload);
+    /// Every planner hears of every task. Returns the tasks that this one releases.
+    [[nodiscard]] virtual std::vector<Assignment> finished(const FinishedTask& task) = 0;
 
-    /// The record that says that the whole task failed.
-    [[nodiscard]] Record failure(std::string_view input, const std::string& reason) const;
+    /// Adds to a task that is about to start what is too large to hold while it waits.
+    [[nodiscard]] virtual std::string prepare(std::string input) const { return input; }
 
-    /// As it was at the start, except for `evaluations_done`, which follows the run.
-    [[nodiscard]] const Stock& stock() const;
+    /// The record that says that the whole task failed, if this planner knows its form.
+    [[nodiscard]] virtual std::optional<Record> failure(std::string_view /*input*/,
+                                                        const std::string& /*reason*/) const {
+        return std::nullopt;
+    }
 
-  private:
-    struct State;
-    std::unique_ptr<State> state_;
+    /// Each follows the run at least in `evaluations_done`.
+    [[nodiscard]] virtual std::vector<WorkCount> counts() const { return {}; }
 };
+
+/// All the planners of a study as one. It knows the form of every task, and its first count is that
+/// of the cases.
+[[nodiscard]] std::unique_ptr<Planner> make_planner(const Study& study, const Storage& storage);
 
 }  // namespace sweep::study

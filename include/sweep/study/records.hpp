@@ -17,6 +17,10 @@ namespace sweep::study {
 
 inline constexpr double absent = std::numeric_limits<double>::quiet_NaN();
 
+/// Raise this with any change that moves a result by more than its stated accuracy, or that changes
+/// the channel's state coordinates. Journals then recompute instead of mixing old with new.
+inline constexpr std::uint32_t numerics_revision = 1;
+
 using Complexes = std::vector<std::complex<double>>;
 
 /// The values are those of `status` in a results file.
@@ -33,10 +37,6 @@ enum class Status : std::uint8_t {
 inline constexpr std::array<std::string_view, 7> status_names = {
     "ok", "not_requested", "pending", "unstable", "no_stabilising_gain", "not_converged", "failed"};
 
-/// The names of the values of Sensor::kind.
-inline constexpr std::array<std::string_view, 6> sensor_kind_names = {"none", "v",     "u",
-                                                                      "w",    "tau_x", "tau_z"};
-
 /// In the channel, a kind and a height. On a user's plant, kind 0 and a row of C.
 struct Sensor {
     std::uint8_t kind = 0;
@@ -46,6 +46,8 @@ struct Sensor {
     static void fields(auto& self, auto& visit) { visit(self.kind, self.place); }
 };
 
+/// The codes of the table of quantities. One that only its own entry refers to needs no name here,
+/// and takes the next free number.
 enum class Quantity : std::uint8_t {
     design = 1,
     growth,
@@ -141,7 +143,8 @@ struct Score {
     static void fields(auto& self, auto& visit) { visit(self.rows, self.score); }
 };
 
-struct Verdict {
+/// How a computation ended, and why.
+struct ResultStatus {
     Status status = Status::pending;
     std::string reason{};
 
@@ -156,7 +159,7 @@ struct Verdict {
 };
 
 template <class Value>
-struct Result : Verdict {
+struct Result : ResultStatus {
     Value value{};
 };
 

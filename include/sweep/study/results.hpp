@@ -1,57 +1,75 @@
 #pragma once
 
+#include <any>
 #include <cstddef>
 #include <functional>
+#include <span>
 #include <vector>
 
 #include "sweep/study/study.hpp"
+#include "sweep/study/verdicts.hpp"
 
 // What the archive holds for the cases of a study. What it lacks is `pending`.
 
 namespace sweep::study {
 
-/// A growth that changes by more than this with the resolution is not to be quoted.
-inline constexpr double resolution_tolerance = 0.01;
-
-struct LoopResults {
-    std::size_t controller = 0;
-    Result<Design> design;                // `ok` and empty for the uncontrolled loop
-    std::vector<Result<Growth>> growth;   // for each condition
-    std::vector<Result<Growth>> refined;  // the same, if the job checks the resolution
-    std::size_t design_condition = 0;
-    Result<Growth> design_refined;  // at the design condition, if the job or the summary wants it
-    Result<Curve> curve;
-    Result<Perturbation> perturbation;
-
-    /// The summary names this design: among those of its method and actuator count it is the first
-    /// that recovers LQR, or the next after an unresolved one.
-    bool recommended = false;
-    /// The smallest count of this method, up to this design's, that is known to recover LQR.
-    double sensors_needed = absent;
-
-    /// How the case ended, the design and the evaluation taken together.
-    [[nodiscard]] const Verdict& verdict(std::size_t condition) const;
+/// Which items of a quantity a job wants. A point or a plant has all or none.
+enum class Coverage {
+    none,
+    recommended,       // the design condition of the recommended designs
+    design_condition,  // of every loop
+    all,
 };
 
-/// |refined - plain| / plain; infinite if only one of them is stable, and absent if one is missing.
-[[nodiscard]] double resolution_error(const Result<Growth>& plain, const Result<Growth>& refined);
+/// The wanted quantities of one loop or point. An item that is not wanted is `not_requested`.
+struct StoredResults {
+    struct Items {
+        Quantity quantity;
+        Coverage coverage;
+        std::vector<Result<std::any>> results;
+    };
 
-/// One loop by itself, so without a recommendation.
+    std::vector<Items> quantities;
+    std::size_t design_condition = 0;  // 0 for a point
+
+    /// Empty if the job does not want the quantity.
+    [[nodiscard]] std::span<const Result<std::any>> items(Quantity quantity) const;
+};
+
+struct LoopResults : StoredResults {
+    std::size_t controller = 0;
+    Result<Design> design;  // `ok` and empty for the uncontrolled loop
+
+    /// In its series, this design is the first that recovers LQR, or the next after an unresolved
+    /// one.
+    bool recommended = false;
+    /// The baselines, while `read_point` visits a design.
+    const LoopResults* open = nullptr;
+    const LoopResults* lqr = nullptr;
+
+    /// How the case ended, the design and the evaluation taken together.
+    [[nodiscard]] const ResultStatus& status(std::size_t condition) const;
+    /// Without a gain, it has the status of the design.
+    [[nodiscard]] Result<Growth> growth(std::size_t condition,
+                                        Quantity quantity = Quantity::growth) const;
+    [[nodiscard]] double resolution_error(std::size_t condition) const;
+};
+
+struct PointResults : StoredResults {
+    /// For each method, the smallest count that is known to recover LQR.
+    std::vector<double> sensors_needed;
+    /// The Controller::cell of each series' Featured design, rising.
+    std::vector<std::uint64_t> featured;
+};
+
+/// One loop by itself, so never recommended.
 [[nodiscard]] LoopResults read_loop(const Study& study, const Archive& archive, const Point& point,
                                     std::size_t controller);
 
-/// Visits the point's requested loops in the order of Grid::controllers, holding one at a time.
-void for_each_loop(const Study& study, const Archive& archive, const Point& point,
-                   const std::function<void(const LoopResults&)>& visit);
-
-/// The analysis of the plant itself. What the job does not save is `not_requested`, or empty.
-struct PlantResults {
-    Result<Ranking> ranking{{Status::not_requested}};
-    Result<HankelValues> hankel{{Status::not_requested}};
-    std::vector<Result<TruncationError>> truncation{};  // for each order
-};
-
-[[nodiscard]] PlantResults read_plant(const Study& study, const Archive& archive,
-                                      const Point& point);
+/// Visits the point's requested loops in the order of Grid::controllers, holding one design at a
+/// time.
+[[nodiscard]] PointResults read_point(const Study& study, const Archive& archive,
+                                      const Point& point,
+                                      const std::function<void(const LoopResults&)>& visit);
 
 }  // namespace sweep::study

@@ -62,7 +62,7 @@ inline constexpr std::array<std::string_view, 4> fate_names = {"none", "undecide
                                                                "transition"};
 
 /// One simulation. A finished one is `ok`, or `not_converged` if a gain in its loop is.
-struct Run : Verdict {
+struct Run : ResultStatus {
     /// Entry i is at Simulate::times[i]. It is shorter than that axis if the run is pending, has
     /// failed, or was ended by a threshold search.
     std::vector<Sample> history{};
@@ -78,7 +78,7 @@ struct Run : Verdict {
 /// The threshold lies above `lower`, and at or below `upper`. A search that is over is `ok`, or
 /// `not_converged` as its runs are, or `failed` if it is incomplete. A pending one has the bounds
 /// that are known so far.
-struct Bracket : Verdict {
+struct Bracket : ResultStatus {
     double lower = absent;    // the highest energy without a transition; absent if there is none
     double upper = absent;    // the lowest energy with one; absent if there is none
     bool incomplete = false;  // a failed run lies between the two, and keeps them apart

@@ -13,10 +13,6 @@
 
 namespace sweep::study {
 
-/// Raise this with any change that moves a result by more than its stated accuracy, or that changes
-/// the channel's state coordinates. Journals then recompute instead of mixing old with new.
-inline constexpr std::uint32_t numerics_revision = 1;
-
 /// A job with its plants and its cases, and the names under which their results are journalled.
 /// It never changes, and copies are cheap.
 class Study {
@@ -30,17 +26,17 @@ class Study {
 
     [[nodiscard]] const job::Job& job() const;
     [[nodiscard]] const Grid& grid() const;
-    [[nodiscard]] const OwnPlant& own_plant(double reynolds) const;
-    /// Hexadecimal digits that change with any of the user's matrices.
-    [[nodiscard]] std::string plant_fingerprint() const;
+    [[nodiscard]] const Flow& flow() const;
 
     /// A subject depends on values and never on indices, so it outlives changes to the job's axes.
-    /// The uncontrolled loops of one wavenumber share a subject, as do the balancings of one plant.
+    /// The uncontrolled loops of one wavenumber share a subject.
     [[nodiscard]] Subject loop_subject(const Point& point, std::size_t controller) const;
-    /// Shared by all the counts of the controller's method and actuator count.
+    /// Shared by the designs of the controller's series.
     [[nodiscard]] Subject search_subject(const Point& point, std::size_t controller) const;
-    [[nodiscard]] Subject ranking_subject(const Point& point) const;
-    [[nodiscard]] Subject balancing_subject(const Point& point) const;
+    /// Of what depends on the point and the library, and of what does so but for the control
+    /// weight.
+    [[nodiscard]] Subject point_subject(const Point& point) const;
+    [[nodiscard]] Subject plant_subject(const Point& point) const;
 
     /// Labels an evaluation within its loop's subject.
     [[nodiscard]] std::uint64_t condition_tag(std::size_t condition) const;
@@ -53,6 +49,6 @@ class Study {
 
 /// Does the checks that take linear algebra. Throws job::JobError for a user's plant that cannot be
 /// stabilised, and returns what the user should know before the run, a line each.
-[[nodiscard]] std::vector<std::string> review(const Study& study);
+[[nodiscard]] std::vector<std::string> check_plants(const Study& study);
 
 }  // namespace sweep::study

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "sweep/channel/sensor.hpp"
+
+// What the table of sensor kinds, in sensor.cpp, tells other layers. This header is not installed.
+
+namespace sweep::channel {
+
+struct NamedSensorKind {
+    SensorKind kind;
+    std::string_view name;       // in jobs and results
+    std::string_view label;      // on figures, in TeX without spaces
+    std::string_view component;  // the velocity on whose profile figures mark it
+};
+
+/// Entry i has the value i + 1.
+[[nodiscard]] std::vector<NamedSensorKind> sensor_kinds();
+
+}  // namespace sweep::channel

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <tuple>
+
+#include "sweep/job/axes.hpp"
+#include "sweep/study/records.hpp"
+
+// A case is one controller, designed at one operating point and evaluated at one condition.
+
+namespace sweep::study {
+
+using job::Axis;
+using job::Role;
+
+/// A place on the axes of one role. The others stay at their neutral values.
+struct Coordinates : job::PerAxis<double> {
+    Coordinates() : PerAxis(job::neutral_values) {}
+
+    /// Hashes onto the subject the axes that journal format 1 lacks, but only those away from their
+    /// neutral values. So stored records keep their subjects, and share none with other values.
+    [[nodiscard]] Subject extend(Subject subject) const;
+};
+
+/// Where controllers are designed.
+struct Point : Coordinates {
+    std::uint64_t index = 0;  // among the points that the job asks for
+    std::uint64_t cell = 0;   // in row-major order over the axes of the results
+
+    [[nodiscard]] double alpha() const { return (*this)[Axis::alpha]; }
+    [[nodiscard]] double beta() const { return (*this)[Axis::beta]; }
+    [[nodiscard]] double reynolds() const { return (*this)[Axis::design_reynolds]; }
+};
+
+/// Where a loop is evaluated.
+struct Condition : Coordinates {
+    explicit Condition(double reynolds = 0, bool is_refined = false) : refined(is_refined) {
+        (*this)[Axis::reynolds] = reynolds;
+    }
+
+    bool refined;  // at 1.5 times the points
+
+    [[nodiscard]] double reynolds() const { return (*this)[Axis::reynolds]; }
+    friend auto operator<=>(const Condition& one, const Condition& other) {
+        return std::tie(one.values, one.refined) <=> std::tie(other.values, other.refined);
+    }
+};
+
+/// What closes a loop at each point.
+struct Controller : Coordinates {
+    enum class Kind : std::uint8_t { open, lqr, design };
+
+    Kind kind = Kind::design;
+    std::size_t method = 0;  // in design.methods
+    std::size_t series = 0;  // shared by the designs that differ in their sensor count alone
+    std::uint64_t cell = 0;  // in row-major order over `selection` and the axes of a design
+
+    [[nodiscard]] std::size_t sensors() const { return count(Axis::sensors); }
+    [[nodiscard]] std::size_t actuators() const { return count(Axis::actuator_count); }
+    [[nodiscard]] std::size_t count(Axis axis) const {
+        return static_cast<std::size_t>((*this)[axis]);
+    }
+};
+
+/// The resolution at which a design is checked.
+[[nodiscard]] constexpr int refined_points(int points) { return points * 3 / 2; }
+
+}  // namespace sweep::study

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "sweep/io/labelled_writer.hpp"
+#include "sweep/study/cases.hpp"
+
+namespace sweep::study {
+
+class PlantFamily;
+
+/// The channel or the user's plant. Code that treats them differently asks here what differs.
+class Flow {
+  public:
+    virtual ~Flow() = default;
+
+    [[nodiscard]] virtual std::size_t states(const Point& point) const = 0;
+    /// The candidate sensors, and what messages call them.
+    [[nodiscard]] virtual const std::vector<Sensor>& library(const Point& point) const = 0;
+    [[nodiscard]] virtual std::string library_name(const Point& point) const = 0;
+
+    /// A plant is determined by these two: the first leaves out the Reynolds number, and the second
+    /// the wavenumbers.
+    [[nodiscard]] virtual Subject wave_hash(const Point& point) const = 0;
+    [[nodiscard]] virtual Subject reynolds_hash(double reynolds) const = 0;
+
+    /// The flow must outlive them.
+    [[nodiscard]] virtual std::unique_ptr<PlantFamily> plants_at(const Point& point) const = 0;
+
+    /// Whether sensors have heights, states have profiles, and the resolution can be checked.
+    [[nodiscard]] bool has_grid() const { return !heights.empty(); }
+
+    std::size_t inputs = 0;
+    std::vector<double> heights;  // of the grid
+    bool has_wavenumbers = false;
+    bool is_mirror_symmetric = false;  // it stays the same when y becomes -y
+    bool is_surely_stabilisable = false;
+    bool has_invertible_library = false;
+    bool chooses_actuators = false;
+    bool has_input_weight = false;  // its own R, in place of the control weight
+    std::string fingerprint;    // hexadecimal digits that change with any of the user's matrices
+    io::Attributes attributes;  // that describe it in a results file
+};
+
+}  // namespace sweep::study

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+
+#include "sweep/study/records.hpp"
+
+// Every judgement of a linear result. They are stored, so that no reader of a results file judges.
+
+namespace sweep::study {
+
+/// A growth that changes by more than this with the resolution is not to be quoted.
+inline constexpr double resolution_tolerance = 0.01;
+
+/// The values are those in a results file.
+enum class Verdict : std::int8_t { unknown = -1, no, yes };
+
+/// Whether the growth is at most 1 + tolerance times that under LQR. Here and below, a growth that
+/// is `not_converged` is a lower bound.
+[[nodiscard]] Verdict recovers(const Result<Growth>& growth, const Result<Growth>& lqr,
+                               double tolerance);
+[[nodiscard]] Verdict is_worse_than_open(const Result<Growth>& growth, const Result<Growth>& open);
+
+/// |refined - plain| / plain; infinite if only one of them is stable, and absent if one is missing.
+[[nodiscard]] double resolution_error(const Result<Growth>& plain, const Result<Growth>& refined);
+[[nodiscard]] Verdict is_resolved(double error);
+
+/// Sees a series by rising count, and keeps the design that the summary and the report lead with:
+/// the first that is recommended, or else that of least growth at the design condition.
+struct Featured {
+    std::optional<std::uint64_t> cell;
+    double score = std::numeric_limits<double>::infinity();
+
+    void consider(std::uint64_t design, bool recommended, double growth) {
+        if (const double own = recommended ? 0 : growth; own < score) {
+            *this = {design, own};
+        }
+    }
+};
+
+}  // namespace sweep::study

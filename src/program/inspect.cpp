@@ -1,0 +1,130 @@
+#include "inspect.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+
+#include "output.hpp"
+#include "run.hpp"
+#include "study_source.hpp"
+#include "sweep/store/choice.hpp"
+#include "sweep/store/tables.hpp"
+#include "sweep/study/estimate.hpp"
+#include "sweep/study/export.hpp"
+
+namespace sweep::program {
+namespace {
+
+using study::Status;
+
+void row(const std::string& name, const auto& value) {
+    std::cout << fmt::format("{:<11} {}\n", name + ":", value);
+}
+
+std::string describe_bytes(double bytes) {
+    if (bytes >= 1e9) {
+        return fmt::format("{:.1f} GB", bytes / 1e9);
+    }
+    return fmt::format("{:.{}f} MB", bytes / 1e6, bytes < 1e7 ? 2 : 0);
+}
+
+/// With two significant digits, and never an exponent.
+std::string describe_hours(double seconds) {
+    const double hours = std::max(seconds, 1e-3) / 3600;
+    const int decimals = std::max(1 - static_cast<int>(std::floor(std::log10(hours))), 0);
+    return fmt::format("{:.{}f} core-hours ({:.{}f} s on one core)", hours, decimals, seconds,
+                       seconds < 10 ? 2 : 0);
+}
+
+/// The study that a results file holds the job of.
+study::Study study_of(const store::ResultsFile& results) {
+    const io::FileReader& file = results.file();
+    job::Job job = job::parse_job(file.text_attribute("job").value_or(""),
+                                  file.text_attribute("job_file").value_or("the job"));
+    study::OwnPlants plants = study::load_own_plants(job);
+    study::Study study(std::move(job), std::move(plants));
+    if (study.flow().fingerprint != file.text_attribute("plant_fingerprint").value_or("")) {
+        throw Refusal(fmt::format("{} has changed since {} was written; run the job again",
+                                  study.job().plant_file, file.path().string()));
+    }
+    return study;
+}
+
+}  // namespace
+
+void check_job(const Request& request) {
+    const study::Study study = load_study(request.file);
+    const std::filesystem::path path = output_path(request, study.job());
+    require_writable(path, input_paths(study.job()));
+    check_and_warn(study);
+    engine::log_info("the job is valid; timing a sample of it");
+    const study::Estimate estimate = study::estimate(study);
+    row("designs", study.grid().design_count());
+    row("cases", estimate.cases);
+    if (const auto& simulate = study.job().simulate) {
+        row("simulations", (simulate->searches_threshold() ? "at most " : "") +
+                               std::to_string(estimate.simulations));
+    }
+    row("time", "about " + describe_hours(estimate.core_seconds));
+    row("memory",
+        fmt::format("about {} for each rank, and {} for rank 0",
+                    describe_bytes(estimate.worker_bytes), describe_bytes(estimate.master_bytes)));
+    row("file size", fmt::format("about {} for {}, and {} for its journal",
+                                 describe_bytes(estimate.results_bytes), path.string(),
+                                 describe_bytes(estimate.journal_bytes)));
+    if (estimate.checkpoint_bytes > 0) {
+        row("checkpoints", fmt::format("up to {} in {}", describe_bytes(estimate.checkpoint_bytes),
+                                       engine::checkpoints_path(path).string()));
+    }
+    if (estimate.snapshot_bytes > 0) {
+        row("snapshots", "about " + describe_bytes(estimate.snapshot_bytes) + " of VTK files");
+    }
+}
+
+void report_status(const Request& request) {
+    const study::Study study = load_study(request.file);
+    const engine::Journal journal(engine::journal_path(output_path(request, study.job())),
+                                  engine::Journal::Mode::read);
+    const std::vector<study::WorkCount> counts = StudySource(study, journal).counts();
+    study::WorkCount all;
+    for (const study::WorkCount& count : counts) {
+        std::ranges::transform(all.by_status, count.by_status, all.by_status.begin(), std::plus{});
+    }
+    row("done", all.total() - all.missing());
+    row("pending", all.count(Status::pending));
+    row("failed", all.count(Status::failed));
+    std::cout << store::describe_cases(counts.front().by_status) << '\n';
+    for (const study::WorkCount& count : counts) {
+        if (&count != &counts.front()) {
+            row(std::string(count.noun) + "s",
+                fmt::format("{} done, {}{} pending, {} failed", count.total() - count.missing(),
+                            count.pending_is_bound ? "at most " : "", count.count(Status::pending),
+                            count.count(Status::failed)));
+        }
+        std::cout << count.remark << (count.remark.empty() ? "" : "\n");
+    }
+}
+
+void export_design(const Request& request) {
+    const store::ResultsFile results(request.file);
+    const store::ChosenDesign chosen = store::choose_design(results, request.choice);
+    const study::Study study = study_of(results);
+    std::vector<std::filesystem::path> inputs = input_paths(study.job());
+    inputs.push_back(request.file);
+    require_writable(request.output, inputs);
+    if (std::filesystem::exists(request.output) && !request.overwrite) {
+        throw Refusal(request.output.string() + " exists; replace it with --overwrite");
+    }
+    for (std::uint64_t index = 0; index < study.grid().point_count(); ++index) {
+        if (const study::Point point = study.grid().point(index); point.cell == chosen.point_cell) {
+            study::export_design(study, point, chosen.design, request.output);
+            engine::log_info("wrote " + request.output.string());
+            return;
+        }
+    }
+    throw io::ReadError(request.file, "is damaged: its axes are not those of its job");
+}
+
+}  // namespace sweep::program

@@ -1,0 +1,137 @@
+#include "run.hpp"
+
+#include <fmt/core.h>
+
+#include <iostream>
+
+#include "output.hpp"
+#include "study_source.hpp"
+#include "sweep/store/publish.hpp"
+#include "sweep/store/tables.hpp"
+#include "threads.hpp"
+#include "version.hpp"
+
+namespace sweep::program {
+namespace {
+
+void announce_threads(const study::WorkCount& count, const Threads& threads) {
+    if (!threads.warning.empty()) {
+        engine::log_warning(threads.warning);
+    }
+    engine::log_info(fmt::format("{} have ended; simulating on {} in each rank",
+                                 describe_ended(count), store::count_of(threads.count, "thread")));
+}
+
+void announce(const study::Study& study, const StudySource& source, int ranks) {
+    const study::WorkCount cases = source.counts().front();
+    engine::log_info(fmt::format("{}: {}, {}, on {}", study.job().name,
+                                 store::count_of(study.grid().design_count(), "design"),
+                                 store::count_of(cases.total(), "case"),
+                                 store::count_of(ranks, "rank")));
+    if (!source.has_work()) {
+        engine::log_info("the journal holds every result; nothing to compute");
+    } else if (cases.evaluations_done > 0 && cases.total() > 0) {
+        engine::log_info("resuming: the journal holds " +
+                         store::count_of(cases.total() - cases.missing(), "case"));
+    }
+}
+
+std::string describe_work_done(const std::vector<study::WorkCount>& counts) {
+    std::string text = fmt::format("{} of {} evaluations", counts.front().evaluations_done,
+                                   counts.front().evaluations);
+    for (const study::WorkCount& count : std::span(counts).subspan(1)) {
+        text += " and " + describe_ended(count);
+    }
+    return text;
+}
+
+engine::Outcome compute(engine::Session& session, StudySource& source, engine::Journal& journal,
+                        const engine::RunOptions& options) {
+    const Threads threads = choose_threads(session.ranks());
+    for (const study::WorkCount& count : source.counts()) {
+        if (count.uses_threads && !count.is_complete) {
+            announce_threads(count, threads);
+        }
+    }
+    try {
+        return session.run(source, journal, worker_factory(threads.count), options);
+    } catch (const std::exception&) {
+        // What was finished is still worth publishing, if there is room for it.
+        try {
+            options.publish();
+        } catch (const std::exception& error) {
+            engine::log_warning(error.what());
+        }
+        throw;
+    }
+}
+
+void publish_at_end(const engine::RunOptions& options) {
+    try {
+        options.publish();
+    } catch (const io::WriteError& error) {
+        throw io::WriteError(fmt::format(
+            "{}; the journal keeps the results, so make room and run the same command again",
+            error.what()));
+    }
+}
+
+}  // namespace
+
+study::Study load_study(const std::filesystem::path& job_file) {
+    job::Job job = job::read_job(job_file);
+    study::OwnPlants plants = study::load_own_plants(job);
+    return study::Study(std::move(job), std::move(plants));
+}
+
+void check_and_warn(const study::Study& study) {
+    for (const std::string& note : study::check_plants(study)) {
+        engine::log_warning(note);
+    }
+}
+
+Ending run_job(const Request& request, engine::Session& session) {
+    const study::Study study = load_study(request.file);
+    const std::filesystem::path path = output_path(request, study.job());
+    require_writable(path, input_paths(study.job()));
+    check_and_warn(study);
+    Output output(path, request.overwrite);
+    engine::Journal& journal = output.journal();
+
+    const engine::Checkpoints checkpoints(engine::checkpoints_path(path), journal);
+    StudySource source(study, journal, &checkpoints);
+    announce(study, source, session.ranks());
+    const store::Origin origin{sweep_version(), library_versions(), journal.identity()};
+    const engine::RunOptions options{
+        .briefing = study.pack(),
+        .unit = "evaluations",
+        .publish = [&] { store::publish(study, archive_of(journal), origin, path); },
+        .publish_seconds = request.publish_seconds};
+    engine::Outcome outcome;
+    if (source.has_work()) {
+        outcome = compute(session, source, journal, options);
+    }
+    if (!outcome.stopped_by.empty()) {
+        engine::log_warning(fmt::format(
+            "stopped by {} after {}; the work is saved: run the same command again to resume",
+            outcome.stopped_by, describe_work_done(source.counts())));
+    }
+    publish_at_end(options);
+    engine::log_info("wrote " + path.string());
+    if (!outcome.stopped_by.empty()) {
+        return Ending::stopped;
+    }
+
+    store::write_summary(store::ResultsFile(path), std::cout);
+    if (source.failures() > 0) {
+        engine::log_error(fmt::format(
+            "{} of the results failed; sweep --csv {} gives the cases' reasons{}, and running the "
+            "job again retries them",
+            source.failures(), path.string(),
+            study.job().simulate ? ", the summary those of the simulations" : ""));
+        return Ending::failed;
+    }
+    return Ending::done;
+}
+
+}  // namespace sweep::program

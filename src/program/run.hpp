@@ -1,0 +1,24 @@
+#pragma once
+
+#include "command_line.hpp"
+#include "sweep/engine/session.hpp"
+#include "sweep/study/study.hpp"
+
+namespace sweep::program {
+
+enum class Ending {
+    done,
+    failed,   // some cases did
+    stopped,  // by a signal, with the work saved
+};
+
+/// Reads the job and its plants, and checks them. Throws job::JobError.
+[[nodiscard]] study::Study load_study(const std::filesystem::path& job_file);
+
+/// Logs what the user should know about the study. Throws job::JobError.
+void check_and_warn(const study::Study& study);
+
+/// Computes what the job's journal lacks, publishes the results and prints their summary.
+[[nodiscard]] Ending run_job(const Request& request, engine::Session& session);
+
+}  // namespace sweep::program

@@ -1,0 +1,231 @@
+#include "sweep/study/grid.hpp"
+
+#include <algorithm>
+#include <set>
+#include <stdexcept>
+#include <utility>
+
+#include "records/hash.hpp"
+
+namespace sweep::study {
+namespace {
+
+/// alpha and beta lead the axes of a point, and come in the job's pairs.
+constexpr std::size_t wavenumber_axes = 2;
+
+std::vector<Axis> axes_of(Role role) {
+    std::vector<Axis> axes;
+    for (const job::AxisEntry& entry : job::axis_table) {
+        if (entry.role == role) {
+            axes.push_back(entry.axis);
+        }
+    }
+    return axes;
+}
+
+bool is_design_of(const job::SimulatedController& simulated, std::size_t method) {
+    return simulated.kind == job::SimulatedController::Kind::design && simulated.method == method;
+}
+
+bool is_same(const job::SimulatedController& simulated, const Controller& design) {
+    return is_design_of(simulated, design.method) &&
+           (simulated.sensors == 0 || std::cmp_equal(simulated.sensors, design.sensors()));
+}
+
+}  // namespace
+
+Subject Coordinates::extend(Subject subject) const {
+    for (const job::AxisEntry& entry : job::axis_table) {
+        if (entry.axis > Axis::beta_offset && (*this)[entry.axis] != entry.neutral) {
+            subject = hash_of(subject, std::string(entry.name), (*this)[entry.axis]);
+        }
+    }
+    return subject;
+}
+
+std::span<const job::SimulatedController> simulated_controllers(const job::Job& job) {
+    return job.simulate ? job.simulate->controllers : std::span<const job::SimulatedController>{};
+}
+
+const job::Simulate& simulate_of(const job::Job& job) {
+    if (!job.simulate) {
+        throw std::logic_error("the job has no [simulate] section");
+    }
+    return *job.simulate;
+}
+
+std::vector<Sensor> layout_sensors(const job::Method& layout) {
+    std::vector<Sensor> sensors;
+    sensors.reserve(layout.sensors.size() + layout.rows.size());
+    for (const job::Sensor& sensor : layout.sensors) {
+        sensors.push_back({static_cast<std::uint8_t>(sensor.kind), sensor.height});
+    }
+    for (const int row : layout.rows) {
+        sensors.push_back({0, static_cast<double>(row)});
+    }
+    return sensors;
+}
+
+Grid::Grid(const job::Job& job, const Flow& flow)
+    : job_(&job),
+      flow_(&flow),
+      point_axes_(axes_of(Role::point)),
+      condition_axes_(axes_of(Role::condition)) {
+    for (const job::AxisEntry& entry : job::axis_table) {
+        values_[entry.axis] = job.values(entry.axis);
+    }
+    std::ranges::replace(values_[Axis::actuator_count], job::all_columns,
+                         static_cast<double>(flow.inputs));
+    std::set<double> counts;
+    for (std::size_t method = 0; method < job.design.methods.size(); ++method) {
+        std::ranges::copy(counts_of(method), std::inserter(counts, counts.end()));
+    }
+    values_[Axis::sensors].assign(counts.begin(), counts.end());
+    list_controllers();
+}
+
+std::uint64_t Grid::size(std::span<const Axis> axes) const {
+    std::uint64_t cells = 1;
+    for (const Axis axis : axes) {
+        cells *= values_[axis].size();
+    }
+    return cells;
+}
+
+std::uint64_t Grid::cell_of(std::span<const Axis> axes, const Coordinates& at) const {
+    std::uint64_t cell = 0;
+    for (const Axis axis : axes) {
+        const std::vector<double>& values = values_[axis];
+        cell = cell * values.size() + (std::ranges::lower_bound(values, at[axis]) - values.begin());
+    }
+    return cell;
+}
+
+void Grid::move_to(std::span<const Axis> axes, std::uint64_t cell, Coordinates& at) const {
+    for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
+        at[*axis] = values_[*axis][cell % values_[*axis].size()];
+        cell /= values_[*axis].size();
+    }
+}
+
+std::vector<double> Grid::counts_of(std::size_t index) const {
+    const job::Method& method = job_->design.methods[index];
+    if (!method.takes_count) {
+        const bool all = method.selection == job::Selection::all;
+        return {static_cast<double>((all ? flow_->library({}) : layout_sensors(method)).size())};
+    }
+    std::set<double> counts;
+    if (method.listed) {
+        counts.insert(job_->values(Axis::sensors).begin(), job_->values(Axis::sensors).end());
+    }
+    for (const job::SimulatedController& simulated : simulated_controllers(*job_)) {
+        if (is_design_of(simulated, index)) {
+            counts.insert(simulated.sensors);
+        }
+    }
+    return {counts.begin(), counts.end()};
+}
+
+void Grid::list_controllers() {
+    Controller controller;
+    controller[Axis::actuator_count] = static_cast<double>(flow_->inputs);
+    for (const Controller::Kind kind : {Controller::Kind::open, Controller::Kind::lqr}) {
+        controllers_.emplace_back(controller).kind = kind;
+    }
+    const std::vector<Axis> axes = axes_of(Role::design);
+    const auto after_sensors = std::span(axes).subspan(1);
+    for (; controller.method < job_->design.methods.size(); ++controller.method) {
+        for (const double count : counts_of(controller.method)) {
+            controller[Axis::sensors] = count;
+            for (std::uint64_t cell = 0; cell < size(after_sensors); ++cell) {
+                move_to(after_sensors, cell, controller);
+                controller.series = controller.method * size(after_sensors) + cell;
+                controller.cell = controller.method * size(axes) + cell_of(axes, controller);
+                controllers_.push_back(controller);
+            }
+        }
+    }
+}
+
+std::uint64_t Grid::point_count() const {
+    return std::max<std::size_t>(job_->design.wavenumbers.size(), 1) *
+           size(std::span(point_axes_).subspan(wavenumber_axes));
+}
+
+Point Grid::point(std::uint64_t index) const {
+    const auto others = std::span(point_axes_).subspan(wavenumber_axes);
+    Point point;
+    move_to(others, index, point);
+    if (flow_->has_wavenumbers) {
+        const job::Wavenumber& wavenumber = job_->design.wavenumbers[index / size(others)];
+        point[Axis::alpha] = wavenumber.alpha;
+        point[Axis::beta] = wavenumber.beta;
+    }
+    point.index = index;
+    point.cell = cell_of(point_axes_, point);
+    return point;
+}
+
+Point Grid::largest_point() const {
+    Point point;
+    point[Axis::beta] =
+        std::ranges::max(values_[Axis::beta], {}, [](double beta) { return beta != 0; });
+    return point;
+}
+
+std::uint64_t Grid::design_count() const {
+    std::uint64_t count = 0;
+    for (std::uint64_t index = 0; index < point_count(); ++index) {
+        count += std::count_if(
+            controllers_.begin() + lqr + 1, controllers_.end(),
+            [this, at = point(index)](const Controller& one) { return is_requested(at, one); });
+    }
+    return count;
+}
+
+Condition Grid::condition(std::size_t index) const {
+    Condition condition;
+    move_to(condition_axes_, index, condition);
+    return condition;
+}
+
+std::size_t Grid::design_condition(const Point& point) const {
+    return cell_of(condition_axes_, Condition(point.reynolds()));
+}
+
+bool Grid::is_requested(const Point& point, const Controller& controller) const {
+    if (controller.kind != Controller::Kind::design) {
+        return true;
+    }
+    const job::Method& method = job_->design.methods[controller.method];
+    if (method.takes_count && controller.sensors() > flow_->library(point).size()) {
+        return false;
+    }
+    if (method.listed &&
+        (!method.takes_count ||
+         std::ranges::binary_search(job_->values(Axis::sensors), controller[Axis::sensors]))) {
+        return true;
+    }
+    return std::ranges::any_of(simulated_controllers(*job_), [&](const auto& simulated) {
+        return is_same(simulated, controller) &&
+               simulate_of(*job_).acts_at(simulated, {point.alpha(), point.beta()});
+    });
+}
+
+std::size_t Grid::controller_of(const job::SimulatedController& simulated) const {
+    if (simulated.kind != job::SimulatedController::Kind::design) {
+        return simulated.kind == job::SimulatedController::Kind::none ? open : lqr;
+    }
+    std::size_t index = lqr + 1;
+    while (!is_same(simulated, controllers_.at(index))) {
+        ++index;
+    }
+    return index;
+}
+
+bool Grid::is_requested(const Point& point, const Condition& condition) const {
+    return !flow_->has_wavenumbers || point.alpha() + condition[Axis::alpha_offset] != 0 ||
+           point.beta() + condition[Axis::beta_offset] != 0;
+}
+
+}  // namespace sweep::study

@@ -1,0 +1,187 @@
+#include "sweep/study/study.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "plants/flows.hpp"
+#include "records/hash.hpp"
+#include "records/subject_kind.hpp"
+
+namespace sweep::study {
+namespace {
+
+struct Briefing {
+    std::string name;
+    std::string text;
+    OwnPlants plants;
+
+    static void fields(auto& self, auto& visit) { visit(self.name, self.text, self.plants); }
+};
+
+/// The first simulated controller with more sensors than a library that it must choose from.
+std::string find_oversized_controller(const job::Job& job, const Flow& flow) {
+    for (const job::SimulatedController& simulated : simulated_controllers(job)) {
+        for (const job::Wavenumber& at : job.design.wavenumbers) {
+            Point point;
+            point[Axis::beta] = at.beta;
+            const std::size_t candidates = flow.library(point).size();
+            if (std::cmp_greater(simulated.sensors, candidates) &&
+                simulate_of(job).acts_at(simulated, at)) {
+                return fmt::format("has \"{}\", but the library at [{}, {}] has only {} sensors",
+                                   simulated.name, at.alpha, at.beta, candidates);
+            }
+        }
+    }
+    return "";
+}
+
+void check_sizes(const job::Job& job, const Flow& flow, const Grid& grid) {
+    std::vector<job::Problem> problems;
+    const auto refuse = [&](const std::string& key, const std::string& complaint) {
+        problems.push_back(job::problem_at(job, key, complaint));
+    };
+    const std::size_t candidates = flow.library(grid.largest_point()).size();
+    if (const auto& counts = job.values(Axis::sensors);
+        !counts.empty() && counts.back() > static_cast<double>(candidates)) {
+        refuse("design.sensors",
+               fmt::format("asks for {} sensors, but {} has only {}", counts.back(),
+                           flow.library_name(grid.largest_point()), candidates));
+    }
+    if (const double count = grid.values(Axis::actuator_count).back();
+        count > static_cast<double>(flow.inputs)) {
+        refuse("design.actuator_count",
+               fmt::format("asks for {} actuators, but B has only {} columns", count, flow.inputs));
+    }
+    for (const job::Method& method : job.design.methods) {
+        if (!method.rows.empty() &&
+            std::cmp_greater_equal(std::ranges::max(method.rows), candidates)) {
+            refuse("layouts." + method.name + ".rows",
+                   fmt::format("has row {}, but the rows of C run from 0 to {}",
+                               std::ranges::max(method.rows), candidates - 1));
+        }
+    }
+    if (const std::string complaint = find_oversized_controller(job, flow); !complaint.empty()) {
+        refuse("simulate.controllers", complaint);
+    }
+    if (!problems.empty()) {
+        throw job::JobError(job.name, std::move(problems));
+    }
+}
+
+}  // namespace
+
+struct Study::Data {
+    job::Job job;
+    OwnPlants plants;
+    std::unique_ptr<const Flow> flow;
+    Grid grid;
+    Subject library_hash;
+    std::vector<Subject> method_hashes;
+    std::vector<std::uint64_t> tags;
+    std::vector<std::pair<std::uint64_t, std::size_t>> conditions_by_tag;
+
+    Data(job::Job given_job, OwnPlants given_plants)
+        : job(std::move(given_job)),
+          plants(std::move(given_plants)),
+          flow(job.has_own_plant() ? make_own_flow(job, plants) : make_channel_flow(job)),
+          grid(job, *flow),
+          library_hash(
+              hash_of(job.library.kinds, job.library.heights, job.is_on("library.normalise"))) {
+        check_sizes(job, *flow, grid);
+        for (const job::Method& method : job.design.methods) {
+            method_hashes.push_back(hash_method(method));
+        }
+        for (std::size_t index = 0; index < grid.condition_count(); ++index) {
+            const Condition at = grid.condition(index);
+            const Subject flow_hash = flow->reynolds_hash(at.reynolds());
+            tags.push_back(
+                at.extend(hash_of(flow_hash, at[Axis::alpha_offset], at[Axis::beta_offset])).low);
+            conditions_by_tag.emplace_back(tags.back(), index);
+        }
+        std::ranges::sort(conditions_by_tag);
+    }
+
+    [[nodiscard]] Subject wave_hash(const Point& point) const {
+        return point.extend(flow->wave_hash(point));
+    }
+
+    [[nodiscard]] Subject point_hash(const Point& point) const {
+        return hash_of(wave_hash(point), flow->reynolds_hash(point.reynolds()),
+                       flow->has_input_weight ? 0.0 : point[Axis::control_weight]);
+    }
+
+    /// A layout is known by its sensors, so renaming it loses nothing.
+    [[nodiscard]] Subject hash_method(const job::Method& method) const {
+        std::vector<Subject> further_flows;
+        further_flows.reserve(job.design.robust_reynolds.size());
+        for (const double reynolds : job.design.robust_reynolds) {
+            further_flows.push_back(flow->reynolds_hash(reynolds));
+        }
+        const bool layout = method.selection == job::Selection::layout;
+        // `normalise` also bears on the choice of actuators.
+        const bool uses_library = !layout || flow->chooses_actuators;
+        return hash_of(layout ? hash_of(layout_sensors(method)) : hash_of(method.name),
+                       uses_library ? library_hash : Subject{},
+                       job.design.solver == job::Solver::anderson_moore, further_flows);
+    }
+};
+
+Study::Study(job::Job job, OwnPlants plants)
+    : data_(std::make_shared<const Data>(std::move(job), std::move(plants))) {}
+
+std::string Study::pack() const { return encode(data_->job.name, data_->job.text, data_->plants); }
+
+Study Study::unpack(std::string_view bytes) {
+    auto briefing = decode<Briefing>(bytes);
+    return Study(job::parse_job(briefing.text, briefing.name), std::move(briefing.plants));
+}
+
+const job::Job& Study::job() const { return data_->job; }
+
+const Grid& Study::grid() const { return data_->grid; }
+
+const Flow& Study::flow() const { return *data_->flow; }
+
+Subject Study::loop_subject(const Point& point, std::size_t controller) const {
+    if (controller == Grid::open) {
+        return hash_of(SubjectKind::open, data_->wave_hash(point));
+    }
+    if (controller == Grid::lqr) {
+        return hash_of(SubjectKind::lqr, data_->point_hash(point));
+    }
+    const Controller& design = grid().controllers()[controller];
+    return design.extend(
+        hash_of(SubjectKind::design, data_->point_hash(point), data_->method_hashes[design.method],
+                std::uint64_t{design.sensors()}, std::uint64_t{design.actuators()}));
+}
+
+Subject Study::search_subject(const Point& point, std::size_t controller) const {
+    const Controller& design = grid().controllers()[controller];
+    return design.extend(hash_of(SubjectKind::search, data_->point_hash(point),
+                                 data_->method_hashes[design.method],
+                                 std::uint64_t{design.actuators()}));
+}
+
+Subject Study::point_subject(const Point& point) const {
+    return hash_of(SubjectKind::point, data_->point_hash(point), data_->library_hash);
+}
+
+Subject Study::plant_subject(const Point& point) const {
+    return hash_of(SubjectKind::plant, data_->wave_hash(point),
+                   flow().reynolds_hash(point.reynolds()), data_->library_hash);
+}
+
+std::uint64_t Study::condition_tag(std::size_t condition) const { return data_->tags[condition]; }
+
+std::optional<std::size_t> Study::find_condition(std::uint64_t tag) const {
+    const auto& table = data_->conditions_by_tag;
+    const auto found = std::ranges::lower_bound(table, std::pair(tag, std::size_t{0}));
+    if (found == table.end() || found->first != tag) {
+        return std::nullopt;
+    }
+    return found->second;
+}
+
+}  // namespace sweep::study

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "plants/plant_family.hpp"
+#include "sweep/control/output_feedback.hpp"
+#include "sweep/selection/balanced.hpp"
+#include "sweep/selection/column_norms.hpp"
+#include "sweep/study/study.hpp"
+
+namespace sweep::study {
+
+/// An operating point with a choice of actuators, and what all its designs share, each made when
+/// first needed. Whatever needs the LQR throws control::NotStabilisable if there is none.
+class DesignProblem {
+  public:
+    /// The study and the plants must outlive the problem.
+    DesignProblem(const Study& study, PlantFamily& plants, const Point& point,
+                  std::vector<std::uint32_t> actuators, bool refined = false);
+
+    [[nodiscard]] const control::Plant& plant() const { return plant_; }
+    [[nodiscard]] const std::vector<Sensor>& library() const;
+
+    /// The full-information controller.
+    [[nodiscard]] Design regulator();
+    [[nodiscard]] const selection::Ranking& ranking();
+    [[nodiscard]] const selection::BalancedSelector& balanced();
+
+    [[nodiscard]] std::vector<Sensor> pick(const Rows& rows) const;
+    /// Whether the user's R stands between the solvers' inputs and the plant's.
+    [[nodiscard]] bool scales_inputs() const { return !input_scale_.is_empty(); }
+
+    /// The design Reynolds number, then the others that a gain must serve.
+    [[nodiscard]] std::vector<double> served_reynolds() const;
+    /// A loop on these sensors for each of those.
+    [[nodiscard]] std::vector<control::Loop> loops(const std::vector<Sensor>& sensors);
+
+    /// The best gain on these sensors for all those loops together.
+    [[nodiscard]] Result<Design> output_feedback(const std::vector<Sensor>& sensors);
+
+  private:
+    [[nodiscard]] control::Plant restricted_plant(double reynolds) const;
+    [[nodiscard]] const control::DesignPoint& design_point(double reynolds);
+    [[nodiscard]] arma::cx_mat in_user_units(const arma::cx_mat& gain) const;
+    [[nodiscard]] arma::cx_mat outputs(const std::vector<Sensor>& sensors, double reynolds) const;
+
+    const Study* study_;
+    PlantFamily* plants_;
+    Point point_;
+    std::vector<std::uint32_t> actuators_;
+    bool refined_;
+    control::Plant plant_;
+    /// With the user's R = U*U, the solvers get the inputs U u and a weight of 1. This is U^-1.
+    arma::cx_mat input_scale_;
+    std::map<double, control::DesignPoint> design_points_;
+    std::optional<selection::Ranking> ranking_;
+    std::optional<selection::BalancedSelector> balanced_;
+};
+
+/// 0, 1, ... for every input of the study's plants.
+[[nodiscard]] std::vector<std::uint32_t> all_actuators(const Study& study);
+
+/// Rising, so that the same set gets the same gain from every method.
+[[nodiscard]] inline Rows to_sorted_rows(const arma::uvec& indices) {
+    return arma::conv_to<Rows>::from(arma::sort(indices));
+}
+
+[[nodiscard]] inline arma::uvec to_indices(const std::vector<std::uint32_t>& values) {
+    return arma::conv_to<arma::uvec>::from(values);
+}
+
+}  // namespace sweep::study

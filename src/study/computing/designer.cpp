@@ -1,0 +1,82 @@
+#include "designer.hpp"
+
+#include <algorithm>
+
+namespace sweep::study {
+namespace {
+
+constexpr std::size_t kept_reduced_problems = 8;
+
+std::vector<Sensor> choose_sensors(DesignProblem& problem, const job::Method& method,
+                                   std::size_t count, const Rows& found) {
+    switch (method.selection) {
+        case job::Selection::column_norms:
+            return problem.pick(to_sorted_rows(problem.ranking().order.head(count)));
+        case job::Selection::balanced:
+            return problem.pick(to_sorted_rows(problem.balanced().sensors(count)));
+        case job::Selection::all:
+            return problem.library();
+        case job::Selection::layout:
+            return layout_sensors(method);
+        case job::Selection::search:
+            return problem.pick(found);
+    }
+    throw std::logic_error("no rule chooses the sensors of " + method.name);
+}
+
+/// "bt" has a dual of its own. Every other method takes that of "ce".
+arma::uvec choose_actuators(DesignProblem& whole, const job::Method& method, std::size_t count,
+                            bool normalise) {
+    if (method.selection == job::Selection::balanced) {
+        return whole.balanced().actuators(count);
+    }
+    const arma::cx_mat& inputs = whole.plant().inputs;
+    const arma::cx_mat gain = to_matrix(whole.regulator().gain, inputs.n_cols);
+    return selection::rank_actuators(inputs, gain, normalise).order.head(count);
+}
+
+}  // namespace
+
+Designer::Designer(const Study& study, PlantFamily& plants, const Point& point)
+    : study_(&study),
+      plants_(&plants),
+      point_(point),
+      whole_(study, plants, point, all_actuators(study)),
+      reduced_(kept_reduced_problems) {}
+
+DesignProblem& Designer::problem_for(const Controller& controller) {
+    if (controller.actuators() == study_->flow().inputs) {
+        return whole_;
+    }
+    const job::Job& job = study_->job();
+    const Rows actuators =
+        to_sorted_rows(choose_actuators(whole_, job.design.methods[controller.method],
+                                        controller.actuators(), job.is_on("library.normalise")));
+
+    return reduced_.get(actuators,
+                        [&] { return DesignProblem(*study_, *plants_, point_, actuators); });
+}
+
+Result<Design> Designer::design(const Controller& controller, const Rows& found) {
+    try {
+        if (controller.kind == Controller::Kind::lqr) {
+            return {{Status::ok}, whole_.regulator()};
+        }
+        DesignProblem& problem = problem_for(controller);
+        const job::Method& method = study_->job().design.methods[controller.method];
+        return problem.output_feedback(
+            choose_sensors(problem, method, controller.sensors(), found));
+    } catch (const control::NotStabilisable& error) {
+        return {{Status::no_stabilising_gain, error.what()}};
+    }
+}
+
+const Design& Designer::refined_regulator() {
+    if (!refined_regulator_) {
+        refined_regulator_ =
+            DesignProblem(*study_, *plants_, point_, all_actuators(*study_), true).regulator();
+    }
+    return *refined_regulator_;
+}
+
+}  // namespace sweep::study

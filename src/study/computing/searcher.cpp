@@ -1,0 +1,94 @@
+#include "searcher.hpp"
+
+#include <algorithm>
+
+#include "sweep/study/verdicts.hpp"
+
+namespace sweep::study {
+namespace {
+
+constexpr std::size_t kept_problems = 8;
+
+std::vector<arma::uword> find_mirrors(const std::vector<Sensor>& library) {
+    std::map<Sensor, arma::uword> rows;
+    for (arma::uword row = 0; row < library.size(); ++row) {
+        rows.emplace(library[row], row);
+    }
+    std::vector<arma::uword> mirrors(library.size());
+    for (const auto& [sensor, row] : rows) {
+        const auto image = rows.find({sensor.kind, -sensor.place});
+        mirrors[row] = image == rows.end() ? row : image->second;
+    }
+    return mirrors;
+}
+
+}  // namespace
+
+Searcher::Searcher(const Study& study, Designer& designer, Evaluator& evaluator, const Point& point)
+    : study_(&study),
+      designer_(&designer),
+      evaluator_(&evaluator),
+      point_(point),
+      problems_(kept_problems) {}
+
+const selection::SearchProblem& Searcher::problem(const Controller& controller) {
+    return problems_.get(controller.series, [&] {
+        DesignProblem& design_problem = designer_->problem_for(controller);
+        selection::SearchOptions options{.normalise = study_->job().is_on("library.normalise")};
+        if (study_->flow().is_mirror_symmetric) {
+            options.mirrors = find_mirrors(design_problem.library());
+        }
+        if (study_->flow().has_grid()) {
+            options.accept = [this](const selection::SensorSet& rows,
+                                    const control::OutputFeedback& design) {
+                return is_resolved(rows, design.gain);
+            };
+        }
+        return selection::SearchProblem(design_problem.loops(design_problem.library()),
+                                        std::move(options));
+    });
+}
+
+bool Searcher::is_resolved(const selection::SensorSet& rows, const arma::cx_mat& gain) {
+    const Design design{designer_->whole().pick(to_sorted_rows(rows)), all_actuators(*study_),
+                        to_values(gain)};
+    const Loop loop{&design, point_.reynolds()};
+    return std::ranges::all_of(designer_->whole().served_reynolds(), [&](double reynolds) {
+        const Result<Growth> plain = evaluator_->growth(loop, Condition(reynolds));
+        const Result<Growth> refined = evaluator_->growth(loop, Condition(reynolds, true));
+        return resolution_error(plain, refined) <= resolution_tolerance;
+    });
+}
+
+Result<SearchStart> Searcher::start(const Controller& controller, std::size_t counts) {
+    try {
+        const selection::SearchMap map = problem(controller).map(counts);
+        SearchStart start{{map.mirrors.begin(), map.mirrors.end()}, {}};
+        for (const std::vector<selection::SensorSet>& seeds : map.seeds) {
+            for (const selection::SensorSet& seed : seeds) {
+                start.seeds.push_back(to_sorted_rows(seed));
+            }
+        }
+        // The search sees the inputs scaled by R, and "ce" and "bt" do not, so their sets differ.
+        DesignProblem& design_problem = designer_->problem_for(controller);
+        for (std::size_t count = 1; count <= counts && design_problem.scales_inputs(); ++count) {
+            start.seeds.push_back(to_sorted_rows(design_problem.balanced().sensors(count)));
+            start.seeds.push_back(to_sorted_rows(design_problem.ranking().order.head(count)));
+        }
+        return {{Status::ok}, std::move(start)};
+    } catch (const control::NotStabilisable& error) {
+        return {{Status::no_stabilising_gain, error.what()}};
+    }
+}
+
+Result<Score> Searcher::score(const Controller& controller, const Rows& rows, bool confirm) {
+    const selection::SearchProblem& search = problem(controller);
+    try {
+        return {{Status::ok}, {rows, search.score({{rows.begin(), rows.end()}, confirm})}};
+    } catch (const std::runtime_error& error) {
+        // A set that defeats the numerics would do so on every retry. It just loses.
+        return {{Status::not_converged, error.what()}, {rows, arma::datum::inf}};
+    }
+}
+
+}  // namespace sweep::study

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "designer.hpp"
+#include "evaluator.hpp"
+#include "sweep/selection/search.hpp"
+
+namespace sweep::study {
+
+/// A worker's side of the sensor searches of one operating point.
+class Searcher {
+  public:
+    /// The study, the designer and the evaluator must outlive the searcher.
+    Searcher(const Study& study, Designer& designer, Evaluator& evaluator, const Point& point);
+
+    /// For the counts up to `counts`.
+    [[nodiscard]] Result<SearchStart> start(const Controller& controller, std::size_t counts);
+    [[nodiscard]] Result<Score> score(const Controller& controller, const Rows& rows, bool confirm);
+
+  private:
+    [[nodiscard]] const selection::SearchProblem& problem(const Controller& controller);
+    [[nodiscard]] bool is_resolved(const selection::SensorSet& rows, const arma::cx_mat& gain);
+
+    const Study* study_;
+    Designer* designer_;
+    Evaluator* evaluator_;
+    Point point_;
+    Cache<std::size_t, selection::SearchProblem> problems_;  // by series
+};
+
+}  // namespace sweep::study

@@ -1,0 +1,84 @@
+#include "effort.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "quantities/table.hpp"
+
+namespace sweep::study {
+namespace {
+
+/// The size at which the table of quantities gives its seconds: 101 points, with beta != 0.
+constexpr double typical_states = 198;
+/// What does not shrink with the plant, as a share of the typical effort.
+constexpr double overhead = 0.02;
+
+/// Short enough that idle ranks can share a loop, and long enough to hide the cost of a message.
+constexpr double task_seconds = 0.04;
+/// With this many tasks even 1,024 ranks stay balanced, so a larger job gets longer ones, which
+/// spare the master's time and memory.
+constexpr double ample_tasks = 40'000;
+/// Bounds what a stop or a crash can lose.
+constexpr double longest_task_seconds = 5;
+constexpr double most_items = 256;
+
+/// Fitted to searches of the channel and of the Ginzburg-Landau plant: a count takes a screening
+/// for each sampled row and moved sensor, and more where mirror pairs walk too.
+constexpr std::size_t rows_per_move = 32;
+constexpr std::size_t moved_sensors = 6;
+constexpr double confirmations_per_count = 4.5;
+constexpr double walks_with_pairs = 2.3;
+
+double guess_items(const Study& study, const Point& point, Quantity quantity) {
+    const Grid& grid = study.grid();
+    if (quantity == Quantity::screening) {
+        const auto counts = static_cast<std::size_t>(grid.values(Axis::sensors).back());
+        return guess_trials(study, point, 1, counts).screenings;
+    }
+    const bool per_case = entry_of(quantity).owner == Owner::loop &&
+                          entry_of(quantity).coverage(study) == Coverage::all;
+    return static_cast<double>(grid.controllers().size() * (per_case ? grid.condition_count() : 1));
+}
+
+}  // namespace
+
+Effort guess_effort(const Study& study, const Point& point, Quantity quantity) {
+    const double size = static_cast<double>(study.flow().states(point)) / typical_states;
+    const double scale = overhead + std::pow(size, 3);
+    const QuantityEntry& entry = entry_of(quantity);
+    return {scale * entry.seconds, scale * entry.setup_seconds,
+            guess_items(study, point, quantity)};
+}
+
+double guess_evaluation_seconds(const Study& study, const Point& point) {
+    double seconds = 0;
+    for (const QuantityEntry& entry : quantity_table()) {
+        if (entry.owner == Owner::loop && entry.coverage(study) > Coverage::recommended) {
+            const std::size_t items =
+                entry.coverage(study) == Coverage::all ? study.grid().condition_count() : 1;
+            seconds += static_cast<double>(items) * guess_effort(study, point, entry.code).per_item;
+        }
+    }
+    return seconds;
+}
+
+TrialCounts guess_trials(const Study& study, const Point& point, std::size_t first,
+                         std::size_t last) {
+    const double walks = study.flow().is_mirror_symmetric ? walks_with_pairs : 1;
+    const std::size_t rows = std::min(study.flow().library(point).size(), rows_per_move);
+    TrialCounts trials;
+    for (std::size_t count = first; count <= last; ++count) {
+        trials.screenings += walks * static_cast<double>(rows * std::min(count, moved_sensors));
+        trials.confirmations += walks * confirmations_per_count;
+    }
+    return trials;
+}
+
+std::size_t items_per_task(const Study& study, const Effort& effort) {
+    const double items = static_cast<double>(study.grid().point_count()) * effort.items_at_point;
+    const double wanted = std::max(task_seconds / effort.per_item, items / ample_tasks);
+    const double allowed = std::min(longest_task_seconds / effort.per_item, most_items);
+    return static_cast<std::size_t>(std::max(std::round(std::min(wanted, allowed)), 1.0));
+}
+
+}  // namespace sweep::study

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "sweep/study/study.hpp"
+
+namespace sweep::study {
+
+/// Guesses, in seconds on a current core. They shape the schedule and never a result.
+struct Effort {
+    double per_item = 0;
+    double setup = 0;  // on a worker that is new to the point
+    double items_at_point = 0;
+};
+
+[[nodiscard]] Effort guess_effort(const Study& study, const Point& point, Quantity quantity);
+
+/// Of all that is evaluated on one loop.
+[[nodiscard]] double guess_evaluation_seconds(const Study& study, const Point& point);
+
+struct TrialCounts {
+    double screenings = 0;
+    double confirmations = 0;
+};
+
+/// How many sets a search tries to settle the counts from `first` to `last`.
+[[nodiscard]] TrialCounts guess_trials(const Study& study, const Point& point, std::size_t first,
+                                       std::size_t last);
+
+/// How many items of a quantity go into one task.
+[[nodiscard]] std::size_t items_per_task(const Study& study, const Effort& effort);
+
+}  // namespace sweep::study

@@ -1,0 +1,279 @@
+#include "sweep/study/estimate.hpp"
+
+#include <algorithm>
+#include <ctime>
+#include <map>
+#include <set>
+
+#include "computing/evaluator.hpp"
+#include "effort.hpp"
+#include "planning/missing_work.hpp"
+#include "planning/planners.hpp"
+#include "quantities/table.hpp"
+#include "simulation_demand.hpp"
+#include "sweep/study/worker.hpp"
+
+namespace sweep::study {
+namespace {
+
+/// How many points are timed, how many designs of each method, and how many items of each task.
+constexpr std::size_t sample_size = 3;
+/// Trials differ more, and some end at once.
+constexpr std::size_t trial_sample_size = 6;
+/// No further point is timed after this much processor time.
+constexpr double patience_seconds = 15;
+
+/// The program with its libraries and MPI, before any work.
+constexpr double base_bytes = 45e6;
+/// Complex matrices of the plant's size that a rank holds to design, and for each condition.
+constexpr double design_matrices = 30;
+/// Checking the resolution keeps larger matrices too, but fewer.
+constexpr double refined_memory_factor = 2;
+constexpr double condition_matrices = 3;
+/// What the journal adds to a record on disk, and what its index takes in memory.
+constexpr double frame_bytes = 32;
+constexpr double index_bytes = 48;
+/// A results file without data, what the perturbations' many variables add to that, and how much
+/// of a record's size remains in it.
+constexpr double empty_results_bytes = 1.5e5;
+constexpr double empty_perturbations_bytes = 2.5e5;
+constexpr double results_share = 0.6;
+
+/// The middles of equal parts of a list.
+template <class Item>
+std::vector<Item> spread(const std::vector<Item>& items, std::size_t most = sample_size) {
+    const std::size_t count = std::min(items.size(), most);
+    std::vector<Item> sample;
+    for (std::size_t part = 0; part < count; ++part) {
+        sample.push_back(items[(2 * part + 1) * items.size() / (2 * count)]);
+    }
+    return sample;
+}
+
+double processor_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+struct Cost {
+    double seconds = 0;
+    double bytes = 0;
+    double records = 0;
+
+    void add(const Cost& other, double times) {
+        seconds += times * other.seconds;
+        bytes += times * other.bytes;
+        records += times * other.records;
+    }
+};
+
+/// Measures what all the tasks of one point cost.
+class Sampler {
+  public:
+    Sampler(const Study& study, const Point& point)
+        : study_(&study), point_(point), worker_(study) {}
+
+    Cost run() {
+        std::map<std::pair<Controller::Kind, std::size_t>, std::vector<Task>> designs;
+        for (const Task& task : find_missing_work(*study_, nothing_, point_).tasks) {
+            const Controller& controller = study_->grid().controllers()[task.controller];
+            if (task.quantity == Quantity::design) {
+                designs[{controller.kind, controller.method}].push_back(task);
+            } else {
+                charge(task, 1);
+            }
+        }
+        for (const auto& [method, tasks] : designs) {
+            warm_.erase(Quantity::design);  // Each method has a preparation of its own.
+            charge_designs(tasks);
+        }
+        return cost_;
+    }
+
+  private:
+    void charge_designs(const std::vector<Task>& tasks) {
+        std::vector<Task> sample = spread(tasks);
+        if (awaits_search(*study_, tasks.back())) {
+            charge_search(tasks.back(), sample);
+        }
+        const double share = static_cast<double>(tasks.size()) / static_cast<double>(sample.size());
+        for (const Task& task : sample) {
+            const Record record = charge(task, share);
+            const Archive only_this = [&](const Subject&) { return std::vector{record.payload}; };
+            const LoopResults loop = read_loop(*study_, only_this, point_, task.controller);
+            if (!loop.design.has_value()) {
+                continue;
+            }
+            MissingWork work;
+            add_evaluations(*study_, point_, loop, work);
+            for (const Task& evaluation : work.tasks) {
+                charge(evaluation, share);
+            }
+            // About one design of each method is recommended.
+            const auto at_design = static_cast<std::uint32_t>(loop.design_condition);
+            for (const StoredResults::Items& stored : loop.quantities) {
+                if (stored.coverage == Coverage::recommended && &task == &sample.back() &&
+                    task.controller != Grid::lqr) {
+                    charge({stored.quantity,
+                            task.point,
+                            task.controller,
+                            {at_design},
+                            loop.design.value},
+                           1);
+                }
+            }
+        }
+    }
+
+    /// Times trials of the search's own seeds, and gives those to the sampled designs as well.
+    void charge_search(const Task& last, std::vector<Task>& designs) {
+        const Grid& grid = study_->grid();
+        const auto counts =
+            static_cast<std::uint32_t>(grid.controllers()[last.controller].sensors());
+        const double searches = static_cast<double>(grid.controllers().back().series + 1) /
+                                static_cast<double>(study_->job().design.methods.size());
+        const Record record =
+            charge({Quantity::search_start, last.point, last.controller, {counts}}, searches);
+        const auto start =
+            find_result<SearchStart>({record.payload}, Quantity::search_start, counts);
+        const TrialCounts trials = guess_trials(*study_, point_, 1, counts);
+        const std::vector<Rows> sample = spread(start.value.seeds, trial_sample_size);
+        for (const Rows& rows : sample) {
+            const double share = searches / static_cast<double>(sample.size());
+            charge({Quantity::screening, last.point, last.controller, {0}, {}, {rows}},
+                   share * trials.screenings);
+            charge({Quantity::confirmation, last.point, last.controller, {0}, {}, {rows}},
+                   share * trials.confirmations);
+        }
+        for (Task& design : designs) {
+            const auto seed = std::ranges::find(
+                start.value.seeds, grid.controllers()[design.controller].sensors(), &Rows::size);
+            if (seed != start.value.seeds.end()) {
+                design.sets = {*seed};
+            }
+        }
+    }
+
+    /// Runs some of the task's items, and counts the whole task so many times.
+    Record charge(Task task, double times) {
+        const QuantityEntry& entry = entry_of(task.quantity);
+        const bool slow = entry.coverage(*study_) == Coverage::design_condition;
+        if (slow && known_.contains(task.quantity)) {
+            cost_.add(known_[task.quantity], times);
+            return {};
+        }
+        const std::size_t items = task.items.size();
+        const bool first =
+            !slow && task.controller != Grid::open && warm_.insert(task.quantity).second;
+        const bool first_of_plant = entry.owner == Owner::plant;
+        if ((first || first_of_plant) && items > sample_size) {
+            charge_preparation(task);
+        }
+        task.items = spread(task.items);
+        const double scale = static_cast<double>(items) / static_cast<double>(task.items.size());
+
+        Record record;
+        Cost cost{.seconds = scale * time(task, record)};
+        // The first task of a kind also fills the caches, which a second run tells apart.
+        if (first) {
+            const double warm_seconds = scale * time(task, record);
+            setup_seconds_[task.quantity] = std::max(cost.seconds - warm_seconds, 0.0);
+            cost_.seconds += setup_seconds_[task.quantity];
+            cost.seconds = warm_seconds;
+        }
+        const std::size_t kept = kept_conditions(study_->flow().states(point_));
+        if (items > kept) {
+            const double missed = static_cast<double>(items - kept) / static_cast<double>(items);
+            cost.seconds += missed * setup_seconds_[task.quantity];
+        }
+        const Effort effort = guess_effort(*study_, point_, task.quantity);
+        cost.records = std::ceil(static_cast<double>(items) /
+                                 static_cast<double>(items_per_task(*study_, effort)));
+        cost.bytes = scale * static_cast<double>(record.payload.size());
+        known_[task.quantity] = cost;
+        cost_.add(cost, times);
+        return record;
+    }
+
+    /// What a task does once, such as an LQR, must not be scaled up with its items.
+    void charge_preparation(Task task) {
+        Record record;
+        task.items.resize(1);
+        cost_.seconds += time(task, record);
+    }
+
+    double time(const Task& task, Record& record) {
+        const double start = processor_seconds();
+        record = worker_.run(encode(task)).front();
+        return processor_seconds() - start;
+    }
+
+    const Study* study_;
+    Point point_;
+    Worker worker_;
+    Archive nothing_ = [](const Subject&) { return std::vector<std::string>{}; };
+    std::set<Quantity> warm_;
+    std::map<Quantity, double> setup_seconds_;
+    std::map<Quantity, Cost> known_;
+    Cost cost_;
+};
+
+Cost total_cost(const Study& study) {
+    const Grid& grid = study.grid();
+    const auto size_of = [&](std::uint64_t index) {
+        return guess_effort(study, grid.point(index), Quantity::design).per_item;
+    };
+    Cost sampled;
+    double sampled_size = 0;
+    const double start = processor_seconds();
+    const std::uint64_t count = std::min<std::uint64_t>(grid.point_count(), sample_size);
+    for (std::uint64_t part = 0; part < count; ++part) {
+        const std::uint64_t index = (2 * part + 1) * grid.point_count() / (2 * count);
+        sampled.add(Sampler(study, grid.point(index)).run(), 1);
+        sampled_size += size_of(index);
+        if (part + 1 == count || processor_seconds() - start > patience_seconds) {
+            const double points = static_cast<double>(grid.point_count());
+            sampled.bytes *= points / static_cast<double>(part + 1);
+            sampled.records *= points / static_cast<double>(part + 1);
+            break;
+        }
+    }
+    double total_size = 0;
+    for (std::uint64_t index = 0; index < grid.point_count(); ++index) {
+        total_size += size_of(index);
+    }
+    sampled.seconds *= total_size / sampled_size;
+    return sampled;
+}
+
+double worker_bytes(const Study& study) {
+    const Grid& grid = study.grid();
+    const std::size_t most_states = study.flow().states(grid.largest_point());
+    const auto states = static_cast<double>(most_states);
+    const auto conditions =
+        static_cast<double>(std::min(grid.condition_count(), kept_conditions(most_states)));
+    const double growth =
+        study.job().is_on("evaluate.check_resolution") ? refined_memory_factor : 1;
+    const double matrices = growth * (design_matrices + condition_matrices * conditions);
+    return base_bytes + 2 * static_cast<double>(study.pack().size()) +
+           matrices * states * states * sizeof(std::complex<double>);
+}
+
+}  // namespace
+
+Estimate estimate(const Study& study) {
+    const Storage empty{[](const Subject&) { return std::vector<std::string>{}; }};
+    const Cost cost = total_cost(study);
+    const double worker = worker_bytes(study);
+    Estimate result{
+        .cases = make_case_planner(study, empty)->counts().front().total(),
+        .core_seconds = cost.seconds,
+        .worker_bytes = worker,
+        .master_bytes = worker + index_bytes * cost.records,
+        .results_bytes = empty_results_bytes + results_share * cost.bytes +
+                         (study.job().is_on("save.perturbations") ? empty_perturbations_bytes : 0),
+        .journal_bytes = cost.bytes + frame_bytes * cost.records};
+    if (study.job().simulate) {
+        add_simulations(study, result);
+    }
+    return result;
+}
+
+}  // namespace sweep::study

@@ -1,0 +1,139 @@
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+
+#include "missing_work.hpp"
+#include "planners.hpp"
+#include "quantities/table.hpp"
+#include "simulation/simulator.hpp"
+
+namespace sweep::study {
+namespace {
+
+/// It holds the tasks of a point only from when they are drawn until they finish. It also words the
+/// failures of every Task, whichever planner has handed that out.
+class CasePlanner final : public Planner {
+  public:
+    CasePlanner(Study study, Storage storage)
+        : study_(std::move(study)), storage_(std::move(storage)) {
+        for (std::uint64_t index = 0; index < study_.grid().point_count(); ++index) {
+            const WorkCount count = missing_at(index).count;
+            std::ranges::transform(count_.by_status, count.by_status, count_.by_status.begin(),
+                                   std::plus{});
+            count_.evaluations += count.evaluations;
+            count_.evaluations_done += count.evaluations_done;
+            count_.is_complete = count_.is_complete && count.is_complete;
+            unfinished_.push_back(!count.is_complete);
+        }
+        if (!count_.is_complete && count_.missing() == 0) {
+            count_.remark = "Baselines, resolution checks or saved analysis are still missing.";
+        }
+    }
+
+    std::vector<Assignment> draw() override {
+        std::vector<Assignment> assignments;
+        for (; assignments.empty() && next_point_ < unfinished_.size(); ++next_point_) {
+            if (unfinished_[next_point_]) {
+                MissingWork work = missing_at(next_point_);
+                hand_out(std::move(work.tasks), assignments);
+                hand_out(std::move(work.checks), assignments);
+            }
+        }
+        return assignments;
+    }
+
+    std::vector<Assignment> finished(const FinishedTask& done) override {
+        if (is_simulation(done.input)) {
+            return {};
+        }
+        const auto task = decode<Task>(done.input);
+        const QuantityEntry& entry = entry_of(task.quantity);
+        const bool is_check = entry.coverage(study_) == Coverage::recommended;
+        for (const std::string& reason : failures_in(done.payload)) {
+            storage_.report_failure(describe(study_, task) + " failed: " + reason);
+            if (is_check) {
+                failed_checks_.emplace(task.point, task.controller, task.quantity);
+            }
+        }
+        std::vector<Assignment> assignments;
+        if (entry.owner == Owner::design) {
+            follow_design(task, assignments);
+        } else if (entry.wanted == nullptr) {
+            return {};
+        } else if (entry.owner == Owner::loop && !is_check) {
+            count_.evaluations_done += task.items.size();
+        }
+        running_[task.point] -= awaits_search(study_, task) ? 0 : 1;
+        if (running_[task.point] == 0 && task.point < next_point_) {
+            hand_out(missing_at(task.point).checks, assignments);
+        }
+        if (running_[task.point] == 0) {
+            running_.erase(task.point);
+        }
+        return assignments;
+    }
+
+    std::optional<Record> failure(std::string_view input,
+                                  const std::string& reason) const override {
+        if (is_simulation(input)) {
+            return std::nullopt;
+        }
+        const auto task = decode<Task>(input);
+        PayloadWriter payload(task.quantity);
+        for (const std::uint64_t tag : tags_of(study_, task)) {
+            payload.add_failure(tag, reason);
+        }
+        return Record{subject_of(study_, task), payload.take()};
+    }
+
+    std::vector<WorkCount> counts() const override { return {count_}; }
+
+  private:
+    [[nodiscard]] MissingWork missing_at(std::uint64_t point) const {
+        return find_missing_work(study_, storage_.archive, study_.grid().point(point));
+    }
+
+    void hand_out(std::vector<Task> tasks, std::vector<Assignment>& assignments) {
+        for (Task& task : tasks) {
+            if (!awaits_search(study_, task) &&
+                !failed_checks_.contains({task.point, task.controller, task.quantity})) {
+                const std::size_t before = assignments.size();
+                std::uint64_t& running = running_[task.point];
+                assign(study_, std::move(task), assignments);
+                running += assignments.size() - before;
+            }
+        }
+    }
+
+    /// A search may finish a design before its point is drawn here, which then finds the
+    /// evaluations.
+    void follow_design(const Task& design, std::vector<Assignment>& assignments) {
+        const Point point = study_.grid().point(design.point);
+        const LoopResults loop = read_loop(study_, storage_.archive, point, design.controller);
+        MissingWork work;
+        add_evaluations(study_, point, loop, work);
+        // Evaluations may have outlived the record of their design.
+        count_.evaluations_done +=
+            loop.design.has_value() ? work.count.evaluations_done : work.count.evaluations;
+        if (design.point < next_point_) {
+            hand_out(std::move(work.tasks), assignments);
+        }
+    }
+
+    Study study_;
+    Storage storage_;
+    WorkCount count_{"case"};
+    std::vector<bool> unfinished_;
+    std::uint64_t next_point_ = 0;
+    std::unordered_map<std::uint64_t, std::uint64_t> running_;  // tasks, by point
+    /// By point and controller. They are not tried again in this run.
+    std::set<std::tuple<std::uint64_t, std::uint64_t, Quantity>> failed_checks_;
+};
+
+}  // namespace
+
+std::unique_ptr<Planner> make_case_planner(const Study& study, const Storage& storage) {
+    return std::make_unique<CasePlanner>(study, storage);
+}
+
+}  // namespace sweep::study

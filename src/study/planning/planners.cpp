@@ -1,0 +1,95 @@
+#include "planners.hpp"
+
+#include <span>
+
+#include "estimates/effort.hpp"
+#include "estimates/simulation_demand.hpp"
+#include "records/payload.hpp"
+
+namespace sweep::study {
+namespace {
+
+class AllPlanners final : public Planner {
+  public:
+    AllPlanners(const Study& study, const Storage& storage) {
+        for (const auto make : {make_case_planner, make_search_planner, make_simulation_planner}) {
+            planners_.push_back(make(study, storage));
+        }
+    }
+
+    std::vector<Assignment> draw() override { return gather(&Planner::draw); }
+    std::vector<Assignment> finished(const FinishedTask& task) override {
+        return gather(&Planner::finished, task);
+    }
+    std::vector<WorkCount> counts() const override { return gather(&Planner::counts); }
+
+    std::string prepare(std::string input) const override {
+        for (const auto& planner : planners_) {
+            input = planner->prepare(std::move(input));
+        }
+        return input;
+    }
+
+    std::optional<Record> failure(std::string_view input,
+                                  const std::string& reason) const override {
+        std::optional<Record> record;
+        for (auto planner = planners_.begin(); !record && planner != planners_.end(); ++planner) {
+            record = (*planner)->failure(input, reason);
+        }
+        return record;
+    }
+
+  private:
+    template <class Function, class... Arguments>
+    std::invoke_result_t<Function, Planner&, Arguments...> gather(
+        Function function, const Arguments&... arguments) const {
+        std::invoke_result_t<Function, Planner&, Arguments...> all;
+        for (const auto& planner : planners_) {
+            std::ranges::move(std::invoke(function, *planner, arguments...),
+                              std::back_inserter(all));
+        }
+        return all;
+    }
+
+    std::vector<std::unique_ptr<Planner>> planners_;
+};
+
+}  // namespace
+
+std::unique_ptr<Planner> make_planner(const Study& study, const Storage& storage) {
+    return std::make_unique<AllPlanners>(study, storage);
+}
+
+void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
+            double later_seconds) {
+    const Point point = study.grid().point(task.point);
+    const Effort effort = guess_effort(study, point, task.quantity);
+    if (task.quantity == Quantity::design) {
+        later_seconds += guess_evaluation_seconds(study, point) +
+                         guess_simulation_seconds(study, point, task.controller);
+    }
+    const std::vector<std::uint32_t> items = std::move(task.items);
+    const std::size_t longest = items_per_task(study, effort);
+    const std::size_t pieces = (items.size() + longest - 1) / longest;
+    for (std::size_t piece = 0; piece < pieces; ++piece) {
+        const std::size_t first = items.size() * piece / pieces;
+        const std::size_t count = items.size() * (piece + 1) / pieces - first;
+        const auto part = std::span(items).subspan(first, count);
+        task.items.assign(part.begin(), part.end());
+        assignments.push_back({encode(task), point.index,
+                               effort.per_item * static_cast<double>(count), effort.setup,
+                               later_seconds});
+    }
+}
+
+std::vector<std::string> failures_in(std::string_view payload) {
+    std::vector<std::string> reasons;
+    for (Entry& entry : decode<Heading>(payload).entries) {
+        if (entry.state.status == Status::failed) {
+            reasons.push_back(std::move(entry.state.reason));
+        }
+    }
+    return reasons;
+}
+
+}  // namespace sweep::study

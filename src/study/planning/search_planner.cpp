@@ -1,0 +1,224 @@
+#include <deque>
+#include <map>
+#include <optional>
+
+#include "estimates/effort.hpp"
+#include "estimates/simulation_demand.hpp"
+#include "planners.hpp"
+#include "records/payload.hpp"
+#include "sweep/selection/search.hpp"
+
+namespace sweep::study {
+namespace {
+
+selection::SensorSet to_set(const Rows& rows) { return {rows.begin(), rows.end()}; }
+
+selection::SearchMap to_map(const SearchStart& start, std::size_t counts) {
+    selection::SearchMap map{to_set(start.mirrors), {}};
+    map.seeds.resize(counts);
+    for (const Rows& seed : start.seeds) {
+        if (seed.size() <= counts) {
+            map.seeds.at(seed.size() - 1).push_back(to_set(seed));
+        }
+    }
+    return map;
+}
+
+/// The master's side of one sensor search, which serves one series of designs at one point. It goes
+/// on from the trials in the archive, a batch at a time.
+struct Search {
+    const Study& study;
+    std::deque<Task> designs{};  // that wait for their sensors, by rising count
+    std::optional<SearchStart> start{};
+    std::map<selection::Trial, double> scores{};
+    std::optional<ResultStatus> obstacle{};  // why the search cannot go on
+    std::size_t out = 0;                     // tasks of the last batch
+    std::size_t settled = 0;                 // counts
+
+    [[nodiscard]] std::size_t count_of(const Task& design) const {
+        return study.grid().controllers()[design.controller].sensors();
+    }
+
+    void read(const std::vector<std::string>& payloads) {
+        for_each_result<SearchStart>(
+            payloads, Quantity::search_start,
+            [&](std::uint64_t counts, Result<SearchStart> result) {
+                if (result.has_value() && counts >= count_of(designs.back())) {
+                    start = std::move(result.value);
+                }
+            });
+        for (const Quantity quantity : {Quantity::screening, Quantity::confirmation}) {
+            for_each_result<Score>(payloads, quantity, [&](std::uint64_t, Result<Score> result) {
+                if (result.has_value()) {
+                    scores[{to_set(result.value.rows), quantity == Quantity::confirmation}] =
+                        result.value.score;
+                }
+            });
+        }
+    }
+
+    [[nodiscard]] Task own_task(Quantity quantity) const {
+        return {quantity, designs.back().point, designs.back().controller};
+    }
+
+    void release_design(const selection::SensorSet& chosen, std::vector<Task>& tasks) {
+        Task& design = tasks.emplace_back(std::move(designs.front()));
+        designs.pop_front();
+        design.sets.emplace_back(chosen.begin(), chosen.end());
+        if (chosen.empty()) {
+            design.search_status = obstacle.value_or(
+                ResultStatus{Status::no_stabilising_gain,
+                             "the search found no set that stabilises the plant and is resolved"});
+        }
+    }
+
+    void add_trials(const std::vector<selection::Trial>& trials, Quantity quantity,
+                    std::vector<Task>& tasks) const {
+        const Point point = study.grid().point(designs.back().point);
+        const std::size_t longest = items_per_task(study, guess_effort(study, point, quantity));
+        std::size_t added = 0;
+        for (const selection::Trial& trial : trials) {
+            if (trial.confirm != (quantity == Quantity::confirmation)) {
+                continue;
+            }
+            if (added++ % longest == 0) {
+                tasks.push_back(own_task(quantity));
+                tasks.back().items.clear();
+            }
+            Task& task = tasks.back();
+            task.items.push_back(static_cast<std::uint32_t>(task.sets.size()));
+            task.sets.emplace_back(trial.sensors.begin(), trial.sensors.end());
+        }
+    }
+
+    void step(std::vector<Task>& tasks) {
+        const selection::SearchStep next =
+            selection::next_step(to_map(*start, count_of(designs.back())), scores);
+        settled = next.chosen.size();
+        add_trials(next.trials, Quantity::confirmation, tasks);
+        add_trials(next.trials, Quantity::screening, tasks);
+        out = tasks.size();
+        while (!designs.empty() && count_of(designs.front()) <= settled) {
+            release_design(next.chosen[count_of(designs.front()) - 1], tasks);
+        }
+    }
+
+    /// The next batch of trials, and the designs whose sensors are now known.
+    [[nodiscard]] std::vector<Task> next_tasks() {
+        std::vector<Task> tasks;
+        if (obstacle) {
+            while (!designs.empty()) {
+                release_design({}, tasks);
+            }
+        } else if (start) {
+            step(tasks);
+        } else {
+            tasks.push_back(own_task(Quantity::search_start));
+            tasks.back().items = {static_cast<std::uint32_t>(count_of(designs.back()))};
+            out = 1;
+        }
+        return tasks;
+    }
+
+    void absorb(std::string_view payload) {
+        --out;
+        read({std::string(payload)});
+        // To go on without a score would make the choice depend on what happened to fail.
+        for (const Entry& entry : decode<Heading>(payload).entries) {
+            if (!entry.state.has_value()) {
+                obstacle = entry.state;
+            }
+        }
+    }
+
+    /// A guess at the work that remains after the batch that is out, for each task of that batch.
+    [[nodiscard]] double later_seconds() const {
+        const Point point = study.grid().point(designs.back().point);
+        const TrialCounts trials =
+            guess_trials(study, point, settled + 1, count_of(designs.back()));
+        return (trials.screenings * guess_effort(study, point, Quantity::screening).per_item +
+                trials.confirmations * guess_effort(study, point, Quantity::confirmation).per_item +
+                guess_simulation_seconds(study, point, designs.back().controller)) /
+               static_cast<double>(out);
+    }
+};
+
+class SearchPlanner final : public Planner {
+  public:
+    SearchPlanner(Study study, Archive archive)
+        : study_(std::move(study)), archive_(std::move(archive)) {}
+
+    std::vector<Assignment> draw() override {
+        std::vector<Assignment> assignments;
+        for (; assignments.empty() && next_point_ < study_.grid().point_count(); ++next_point_) {
+            for (auto& [series, designs] : missing_designs(study_.grid().point(next_point_))) {
+                const auto search =
+                    searches_.emplace(Key{next_point_, series}, Search{study_, std::move(designs)})
+                        .first;
+                search->second.read(
+                    archive_(subject_of(study_, search->second.own_task(Quantity::search_start))));
+                advance(search, assignments);
+            }
+        }
+        return assignments;
+    }
+
+    std::vector<Assignment> finished(const FinishedTask& done) override {
+        std::vector<Assignment> assignments;
+        const auto quantity = decode<Quantity>(done.input);
+        if (quantity >= Quantity::search_start && quantity <= Quantity::confirmation) {
+            const auto task = decode<Task>(done.input);
+            const auto search =
+                searches_.find({task.point, study_.grid().controllers()[task.controller].series});
+            search->second.absorb(done.payload);
+            advance(search, assignments);
+        }
+        return assignments;
+    }
+
+  private:
+    using Key = std::pair<std::uint64_t, std::size_t>;  // the point and the series
+
+    [[nodiscard]] std::map<std::size_t, std::deque<Task>> missing_designs(
+        const Point& point) const {
+        std::map<std::size_t, std::deque<Task>> by_series;
+        const std::vector<Controller>& controllers = study_.grid().controllers();
+        for (std::size_t index = 0; index < controllers.size(); ++index) {
+            const Task design{Quantity::design, point.index, index};
+            if (awaits_search(study_, design) &&
+                study_.grid().is_requested(point, controllers[index]) &&
+                find_result<Design>(archive_(subject_of(study_, design)), Quantity::design, 0)
+                    .is_missing()) {
+                by_series[controllers[index].series].push_back(design);
+            }
+        }
+        return by_series;
+    }
+
+    void advance(std::map<Key, Search>::iterator place, std::vector<Assignment>& assignments) {
+        Search& search = place->second;
+        if (search.out > 0) {
+            return;
+        }
+        for (Task& task : search.next_tasks()) {
+            const double later = task.quantity == Quantity::design ? 0 : search.later_seconds();
+            assign(study_, std::move(task), assignments, later);
+        }
+        if (search.designs.empty()) {
+            searches_.erase(place);
+        }
+    }
+
+    Study study_;
+    Archive archive_;
+    std::uint64_t next_point_ = 0;
+    std::map<Key, Search> searches_;
+};
+
+}  // namespace
+
+std::unique_ptr<Planner> make_search_planner(const Study& study, const Storage& storage) {
+    return std::make_unique<SearchPlanner>(study, storage.archive);
+}
+
+}  // namespace sweep::study

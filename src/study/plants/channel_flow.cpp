@@ -1,0 +1,170 @@
+#include "cache.hpp"
+#include "flows.hpp"
+#include "plant_family.hpp"
+#include "records/hash.hpp"
+#include "sweep/channel/model.hpp"
+#include "sweep/channel/sensor_kinds.hpp"
+
+namespace sweep::study {
+namespace {
+
+/// Enough for five offsets of one wavenumber, or three by three of both.
+constexpr std::size_t kept_models = 9;
+
+class ChannelPlants final : public PlantFamily {
+  public:
+    ChannelPlants(const job::Flow& flow, const Point& point) : flow_(flow), point_(point) {}
+
+    control::Plant plant(const Condition& at) override { return model(at).plant(at.reynolds()); }
+
+    arma::cx_mat uncontrolled(const Condition& at) override {
+        return model(at).uncontrolled(at.reynolds());
+    }
+
+    arma::cx_mat outputs(const std::vector<Sensor>& sensors, const Condition& at) override {
+        std::vector<channel::Sensor> physical;
+        physical.reserve(sensors.size());
+        for (const Sensor& sensor : sensors) {
+            physical.push_back({static_cast<channel::SensorKind>(sensor.kind), sensor.place});
+        }
+        return model(at).outputs(physical, at.reynolds());
+    }
+
+    arma::cx_mat adopt_gain(const arma::cx_mat& gain, double /*design_reynolds*/,
+                            const Condition& at) override {
+        if (at[Axis::alpha_offset] == 0 && at[Axis::beta_offset] == 0) {
+            return gain;
+        }
+        return model(at).adopt_gain(model(Condition(0, at.refined)), gain);
+    }
+
+    arma::cx_mat input_weight(const Condition& /*at*/) override { return {}; }
+
+    void store_state(const arma::cx_vec& state, const Condition& at, Perturbation& into) override {
+        const auto profile = [&](channel::SensorKind kind) {
+            std::vector<channel::Sensor> probes;
+            for (const double height : channel::chebyshev_heights(flow_.points)) {
+                probes.push_back({kind, height});
+            }
+            return to_values(model(at).outputs(probes, at.reynolds()) * state);
+        };
+        into.state = to_values(state);
+        into.u = profile(channel::SensorKind::u);
+        into.v = profile(channel::SensorKind::v);
+        into.w = profile(channel::SensorKind::w);
+    }
+
+    arma::cx_mat actuation(const arma::cx_mat& /*state_gain*/, const Condition& at) override {
+        return model(at).outputs({{channel::SensorKind::v, 1}, {channel::SensorKind::v, -1}},
+                                 at.reynolds());
+    }
+
+    void add_to_export(const Design& design, double reynolds, io::Matrices& matrices,
+                       io::WordLists& words) override {
+        const control::Plant linear = plant(Condition(reynolds));
+        matrices["A"] = to_export(linear.dynamics);
+        matrices["B"] = to_export(linear.inputs);
+        matrices["C"] = to_export(outputs(design.sensors, Condition(reynolds)));
+        matrices["Q"] = matrices["X"] =
+            to_export(arma::eye<arma::cx_mat>(arma::size(linear.dynamics)));
+        matrices["alpha"] = to_export(point_.alpha());
+        matrices["beta"] = to_export(point_.beta());
+        matrices["points"] = to_export(flow_.points);
+        matrices["sensor_y"] = places_of(design.sensors);
+        for (const Sensor& sensor : design.sensors) {
+            words["sensor_kind"].emplace_back(channel::sensor_kinds().at(sensor.kind - 1).name);
+        }
+    }
+
+  private:
+    channel::Model model(Condition at) {
+        at[Axis::reynolds] = 0;
+        return models_.get(at, [&] {
+            return channel::Model(
+                flow_.velocity(), at.refined ? refined_points(flow_.points) : flow_.points,
+                point_.alpha() + at[Axis::alpha_offset], point_.beta() + at[Axis::beta_offset]);
+        });
+    }
+
+    job::Flow flow_;
+    Point point_;
+    Cache<Condition, channel::Model> models_{kept_models};
+};
+
+std::vector<Sensor> list_candidates(const job::Job& job,
+                                    const std::vector<job::SensorKind>& default_kinds) {
+    std::vector<Sensor> library;
+    for (const job::SensorKind kind :
+         job.library.kinds.empty() ? default_kinds : job.library.kinds) {
+        const auto code = static_cast<std::uint8_t>(kind);
+        for (const double height : job.library.heights) {
+            library.push_back({code, height});
+        }
+        if (job.library.heights.empty()) {
+            for (const channel::Sensor& sensor :
+                 channel::default_candidates(kind, job.flow.points)) {
+                library.push_back({code, sensor.height});
+            }
+        }
+    }
+    return library;
+}
+
+class ChannelFlow final : public Flow {
+  public:
+    explicit ChannelFlow(const job::Job& job)
+        : flow_(job.flow),
+          planar_library_(list_candidates(job, {job::SensorKind::v})),
+          oblique_library_(list_candidates(job, {job::SensorKind::v, job::SensorKind::u})) {
+        const channel::BaseFlow velocity = flow_.velocity();
+        inputs = 2;
+        heights = channel::chebyshev_heights(flow_.points);
+        has_wavenumbers = true;
+        is_mirror_symmetric = velocity.linear == 0;
+        is_surely_stabilisable = true;
+        has_invertible_library = job.library.kinds.empty() && job.library.heights.empty();
+        attributes = {{"profile", std::string(flow_.profile.name)},
+                      {"points", flow_.points},
+                      {"laminar_constant", velocity.constant},
+                      {"laminar_linear", velocity.linear},
+                      {"laminar_quadratic", velocity.quadratic}};
+        if (const std::string_view key = flow_.profile.parameter; !key.empty()) {
+            attributes.emplace_back(key.substr(key.find('.') + 1), flow_.parameter);
+        }
+    }
+
+    std::size_t states(const Point& point) const override {
+        return static_cast<std::size_t>(flow_.points - 2) * (point.beta() == 0 ? 1 : 2);
+    }
+
+    const std::vector<Sensor>& library(const Point& point) const override {
+        return point.beta() == 0 ? planar_library_ : oblique_library_;
+    }
+
+    std::string library_name(const Point& point) const override {
+        return point.beta() == 0 ? "the library at beta = 0" : "the library at beta != 0";
+    }
+
+    Subject wave_hash(const Point& point) const override {
+        return hash_of(numerics_revision, ChannelKey{flow_}, point.alpha(), point.beta());
+    }
+
+    Subject reynolds_hash(double reynolds) const override { return hash_of(reynolds, Subject{}); }
+
+    std::unique_ptr<PlantFamily> plants_at(const Point& point) const override {
+        return std::make_unique<ChannelPlants>(flow_, point);
+    }
+
+  private:
+    job::Flow flow_;
+    std::vector<Sensor> planar_library_;
+    std::vector<Sensor> oblique_library_;
+};
+
+}  // namespace
+
+std::unique_ptr<const Flow> make_channel_flow(const job::Job& job) {
+    return std::make_unique<ChannelFlow>(job);
+}
+
+}  // namespace sweep::study

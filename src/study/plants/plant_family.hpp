@@ -1,0 +1,69 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "sweep/control/plant.hpp"
+#include "sweep/io/matrices.hpp"
+#include "sweep/study/flow.hpp"
+
+namespace sweep::study {
+
+/// The plants around one design wavenumber, or a user's family. States are in energy coordinates,
+/// and inputs and readings in the user's units.
+class PlantFamily {
+  public:
+    virtual ~PlantFamily() = default;
+
+    [[nodiscard]] virtual control::Plant plant(const Condition& at) = 0;
+    /// Its states are the first ones of the plant.
+    [[nodiscard]] virtual arma::cx_mat uncontrolled(const Condition& at) = 0;
+    [[nodiscard]] virtual arma::cx_mat outputs(const std::vector<Sensor>& sensors,
+                                               const Condition& at) = 0;
+
+    /// A state gain of the plant at `design_reynolds` without offsets, rewritten to act on the same
+    /// physical state at another condition of the same resolution.
+    [[nodiscard]] virtual arma::cx_mat adopt_gain(const arma::cx_mat& gain, double design_reynolds,
+                                                  const Condition& at) = 0;
+
+    /// R, or empty if the control weight stands for it.
+    [[nodiscard]] virtual arma::cx_mat input_weight(const Condition& at) = 0;
+
+    /// Gives a perturbation its state as users see it, and its profiles if the flow has any.
+    virtual void store_state(const arma::cx_vec& state, const Condition& at,
+                             Perturbation& into) = 0;
+
+    /// The rows that give a loop's actuation from its state.
+    [[nodiscard]] virtual arma::cx_mat actuation(const arma::cx_mat& state_gain,
+                                                 const Condition& at) = 0;
+
+    /// Adds the plant and the design's sensors to an export, and puts its K in the user's
+    /// coordinates.
+    virtual void add_to_export(const Design& design, double reynolds, io::Matrices& matrices,
+                               io::WordLists& words) = 0;
+};
+
+/// Empty values give an empty matrix.
+[[nodiscard]] inline arma::cx_mat to_matrix(const Complexes& values, arma::uword rows) {
+    return values.empty() ? arma::cx_mat()
+                          : arma::cx_mat(values.data(), rows, values.size() / rows);
+}
+
+[[nodiscard]] inline Complexes to_values(const arma::cx_mat& matrix) {
+    return {matrix.begin(), matrix.end()};
+}
+
+[[nodiscard]] inline io::Matrix to_export(const arma::cx_mat& matrix) {
+    return {matrix.n_rows, matrix.n_cols, to_values(matrix)};
+}
+
+[[nodiscard]] inline io::Matrix to_export(double number) { return {1, 1, {number}}; }
+
+/// A column with the sensors' heights or rows.
+[[nodiscard]] inline io::Matrix places_of(const std::vector<Sensor>& sensors) {
+    io::Matrix places{sensors.size(), 1};
+    std::ranges::transform(sensors, std::back_inserter(places.values), &Sensor::place);
+    return places;
+}
+
+}  // namespace sweep::study

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "sweep/study/study.hpp"
+
+namespace sweep::study {
+
+/// Asks for one quantity, for each of some items, and is answered by one record.
+struct Task {
+    Quantity quantity = Quantity::design;
+    std::uint64_t point = 0;
+    std::uint64_t controller = 0;
+    /// Conditions for what is evaluated on a loop, orders for truncation errors, the largest count
+    /// for the start of a search, positions in `sets` for its trials, and otherwise 0.
+    std::vector<std::uint32_t> items{0};
+    Design design{};           // of the loop that is evaluated
+    std::vector<Rows> sets{};  // that a search tries, or the one that it has chosen
+    ResultStatus
+        search_status{};  // unless it is pending: why a search has no sensors for this design
+
+    static void fields(auto& self, auto& visit) {
+        visit(self.quantity, self.point, self.controller, self.items, self.design, self.sets,
+              self.search_status.status, self.search_status.reason);
+    }
+};
+
+/// Ties an evaluation to the very gain that it was made with. If a design's record is lost and
+/// another machine finds another gain, the evaluations that survived no longer count.
+[[nodiscard]] std::uint64_t design_stamp(const Design& design);
+
+/// Whether the task is the design of a controller whose sensors come from a search.
+[[nodiscard]] bool awaits_search(const Study& study, const Task& task);
+
+[[nodiscard]] Subject subject_of(const Study& study, const Task& task);
+
+/// The tag of each item's result.
+[[nodiscard]] std::vector<std::uint64_t> tags_of(const Study& study, const Task& task);
+
+/// For messages: "the design of bt with 13 sensors at (1, 1), Re = 3000".
+[[nodiscard]] std::string describe(const Study& study, const Task& task);
+
+}  // namespace sweep::study

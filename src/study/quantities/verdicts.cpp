@@ -1,0 +1,55 @@
+#include "sweep/study/verdicts.hpp"
+
+#include <cmath>
+
+namespace sweep::study {
+namespace {
+
+/// Growths are computed to 1e-6, so a smaller excess over the uncontrolled flow means nothing.
+constexpr double growth_noise = 1e-5;
+
+Verdict to_verdict(bool holds) { return holds ? Verdict::yes : Verdict::no; }
+
+/// Whether `one` is above `factor` times `other`, unless a missing value or a bound leaves that
+/// open.
+std::optional<bool> exceeds(const Result<Growth>& one, double factor, const Result<Growth>& other) {
+    const bool above = one.value.energy > factor * other.value.energy;
+    if (!one.has_value() || !other.has_value() ||
+        (above ? other : one).status == Status::not_converged) {
+        return std::nullopt;
+    }
+    return above;
+}
+
+}  // namespace
+
+Verdict recovers(const Result<Growth>& growth, const Result<Growth>& lqr, double tolerance) {
+    if (growth.status == Status::unstable || growth.status == Status::no_stabilising_gain) {
+        return Verdict::no;
+    }
+    const std::optional<bool> above = exceeds(growth, 1 + tolerance, lqr);
+    return above ? to_verdict(!*above) : Verdict::unknown;
+}
+
+Verdict is_worse_than_open(const Result<Growth>& growth, const Result<Growth>& open) {
+    const std::optional<bool> above = exceeds(growth, 1 + growth_noise, open);
+    return above ? to_verdict(*above) : Verdict::unknown;
+}
+
+double resolution_error(const Result<Growth>& plain, const Result<Growth>& refined) {
+    if (!plain.has_value() || !refined.has_value()) {
+        return absent;
+    }
+    const double before = plain.value.energy;
+    const double after = refined.value.energy;
+    if (std::isinf(before)) {
+        return std::isinf(after) ? 0 : before;
+    }
+    return std::abs(after - before) / before;
+}
+
+Verdict is_resolved(double error) {
+    return std::isnan(error) ? Verdict::unknown : to_verdict(error <= resolution_tolerance);
+}
+
+}  // namespace sweep::study

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+
+namespace sweep::study {
+
+/// What a subject is about. These enter its hash, so they never change.
+enum class SubjectKind : std::uint8_t {
+    open = 1,
+    lqr,
+    design,
+    point,
+    plant,
+    search,
+    simulation,
+    snapshot,
+    replay,  // the checkpoint of a finished simulation that is run again for a snapshot
+};
+
+}  // namespace sweep::study

@@ -1,0 +1,144 @@
+#include "simulator.hpp"
+
+#include "computing/evaluator.hpp"
+#include "history.hpp"
+#include "records/payload.hpp"
+#include "simulation_task.hpp"
+#include "sweep/dns/initial.hpp"
+
+namespace sweep::study {
+namespace {
+
+dns::Setup closed_setup(const Study& study, const Chunk& chunk) {
+    dns::Setup setup = open_setup(study, study.grid().point(chunk.ticket.point));
+    for (const Gain& gain : chunk.gains) {
+        const Point at = study.grid().point(gain.point);
+        const std::unique_ptr<PlantFamily> plants = study.flow().plants_at(at);
+        setup.feedback.push_back(
+            {{at.alpha(), at.beta()},
+             Evaluator(study, *plants, at)
+                 .state_gain({&gain.design, at.reynolds()}, Condition(at.reynolds()))});
+    }
+    return setup;
+}
+
+std::string snapshot_payload(dns::Snapshot taken) {
+    PayloadWriter payload(Quantity::snapshot);
+    payload.add(0, Result<Snapshot>{{Status::ok},
+                                    {taken.time, std::move(taken.x), std::move(taken.y),
+                                     std::move(taken.z), std::move(taken.u), std::move(taken.v),
+                                     std::move(taken.w), std::move(taken.q)}});
+    return payload.take();
+}
+
+}  // namespace
+
+bool is_simulation(std::string_view input) { return decode<Quantity>(input) == Quantity::history; }
+
+struct Simulator::State {
+    Study study;
+    int threads = 1;
+    double work = 0;
+    std::unique_ptr<dns::Simulation> solver{};
+    Subject solver_subject{};
+
+    [[nodiscard]] bool solver_is_at_start(const Chunk& chunk) const {
+        if (!solver || solver_subject != chunk.ticket.subject) {
+            return false;
+        }
+        const dns::State now = solver->state();
+        return now.sample == chunk.start.state.sample &&
+               now.coefficients == chunk.start.state.coefficients;
+    }
+
+    /// Brings the solver to the chunk's start, and takes the first sample if the run begins there.
+    void start(Chunk& chunk, Stretch& stretch) {
+        if (solver_is_at_start(chunk)) {
+            chunk.start.state = {};
+            return;
+        }
+        solver.reset();
+        solver_subject = chunk.ticket.subject;
+        const dns::Setup setup = closed_setup(study, chunk);
+        if (!chunk.start.is_empty()) {
+            solver =
+                std::make_unique<dns::Simulation>(setup, std::move(chunk.start.state), threads);
+            return;
+        }
+        const job::Simulate& simulate = simulate_of(study.job());
+        const dns::Optimal optimal = dns::find_optimal(setup);
+        const dns::Disturbance disturbance{simulate.energies.at(chunk.ticket.energy),
+                                           simulate.noise, simulate.seed};
+        solver = std::make_unique<dns::Simulation>(
+            setup, dns::initial_state(setup, optimal.state, disturbance), threads);
+        stretch.optimum = {optimal.time, optimal.growth};
+        take_sample(chunk, stretch);
+    }
+
+    void take_sample(Chunk& chunk, Stretch& stretch) const {
+        stretch.samples.push_back(to_stored(solver->sample()));
+        chunk.history.push_back(stretch.samples.back());
+    }
+
+    /// Goes on until the budget is spent, a snapshot is due or the work is done. Returns whether
+    /// the run's fate has ended it.
+    bool advance(Chunk& chunk, Stretch& stretch) {
+        const job::Job& job = study.job();
+        const auto [nx, nz] = simulate_of(job).grid;
+        const double most_steps = work / (1.0 * nx * nz * job.flow.points);
+        TransitionMonitor monitor(study, study.grid().point(chunk.ticket.point));
+        bool settled = false;
+        for (const Sample& sample : chunk.history) {
+            settled = monitor.add(sample);
+        }
+        for (double steps = 0; !settled && steps < most_steps && !chunk.wants_snapshot() &&
+                               chunk.now() < chunk.last;) {
+            steps += static_cast<double>(solver->advance());
+            take_sample(chunk, stretch);
+            settled = monitor.add(chunk.history.back());
+        }
+        return settled;
+    }
+
+    /// The state at the end time is kept too, for a later job that raises it.
+    [[nodiscard]] Record leave(const Chunk& chunk, bool settled) {
+        const bool done = settled || chunk.now() == chunk.last;
+        Checkpoint checkpoint{.name = chunk.start.name, .link = link_to(chunk.history)};
+        if (!done || (!settled && !chunk.is_replay())) {
+            checkpoint.state = solver->state();
+        }
+        if (done) {
+            solver.reset();
+        }
+        return {{}, encode(checkpoint)};
+    }
+};
+
+Simulator::Simulator(Study study, int threads, double work)
+    : state_(std::make_unique<State>(State{std::move(study), threads, work})) {}
+
+Simulator::~Simulator() = default;
+
+std::vector<Record> Simulator::run(std::string_view input) {
+    State& state = *state_;
+    auto chunk = decode<Chunk>(input);
+    const std::uint64_t link = link_to(chunk.history);
+    std::vector<Record> records(1);
+    History added;
+    try {
+        state.start(chunk, added.stretch);
+        const bool settled = state.advance(chunk, added.stretch);
+        if (chunk.wants_snapshot()) {
+            records.push_back({snapshot_subject(chunk.ticket.subject, chunk.history),
+                               snapshot_payload(state.solver->snapshot())});
+        }
+        records.push_back(state.leave(chunk, settled));
+    } catch (const std::exception& error) {
+        state.solver.reset();
+        added.failure = error.what();
+    }
+    records.front() = {chunk.ticket.subject, history_payload(link, added)};
+    return records;
+}
+
+}  // namespace sweep::study
