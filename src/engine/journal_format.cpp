@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "bytes.hpp"
+#include "sweep/engine/codec.hpp"
 
 namespace sweep::engine::format {
 namespace {
@@ -24,9 +24,7 @@ std::uint32_t checksum(std::string_view bytes, std::uint32_t so_far = 0) {
 /// Covers the offset too, so a frame that is quoted in a payload, or lies in a block that the file
 /// system misplaced, is never taken for a record.
 std::uint32_t header_checksum(std::string_view header, std::uint64_t offset) {
-    Bytes position;
-    put(position, offset);
-    return checksum(header.substr(0, checked_header_size), checksum(position));
+    return checksum(header.substr(0, checked_header_size), checksum(encode(offset)));
 }
 
 struct Header {
@@ -39,14 +37,11 @@ std::optional<Header> parse_header(std::string_view bytes, std::uint64_t offset)
     if (bytes.size() < frame_header_size || !bytes.starts_with(frame_marker)) {
         return std::nullopt;
     }
-    std::string_view rest = bytes.substr(frame_marker.size());
     Header header;
-    header.length = take<std::uint32_t>(rest);
-    header.subject.high = take<std::uint64_t>(rest);
-    header.subject.low = take<std::uint64_t>(rest);
-    header.payload_checksum = take<std::uint32_t>(rest);
-    if (take<std::uint32_t>(rest) != header_checksum(bytes, offset) ||
-        header.length > max_payload_size) {
+    std::uint32_t stored = 0;
+    Decoder(bytes.substr(frame_marker.size()))(header.length, header.subject,
+                                               header.payload_checksum, stored);
+    if (stored != header_checksum(bytes, offset) || header.length > max_payload_size) {
         return std::nullopt;
     }
     return header;
@@ -87,32 +82,27 @@ void count_damage(Scan& scan, std::uint64_t up_to) {
 }  // namespace
 
 Bytes preamble() {
-    Bytes bytes(magic);
-    put(bytes, version);
-    put(bytes, checksum(bytes));
-    return bytes;
+    const Bytes bytes = Bytes(magic) + encode(version);
+    return bytes + encode(checksum(bytes));
 }
 
 std::optional<std::uint32_t> version_of(std::string_view start) {
     if (start.size() < preamble_size || !start.starts_with(magic)) {
         return std::nullopt;
     }
-    std::string_view rest = start.substr(magic.size());
-    const auto found = take<std::uint32_t>(rest);
-    if (take<std::uint32_t>(rest) != checksum(start.substr(0, magic.size() + sizeof(found)))) {
+    const std::string_view checked = start.substr(0, magic.size() + sizeof(version));
+    if (decode<std::uint32_t>(start.substr(checked.size())) != checksum(checked)) {
         return std::nullopt;
     }
-    return found;
+    return decode<std::uint32_t>(checked.substr(magic.size()));
 }
 
 void put_frame(Bytes& frames, std::uint64_t offset, const Record& record) {
     const std::size_t start = frames.size();
     frames += frame_marker;
-    put(frames, static_cast<std::uint32_t>(record.payload.size()));
-    put(frames, record.subject.high);
-    put(frames, record.subject.low);
-    put(frames, checksum(record.payload));
-    put(frames, header_checksum(std::string_view(frames).substr(start), offset + start));
+    frames += encode(static_cast<std::uint32_t>(record.payload.size()), record.subject,
+                     checksum(record.payload));
+    frames += encode(header_checksum(std::string_view(frames).substr(start), offset + start));
     frames += record.payload;
 }
 

@@ -100,7 +100,7 @@ void Master::dispatch() {
             mailbox_.send({rank, Kind::briefing, options_.briefing});
             briefed_[assignment.worker] = true;
         }
-        mailbox_.send({rank, Kind::tasks, pack_inputs(assignment.inputs)});
+        mailbox_.send({rank, Kind::tasks, encode(assignment.inputs)});
     }
 }
 
@@ -117,9 +117,9 @@ std::vector<Master::Arrival> Master::collect() {
             break;
         }
         if (message->kind == Kind::signal) {
-            heed(unpack_stop_request(message->body));
+            heed(decode<StopRequest>(message->body));
         } else {
-            note(message->peer, unpack_results(message->body));
+            note(message->peer, decode<std::vector<Result>>(message->body));
         }
     }
     if (arrivals.empty()) {

@@ -1,12 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "signals.hpp"
+#include "sweep/engine/codec.hpp"
 #include "sweep/engine/record.hpp"
 
 namespace sweep::engine {
@@ -44,15 +43,9 @@ struct Result {
     double seconds = 0;
 
     bool operator==(const Result&) const = default;
+    static void fields(auto& self, auto& visit) {
+        visit(self.status, self.records, self.reason, self.seconds);
+    }
 };
-
-[[nodiscard]] Bytes pack_inputs(std::span<const Bytes> inputs);
-[[nodiscard]] std::vector<Bytes> unpack_inputs(std::string_view body);
-
-[[nodiscard]] Bytes pack_results(std::span<const Result> results);
-[[nodiscard]] std::vector<Result> unpack_results(std::string_view body);
-
-[[nodiscard]] Bytes pack_stop_request(const StopRequest& request);
-[[nodiscard]] StopRequest unpack_stop_request(std::string_view body);
 
 }  // namespace sweep::engine

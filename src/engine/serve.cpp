@@ -15,7 +15,7 @@ void obey(const Message& message, Executor& executor, const WorkerFactory& make_
     if (message.kind == Kind::briefing) {
         executor.brief(make_worker, message.body);
     } else if (message.kind == Kind::tasks) {
-        executor.submit(unpack_inputs(message.body));
+        executor.submit(decode<std::vector<Bytes>>(message.body));
     } else {
         executor.hold();
     }
@@ -36,13 +36,13 @@ void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& mak
             backoff.reset();
         }
         if (const StopRequest request = stop_request(); request != reported) {
-            mailbox.send({master, Kind::signal, pack_stop_request(request)});
+            mailbox.send({master, Kind::signal, encode(request)});
             reported = request;
         }
         const bool can_rest = executor.is_busy() && !mailbox.is_busy();
         const auto results = executor.collect(can_rest ? computing_pause : backoff.next());
         if (!results.empty()) {
-            mailbox.send({master, Kind::results, pack_results(results)});
+            mailbox.send({master, Kind::results, encode(results)});
             backoff.reset();
         }
     }

@@ -13,6 +13,7 @@ struct StopRequest {
     bool urgent = false;  // the process may have only a second to live
 
     bool operator==(const StopRequest&) const = default;
+    static void fields(auto& self, auto& visit) { visit(self.signal, self.urgent); }
 };
 
 [[nodiscard]] StopRequest stop_request();

@@ -183,12 +183,12 @@ void GroupWriter::set_attributes(const Attributes& attributes) {
     write_attributes(group_, attributes);
 }
 
-ArrayWriter GroupWriter::add_array(const ArraySpec& spec, const std::vector<const Axis*>& axes,
+ArrayWriter GroupWriter::add_array(const ArraySpec& spec, const std::vector<Axis>& axes,
                                    std::size_t split_axes) {
     Block::Shape shape;
-    for (const Axis* axis : axes) {
-        shape.push_back(axis->size());
-        find_or_write_axis(group_, *axis);
+    for (const Axis& axis : axes) {
+        shape.push_back(axis.size());
+        find_or_write_axis(group_, axis);
     }
     Block block(shape, split_axes);
     Handle dataset = create_dataset(group_, spec.name, stored_type(spec.type), shape,
@@ -209,12 +209,12 @@ void GroupWriter::add_texts(const std::string& name, const std::string& long_nam
                             const std::vector<std::string>& texts) {
     const Handle dataset = write_texts(group_, name, texts);
     write_text(dataset, "long_name", long_name);
-    attach(dataset, {&axis});
+    attach(dataset, {axis});
 }
 
-void GroupWriter::attach(const Handle& dataset, const std::vector<const Axis*>& axes) {
+void GroupWriter::attach(const Handle& dataset, const std::vector<Axis>& axes) {
     for (unsigned index = 0; index < axes.size(); ++index) {
-        const Handle scale = find_or_write_axis(group_, *axes[index]);
+        const Handle scale = find_or_write_axis(group_, axes[index]);
         check(H5DSattach_scale(dataset.id(), scale.id(), index));
     }
 }

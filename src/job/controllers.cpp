@@ -1,11 +1,8 @@
-#include "controllers.hpp"
-
 #include <algorithm>
 #include <charconv>
 
 #include "characters.hpp"
-#include "sorted.hpp"
-#include "wavenumbers.hpp"
+#include "readers.hpp"
 
 namespace sweep::job {
 namespace {
@@ -50,37 +47,36 @@ std::optional<SimulatedController> read_baseline(const Field& name, const Spelli
 }
 
 /// What is wrong with the count, if anything. A layout may be given its own size.
-std::string count_complaint(const MethodDraft& draft, const Spelling& spelling) {
-    const std::string& name = draft.method.name;
+std::string count_complaint(const Method& method, const Spelling& spelling) {
+    const std::string& name = method.name;
     const std::optional<int> count = to_count(spelling.count.value_or(""));
-    if (draft.plants == Plants::own) {
+    if (method.plants == Plants::own) {
         return "has " + in_quotes(name) +
                R"(, which needs "plant.file"; use "lqr" for full information)";
     }
-    if (draft.method.takes_count) {
+    if (method.takes_count) {
         return count ? ""
                      : "needs a count of 1 to " + std::to_string(limits::sensors) +
                            " sensors for " + in_quotes(name) + ", as in " + in_quotes(name + ":6");
     }
-    if (spelling.count && count != static_cast<int>(draft.layout_size())) {
+    if (spelling.count && count != static_cast<int>(method.sensors.size())) {
         return "gives a count to the layout " + in_quotes(name) + ", which has " +
-               std::to_string(draft.layout_size()) + " sensors; write its name alone";
+               std::to_string(method.sensors.size()) + " sensors; write its name alone";
     }
     return "";
 }
 
-std::size_t position_of(const MethodDraft& wanted, std::vector<MethodDraft>& methods) {
-    for (std::size_t index = 0; index < methods.size(); ++index) {
-        if (methods[index].method.name == wanted.method.name) {
-            return index;
-        }
+std::size_t position_of(const Method& wanted, std::vector<Method>& methods) {
+    const auto index = static_cast<std::size_t>(
+        std::ranges::find(methods, wanted.name, &Method::name) - methods.begin());
+    if (index == methods.size()) {
+        methods.emplace_back(wanted).listed = false;
     }
-    methods.emplace_back(wanted).method.listed = false;
-    return methods.size() - 1;
+    return index;
 }
 
 std::optional<SimulatedController> read_name(const Field& name, const Catalogue& catalogue,
-                                             std::vector<MethodDraft>& methods) {
+                                             std::vector<Method>& methods) {
     const auto typed = name.text();
     if (!typed) {
         return {};
@@ -90,7 +86,7 @@ std::optional<SimulatedController> read_name(const Field& name, const Catalogue&
     if (std::ranges::count(baselines, folded(spelling.method)) > 0) {
         return read_baseline(name, spelling, catalogue);
     }
-    const MethodDraft* found = catalogue.find(name, spelling.method, baselines);
+    const Method* found = catalogue.find(name, spelling.method, baselines);
     if (found == nullptr) {
         return {};
     }
@@ -100,8 +96,8 @@ std::optional<SimulatedController> read_name(const Field& name, const Catalogue&
     }
     const int count = to_count(spelling.count.value_or("")).value_or(0);
     return SimulatedController{Kind::design,
-                               found->method.name + (count > 0 ? ":" + std::to_string(count) : ""),
-                               position_of(*found, methods), found->method.takes_count ? count : 0};
+                               found->name + (count > 0 ? ":" + std::to_string(count) : ""),
+                               position_of(*found, methods), found->takes_count ? count : 0};
 }
 
 /// A controller that is given twice is simulated wherever either entry says.
@@ -120,7 +116,7 @@ void merge(SimulatedController added, std::vector<SimulatedController>& controll
 }  // namespace
 
 std::vector<SimulatedController> read_controllers(const Field& list, const Catalogue& catalogue,
-                                                  std::vector<MethodDraft>& methods) {
+                                                  std::vector<Method>& methods) {
     std::vector<SimulatedController> controllers;
     for (const Field& entry : list.entries(limits::methods)) {
         entry.allow_only({"name", "wavenumbers"});
@@ -132,18 +128,6 @@ std::vector<SimulatedController> read_controllers(const Field& list, const Catal
         }
     }
     return controllers;
-}
-
-void check_controller_wavenumbers(const Field& list, const Design& design) {
-    for (const Field& entry : list.entries(limits::methods)) {
-        for (const Wavenumber& wavenumber : read_wavenumber_list(entry["wavenumbers"])) {
-            if (!std::ranges::binary_search(design.wavenumbers, wavenumber)) {
-                entry["wavenumbers"].refuse("has " + as_typed(wavenumber) +
-                                            ", which is not among the wavenumbers of [design]; "
-                                            "add it there");
-            }
-        }
-    }
 }
 
 }  // namespace sweep::job

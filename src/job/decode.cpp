@@ -1,5 +1,7 @@
 #include "decode.hpp"
 
+#include <iconv.h>
+
 #include <algorithm>
 #include <array>
 
@@ -18,68 +20,38 @@ constexpr bool is_scalar(char32_t code) {
     return code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF);
 }
 
-struct Encoding {
-    std::size_t unit = 1;  // bytes
-    bool big_endian = false;
-};
-
-/// A job starts with a byte-order mark or an ASCII character, so its first bytes tell.
-Encoding detect_encoding(std::string_view bytes) {
-    if (bytes.size() >= 4 && bytes.substr(2, 2) == "\0\0"sv) {
-        return {4, false};
-    }
-    if (bytes.size() >= 4 && bytes.starts_with("\0\0"sv)) {
-        return {4, true};
+/// A job starts with a byte-order mark or an ASCII character, so its first bytes tell. Empty for
+/// UTF-8.
+std::string wide_encoding(std::string_view bytes) {
+    if (bytes.size() >= 4 && (bytes.substr(2, 2) == "\0\0"sv || bytes.starts_with("\0\0"sv))) {
+        return bytes.substr(2, 2) == "\0\0"sv ? "UTF-32LE" : "UTF-32BE";
     }
     if (bytes.starts_with("\xFF\xFE") || (bytes.size() >= 2 && bytes[1] == 0)) {
-        return {2, false};
+        return "UTF-16LE";
     }
-    if (bytes.starts_with("\xFE\xFF") || (bytes.size() >= 2 && bytes[0] == 0)) {
-        return {2, true};
-    }
-    return {};
+    return bytes.starts_with("\xFE\xFF") || (bytes.size() >= 2 && bytes[0] == 0) ? "UTF-16BE" : "";
 }
 
-char32_t read_unit(std::string_view bytes, std::size_t at, Encoding encoding) {
-    char32_t unit = 0;
-    for (std::size_t i = 0; i < encoding.unit; ++i) {
-        const std::size_t place = encoding.big_endian ? i : encoding.unit - 1 - i;
-        unit = unit << 8 | static_cast<unsigned char>(bytes[at + place]);
+std::string to_utf8(std::string bytes, Report& report) {
+    const std::string encoding = wide_encoding(bytes);
+    if (encoding.empty()) {
+        return bytes;
     }
-    return unit;
-}
-
-void append_utf8(std::string& text, char32_t code) {
-    constexpr std::array<char32_t, 4> lead = {0, 0xC0, 0xE0, 0xF0};
-    const int trailing = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-    text += static_cast<char>(lead[trailing] | code >> (6 * trailing));
-    for (int i = trailing - 1; i >= 0; --i) {
-        text += static_cast<char>(0x80 | (code >> (6 * i) & 0x3F));
+    std::string text(2 * bytes.size(), '\0');
+    char* from = bytes.data();
+    char* to = text.data();
+    std::size_t unread = bytes.size();
+    std::size_t room = text.size();
+    if (iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+        reinterpret_cast<std::intptr_t>(converter) != -1) {
+        iconv(converter, &from, &unread, &to, &room);
+        iconv_close(converter);
     }
-}
-
-std::string from_wide(std::string_view bytes, Encoding encoding, Report& report) {
-    const std::string damaged = "the file starts like UTF-" + std::to_string(8 * encoding.unit) +
-                                " text but does not go on as such; save it as UTF-8";
-    if (bytes.size() % encoding.unit != 0) {
-        report.stop({}, damaged);
+    if (unread > 0) {
+        report.stop({}, "the file starts like " + encoding +
+                            " text but cannot be read as such; save it as UTF-8");
     }
-    std::string text;
-    for (std::size_t at = 0; at < bytes.size(); at += encoding.unit) {
-        char32_t code = read_unit(bytes, at, encoding);
-        if (encoding.unit == 2 && code >> 10 == 0xD800 >> 10 && at + 2 < bytes.size()) {
-            const char32_t low = read_unit(bytes, at + 2, encoding);
-            if (low >> 10 == 0xDC00 >> 10) {
-                code = 0x10000 + ((code & 0x3FF) << 10 | (low & 0x3FF));
-                at += 2;
-            }
-        }
-        if (!is_scalar(code)) {
-            report.stop({}, damaged);
-        }
-        append_utf8(text, code);
-    }
-    return text;
+    return text.substr(0, text.size() - room);
 }
 
 std::string with_plain_lines(std::string_view text) {
@@ -117,9 +89,7 @@ std::string decode(std::string_view bytes, Report& report) {
         report.stop({}, "this is an HDF5 file, not a job; to read results, use --summary or --csv");
     }
     check_size(bytes, report);
-    const Encoding encoding = detect_encoding(bytes);
-    std::string text = encoding.unit == 1 ? with_plain_lines(bytes)
-                                          : with_plain_lines(from_wide(bytes, encoding, report));
+    std::string text = with_plain_lines(to_utf8(std::string(bytes), report));
     if (text.find('\0') != std::string::npos || text.starts_with("{\\rtf")) {
         report.stop({}, "this is not a plain text file; save the job as plain text, in UTF-8");
     }

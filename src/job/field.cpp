@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "range.hpp"
-
 namespace sweep::job {
 namespace {
 
@@ -148,35 +146,20 @@ bool Field::is_table() const { return node_ != nullptr && node_->is_table(); }
 
 bool Field::is_text() const { return node_ != nullptr && node_->is_string(); }
 
-Field Field::entry(const toml::node& node) const {
-    Field entry = *this;
-    entry.node_ = &node;
-    return entry;
-}
-
-const toml::array* Field::list(int most) const {
-    const toml::array* list = node_->as_array();
-    if (list->empty()) {
-        refuse("is an empty list; give it a value, or leave the key out");
-        return nullptr;
-    }
-    if (list->size() > static_cast<std::size_t>(most)) {
-        refuse("has " + std::to_string(list->size()) + " entries; the limit is " +
-               std::to_string(most));
-        return nullptr;
-    }
-    return list;
-}
-
 std::vector<Field> Field::entries(int most) const {
     if (!is_list()) {
         return node_ == nullptr ? std::vector<Field>{} : std::vector{*this};
     }
+    const toml::array& list = *node_->as_array();
     std::vector<Field> entries;
-    if (const toml::array* nodes = list(most)) {
-        entries.reserve(nodes->size());
-        for (const toml::node& node : *nodes) {
-            entries.push_back(entry(node));
+    if (list.empty()) {
+        refuse("is an empty list; give it a value, or leave the key out");
+    } else if (list.size() > static_cast<std::size_t>(most)) {
+        refuse("has " + std::to_string(list.size()) + " entries; the limit is " +
+               std::to_string(most));
+    } else {
+        for (const toml::node& node : list) {
+            entries.emplace_back(*this).node_ = &node;
         }
     }
     return entries;
@@ -229,31 +212,15 @@ std::optional<double> Field::number(const Domain& domain) const {
     return value;
 }
 
-std::optional<Series> Field::list_series(const Domain& domain) const {
-    const toml::array* nodes = list(domain.max_values);
-    if (nodes == nullptr) {
-        return {};
-    }
+std::vector<double> Field::numbers(const Domain& domain) const {
+    const std::vector<Field> items = entries(domain.max_values);
     std::vector<double> values;
-    Field item = *this;
-    for (const toml::node& node : *nodes) {
-        item.node_ = &node;
+    for (const Field& item : items) {
         if (const auto value = item.number(domain)) {
             values.push_back(*value);
         }
     }
-    return values.size() == nodes->size() ? std::optional(Series(std::move(values))) : std::nullopt;
-}
-
-std::optional<Series> Field::series(const Domain& domain) const {
-    if (is_table()) {
-        return read_range(*this, domain);
-    }
-    if (is_list()) {
-        return list_series(domain);
-    }
-    const auto value = number(domain);
-    return value ? std::optional(Series(*value)) : std::nullopt;
+    return values.size() == items.size() ? values : std::vector<double>{};
 }
 
 void Field::refuse(const std::string& complaint) const {

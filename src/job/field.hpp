@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "series.hpp"
 #include "spelling.hpp"
 #include "sweep/job/limits.hpp"
 #include "syntax.hpp"
@@ -48,8 +47,8 @@ class Field {
     /// The index of the text among `words`, whatever its case.
     [[nodiscard]] std::optional<std::size_t> choice(const Words& words) const;
     [[nodiscard]] std::optional<double> number(const Domain& domain) const;
-    /// A number, a list or a range.
-    [[nodiscard]] std::optional<Series> series(const Domain& domain) const;
+    /// A number, or a list of them. Empty if any is wrong.
+    [[nodiscard]] std::vector<double> numbers(const Domain& domain) const;
 
     /// Reports `"name" complaint` at the value, if there is one.
     void refuse(const std::string& complaint) const;
@@ -57,9 +56,6 @@ class Field {
     void refuse_key(const std::string& complaint) const;
 
   private:
-    [[nodiscard]] Field entry(const toml::node& node) const;
-    [[nodiscard]] const toml::array* list(int most) const;
-    [[nodiscard]] std::optional<Series> list_series(const Domain& domain) const;
     void refuse_type(const std::string& expected) const;
 
     const Document* document_;

@@ -1,11 +1,7 @@
-#include "fit.hpp"
-
 #include <algorithm>
 #include <cmath>
 
-#include "controllers.hpp"
-#include "sorted.hpp"
-#include "wavenumbers.hpp"
+#include "readers.hpp"
 
 namespace sweep::job {
 namespace {
@@ -94,6 +90,18 @@ void check_bank(const Field& section, const Job& job, const Simulate& simulate) 
                                        as_typed(first->second) + " and " + as_typed(wavenumber) +
                                        " both describe; keep one of the two");
             return;
+        }
+    }
+}
+
+void check_controller_wavenumbers(const Field& list, const Design& design) {
+    for (const Field& entry : list.entries(limits::methods)) {
+        for (const Wavenumber& wavenumber : read_wavenumber_list(entry["wavenumbers"])) {
+            if (!std::ranges::binary_search(design.wavenumbers, wavenumber)) {
+                entry["wavenumbers"].refuse("has " + as_typed(wavenumber) +
+                                            ", which is not among the wavenumbers of [design]; "
+                                            "add it there");
+            }
         }
     }
 }

@@ -7,8 +7,7 @@
 #include <system_error>
 
 #include "decode.hpp"
-#include "fit.hpp"
-#include "sections.hpp"
+#include "readers.hpp"
 
 namespace sweep::job {
 namespace {
@@ -38,11 +37,8 @@ Job parse_job(std::string_view bytes, const std::string& name) {
     Report report(name);
     const Document document = parse_document(decode(bytes, report), report);
     const Field root(document, report);
-    Draft draft = read_sections(root);
-    check_size(draft, report);
-    report.throw_if_any();
-
-    Job job = expand(std::move(draft));
+    Job job = read_sections(root);
+    complete_axes(job, report);
     if (job.simulate) {
         check_fit(root["simulate"], job, *job.simulate);
         report.throw_if_any();

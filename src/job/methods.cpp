@@ -1,10 +1,10 @@
-#include "methods.hpp"
-
 #include <algorithm>
 #include <limits>
 
 #include "characters.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
+
+#include "readers.hpp"
 
 namespace sweep::job {
 namespace {
@@ -18,7 +18,7 @@ void check_layout_name(const Field& layout, std::string_view name) {
         layout.refuse_key("needs a name of 1 to " + std::to_string(max_name_bytes) +
                           " bytes of printable text");
     }
-    for (const BuiltInMethod& built_in : built_in_methods) {
+    for (const Method& built_in : built_in_methods) {
         if (folded(name) == built_in.name) {
             layout.refuse_key("has the name of the method " + in_quotes(built_in.name) +
                               "; give the layout another name");
@@ -26,10 +26,10 @@ void check_layout_name(const Field& layout, std::string_view name) {
     }
 }
 
-MethodDraft read_layout(const Field& layout, std::string_view name, bool own_plant) {
-    MethodDraft draft{{Selection::layout, std::string(name)}};
+Method read_layout(const Field& layout, std::string_view name, bool own_plant) {
+    Method method{Selection::layout, std::string(name)};
     if (!layout.expect_table()) {
-        return draft;
+        return method;
     }
     check_layout_name(layout, name);
     Words keys = sensor_kind_names();
@@ -38,12 +38,14 @@ MethodDraft read_layout(const Field& layout, std::string_view name, bool own_pla
             layout[keys[i]].refuse_key(
                 "is a sensor of the channel; with \"plant.file\", a layout "
                 "lists rows of C, as in rows = [0, 3]");
-        } else if (const auto heights = layout[keys[i]].series(height_domain)) {
-            draft.heights.emplace_back(static_cast<SensorKind>(i + 1), *heights);
+        } else {
+            for (const double height : read_values(layout[keys[i]], height_domain)) {
+                method.sensors.push_back({static_cast<SensorKind>(i + 1), height});
+            }
         }
     }
     if (own_plant) {
-        draft.rows = layout["rows"].series(row_domain);
+        method.rows = read_values(layout["rows"], row_domain);
     } else {
         layout["rows"].refuse_key(
             "needs \"plant.file\"; in the channel, a layout lists heights "
@@ -54,11 +56,7 @@ MethodDraft read_layout(const Field& layout, std::string_view name, bool own_pla
     if (layout.keys().empty()) {
         layout.require(own_plant ? "rows" : "v", "a layout needs at least one sensor");
     }
-    if (const std::size_t size = draft.layout_size(); size > limits::sensors) {
-        layout.refuse_key("has " + std::to_string(size) + " sensors; the limit is " +
-                          std::to_string(limits::sensors));
-    }
-    return draft;
+    return method;
 }
 
 }  // namespace
@@ -72,10 +70,8 @@ Words sensor_kind_names() {
 }
 
 Catalogue::Catalogue(const Field& root)
-    : layouts_may_be_lost_(!root["layouts"] && root.explains_absence("layouts")) {
-    for (const auto& [selection, name, takes_count, plants] : built_in_methods) {
-        known_.push_back({.method = {selection, std::string(name), takes_count}, .plants = plants});
-    }
+    : known_(built_in_methods),
+      layouts_may_be_lost_(!root["layouts"] && root.explains_absence("layouts")) {
     const Field layouts = root["layouts"];
     if (layouts.keys().size() > limits::methods) {
         layouts.refuse_key("has more than " + std::to_string(limits::methods) + " layouts");
@@ -84,21 +80,27 @@ Catalogue::Catalogue(const Field& root)
     }
     for (const std::string_view name : layouts.keys()) {
         known_.push_back(read_layout(layouts[name], name, static_cast<bool>(root["plant"])));
+        if (const std::size_t size = known_.back().sensors.size(); size > limits::sensors) {
+            layouts[name].refuse_key("has " + std::to_string(size) + " sensors; the limit is " +
+                                     std::to_string(limits::sensors));
+            layouts_may_be_lost_ = true;
+            return;  // Many more of this size would take seconds.
+        }
     }
 }
 
 bool Catalogue::has(std::string_view name) const {
-    return std::ranges::any_of(known_, [&](const auto& one) { return one.method.name == name; });
+    return std::ranges::count(known_, name, &Method::name) > 0;
 }
 
-const MethodDraft* Catalogue::find(const Field& entry, const std::string& typed,
-                                   const Words& also_allowed) const {
+const Method* Catalogue::find(const Field& entry, const std::string& typed,
+                              const Words& also_allowed) const {
     const std::string wanted = folded(typed);
     Words names = also_allowed;
     Words alike;
-    const MethodDraft* found = nullptr;
-    for (const MethodDraft& candidate : known_) {
-        const std::string& name = candidate.method.name;
+    const Method* found = nullptr;
+    for (const Method& candidate : known_) {
+        const std::string& name = candidate.name;
         if (name == typed) {
             return &candidate;
         }
@@ -118,23 +120,18 @@ const MethodDraft* Catalogue::find(const Field& entry, const std::string& typed,
     return alike.size() == 1 ? found : nullptr;
 }
 
-std::vector<MethodDraft> read_methods(const Field& root, const Catalogue& catalogue) {
+std::vector<Method> read_methods(const Field& root, const Catalogue& catalogue) {
     const bool own_plant = static_cast<bool>(root["plant"]);
-    std::vector<MethodDraft> methods;
+    std::vector<Method> methods;
     for (const Field& entry : root["design"]["methods"].entries(limits::methods)) {
         const auto typed = entry.text();
-        const MethodDraft* found = typed ? catalogue.find(entry, *typed) : nullptr;
-        const auto is_found = [&](const MethodDraft& m) {
-            return m.method.name == found->method.name;
-        };
-        if (found == nullptr || std::any_of(methods.begin(), methods.end(), is_found)) {
+        const Method* found = typed ? catalogue.find(entry, *typed) : nullptr;
+        if (found == nullptr || std::ranges::count(methods, found->name, &Method::name) > 0) {
             continue;
         }
         if (!suits(found->plants, own_plant)) {
-            entry.refuse(
-                "has " + in_quotes(found->method.name) + ", which " +
-                (own_plant ? R"(is for the channel, and cannot go with "plant.file")"
-                           : R"(needs "plant.file"; in the channel, LQR is already the baseline)"));
+            entry.refuse("has " + in_quotes(found->name) + ", which " + unsuited(found->plants) +
+                         "; LQR is already the baseline of every job");
         }
         methods.push_back(*found);
     }

@@ -1,9 +1,6 @@
-#include "simulate.hpp"
-
 #include <cmath>
 
-#include "controllers.hpp"
-#include "sorted.hpp"
+#include "readers.hpp"
 
 namespace sweep::job {
 namespace {
@@ -90,8 +87,8 @@ void read_energies(const Field& section, Simulate& simulate) {
             "cannot go with \"simulate.initial_energy\"; keep one of the two");
     } else if (section["threshold"]) {
         read_threshold(section["threshold"], simulate);
-    } else if (const auto energies = section["initial_energy"].series(energy_domain)) {
-        simulate.energies = energies->values();
+    } else if (section["initial_energy"]) {
+        simulate.energies = read_values(section["initial_energy"], energy_domain);
     } else if (!section.explains_absence("threshold")) {
         section.require("initial_energy",
                         "give it, or search with threshold = { from = 1e-6, to = 1e-2 }");
@@ -111,8 +108,8 @@ bool expect_sample_time(const Field& field, double time, double interval) {
     return false;
 }
 
-void read_snapshots(const Field& field, const Series& times, Simulate& simulate) {
-    for (const double time : times.values()) {
+void read_snapshots(const Field& field, const std::vector<double>& times, Simulate& simulate) {
+    for (const double time : times) {
         if (time > simulate.times.back() * (1 + rounding)) {
             field.refuse("has " + as_typed(time) + ", which is after \"simulate.end_time\"");
             return;
@@ -132,7 +129,7 @@ void read_times(const Field& section, Simulate& simulate) {
                               ? section["sample_interval"].number(duration_domain)
                               : simulate.sample_interval;
     const auto snapshots =
-        section["snapshots"].series({0, limits::longest_time, false, limits::snapshots});
+        read_values(section["snapshots"], {0, limits::longest_time, false, limits::snapshots});
     if (!end || !interval || !expect_sample_time(section["end_time"], *end, *interval)) {
         return;
     }
@@ -147,9 +144,7 @@ void read_times(const Field& section, Simulate& simulate) {
     for (std::size_t sample = 0; sample <= last; ++sample) {
         simulate.times.push_back(as_if_typed(static_cast<double>(sample) * *interval));
     }
-    if (snapshots) {
-        read_snapshots(section["snapshots"], *snapshots, simulate);
-    }
+    read_snapshots(section["snapshots"], snapshots, simulate);
 }
 
 void read_options(const Field& section, Simulate& simulate) {
@@ -170,7 +165,7 @@ void read_options(const Field& section, Simulate& simulate) {
 }  // namespace
 
 Simulate read_simulate(const Field& section, const Catalogue& catalogue,
-                       std::vector<MethodDraft>& methods) {
+                       std::vector<Method>& methods) {
     Simulate simulate;
     section.require("controllers", R"(list "none", "lqr", designs such as "bt:13", or layouts)");
     simulate.controllers = read_controllers(section["controllers"], catalogue, methods);

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "inspect.hpp"
 #include "version.hpp"
 
 namespace sweep::program {
@@ -17,25 +18,25 @@ constexpr const char* exit_codes =
     "or job; 75 stopped early, with the work saved.";
 
 struct Mode {
-    Command command;
+    void (*inspect)(const Request&);
     const char* flag;
     const char* help;
     bool takes_output;
 };
 
 constexpr std::array<Mode, 5> modes = {{
-    {Command::check, "--check", "Validate the job and estimate its time, memory and size", true},
-    {Command::status, "--status", "Count the job's done, pending and failed cases", true},
-    {Command::summary, "--summary", "Summarise a results file", false},
-    {Command::csv, "--csv", "Print a results file as CSV, a row for each case", false},
-    {Command::export_design, "--export", "Write one design of a results file as a MAT file", true},
+    {check_job, "--check", "Validate the job and estimate its time, memory and size", true},
+    {report_status, "--status", "Count the job's done, pending and failed cases", true},
+    {print_summary, "--summary", "Summarise a results file", false},
+    {print_csv, "--csv", "Print a results file as CSV, a row for each case", false},
+    {export_design, "--export", "Write one design of a results file as a MAT file", true},
 }};
 
 void add_modes(CLI::App& app, Request& request, CLI::Option* output, CLI::Option* interval) {
     std::vector<CLI::Option*> added;
     for (const Mode& mode : modes) {
         CLI::Option* const flag = app.add_flag_callback(
-            mode.flag, [&request, &mode] { request.command = mode.command; }, mode.help);
+            mode.flag, [&request, &mode] { request.inspect = mode.inspect; }, mode.help);
         flag->group("Instead of running the job")->excludes(interval);
         if (!mode.takes_output) {
             flag->excludes(output);
@@ -96,10 +97,10 @@ Request parse_command_line(int count, const char* const* words) {
     try {
         app.parse(count, words);
     } catch (const CLI::CallForVersion& version) {
-        request.command = Command::print;
+        request.inspect = print_text;
         request.text = std::string(version.what()) + "\n";
     } catch (const CLI::CallForHelp&) {
-        request.command = Command::print;
+        request.inspect = print_text;
         request.text = app.help();
     } catch (const CLI::ParseError& error) {
         throw Refusal(std::string(error.what()) + "; see sweep --help");
@@ -107,7 +108,7 @@ Request parse_command_line(int count, const char* const* words) {
     if (!std::isfinite(request.publish_seconds) || request.publish_seconds <= 0) {
         throw Refusal("--publish-every needs a number of seconds above 0");
     }
-    if (output.empty() && (*output_option || request.command == Command::export_design)) {
+    if (output.empty() && (*output_option || request.inspect == export_design)) {
         throw Refusal("--output needs the name of the file to write");
     }
     request.file = file;

@@ -15,17 +15,15 @@ class Refusal : public std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
-enum class Command { run, check, status, summary, csv, export_design, print };
-
 struct Request {
-    Command command = Command::run;
-    std::filesystem::path file;    // the job, or the results
-    std::filesystem::path output;  // empty if not given
+    void (*inspect)(const Request&) = nullptr;  // carries out a command that runs no job
+    std::filesystem::path file;                 // the job, or the results
+    std::filesystem::path output;               // empty if not given
     bool overwrite = false;
     engine::Verbosity verbosity = engine::Verbosity::normal;
     double publish_seconds = 60;
     std::vector<std::string> choice;  // the terms of --case
-    std::string text;                 // for Command::print: the help or the version
+    std::string text;                 // the help or the version, if that is asked for
 };
 
 /// Throws Refusal.

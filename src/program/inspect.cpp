@@ -107,6 +107,16 @@ void report_status(const Request& request) {
     }
 }
 
+void print_summary(const Request& request) {
+    store::write_summary(store::ResultsFile(request.file), std::cout);
+}
+
+void print_csv(const Request& request) {
+    store::write_csv(store::ResultsFile(request.file), std::cout);
+}
+
+void print_text(const Request& request) { std::cout << request.text; }
+
 void export_design(const Request& request) {
     const store::ResultsFile results(request.file);
     const store::ChosenDesign chosen = store::choose_design(results, request.choice);

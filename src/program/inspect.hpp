@@ -8,6 +8,9 @@ namespace sweep::program {
 
 void check_job(const Request& request);
 void report_status(const Request& request);
+void print_summary(const Request& request);
+void print_csv(const Request& request);
 void export_design(const Request& request);
+void print_text(const Request& request);
 
 }  // namespace sweep::program

@@ -4,18 +4,15 @@
 #endif
 
 #include "command_line.hpp"
-#include "inspect.hpp"
 #include "run.hpp"
 #include "study_source.hpp"
 #include "sweep/linalg/threads.hpp"
 #include "sweep/store/choice.hpp"
-#include "sweep/store/tables.hpp"
 #include "threads.hpp"
 
 namespace {
 
 using namespace sweep;
-using program::Command;
 
 constexpr int exit_done = 0;
 constexpr int exit_failed = 1;
@@ -32,42 +29,18 @@ void keep_freed_memory() {
 #endif
 }
 
-int run(const program::Request& request, engine::Session& session) {
+int carry_out(const program::Request& request, engine::Session& session) {
+    engine::set_up_logging(request.verbosity);
+    if (request.inspect != nullptr) {
+        engine::restore_default_signals();
+        request.inspect(request);
+        return exit_done;
+    }
     const program::Ending ending = program::run_job(request, session);
     if (ending == program::Ending::stopped) {
         return exit_stopped;
     }
     return ending == program::Ending::done ? exit_done : exit_failed;
-}
-
-int carry_out(const program::Request& request, engine::Session& session) {
-    engine::set_up_logging(request.verbosity);
-    if (request.command != Command::run) {
-        engine::restore_default_signals();
-    }
-    switch (request.command) {
-        case Command::run:
-            return run(request, session);
-        case Command::check:
-            program::check_job(request);
-            break;
-        case Command::status:
-            program::report_status(request);
-            break;
-        case Command::summary:
-            store::write_summary(store::ResultsFile(request.file), std::cout);
-            break;
-        case Command::csv:
-            store::write_csv(store::ResultsFile(request.file), std::cout);
-            break;
-        case Command::export_design:
-            program::export_design(request);
-            break;
-        case Command::print:
-            std::cout << request.text;
-            break;
-    }
-    return exit_done;
 }
 
 int complain(const char* prefix, const char* message, int exit_code) {

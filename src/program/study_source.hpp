@@ -6,14 +6,12 @@
 #include "sweep/engine/task.hpp"
 #include "sweep/study/planner.hpp"
 
-// Joins the study and the engine, which do not know each other.
+// Joins the study's planner and worker to the engine's journal and ranks.
 
 namespace sweep::program {
 
 /// The journal must outlive the archive.
 [[nodiscard]] study::Archive archive_of(const engine::Journal& journal);
-
-[[nodiscard]] engine::Record to_engine(study::Record record);
 
 /// Its briefing is Study::pack, and its simulations run on so many threads.
 [[nodiscard]] engine::WorkerFactory worker_factory(int threads);
@@ -25,12 +23,18 @@ class StudySource final : public engine::Source {
     StudySource(const study::Study& study, const engine::Journal& journal,
                 const engine::Checkpoints* checkpoints = nullptr);
 
-    std::vector<engine::Task> draw() override;
-    [[nodiscard]] engine::Bytes prepare(engine::Bytes input) override;
+    std::vector<engine::Task> draw() override { return planner_->draw(); }
+    [[nodiscard]] engine::Bytes prepare(engine::Bytes input) override {
+        return planner_->prepare(std::move(input));
+    }
     std::vector<engine::Task> finished(const engine::Task& task,
-                                       const std::vector<engine::Record>& records) override;
+                                       const std::vector<engine::Record>& records) override {
+        return planner_->finished(task.input, records);
+    }
     std::vector<engine::Record> failed(const engine::Task& task,
-                                       const std::string& reason) override;
+                                       const std::string& reason) override {
+        return {planner_->failure(task.input, reason).value()};
+    }
     [[nodiscard]] engine::Progress progress() const override;
 
     /// That of the cases comes first.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <set>
 #include <string_view>
 
 #include "sweep/store/tables.hpp"
@@ -52,89 +53,65 @@ constexpr auto leading_columns =
                                                {"cost", On::designs},
                                                {"cost_lqr", On::points}});
 
-class CsvWriter {
-  public:
-    explicit CsvWriter(const ResultsFile& results)
-        : results_(&results),
-          status_(results.column("status", On::cases)),
-          reason_(results.column("reasons/reason", On::cases)),
-          reasons_(results.file().texts("reasons/text")) {
-        std::vector<std::string> others = results.case_variables();
-        std::ranges::sort(others);
-        for (const auto& [name, axes] : leading_columns) {
-            if (axes != On::cases || std::erase(others, name) > 0) {
-                columns_.emplace_back(name, results.column(name, axes));
-            }
-        }
-        std::erase(others, "status");
-        for (const std::string& name : others) {
-            columns_.emplace_back(name, results.column(name, On::cases));
+std::vector<std::pair<std::string, Column>> number_columns(const ResultsFile& results) {
+    std::vector<std::pair<std::string, Column>> columns;
+    std::set<std::string> others(results.case_variables().begin(), results.case_variables().end());
+    others.erase("status");
+    for (const auto& [name, axes] : leading_columns) {
+        if (axes != On::cases || others.erase(name) > 0) {
+            columns.emplace_back(name, results.column(name, axes));
         }
     }
-
-    [[nodiscard]] std::string header() const {
-        std::string row;
-        for (const AxisSet* set :
-             {&results_->points(), &results_->designs(), &results_->conditions()}) {
-            for (const AxisSet::Axis& axis : set->axes) {
-                row += axis.name + ",";
-            }
-        }
-        row += "status,";
-        for (const auto& [name, column] : columns_) {
-            row += name + ",";
-        }
-        return row + "reason\n";
+    for (const std::string& name : others) {
+        columns.emplace_back(name, results.column(name, On::cases));
     }
+    return columns;
+}
 
-    void write_design(std::uint64_t point, std::uint64_t design, std::ostream& out) {
-        std::string start;
-        append_axes(start, results_->points(), point);
-        append_axes(start, results_->designs(), design);
-        for (Case at{point, design}; at.condition < results_->conditions().size(); ++at.condition) {
-            const study::Status status = results_->to_status(status_(at));
-            if (status == study::Status::not_requested || status == study::Status::pending) {
-                continue;
-            }
-            std::string row = start;
-            append_axes(row, results_->conditions(), at.condition);
-            append_text(row, study::status_names.at(static_cast<std::size_t>(status)));
-            for (const auto& [name, column] : columns_) {
-                append_number(row, column(at));
-            }
-            append_text(row, reasons_.at(static_cast<std::size_t>(reason_(at))));
-            row.back() = '\n';
-            out << row;
+std::string axis_cells(const ResultsFile& results, const AxisSet& set, std::uint64_t cell) {
+    std::string row;
+    for (const AxisSet::Axis& axis : set.axes) {
+        if (axis.name == "selection") {
+            append_text(row, results.selection_of(cell));
+        } else {
+            append_number(row, set.value(cell, axis.name).value_or(study::absent));
         }
     }
-
-  private:
-    void append_axes(std::string& row, const AxisSet& set, std::uint64_t cell) const {
-        for (const AxisSet::Axis& axis : set.axes) {
-            if (axis.name == "selection") {
-                append_text(row, results_->selection_of(cell));
-            } else {
-                append_number(row, set.value(cell, axis.name).value_or(study::absent));
-            }
-        }
-    }
-
-    const ResultsFile* results_;
-    Column status_;
-    Column reason_;
-    std::vector<std::string> reasons_;
-    std::vector<std::pair<std::string, Column>> columns_;
-};
+    return row;
+}
 
 }  // namespace
 
 void write_csv(const ResultsFile& results, std::ostream& out) {
-    CsvWriter writer(results);
+    const Column statuses = results.column("status", On::cases);
+    const Column reason = results.column("reasons/reason", On::cases);
+    const std::vector<std::string> reasons = results.file().texts("reasons/text");
+    const auto columns = number_columns(results);
     const std::vector<std::uint64_t> points = results.requested_points();
-    out << writer.header();
+    for (const AxisSet* set : {&results.points(), &results.designs(), &results.conditions()}) {
+        std::ranges::for_each(set->axes, [&](const auto& axis) { out << axis.name << ','; });
+    }
+    out << "status,";
+    std::ranges::for_each(columns, [&](const auto& column) { out << column.first << ','; });
+    out << "reason\n";
     for (const std::uint64_t point : points) {
-        for (std::uint64_t design = 0; design < results.designs().size() && out; ++design) {
-            writer.write_design(point, design, out);
+        for (Case at{point}; at.design < results.designs().size() && out; ++at.design) {
+            const std::string start = axis_cells(results, results.points(), point) +
+                                      axis_cells(results, results.designs(), at.design);
+            for (at.condition = 0; at.condition < results.conditions().size(); ++at.condition) {
+                const study::Status status = results.to_status(statuses(at));
+                if (status == study::Status::not_requested || status == study::Status::pending) {
+                    continue;
+                }
+                std::string row = start + axis_cells(results, results.conditions(), at.condition);
+                append_text(row, study::status_names.at(static_cast<std::size_t>(status)));
+                for (const auto& [name, column] : columns) {
+                    append_number(row, column(at));
+                }
+                append_text(row, reasons.at(static_cast<std::size_t>(reason(at))));
+                row.back() = '\n';
+                out << row;
+            }
         }
     }
 }

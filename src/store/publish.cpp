@@ -1,6 +1,7 @@
 #include "sweep/store/publish.hpp"
 
 #include <algorithm>
+#include <deque>
 #include <map>
 
 #include "simulation_variables.hpp"
@@ -21,45 +22,15 @@ std::uint64_t cell_count(const Axes& axes) {
     return count;
 }
 
-void append(std::vector<const io::Axis*>& axes, const Axes& more) {
-    for (const io::Axis& axis : more) {
-        axes.push_back(&axis);
-    }
-}
-
+/// Fills one row of those of some variables that have this scope.
 template <class Results>
-struct OpenVariable {
-    Variable<Results> variable;
-    io::ArrayWriter writer;
-    std::uint64_t own_cells;
-
-    void write(std::uint64_t row, const Results& results) {
-        variable.fill(results, Cells(writer, row * own_cells, own_cells));
-    }
-};
-
-template <class Results>
-using OpenVariables = std::vector<OpenVariable<Results>>;
-
-template <class Results>
-void write_all(OpenVariables<Results>& variables, std::uint64_t row, const Results& results) {
-    for (auto& variable : variables) {
-        variable.write(row, results);
-    }
-}
-
-template <class Results>
-void finish_all(OpenVariables<Results>& variables) {
-    for (auto& variable : variables) {
-        variable.writer.finish();
-    }
-}
+using RowWriter = std::function<void(Scope, std::uint64_t row, const Results&)>;
 
 /// Streams the results into all the variables at once, so that each record is read once.
 class Publication {
   public:
     Publication(const study::Study& study, io::GroupWriter& root)
-        : study_(&study), root_(&root), list_(study), design_cells_(cell_count(list_.designs)) {
+        : study_(&study), root_(&root), list_(study) {
         // A full grid lacks at most the corner alpha = beta = 0.
         const job::Job& job = study.job();
         if (job.design.wavenumbers.size() + 1 <
@@ -76,20 +47,15 @@ class Publication {
     }
 
     void write_point(const study::Archive& archive, const study::Point& point) {
-        write_all(of_points_, point.cell,
-                  read_point(*study_, archive, point,
-                             [&](const LoopResults& loop) { write_loop(point, loop); }));
+        const auto visit = std::bind_front(&Publication::write_loop, this, point);
+        of_points_(Scope::point, point.cell, read_point(*study_, archive, point, visit));
         for (std::size_t controller = 0; controller < controllers_.size(); ++controller) {
             write_simulations(archive, point, controller);
         }
     }
 
     void finish() {
-        finish_all(of_loops_);
-        finish_all(of_points_);
-        finish_all(of_controllers_);
-        finish_all(of_runs_);
-        finish_all(of_snapshots_);
+        std::ranges::for_each(writers_, &io::ArrayWriter::finish);
         const std::vector<std::string>& texts = reasons_.texts();
         group("reasons").add_texts(
             "text", "reason",
@@ -130,7 +96,7 @@ class Publication {
         io::ArrayWriter kinds = root_->add_array(
             study::flag("selection_kind", "whether the method chooses sensors for each count",
                         std::array{"fixed", "selecting"}, 0),
-            {&list_.designs.front()});
+            {list_.designs.front()});
         Cells(kinds, 0, list_.designs.front().size())
             .set_all(study_->job().design.methods, &job::Method::takes_count);
         kinds.finish();
@@ -142,10 +108,8 @@ class Publication {
         }
         energies_.values = simulate.energies;
         snapshots_.values = simulate.snapshots;
-        SimulationVariables variables =
-            list_simulation_variables(simulate, list_.actuator, reasons_);
-        of_runs_ = open_all(std::move(variables.of_runs));
-        of_controllers_ = open_all(std::move(variables.of_controllers));
+        of_runs_ = open_all(list_run_variables(simulate, list_.actuator, reasons_));
+        of_controllers_ = open_all(list_controller_variables(simulate, reasons_));
         group("simulation").set_attributes(simulation_attributes(simulate));
     }
 
@@ -160,50 +124,50 @@ class Publication {
     }
 
     /// The axes before a variable's own.
-    [[nodiscard]] std::vector<const io::Axis*> leading_axes(Scope scope) const {
-        std::vector<const io::Axis*> axes;
-        append(axes, list_.points);
+    [[nodiscard]] Axes leading_axes(Scope scope) const {
+        Axes axes = list_.points;
         if (scope == Scope::design) {
-            append(axes, list_.designs);
+            axes.insert(axes.end(), list_.designs.begin(), list_.designs.end());
         }
         for (const auto& [from, axis] : {std::pair(Scope::controller, &controllers_),
                                          {Scope::run, &energies_},
                                          {Scope::snapshot, &snapshots_}}) {
             if (scope >= from) {
-                axes.push_back(axis);
+                axes.push_back(*axis);
             }
         }
         return axes;
     }
 
     template <class Results>
-    OpenVariables<Results> open_all(std::vector<Variable<Results>> variables) {
-        OpenVariables<Results> opened;
-        for (Variable<Results>& variable : variables) {
-            std::vector<const io::Axis*> axes = leading_axes(variable.scope);
+    RowWriter<Results> open_all(std::vector<Variable<Results>> variables) {
+        const std::size_t first = writers_.size();
+        for (const Variable<Results>& variable : variables) {
+            Axes axes = leading_axes(variable.scope);
             // A search makes few of its runs, so each history and slice is stored by itself.
             const bool apart = !variable.axes.empty() && variable.scope >= Scope::run;
             const std::size_t split_axes = apart ? axes.size() : sparse_axes_;
-            append(axes, variable.axes);
-            io::ArrayWriter writer =
-                group(variable.group).add_array(variable.spec, axes, split_axes);
-            const std::uint64_t own_cells = cell_count(variable.axes);
-            opened.push_back({std::move(variable), std::move(writer), own_cells});
+            axes.insert(axes.end(), variable.axes.begin(), variable.axes.end());
+            writers_.push_back(group(variable.group).add_array(variable.spec, axes, split_axes));
         }
-        return opened;
+        return [this, first, all = std::move(variables)](Scope scope, std::uint64_t row,
+                                                         const Results& results) {
+            for (std::size_t index = 0; index < all.size(); ++index) {
+                if (all[index].scope == scope) {
+                    const std::uint64_t cells = cell_count(all[index].axes);
+                    all[index].fill(results, Cells(writers_[first + index], row * cells, cells));
+                }
+            }
+        };
     }
 
     void write_loop(const study::Point& point, const LoopResults& loop) {
-        const study::Controller& controller = study_->grid().controllers()[loop.controller];
-        const bool designed = controller.kind == study::Controller::Kind::design;
-        const Scope baseline = loop.controller == study::Grid::lqr ? Scope::lqr : Scope::open;
-        for (auto& open : of_loops_) {
-            const Scope scope = open.variable.scope;
-            if (designed && scope == Scope::design) {
-                open.write(point.cell * design_cells_ + controller.cell, loop);
-            } else if (!designed && scope == baseline) {
-                open.write(point.cell, loop);
-            }
+        if (loop.controller > study::Grid::lqr) {
+            const std::uint64_t cell = study_->grid().controllers()[loop.controller].cell;
+            of_loops_(Scope::design, point.cell * cell_count(list_.designs) + cell, loop);
+        } else {
+            of_loops_(loop.controller == study::Grid::lqr ? Scope::lqr : Scope::open, point.cell,
+                      loop);
         }
     }
 
@@ -211,12 +175,11 @@ class Publication {
                            std::size_t controller) {
         const auto results = study::read_simulations(*study_, archive, point, controller);
         const std::uint64_t loop = point.cell * controllers_.size() + controller;
-        for (auto& open : of_controllers_) {
-            open.write(open.variable.scope == Scope::point ? point.cell : loop, results);
-        }
+        of_controllers_(Scope::point, point.cell, results);
+        of_controllers_(Scope::controller, loop, results);
         for (std::size_t energy = 0; energy < results.runs.size(); ++energy) {
             const std::uint64_t row = loop * energies_.size() + energy;
-            write_all(of_runs_, row, results.runs[energy]);
+            of_runs_(Scope::run, row, results.runs[energy]);
             write_slices(archive, row, results.runs[energy]);
         }
     }
@@ -228,30 +191,29 @@ class Publication {
             if (!snapshot.has_value()) {
                 continue;
             }
-            if (of_snapshots_.empty()) {
+            if (!of_snapshots_) {
                 of_snapshots_ = open_all(list_slices(snapshot.value));
                 group("slices").set_attributes(slice_attributes(snapshot.value));
             }
-            write_all(of_snapshots_, row * snapshots_.size() + index, snapshot.value);
+            of_snapshots_(Scope::snapshot, row * snapshots_.size() + index, snapshot.value);
         }
     }
 
     const study::Study* study_;
     io::GroupWriter* root_;
     study::VariableList list_;
-    std::uint64_t design_cells_;
-    std::size_t sparse_axes_ =
-        0;  // how many leading axes have cells that the job leaves out wholesale
+    std::size_t sparse_axes_ = 0;  // the leading ones, whose cells the job leaves out wholesale
     io::Axis controllers_{"controller", "controller"};
     io::Axis energies_{"initial_energy", "energy of the optimal perturbation at the start"};
     io::Axis snapshots_{"time", "time"};
     Reasons reasons_;
     std::map<std::string, io::GroupWriter> groups_;
-    OpenVariables<study::LoopResults> of_loops_;
-    OpenVariables<study::PointResults> of_points_;
-    OpenVariables<study::SimulationResults> of_controllers_;
-    OpenVariables<study::Run> of_runs_;
-    OpenVariables<study::Snapshot> of_snapshots_;
+    std::deque<io::ArrayWriter> writers_;
+    RowWriter<study::LoopResults> of_loops_;
+    RowWriter<study::PointResults> of_points_;
+    RowWriter<study::SimulationResults> of_controllers_;
+    RowWriter<study::Run> of_runs_;
+    RowWriter<study::Snapshot> of_snapshots_;
 };
 
 void write_attributes(const study::Study& study, const Origin& origin, io::GroupWriter& root) {

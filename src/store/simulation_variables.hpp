@@ -13,14 +13,12 @@ using study::Cells;
 using study::Scope;
 using study::Variable;
 
-struct SimulationVariables {
-    std::vector<Variable<study::SimulationResults>> of_controllers;
-    std::vector<Variable<study::Run>> of_runs;
-};
-
 /// Those that the job calls for. They refer to `reasons`.
-[[nodiscard]] SimulationVariables list_simulation_variables(const job::Simulate& simulate,
-                                                            const io::Axis& wall, Reasons& reasons);
+[[nodiscard]] std::vector<Variable<study::Run>> list_run_variables(const job::Simulate& simulate,
+                                                                   const io::Axis& wall,
+                                                                   Reasons& reasons);
+[[nodiscard]] std::vector<Variable<study::SimulationResults>> list_controller_variables(
+    const job::Simulate& simulate, Reasons& reasons);
 
 [[nodiscard]] io::Attributes simulation_attributes(const job::Simulate& simulate);
 

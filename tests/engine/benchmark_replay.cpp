@@ -17,7 +17,6 @@
 #include "scratch.hpp"
 #include "simulation.hpp"
 #include "study/quantities/task.hpp"
-#include "study/records/codec.hpp"
 #include "study/rehearsal.hpp"
 #include "sweep/engine/log.hpp"
 #include "sweep/linalg/threads.hpp"
@@ -125,7 +124,7 @@ Replay replay(const study::Study& study, const std::vector<const PointTimes*>& t
     const auto run = [&](std::size_t worker, const engine::Bytes& input) {
         const auto task = study::decode<study::Task>(input);
         const Effect effect{caches[worker].seconds_for(task, *times.at(task.point)),
-                            {program::to_engine(study::testing::rehearse(study, input))}};
+                            {study::testing::rehearse(study, input)}};
         journal.append(effect.records);
         result.busy_seconds += effect.seconds;
         ++result.tasks;

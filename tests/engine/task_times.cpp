@@ -14,15 +14,15 @@ namespace {
 
 using study::Quantity;
 
-double time_of(study::Worker& worker, const study::Task& task) {
+double time_of(Worker& worker, const study::Task& task) {
     const std::string input = study::encode(task);
     const double start = processor_seconds();
-    static_cast<void>(worker.run(input));
+    static_cast<void>(worker(input));
     return processor_seconds() - start;
 }
 
 /// How much longer the tasks take on a new worker than they take when it repeats them.
-double setup_of(study::Worker& new_worker, const std::vector<study::Task>& tasks) {
+double setup_of(Worker& new_worker, const std::vector<study::Task>& tasks) {
     double extra = 0;
     for (const double sign : {1, -1}) {
         for (const study::Task& task : tasks) {
@@ -48,7 +48,10 @@ std::vector<study::Task> first_designs(const study::Grid& grid, const study::Poi
 class Stopwatch {
   public:
     Stopwatch(const study::Study& study, std::uint64_t point)
-        : study_(study), point_(study.grid().point(point)), worker_(study), times_{point, {}, {}} {}
+        : study_(study),
+          point_(study.grid().point(point)),
+          worker_(make_worker(study)),
+          times_{point, {}, {}} {}
 
     PointTimes measure() {
         const study::Grid& grid = study_.grid();
@@ -67,7 +70,7 @@ class Stopwatch {
     void time_design(std::size_t controller) {
         const study::Task task{Quantity::design, point_.index, controller};
         const double start = processor_seconds();
-        const study::Record record = worker_.run(study::encode(task)).front();
+        const study::Record record = worker_(study::encode(task)).front();
         times_.warm[{static_cast<int>(Quantity::design), controller, 0}] =
             processor_seconds() - start;
         const auto design = study::find_result<study::Design>({record.payload}, Quantity::design,
@@ -100,7 +103,7 @@ class Stopwatch {
         if (times_.setup.contains(quantity)) {
             return;
         }
-        study::Worker new_worker(study_);
+        Worker new_worker = make_worker(study_);
         times_.setup[quantity] = setup_of(new_worker, tasks) / static_cast<double>(tasks.size());
         for (const study::Task& task : tasks) {
             time_of(worker_, task);
@@ -121,7 +124,7 @@ class Stopwatch {
 
     const study::Study& study_;
     study::Point point_;
-    study::Worker worker_;
+    Worker worker_;
     PointTimes times_;
 };
 

@@ -23,16 +23,13 @@ void write_array(const fs::path& path, const Block::Shape& shape, std::size_t sp
                  const std::map<std::uint64_t, double>& cells) {
     std::vector<Axis> axes;
     axes.reserve(shape.size());
-    std::vector<const Axis*> pointers;
     for (const std::uint64_t size : shape) {
         axes.push_back({"axis" + std::to_string(axes.size()), "axis", NumberType::float64,
                         std::vector<double>(size)});
-        pointers.push_back(&axes.back());
     }
     FileWriter file(path);
     {
-        ArrayWriter array =
-            file.add_array({"a", "a", NumberType::float64, -1}, pointers, split_axes);
+        ArrayWriter array = file.add_array({"a", "a", NumberType::float64, -1}, axes, split_axes);
         for (const auto& [cell, value] : cells) {
             array.set(cell, value);
         }

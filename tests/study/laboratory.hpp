@@ -2,7 +2,6 @@
 
 #include "rehearsal.hpp"
 #include "study/simulation/history.hpp"
-#include "study/simulation/simulator.hpp"
 #include "sweep/study/worker.hpp"
 
 namespace sweep::study::testing {
@@ -28,7 +27,7 @@ struct Laboratory : Rehearsal {
     /// computed.
     std::size_t simulate(const Study& study, std::size_t limit = SIZE_MAX) {
         const auto planner = make_planner(study, whole_storage());
-        Worker worker(study, 1, work);
+        const engine::Worker worker = make_worker(study, 1, work);
         std::deque<Assignment> queue;
         const auto enqueue = [&](const std::vector<Assignment>& more) {
             queue.insert(queue.end(), more.begin(), more.end());
@@ -43,12 +42,9 @@ struct Laboratory : Rehearsal {
             if (!is_chunk && decode<Quantity>(input) != Quantity::design) {
                 continue;
             }
-            const std::vector<Record> made = worker.run(planner->prepare(input));
-            FinishedTask done{input, made[0].payload};
+            const std::vector<Record> made = worker(planner->prepare(input));
             for (const Record& record : made) {
-                if (record.subject == Subject{}) {
-                    done.checkpoint = record.payload;
-                } else {
+                if (record.subject != engine::unjournalled) {
                     records[record.subject].push_back(record.payload);
                 }
             }
@@ -57,7 +53,7 @@ struct Laboratory : Rehearsal {
                                          samples += stretch.value.samples.size();
                                      });
             limit -= is_chunk ? 1 : 0;
-            enqueue(planner->finished(done));
+            enqueue(planner->finished(input, made));
         }
         simulations = planner->counts().back();
         return samples;

@@ -67,7 +67,7 @@ TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
 }
 
 TEST(RecordFormat, ASimulationKeepsItsBytes) {
-    const Sample sample{1, 2, -0.5, 2, {1, 2}, {-0.5, 1}, 2, {1, -0.5, 2}};
+    const Sample sample{1, 2, -0.5, 2, {{{1, 2}, {-0.5, 1}}}, 2, {1, -0.5, 2}};
     const std::string hex =
         one + two + half + two + one + two + half + one + two + one + half + two;
     expect_format(Quantity::history, "0c", Stretch{{2, 1}, {sample}}, two + one + single + hex);

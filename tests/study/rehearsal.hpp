@@ -28,8 +28,10 @@ inline double made_up_growth(const Task& task, const Condition& at) {
 inline Design made_up_design(const Study& study, const Task& task) {
     const Grid& grid = study.grid();
     const Controller& controller = grid.controllers().at(task.controller);
-    Design design{
-        {}, std::vector<std::uint32_t>(controller.actuators()), {}, made_up_growth(task, Condition())};
+    Design design{{},
+                  std::vector<std::uint32_t>(controller.actuators()),
+                  {},
+                  made_up_growth(task, Condition())};
     std::iota(design.actuators.begin(), design.actuators.end(), 0U);
     for (std::size_t slot = 0; slot < controller.sensors(); ++slot) {
         design.sensors.push_back({1, 1 / static_cast<double>(slot + 1)});
@@ -98,7 +100,7 @@ struct Rehearsal {
             records[record.subject].push_back(record.payload);
             const auto task = decode<Task>(input);
             computed[task.quantity] += task.items.size();
-            enqueue(planner->finished({input, record.payload}));
+            enqueue(planner->finished(input, {record}));
             enqueue(planner->draw());
         }
         count = planner->counts().front();

@@ -76,10 +76,10 @@ TEST(Simulations, ChunksGiveTheHistoryOfTheSolverByItself) {
                            .max_step = 0.07};
     const dns::Optimal optimal = dns::find_optimal(setup);
     dns::Simulation solver(setup, dns::initial_state(setup, optimal.state, {1e-3, 0.3, 9}));
-    std::vector<Sample> history = {to_stored(solver.sample())};
+    std::vector<Sample> history = {solver.sample()};
     while (history.size() < 6) {
         solver.advance();
-        history.push_back(to_stored(solver.sample()));
+        history.push_back(solver.sample());
     }
     EXPECT_EQ(history_of(laboratory, study), encode(optimal.time, optimal.growth, history));
 }
@@ -256,10 +256,10 @@ TEST(Simulations, ARunThatASearchEndedIsRedoneIfANewRuleLeavesItsFateOpen) {
     EXPECT_EQ(history_of(laboratory, lenient), encode(early.optimum, early.history));
 }
 
-TEST(Simulations, KeepTheFirstUnderResolvedTimeAndTheLargestTails) {
+TEST(Simulations, KeepTheFirstUnderResolvedTime) {
     const Study study = small_study({{"simulate.controllers", "'none'"}});
     Laboratory laboratory;
-    const double limit = tail_tolerance();
+    const double limit = dns::tail_tolerance;
     const std::vector<Sample> samples = {{.time = 0, .tail = {limit, 0, 0}},
                                          {.time = 0.5, .tail = {0, 0, 2 * limit}},
                                          {.time = 1, .tail = {0, 3 * limit, 0}}};
@@ -267,7 +267,6 @@ TEST(Simulations, KeepTheFirstUnderResolvedTimeAndTheLargestTails) {
         history_payload(0, {{{}, samples}})};
     const study::Run run = laboratory.results(study).runs[0];
     EXPECT_EQ(run.under_resolved_time, 0.5);
-    EXPECT_THAT(run.largest_tail, ::testing::ElementsAre(limit, 3 * limit, 2 * limit));
 }
 
 }  // namespace

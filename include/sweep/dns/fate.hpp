@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <span>
 
@@ -8,12 +7,6 @@
 #include "sweep/dns/setup.hpp"
 
 namespace sweep::dns {
-
-enum class Fate : std::int8_t {
-    undecided,   // no transition so far, but the disturbance has not died away either
-    laminar,     // the disturbance is dying away
-    transition,  // the friction velocity has risen and stayed up
-};
 
 struct Outcome {
     Fate fate = Fate::undecided;

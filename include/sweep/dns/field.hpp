@@ -17,14 +17,6 @@ struct Field {
     std::array<arma::cx_mat, 3> velocity;
 };
 
-/// The fields on the grid, with x running fastest and z slowest. The walls are among the heights.
-struct Snapshot {
-    double time = 0;
-    std::vector<double> x, y, z;  // rising
-    std::vector<float> u, v, w;   // with the laminar flow
-    std::vector<float> q;         // the Q-criterion, (|rotation|^2 - |strain|^2) / 2
-};
-
 [[nodiscard]] Sample measure(const Setup& setup, const Field& field);
 [[nodiscard]] Snapshot photograph(const Setup& setup, const Field& field);
 

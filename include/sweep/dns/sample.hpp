@@ -2,6 +2,10 @@
 
 #include <array>
 #include <complex>
+#include <cstdint>
+#include <vector>
+
+// What a simulation gives. Journals store these, so their `fields` never change.
 
 namespace sweep::dns {
 
@@ -18,9 +22,35 @@ struct Sample {
     double actuation = 0;
     /// The share of the energy at the end of the spectrum, in x, y and z.
     std::array<double, 3> tail{};
+
+    static void fields(auto& self, auto& visit) {
+        visit(self.time, self.energy, self.wave_energy, self.friction_velocity,
+              self.wall_velocity[0], self.wall_velocity[1], self.actuation, self.tail[0],
+              self.tail[1], self.tail[2]);
+    }
 };
 
 /// A sample with a greater tail in any direction is under-resolved.
 inline constexpr double tail_tolerance = 1e-3;
+
+/// The fields on the grid, with x running fastest and z slowest. The walls are among the heights.
+struct Snapshot {
+    double time = 0;
+    std::vector<double> x, y, z;  // rising
+    std::vector<float> u, v, w;   // with the laminar flow
+    std::vector<float> q;         // the Q-criterion, (|rotation|^2 - |strain|^2) / 2
+
+    static void fields(auto& self, auto& visit) {
+        visit(self.time, self.x, self.y, self.z, self.u, self.v, self.w, self.q);
+    }
+};
+
+/// The values are those of `outcome` in a results file.
+enum class Fate : std::int8_t {
+    none,        // of a run that is not finished, has failed or was never made
+    undecided,   // no transition so far, but the disturbance has not died away either
+    laminar,     // the disturbance is dying away
+    transition,  // the friction velocity has risen and stayed up
+};
 
 }  // namespace sweep::dns

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <string>
 
@@ -13,7 +14,8 @@ struct Subject {
     std::uint64_t high = 0;
     std::uint64_t low = 0;
 
-    bool operator==(const Subject&) const = default;
+    friend auto operator<=>(const Subject&, const Subject&) = default;
+    static void fields(auto& self, auto& visit) { visit(self.high, self.low); }
 };
 
 /// A worker's record of this subject goes to the Source, but not into the journal.
@@ -26,6 +28,7 @@ struct Record {
     Bytes payload;
 
     bool operator==(const Record&) const = default;
+    static void fields(auto& self, auto& visit) { visit(self.subject, self.payload); }
 };
 
 }  // namespace sweep::engine

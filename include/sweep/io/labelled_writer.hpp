@@ -75,7 +75,7 @@ class GroupWriter {
 
     /// Adds the axes that the group lacks, then the array. No stored chunk spans two entries of
     /// any of the first `split_axes` axes, which suits an array that is sparse in those.
-    [[nodiscard]] ArrayWriter add_array(const ArraySpec& spec, const std::vector<const Axis*>& axes,
+    [[nodiscard]] ArrayWriter add_array(const ArraySpec& spec, const std::vector<Axis>& axes,
                                         std::size_t split_axes = 0);
 
     void add_texts(const std::string& name, const std::string& long_name, const Axis& axis,
@@ -86,7 +86,7 @@ class GroupWriter {
     [[nodiscard]] Handle& handle() { return group_; }
 
   private:
-    void attach(const Handle& dataset, const std::vector<const Axis*>& axes);
+    void attach(const Handle& dataset, const std::vector<Axis>& axes);
     Handle group_;
 };
 

@@ -41,29 +41,23 @@ struct Sweep {
 /// How a method chooses its sensors. study/computing/designer.cpp has a case for each.
 enum class Selection { column_norms, balanced, search, all, layout };
 
-struct BuiltInMethod {
-    Selection selection;
-    std::string_view name;
-    bool takes_count = true;  // it makes one design for each entry of design.sensors
-    Plants plants = Plants::any;
-};
-
-/// The table of methods. Any other name is a layout's.
-inline constexpr std::array built_in_methods{
-    BuiltInMethod{Selection::column_norms, "ce"},
-    BuiltInMethod{Selection::balanced, "bt"},
-    BuiltInMethod{Selection::search, "search"},
-    BuiltInMethod{Selection::all, "all", false, Plants::own},
-};
-
 /// One entry of design.methods, or a method that only simulate.controllers names.
 struct Method {
     Selection selection = Selection::layout;
     std::string name;
-    bool takes_count = false;
+    bool takes_count = false;  // it makes one design for each entry of design.sensors
+    Plants plants = Plants::any;
     std::vector<Sensor> sensors{};  // of a layout in the channel: sorted, no repeats
-    std::vector<int> rows{};        // of a layout on a user's plant: rows of C, counted from 0
+    std::vector<double> rows{};     // of a layout on a user's plant: rows of C, counted from 0
     bool listed = true;             // false if only simulate.controllers names it
+};
+
+/// The table of methods. Any other name is a layout's.
+inline const std::vector<Method> built_in_methods{
+    {Selection::column_norms, "ce", true},
+    {Selection::balanced, "bt", true},
+    {Selection::search, "search", true},
+    {Selection::all, "all", false, Plants::own},
 };
 
 struct Flow {

@@ -17,9 +17,8 @@ class Flow {
     virtual ~Flow() = default;
 
     [[nodiscard]] virtual std::size_t states(const Point& point) const = 0;
-    /// The candidate sensors, and what messages call them.
+    /// The candidate sensors.
     [[nodiscard]] virtual const std::vector<Sensor>& library(const Point& point) const = 0;
-    [[nodiscard]] virtual std::string library_name(const Point& point) const = 0;
 
     /// A plant is determined by these two: the first leaves out the Reynolds number, and the second
     /// the wavenumbers.
@@ -34,6 +33,7 @@ class Flow {
 
     std::size_t inputs = 0;
     std::vector<double> heights;  // of the grid
+    std::string library_name;     // in messages
     bool has_wavenumbers = false;
     bool is_mirror_symmetric = false;  // it stays the same when y becomes -y
     bool is_surely_stabilisable = false;

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "sweep/engine/task.hpp"
 #include "sweep/study/study.hpp"
 
 namespace sweep::study {
@@ -27,21 +28,8 @@ struct Storage {
     std::function<void(const std::string&)> report_failure{};
 };
 
-/// A task for Worker, with rough times that help to schedule it.
-struct Assignment {
-    std::string input;
-    std::uint64_t group = 0;  // the operating point, whose factorisations a worker keeps
-    double seconds = 0;
-    double setup_seconds = 0;  // extra for a worker that is new to the group
-    double later_seconds = 0;  // of the tasks that this one releases
-};
-
-/// A task whose records are now in the archive.
-struct FinishedTask {
-    std::string_view input;
-    std::string_view payload;       // of its first record
-    std::string_view checkpoint{};  // that it ends in, if any
-};
+/// A task for a worker. Its group is the operating point, whose factorisations a worker keeps.
+using Assignment = engine::Task;
 
 /// How much of one kind of work the archive holds.
 struct WorkCount {
@@ -77,8 +65,10 @@ class Planner {
     /// Some tasks that can start now; none once all the work has been looked at.
     [[nodiscard]] virtual std::vector<Assignment> draw() = 0;
 
-    /// Every planner hears of every task. Returns the tasks that this one releases.
-    [[nodiscard]] virtual std::vector<Assignment> finished(const FinishedTask& task) = 0;
+    /// Every planner hears of every task, once its records are in the archive. Returns the tasks
+    /// that this releases.
+    [[nodiscard]] virtual std::vector<Assignment> finished(std::string_view input,
+                                                           const std::vector<Record>& records) = 0;
 
     /// Adds to a task that is about to start what is too large to hold while it waits.
     [[nodiscard]] virtual std::string prepare(std::string input) const { return input; }

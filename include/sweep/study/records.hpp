@@ -10,10 +10,18 @@
 #include <string_view>
 #include <vector>
 
+#include "sweep/engine/codec.hpp"
+#include "sweep/engine/record.hpp"
+
 // What a study computes, as plain data. These types are stored in journals, so their numbers and
 // the order of their `fields` never change; a new result gets a new Quantity.
 
 namespace sweep::study {
+
+using engine::decode;
+using engine::encode;
+using engine::Record;  // of one or more results of one Quantity
+using engine::Subject;
 
 inline constexpr double absent = std::numeric_limits<double>::quiet_NaN();
 
@@ -161,21 +169,6 @@ struct ResultStatus {
 template <class Value>
 struct Result : ResultStatus {
     Value value{};
-};
-
-/// A hash of all that determines some results.
-struct Subject {
-    std::uint64_t high = 0;
-    std::uint64_t low = 0;
-
-    friend auto operator<=>(const Subject&, const Subject&) = default;
-    static void fields(auto& self, auto& visit) { visit(self.high, self.low); }
-};
-
-/// One or more results of one Quantity, encoded.
-struct Record {
-    Subject subject;
-    std::string payload;
 };
 
 /// Gives the payloads of a subject's records, oldest first.

@@ -1,16 +1,15 @@
 #pragma once
 
 #include <array>
-#include <complex>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
 #include <vector>
 
+#include "sweep/dns/sample.hpp"
 #include "sweep/study/study.hpp"
 
 // What the archive holds for the simulations of a study, whose axes are those of job::Simulate.
-// Sample, Optimum and Snapshot are stored in journals, so their `fields` never change.
 
 namespace sweep::study {
 
@@ -18,45 +17,17 @@ namespace sweep::study {
 /// that changes the meaning of a dns::State. Journals then recompute the simulations alone.
 inline constexpr std::uint32_t simulation_revision = 1;
 
-/// As dns::Sample.
-struct Sample {
-    double time = 0;
-    double energy = 0;
-    double wave_energy = 0;  // the part that varies along x
-    double friction_velocity = 0;
-    std::complex<double> upper_wall{};  // the coefficient of v at the point's wavenumber
-    std::complex<double> lower_wall{};
-    double actuation = 0;          // the root mean square of v over both walls
-    std::array<double, 3> tail{};  // the share of the energy at the spectrum's end in x, y and z
+using dns::Fate;
+using dns::Sample;
+using dns::Snapshot;
 
-    static void fields(auto& self, auto& visit) {
-        visit(self.time, self.energy, self.wave_energy, self.friction_velocity, self.upper_wall,
-              self.lower_wall, self.actuation, self.tail[0], self.tail[1], self.tail[2]);
-    }
-};
-
-/// The peak that the linear loop predicts for the initial perturbation.
+/// The peak that the linear loop predicts for the initial perturbation. Journals store it.
 struct Optimum {
     double time = absent;
     double growth = absent;
 
     static void fields(auto& self, auto& visit) { visit(self.time, self.growth); }
 };
-
-/// As dns::Snapshot: the fields on the grid, with x running fastest and z slowest.
-struct Snapshot {
-    double time = 0;
-    std::vector<double> x, y, z;  // rising
-    std::vector<float> u, v, w;   // with the laminar flow
-    std::vector<float> q;         // the Q-criterion
-
-    static void fields(auto& self, auto& visit) {
-        visit(self.time, self.x, self.y, self.z, self.u, self.v, self.w, self.q);
-    }
-};
-
-/// As dns::Fate, with `none` for a run that is not finished, has failed or was never made.
-enum class Fate : std::uint8_t { none, undecided, laminar, transition };
 
 inline constexpr std::array<std::string_view, 4> fate_names = {"none", "undecided", "laminar",
                                                                "transition"};
@@ -71,7 +42,6 @@ struct Run : ResultStatus {
     double transition_time = absent;
     /// Of the first sample with a tail above the tolerance; absent if there is none.
     double under_resolved_time = absent;
-    std::array<double, 3> largest_tail{absent, absent, absent};
     Subject subject{};  // all zeros while its gains are not known
 };
 
@@ -106,8 +76,5 @@ struct SimulationResults {
 /// `ok` or `pending`, or `not_requested` if the run has ended before that time.
 [[nodiscard]] Result<Snapshot> read_snapshot(const Study& study, const Archive& archive,
                                              const Run& run, std::size_t index);
-
-/// A run with a greater tail in any direction is under-resolved.
-[[nodiscard]] double tail_tolerance();
 
 }  // namespace sweep::study

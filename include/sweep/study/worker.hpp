@@ -1,9 +1,6 @@
 #pragma once
 
-#include <memory>
-#include <string_view>
-#include <vector>
-
+#include "sweep/engine/task.hpp"
 #include "sweep/study/study.hpp"
 
 namespace sweep::study {
@@ -13,23 +10,11 @@ namespace sweep::study {
 /// checkpoint.
 inline constexpr double chunk_work = 2e8;
 
-/// Turns the planner's tasks into records. A record depends on its task alone: the caches, which
-/// hold what the tasks of the latest operating point share, only save time.
-class Worker {
-  public:
-    /// Simulations run on so many threads.
-    explicit Worker(Study study, int threads = 1, double work = chunk_work);
-    Worker(const Worker&) = delete;
-    Worker& operator=(const Worker&) = delete;
-    ~Worker();
-
-    /// Takes what Planner::prepare gave. An exception in one of the task's results marks that one
-    /// as failed, and the rest go on. A last record whose subject is all zeros is a checkpoint.
-    [[nodiscard]] std::vector<Record> run(std::string_view input);
-
-  private:
-    struct State;
-    std::unique_ptr<State> state_;
-};
+/// Turns what Planner::prepare gave into records. They depend on the task alone: the caches, which
+/// hold what the tasks of the latest operating point share, only save time. An exception in one of
+/// the task's results marks that one as failed, and the rest go on. Simulations run on so many
+/// threads.
+[[nodiscard]] engine::Worker make_worker(const Study& study, int threads = 1,
+                                         double work = chunk_work);
 
 }  // namespace sweep::study

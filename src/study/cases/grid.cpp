@@ -60,8 +60,8 @@ std::vector<Sensor> layout_sensors(const job::Method& layout) {
     for (const job::Sensor& sensor : layout.sensors) {
         sensors.push_back({static_cast<std::uint8_t>(sensor.kind), sensor.height});
     }
-    for (const int row : layout.rows) {
-        sensors.push_back({0, static_cast<double>(row)});
+    for (const double row : layout.rows) {
+        sensors.push_back({0, row});
     }
     return sensors;
 }

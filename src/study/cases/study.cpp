@@ -45,9 +45,8 @@ void check_sizes(const job::Job& job, const Flow& flow, const Grid& grid) {
     const std::size_t candidates = flow.library(grid.largest_point()).size();
     if (const auto& counts = job.values(Axis::sensors);
         !counts.empty() && counts.back() > static_cast<double>(candidates)) {
-        refuse("design.sensors",
-               fmt::format("asks for {} sensors, but {} has only {}", counts.back(),
-                           flow.library_name(grid.largest_point()), candidates));
+        refuse("design.sensors", fmt::format("asks for {} sensors, but {} has only {}",
+                                             counts.back(), flow.library_name, candidates));
     }
     if (const double count = grid.values(Axis::actuator_count).back();
         count > static_cast<double>(flow.inputs)) {
@@ -55,11 +54,10 @@ void check_sizes(const job::Job& job, const Flow& flow, const Grid& grid) {
                fmt::format("asks for {} actuators, but B has only {} columns", count, flow.inputs));
     }
     for (const job::Method& method : job.design.methods) {
-        if (!method.rows.empty() &&
-            std::cmp_greater_equal(std::ranges::max(method.rows), candidates)) {
+        if (!method.rows.empty() && method.rows.back() >= static_cast<double>(candidates)) {
             refuse("layouts." + method.name + ".rows",
-                   fmt::format("has row {}, but the rows of C run from 0 to {}",
-                               std::ranges::max(method.rows), candidates - 1));
+                   fmt::format("has row {}, but the rows of C run from 0 to {}", method.rows.back(),
+                               candidates - 1));
         }
     }
     if (const std::string complaint = find_oversized_controller(job, flow); !complaint.empty()) {

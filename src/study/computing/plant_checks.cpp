@@ -65,7 +65,10 @@ std::vector<Point> typical_points(const Grid& grid) {
 void check_library(const Study& study, const Point& point, std::vector<std::string>& notes) {
     const Flow& flow = study.flow();
     const std::vector<Sensor>& library = flow.library(point);
-    const std::string name = flow.library_name(point);
+    std::string name = flow.library_name;
+    if (flow.has_wavenumbers) {
+        name += point.beta() == 0 ? " at beta = 0" : " at beta != 0";
+    }
     if (const auto& counts = study.job().values(Axis::sensors);
         !counts.empty() && counts.back() > static_cast<double>(library.size())) {
         notes.push_back(fmt::format("{} has only {} sensors, so larger counts are left out there",

@@ -68,7 +68,7 @@ struct Cost {
 class Sampler {
   public:
     Sampler(const Study& study, const Point& point)
-        : study_(&study), point_(point), worker_(study) {}
+        : study_(&study), point_(point), worker_(make_worker(study)) {}
 
     Cost run() {
         std::map<std::pair<Controller::Kind, std::size_t>, std::vector<Task>> designs;
@@ -201,13 +201,13 @@ class Sampler {
 
     double time(const Task& task, Record& record) {
         const double start = processor_seconds();
-        record = worker_.run(encode(task)).front();
+        record = worker_(encode(task)).front();
         return processor_seconds() - start;
     }
 
     const Study* study_;
     Point point_;
-    Worker worker_;
+    engine::Worker worker_;
     Archive nothing_ = [](const Subject&) { return std::vector<std::string>{}; };
     std::set<Quantity> warm_;
     std::map<Quantity, double> setup_seconds_;

@@ -5,7 +5,6 @@
 #include "missing_work.hpp"
 #include "planners.hpp"
 #include "quantities/table.hpp"
-#include "simulation/simulator.hpp"
 
 namespace sweep::study {
 namespace {
@@ -42,14 +41,15 @@ class CasePlanner final : public Planner {
         return assignments;
     }
 
-    std::vector<Assignment> finished(const FinishedTask& done) override {
-        if (is_simulation(done.input)) {
+    std::vector<Assignment> finished(std::string_view input,
+                                     const std::vector<Record>& records) override {
+        if (is_simulation(input)) {
             return {};
         }
-        const auto task = decode<Task>(done.input);
+        const auto task = decode<Task>(input);
         const QuantityEntry& entry = entry_of(task.quantity);
         const bool is_check = entry.coverage(study_) == Coverage::recommended;
-        for (const std::string& reason : failures_in(done.payload)) {
+        for (const std::string& reason : failures_in(records.at(0).payload)) {
             storage_.report_failure(describe(study_, task) + " failed: " + reason);
             if (is_check) {
                 failed_checks_.emplace(task.point, task.controller, task.quantity);

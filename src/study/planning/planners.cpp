@@ -18,8 +18,9 @@ class AllPlanners final : public Planner {
     }
 
     std::vector<Assignment> draw() override { return gather(&Planner::draw); }
-    std::vector<Assignment> finished(const FinishedTask& task) override {
-        return gather(&Planner::finished, task);
+    std::vector<Assignment> finished(std::string_view input,
+                                     const std::vector<Record>& records) override {
+        return gather(&Planner::finished, input, records);
     }
     std::vector<WorkCount> counts() const override { return gather(&Planner::counts); }
 

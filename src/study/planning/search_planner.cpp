@@ -163,14 +163,15 @@ class SearchPlanner final : public Planner {
         return assignments;
     }
 
-    std::vector<Assignment> finished(const FinishedTask& done) override {
+    std::vector<Assignment> finished(std::string_view input,
+                                     const std::vector<Record>& records) override {
         std::vector<Assignment> assignments;
-        const auto quantity = decode<Quantity>(done.input);
+        const auto quantity = decode<Quantity>(input);
         if (quantity >= Quantity::search_start && quantity <= Quantity::confirmation) {
-            const auto task = decode<Task>(done.input);
+            const auto task = decode<Task>(input);
             const auto search =
                 searches_.find({task.point, study_.grid().controllers()[task.controller].series});
-            search->second.absorb(done.payload);
+            search->second.absorb(records.at(0).payload);
             advance(search, assignments);
         }
         return assignments;

@@ -119,6 +119,7 @@ class ChannelFlow final : public Flow {
         const channel::BaseFlow velocity = flow_.velocity();
         inputs = 2;
         heights = channel::chebyshev_heights(flow_.points);
+        library_name = "the library";
         has_wavenumbers = true;
         is_mirror_symmetric = velocity.linear == 0;
         is_surely_stabilisable = true;
@@ -139,10 +140,6 @@ class ChannelFlow final : public Flow {
 
     const std::vector<Sensor>& library(const Point& point) const override {
         return point.beta() == 0 ? planar_library_ : oblique_library_;
-    }
-
-    std::string library_name(const Point& point) const override {
-        return point.beta() == 0 ? "the library at beta = 0" : "the library at beta != 0";
     }
 
     Subject wave_hash(const Point& point) const override {

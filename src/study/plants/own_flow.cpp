@@ -49,6 +49,7 @@ class OwnFlow final : public Flow {
             library_.push_back({0, static_cast<double>(row)});
         }
         inputs = plants[0].inputs;
+        library_name = "C";
         chooses_actuators = true;
         has_input_weight = !plants[0].input_weight.empty();
         const Subject hash = hash_of(hashes_);
@@ -58,7 +59,6 @@ class OwnFlow final : public Flow {
 
     std::size_t states(const Point& /*point*/) const override { return plants_->front().states; }
     const std::vector<Sensor>& library(const Point& /*point*/) const override { return library_; }
-    std::string library_name(const Point& /*point*/) const override { return "C"; }
     Subject wave_hash(const Point& /*point*/) const override { return hash_of(numerics_revision); }
     Subject reynolds_hash(double reynolds) const override {
         return hash_of(reynolds, hashes_.at(index_of(reynolds)));

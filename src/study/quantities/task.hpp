@@ -27,6 +27,11 @@ struct Task {
     }
 };
 
+/// The other form that a worker's input can have is that of a chunk of a simulation.
+[[nodiscard]] inline bool is_simulation(std::string_view input) {
+    return decode<Quantity>(input) == Quantity::history;
+}
+
 /// Ties an evaluation to the very gain that it was made with. If a design's record is lost and
 /// another machine finds another gain, the evaluations that survived no longer count.
 [[nodiscard]] std::uint64_t design_stamp(const Design& design);

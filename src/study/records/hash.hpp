@@ -2,7 +2,6 @@
 
 #include <string_view>
 
-#include "codec.hpp"
 #include "sweep/study/records.hpp"
 
 namespace sweep::study {

@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "codec.hpp"
 #include "sweep/study/records.hpp"
 
 // A record's payload is a Heading, then the value of each entry that has one.
@@ -55,7 +54,7 @@ class PayloadWriter {
 
   private:
     Heading heading_;
-    Encoder values_;
+    engine::Encoder values_;
 };
 
 /// Calls receive(tag, result) for each stored result of the quantity, oldest first. Payloads of a
@@ -68,7 +67,7 @@ void for_each_result(const std::vector<std::string>& payloads, Quantity quantity
         if (!payload.starts_with(start)) {
             continue;
         }
-        Decoder decoder(payload);
+        engine::Decoder decoder(payload);
         Heading heading;
         decoder(heading);
         for (Entry& entry : heading.entries) {

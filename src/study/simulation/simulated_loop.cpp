@@ -30,25 +30,6 @@ int gravity(Status status) {
     return static_cast<int>(std::ranges::find(order, status) - order.begin());
 }
 
-Fate to_fate(dns::Fate fate) {
-    if (fate == dns::Fate::undecided) {
-        return Fate::undecided;
-    }
-    return fate == dns::Fate::laminar ? Fate::laminar : Fate::transition;
-}
-
-void note_resolution(Run& run) {
-    for (const Sample& sample : run.history) {
-        std::ranges::transform(
-            run.largest_tail, sample.tail, run.largest_tail.begin(),
-            [](double largest, double tail) { return std::fmax(largest, tail); });
-        if (std::isnan(run.under_resolved_time) &&
-            std::ranges::max(sample.tail) > dns::tail_tolerance) {
-            run.under_resolved_time = sample.time;
-        }
-    }
-}
-
 }  // namespace
 
 SimulatedLoop::SimulatedLoop(const Study& study, const Archive& archive, const Point& point,
@@ -113,14 +94,17 @@ Run SimulatedLoop::read_run(std::size_t energy) const {
     for (auto sample = stored.stretch.samples.begin();
          !ended && sample != stored.stretch.samples.end(); ++sample) {
         run.history.push_back(*sample);
+        if (std::isnan(run.under_resolved_time) &&
+            std::ranges::max(sample->tail) > dns::tail_tolerance) {
+            run.under_resolved_time = sample->time;
+        }
         ended = monitor.add(*sample) || run.history.size() == simulate.times.size();
     }
-    note_resolution(run);
     if (ended) {
         const dns::Outcome outcome = monitor.outcome();
         static_cast<ResultStatus&>(run) = status_;
-        run.fate = to_fate(outcome.fate);
-        run.transition_time = run.fate == Fate::transition ? outcome.transition_time : absent;
+        run.fate = outcome.fate;
+        run.transition_time = outcome.transition_time;
     } else if (stored.failure) {
         static_cast<ResultStatus&>(run) = {Status::failed, *stored.failure};
     }
@@ -153,17 +137,6 @@ dns::Setup open_setup(const Study& study, const Point& point) {
             .max_step = simulate.max_step};
 }
 
-Sample to_stored(const dns::Sample& sample) {
-    return {.time = sample.time,
-            .energy = sample.energy,
-            .wave_energy = sample.wave_energy,
-            .friction_velocity = sample.friction_velocity,
-            .upper_wall = sample.wall_velocity[0],
-            .lower_wall = sample.wall_velocity[1],
-            .actuation = sample.actuation,
-            .tail = sample.tail};
-}
-
 TransitionMonitor::TransitionMonitor(const Study& study, const Point& point)
     : judge_(study.job().flow.velocity(), point.reynolds(),
              simulate_of(study.job()).transition_friction),
@@ -171,13 +144,7 @@ TransitionMonitor::TransitionMonitor(const Study& study, const Point& point)
 
 bool TransitionMonitor::add(const Sample& sample) {
     const std::size_t index = history_.size();
-    history_.push_back({.time = sample.time,
-                        .energy = sample.energy,
-                        .wave_energy = sample.wave_energy,
-                        .friction_velocity = sample.friction_velocity,
-                        .wall_velocity = {sample.upper_wall, sample.lower_wall},
-                        .actuation = sample.actuation,
-                        .tail = sample.tail});
+    history_.push_back(sample);
     return searches_ && index % (1 + index / samples_per_stride) == 0 &&
            outcome().fate != dns::Fate::undecided;
 }

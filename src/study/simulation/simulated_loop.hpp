@@ -49,8 +49,6 @@ class SimulatedLoop {
 /// The uncontrolled flow of the point.
 [[nodiscard]] dns::Setup open_setup(const Study& study, const Point& point);
 
-[[nodiscard]] Sample to_stored(const dns::Sample& sample);
-
 /// Follows a history as it grows, and applies the job's rule for a transition.
 class TransitionMonitor {
   public:

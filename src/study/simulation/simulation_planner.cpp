@@ -8,9 +8,7 @@
 #include "estimates/simulation_demand.hpp"
 #include "history.hpp"
 #include "planning/planners.hpp"
-#include "records/codec.hpp"
 #include "run_sequence.hpp"
-#include "simulator.hpp"
 
 namespace sweep::study {
 namespace {
@@ -50,13 +48,14 @@ class SimulationPlanner final : public Planner {
         return assignments;
     }
 
-    std::vector<Assignment> finished(const FinishedTask& done) override {
+    std::vector<Assignment> finished(std::string_view input,
+                                     const std::vector<Record>& records) override {
         std::vector<Assignment> assignments;
-        if (is_simulation(done.input)) {
-            keep(done.checkpoint);
-            follow_chunk(decode<Ticket>(done.input), done.payload, assignments);
-        } else if (!shares_.empty() && decode<Quantity>(done.input) == Quantity::design) {
-            follow_design(decode<Task>(done.input), assignments);
+        if (is_simulation(input)) {
+            keep(records.back());
+            follow_chunk(decode<Ticket>(input), records.at(0).payload, assignments);
+        } else if (!shares_.empty() && decode<Quantity>(input) == Quantity::design) {
+            follow_design(decode<Task>(input), assignments);
         }
         return assignments;
     }
@@ -145,14 +144,14 @@ class SimulationPlanner final : public Planner {
         }
     }
 
-    void keep(std::string_view checkpoint) const {
-        if (checkpoint.empty()) {
+    void keep(const Record& last) const {
+        if (last.subject != engine::unjournalled) {
             return;
         }
-        if (const auto decoded = decode<Checkpoint>(checkpoint); decoded.is_empty()) {
-            storage_.remove_checkpoint(decoded.name);
+        if (const auto checkpoint = decode<Checkpoint>(last.payload); checkpoint.is_empty()) {
+            storage_.remove_checkpoint(checkpoint.name);
         } else {
-            storage_.save_checkpoint(decoded.name, std::string(checkpoint));
+            storage_.save_checkpoint(checkpoint.name, last.payload);
         }
     }
 

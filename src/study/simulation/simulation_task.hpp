@@ -7,6 +7,7 @@
 
 #include "simulated_loop.hpp"
 #include "sweep/dns/simulation.hpp"
+#include "sweep/engine/task.hpp"
 
 namespace sweep::study {
 
@@ -57,6 +58,11 @@ struct Chunk {
         visit(self.ticket, self.gains, self.start, self.history, self.snapshots, self.last);
     }
 };
+
+/// Runs chunks. No result depends on the threads or on where the chunks are cut. A chunk gives a
+/// stretch of the history, perhaps a snapshot, and last an unjournalled checkpoint. After an
+/// exception from the solver there is only the history, which says that it failed.
+[[nodiscard]] engine::Worker make_simulator(const Study& study, int threads, double work);
 
 /// Of the snapshot at the last sample of this history.
 [[nodiscard]] Subject snapshot_subject(const Subject& run, std::span<const Sample> history);

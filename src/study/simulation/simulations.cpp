@@ -58,6 +58,4 @@ Result<Snapshot> read_snapshot(const Study& study, const Archive& archive, const
     return find_result<Snapshot>(archive(subject), Quantity::snapshot, 0);
 }
 
-double tail_tolerance() { return dns::tail_tolerance; }
-
 }  // namespace sweep::study

@@ -1,5 +1,3 @@
-#include "simulator.hpp"
-
 #include "computing/evaluator.hpp"
 #include "history.hpp"
 #include "records/payload.hpp"
@@ -22,20 +20,8 @@ dns::Setup closed_setup(const Study& study, const Chunk& chunk) {
     return setup;
 }
 
-std::string snapshot_payload(dns::Snapshot taken) {
-    PayloadWriter payload(Quantity::snapshot);
-    payload.add(0, Result<Snapshot>{{Status::ok},
-                                    {taken.time, std::move(taken.x), std::move(taken.y),
-                                     std::move(taken.z), std::move(taken.u), std::move(taken.v),
-                                     std::move(taken.w), std::move(taken.q)}});
-    return payload.take();
-}
-
-}  // namespace
-
-bool is_simulation(std::string_view input) { return decode<Quantity>(input) == Quantity::history; }
-
-struct Simulator::State {
+/// The solver that is kept from one chunk to the next only saves time.
+struct Simulator {
     Study study;
     int threads = 1;
     double work = 0;
@@ -76,7 +62,7 @@ struct Simulator::State {
     }
 
     void take_sample(Chunk& chunk, Stretch& stretch) const {
-        stretch.samples.push_back(to_stored(solver->sample()));
+        stretch.samples.push_back(solver->sample());
         chunk.history.push_back(stretch.samples.back());
     }
 
@@ -112,33 +98,36 @@ struct Simulator::State {
         }
         return {{}, encode(checkpoint)};
     }
+
+    std::vector<Record> run(std::string_view input) {
+        auto chunk = decode<Chunk>(input);
+        const std::uint64_t link = link_to(chunk.history);
+        std::vector<Record> records(1);
+        History added;
+        try {
+            start(chunk, added.stretch);
+            const bool settled = advance(chunk, added.stretch);
+            if (chunk.wants_snapshot()) {
+                PayloadWriter payload(Quantity::snapshot);
+                payload.add(0, Result<Snapshot>{{Status::ok}, solver->snapshot()});
+                records.push_back(
+                    {snapshot_subject(chunk.ticket.subject, chunk.history), payload.take()});
+            }
+            records.push_back(leave(chunk, settled));
+        } catch (const std::exception& error) {
+            solver.reset();
+            added.failure = error.what();
+        }
+        records.front() = {chunk.ticket.subject, history_payload(link, added)};
+        return records;
+    }
 };
 
-Simulator::Simulator(Study study, int threads, double work)
-    : state_(std::make_unique<State>(State{std::move(study), threads, work})) {}
+}  // namespace
 
-Simulator::~Simulator() = default;
-
-std::vector<Record> Simulator::run(std::string_view input) {
-    State& state = *state_;
-    auto chunk = decode<Chunk>(input);
-    const std::uint64_t link = link_to(chunk.history);
-    std::vector<Record> records(1);
-    History added;
-    try {
-        state.start(chunk, added.stretch);
-        const bool settled = state.advance(chunk, added.stretch);
-        if (chunk.wants_snapshot()) {
-            records.push_back({snapshot_subject(chunk.ticket.subject, chunk.history),
-                               snapshot_payload(state.solver->snapshot())});
-        }
-        records.push_back(state.leave(chunk, settled));
-    } catch (const std::exception& error) {
-        state.solver.reset();
-        added.failure = error.what();
-    }
-    records.front() = {chunk.ticket.subject, history_payload(link, added)};
-    return records;
+engine::Worker make_simulator(const Study& study, int threads, double work) {
+    return std::bind_front(&Simulator::run,
+                           std::make_shared<Simulator>(Simulator{study, threads, work}));
 }
 
 }  // namespace sweep::study

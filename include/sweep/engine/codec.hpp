@@ -13,7 +13,7 @@
 // Values to bytes and back. A number is stored as it is in memory, a string or vector as a 32-bit
 // length and its items, and a struct as the members that its `fields` visits.
 
-namespace sweep::study {
+namespace sweep::engine {
 
 static_assert(std::endian::native == std::endian::little, "journals are little-endian");
 
@@ -112,4 +112,4 @@ template <class Value>
     return value;
 }
 
-}  // namespace sweep::study
+}  // namespace sweep::engine

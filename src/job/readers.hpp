@@ -1,0 +1,58 @@
+#pragma once
+
+#include "numbers.hpp"
+
+// The readers of a job's parts. Each reports the mistakes that it finds through its Field.
+
+namespace sweep::job {
+
+/// Reads and checks every table of the job.
+[[nodiscard]] Job read_sections(const Field& root);
+
+/// Reads the keys of the table of axes, and the wavenumbers. An axis that is absent stays empty.
+void read_axes(const Field& root, Job& job);
+
+/// Throws JobError if the job has any mistake or is too large, and then fills in the axes.
+void complete_axes(Job& job, Report& report);
+
+/// The complaint about something for such plants in a job with the other kind.
+[[nodiscard]] inline std::string unsuited(Plants plants) {
+    return plants == Plants::own ? R"(needs "plant.file", and is not for the channel)"
+                                 : R"(is for the channel, and cannot go with "plant.file")";
+}
+
+/// The names of the sensor kinds, in the order of SensorKind.
+[[nodiscard]] Words sensor_kind_names();
+
+/// The built-in methods and the job's layouts.
+class Catalogue {
+  public:
+    /// Checks every layout, used or not.
+    explicit Catalogue(const Field& root);
+
+    [[nodiscard]] bool has(std::string_view name) const;
+
+    /// The method of exactly that name, or else the only one that has it in another case. If there
+    /// is none it reports that at `entry`, and suggests a method or one of `also_allowed`.
+    [[nodiscard]] const Method* find(const Field& entry, const std::string& typed,
+                                     const Words& also_allowed = {}) const;
+
+  private:
+    std::vector<Method> known_;
+    bool layouts_may_be_lost_;
+};
+
+/// Reads design.methods.
+[[nodiscard]] std::vector<Method> read_methods(const Field& root, const Catalogue& catalogue);
+
+/// Reads [simulate] or its controllers, and adds the methods that only these name to `methods`.
+[[nodiscard]] Simulate read_simulate(const Field& section, const Catalogue& catalogue,
+                                     std::vector<Method>& methods);
+[[nodiscard]] std::vector<SimulatedController> read_controllers(const Field& list,
+                                                                const Catalogue& catalogue,
+                                                                std::vector<Method>& methods);
+
+/// Reports where [simulate] does not fit the rest of a job that has no other mistake.
+void check_fit(const Field& section, const Job& job, const Simulate& simulate);
+
+}  // namespace sweep::job
