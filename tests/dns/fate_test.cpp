@@ -29,6 +29,13 @@ TEST(Judge, TheLevelIsHalfWayToTurbulence) {
     EXPECT_DOUBLE_EQ(Judge(poiseuille, 100).level(), 1.15 * std::sqrt(2.0 / 100));
 }
 
+TEST(Judge, CouettePoiseuilleFlowTakesTheLargerOfTheTwoStresses) {
+    const auto level = [](const channel::BaseFlow& flow) { return Judge(flow, 3000).level(); };
+    EXPECT_EQ(level({1, -0.5, -1}), level(poiseuille));
+    EXPECT_NEAR(level({1, 1, -1}), (std::sqrt(2.0 / 3000) + 0.19 / std::log10(3000)) / 2, 1e-15);
+    EXPECT_NEAR(level({1, 3, -1}), 3 * Judge(channel::couette_flow, 9000).level(), 1e-15);
+}
+
 TEST(Judge, OnlyALastingRiseIsATransition) {
     const auto rise = [](double t) {
         return std::array{1e-2, 1e-3, (t >= 10 && t < 25) || (t >= 100 && t < 150) ? 1.7 : 1.1};

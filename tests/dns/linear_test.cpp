@@ -72,9 +72,10 @@ TEST(Linear, AllNineLoopsFollowTheModel) {
     }
 }
 
-TEST(Linear, ConjugateModesAndCouetteFlowFollowItToo) {
+TEST(Linear, ConjugateModesAndTheOtherFlowsFollowItToo) {
     for (const Wavenumber wavenumber : {Wavenumber{-1, 2}, {1, -1}, {0, -1}}) {
-        for (const auto profile : {channel::poiseuille_flow, channel::couette_flow}) {
+        for (const auto profile :
+             {channel::poiseuille_flow, channel::couette_flow, channel::BaseFlow{1, -0.4, -1}}) {
             dns::Setup setup = small_box(wavenumber, 7, 24, 500);
             setup.laminar = profile;
             setup.max_step = 0.05;
@@ -84,6 +85,13 @@ TEST(Linear, ConjugateModesAndCouetteFlowFollowItToo) {
             EXPECT_LT(energy + walls, exact_tolerance);
         }
     }
+}
+
+TEST(Linear, FastWallsAreNoBlowUp) {
+    dns::Setup setup = small_box({1, 1}, 7, 24, 50);
+    setup.laminar = {1, 10, -1};
+    setup.max_step = 0.004;
+    EXPECT_LT(linear_errors(setup, {}, 2)[0], stepped_tolerance);
 }
 
 TEST(Linear, EachControllerOfABankActsOnItsOwnMode) {

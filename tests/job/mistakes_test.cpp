@@ -28,7 +28,8 @@ TEST(Mistakes, AMisspeltKeyGetsASuggestion) {
     expect_only(small_job + "[library]\nnormalize = true", R"(mean "library.normalise"?)");
     expect_only(small_job + "points = 33", R"(did you mean "flow.points"?)");
     expect_only(small_job + "output = 'a.h5'", R"("output", above all tables?)");
-    expect_only(small_job + "[flow]\ncolour = 1", R"(expected "profile" or "points")");
+    expect_only(small_job + "[flow]\ncolour = 1",
+                R"(expected "profile", "points" or "wall_speed")");
     expect_only(small_job + "[layouts.a]\ntaux = 1", R"(did you mean "layouts.a.tau_x"?)");
     expect_only(replaced(small_job, "bt", "a") + "[layout.a]\nv = 1", R"(mean "layouts"?)");
     expect_for_reynolds("{ from = 1, to = 2, stpe = 1 }", R"(mean "design.reynolds.step"?)");
@@ -99,6 +100,18 @@ TEST(Mistakes, WhatIsAmbiguousIsNamed) {
                 R"(could mean "Wall" or "wall")");
     expect_only(small_job + "sensors = 5", "a.toml:6:");
     expect_only("output = 'r\xE9sultat.h5'\n" + small_job, "1:12: this text is in a legacy code");
+}
+
+TEST(Mistakes, AWallSpeedGoesWithItsProfileAlone) {
+    const std::string flow = small_job + "[flow]\n";
+    const std::string mixed = "profile = 'couette-poiseuille'\n";
+    EXPECT_EQ(parse(flow + mixed + "wall_speed = -0.3").flow.velocity().linear, -0.3);
+    expect_only(flow + mixed, R"(6:1: "flow.wall_speed" is missing)");
+    expect_only(flow + mixed + "wall_speed = 11", "from -10 to 10, not 11");
+    expect_only(flow + mixed + "wallspeed = 1", R"(did you mean "flow.wall_speed"?)");
+    expect_only(flow + "wall_speed = 0", R"(7:1: "flow.wall_speed" is not for "poiseuille" flow)");
+    expect_only(flow + "profile = 'couette'\nwall_speed = 1", R"(profile = "couette-poiseuille")");
+    expect_only(flow + "profile = 'couete-poiseuille'\nwall_speed = 1", "did you mean");
 }
 
 TEST(Mistakes, TheChannelAndAPlantDoNotMix) {
@@ -200,6 +213,8 @@ TEST(Limits, OfTheGrid) {
     expect_for_reynolds(
         "{ from = 1, to = 100000, step = 1 }",
         R"(up to 10000000000 cases (100000 of "design.reynolds" x 100000 of "evalu)");
+    const std::string heights = " = { from = -1, to = 1, count = 6000 }\n";
+    expect_only(small_job + "[layouts.a]\nv" + heights + "u" + heights, "has 12000 sensors");
     const std::string axis = " = { from = 0, to = 1, count = 1001 }\n";
     expect_only(replaced(small_job, "wavenumbers = [[1, 0]]", "alpha" + axis + "beta" + axis),
                 "1002001 pairs; the limit is 1000000");

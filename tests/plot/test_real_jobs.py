@@ -1,5 +1,7 @@
 """Draws what sweep itself writes, for each shape of job."""
 
+import gzip
+import re
 import subprocess
 from pathlib import Path
 
@@ -7,9 +9,13 @@ import h5py
 import numpy as np
 import pytest
 import scipy.io
+import xarray as xr
 
+from sweep_plot import slices, undescribed
 from sweep_plot.cli import main
-from sweep_plot.results import Status
+from sweep_plot.output import whole_page
+from sweep_plot.results import Status, open_results
+from sweep_plot.summary import summary_row
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -42,6 +48,48 @@ def figures_of(path):
     return names
 
 
+def assert_is_described_alike(path):
+    """sweep_plot.undescribed must give an old file all that sweep now stores."""
+    with open_results(path) as results:
+        new = results.root
+        verdicts = [name for name in new.data_vars
+                    if re.match("recovers|worse|resolved|featured|selection_kind", name)]
+        old = new.drop_vars(verdicts).copy(deep=True)
+        old.attrs = {name: new.attrs[name] for name in {"tolerance", "profile"} & set(new.attrs)}
+        for variable in old.variables.values():
+            variable.attrs = {"long_name": variable.attrs["long_name"]}
+        undescribed.describe(old, results.groups["reasons"])
+    assert old.attrs.items() <= new.attrs.items()
+    for name in verdicts:
+        xr.testing.assert_equal(old[name].transpose(*new[name].dims).astype(np.int8), new[name])
+    for axis in new.attrs["axes"].split():
+        assert old[axis].attrs == new[axis].attrs
+
+
+@pytest.mark.parametrize("name", ["format-1", "format-1-simulation"])
+def test_a_file_without_descriptions(tmp_path, name):
+    sample = Path(__file__).parents[1] / f"program/{name}.h5.gz"
+    (tmp_path / "old.h5").write_bytes(gzip.decompress(sample.read_bytes()))
+    assert {"sensor-positions", "slice-yz"} & figures_of(tmp_path / "old.h5")
+
+
+def test_the_summary_the_report_and_sensors_needed_lead_with_the_same_designs(build, tmp_path):
+    job = """
+        flow.points = 19
+        design = { reynolds = 500, wavenumbers = [[1, 1]], methods = "ce", sensors = [4, 5, 12] }
+        evaluate.reynolds = 9000
+    """
+    path = run(job, build, tmp_path, save="")
+    summary = subprocess.check_output([build / "sweep", "--summary", path], text=True)
+    with open_results(path) as results:
+        assert results.root.sensors_needed.item() == 4
+        row = summary_row(whole_page(results, {}, 1).points[0], "ce")
+    assert re.findall(r"ce: (\d+)", summary) == [row[2]] == ["4"]
+    assert "UNRESOLVED" in summary and "recovers LQR: 12 sensors" in summary
+    assert row[-1].startswith("unresolved") and row[-1].endswith("recovers LQR is 12")
+    assert_is_described_alike(path)
+
+
 def test_the_channel_with_every_axis(build, tmp_path):
     job = """
         flow.points = 17
@@ -61,6 +109,7 @@ def test_the_channel_with_every_axis(build, tmp_path):
         "robustness-map", "wavenumber-map", "sensors-needed", "wavenumber-baselines", "offset-map",
         "growth-vs-reynolds", "growth-vs-design-reynolds", "growth-vs-control-weight",
         "growth-vs-alpha-offset", "growth-vs-beta-offset"}
+    assert_is_described_alike(tmp_path / "job.h5")
 
 
 def test_a_job_that_has_no_result_yet(build, tmp_path):
@@ -90,6 +139,7 @@ def test_a_single_plant_of_the_users(build, tmp_path):
     """
     assert figures_of(run(job, build, tmp_path)) == COMMON_FIGURES | {
         "growth-vs-actuator-count", "actuator-positions"}
+    assert_is_described_alike(tmp_path / "job.h5")
 
 
 SIMULATE = """
@@ -103,9 +153,16 @@ SIMULATE = """
 
 
 def test_a_job_that_only_simulates_the_baselines(build, tmp_path):
-    job = SIMULATE + 'controllers = ["none", "lqr"]\ninitial_energy = 1e-4\nsnapshots = 1\n'
+    job = 'flow.profile = "couette-poiseuille"\nflow.wall_speed = 0.5\n' + SIMULATE
+    job += 'controllers = ["none", "lqr"]\ninitial_energy = 1e-4\nsnapshots = 1\n'
     assert figures_of(run(job, build, tmp_path, save="")) == {
         "growth-vs-beta", "simulation-histories", "slice-xy", "slice-yz", "slice-xz"}
+    assert "flow with wall speed 0.5" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    with open_results(tmp_path / "job.h5") as results:
+        panels = [drawing.figure.axes[0] for drawing in slices.slices(whole_page(results, {}, 1))]
+    # Without the laminar flow, the velocity is of the order of the root of the energy.
+    for axes in panels:
+        assert 0 < abs(axes.collections[0].get_array()).max() < 0.05
 
 
 def test_a_search_whose_design_is_missing_at_the_first_point(build, tmp_path):

@@ -21,6 +21,11 @@ struct NamedProfile {
 inline constexpr std::array profiles{
     NamedProfile{"poiseuille", [](double) { return poiseuille_flow; }},
     NamedProfile{"couette", [](double) { return couette_flow; }},
+    NamedProfile{"couette-poiseuille",
+                 [](double speed) {
+                     return BaseFlow{1, speed, -1};
+                 },
+                 "flow.wall_speed", 10},
 };
 
 }  // namespace sweep::channel
