@@ -55,13 +55,13 @@ class CasePlanner final : public Planner {
                 failed_checks_.emplace(task.point, task.controller, task.quantity);
             }
         }
+        count_.evaluations_done += entry.owner == Owner::loop && !is_check ? task.items.size() : 0;
+        if (entry.has_own_planner) {
+            return {};
+        }
         std::vector<Assignment> assignments;
         if (entry.owner == Owner::design) {
             follow_design(task, assignments);
-        } else if (entry.wanted == nullptr) {
-            return {};
-        } else if (entry.owner == Owner::loop && !is_check) {
-            count_.evaluations_done += task.items.size();
         }
         running_[task.point] -= awaits_search(study_, task) ? 0 : 1;
         if (running_[task.point] == 0 && task.point < next_point_) {
@@ -95,7 +95,7 @@ class CasePlanner final : public Planner {
 
     void hand_out(std::vector<Task> tasks, std::vector<Assignment>& assignments) {
         for (Task& task : tasks) {
-            if (!awaits_search(study_, task) &&
+            if (!entry_of(task.quantity).has_own_planner && !awaits_search(study_, task) &&
                 !failed_checks_.contains({task.point, task.controller, task.quantity})) {
                 const std::size_t before = assignments.size();
                 std::uint64_t& running = running_[task.point];

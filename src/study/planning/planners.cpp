@@ -12,7 +12,7 @@ namespace {
 class AllPlanners final : public Planner {
   public:
     AllPlanners(const Study& study, const Storage& storage) {
-        for (const auto make : {make_case_planner, make_search_planner, make_simulation_planner}) {
+        for (const auto make : planner_table) {
             planners_.push_back(make(study, storage));
         }
     }

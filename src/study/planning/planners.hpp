@@ -3,7 +3,7 @@
 #include "quantities/task.hpp"
 #include "sweep/study/planner.hpp"
 
-// What the planners share. planners.cpp lists them.
+// The planners, and what they share.
 
 namespace sweep::study {
 
@@ -16,6 +16,9 @@ namespace sweep::study {
 /// The simulations, one chunk at a time, as soon as their designs exist.
 [[nodiscard]] std::unique_ptr<Planner> make_simulation_planner(const Study& study,
                                                                const Storage& storage);
+
+inline constexpr std::array planner_table{make_case_planner, make_search_planner,
+                                          make_simulation_planner};
 
 /// Cuts the task into pieces of even length, and appends them. `later_seconds` is the work that
 /// each releases, besides the evaluations and simulations of a design.

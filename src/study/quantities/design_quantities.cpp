@@ -71,11 +71,17 @@ Result<Score> score_trial(const Item& item) {
 }  // namespace
 
 std::vector<QuantityEntry> design_quantities() {
+    const auto search_step = [](Quantity code, double seconds, double setup,
+                                const Computation& step) {
+        QuantityEntry entry{code, "sensor search", Owner::search, seconds, setup, step};
+        entry.has_own_planner = true;
+        return entry;
+    };
     return {{Quantity::design, "design", Owner::design, 0.15, 0.3, compute_design, nullptr,
              list_design},
-            {Quantity::search_start, "sensor search", Owner::search, 0.2, 0.3, start_search},
-            {Quantity::screening, "sensor search", Owner::search, 0.012, 0.3, score_trial<false>},
-            {Quantity::confirmation, "sensor search", Owner::search, 0.15, 0.4, score_trial<true>}};
+            search_step(Quantity::search_start, 0.2, 0.3, start_search),
+            search_step(Quantity::screening, 0.012, 0.3, score_trial<false>),
+            search_step(Quantity::confirmation, 0.15, 0.4, score_trial<true>)};
 }
 
 }  // namespace sweep::study

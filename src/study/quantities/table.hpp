@@ -61,12 +61,15 @@ struct QuantityEntry {
     double seconds;
     double setup_seconds;
     Computation computation;
-    /// Null for designs, and for what a planner of its own hands out.
+    /// What to read from the archive, and to compute if it is missing. Null for designs, which are
+    /// always wanted, and for steps on the way to another result.
     Coverage (*wanted)(const Study&) = nullptr;
     /// Called unless the job wants none of it.
     void (*list_variables)(VariableList&) = nullptr;
     /// How many items a point or a plant has. Null means one.
     std::size_t (*count_items)(const Study&) = nullptr;
+    /// Its tasks depend on each other, so the planner of the cases leaves them alone.
+    bool has_own_planner = false;
 
     [[nodiscard]] Coverage coverage(const Study& study) const {
         return wanted == nullptr ? Coverage::none : wanted(study);
