@@ -85,7 +85,8 @@ class _Panel:
             x = x + np.array([-1, 1])
         for suffix, label, style in BASELINES:
             teg, status, doubtful = (np.broadcast_to(values, x.shape) for values in (
-                cells["teg" + suffix], cells["status" + suffix], unresolved(cells, suffix)))
+                cells["teg" + suffix].values, cells["status" + suffix].values,
+                unresolved(cells, suffix)))
             self._series(x, teg, status, doubtful, label, style)
         lqr = np.broadcast_to(cells["teg_lqr"].where(cells["teg_lqr"] < np.inf), x.shape)
         self.axes.fill_between(x, lqr, (1 + tolerance) * lqr, **BAND)

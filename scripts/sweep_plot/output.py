@@ -70,7 +70,8 @@ def write_all(page: Page, folder: Path) -> list[Path]:
 
 
 def _label(results: Results, axis: str, text: str) -> float | str:
-    axes = {name: results.root[name] for name in results.axes("point", "design") if results.size(name)}
+    axes = {name: results.root[name] for name in results.axes("point", "design")
+            if results.size(name)}
     axes |= {name: results.groups[group][name] for name, group in GROUP_AXES.items()
              if group in results.groups}
     if axis not in axes:

@@ -83,7 +83,8 @@ def requested_points(results: Results) -> list[Point]:
     root = results.root
     axes = results.column_axes
     status = pick(root[["status_lqr"]], results.neutral)["status_lqr"]
-    status = status.expand_dims({axis: root.sizes[axis] for axis in set(axes) - set(status.dims)})
+    status = status.expand_dims({axis: root.sizes[axis] for axis in axes
+                                 if axis not in status.dims})
     by_point = status.transpose(*axes, "reynolds").values
     asked = (by_point != Status.NOT_REQUESTED).any(axis=-1)
     started = (by_point != Status.PENDING).any(axis=-1)

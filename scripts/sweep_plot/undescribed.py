@@ -31,6 +31,7 @@ MORE_ATTRIBUTES: dict[str, dict[str, str | float]] = {
                     "flag_components": "none v u w u w"},
 }
 LAMINAR_FLOWS = {"poiseuille": (1, 0, -1), "couette": (0, 1, 0)}
+MAX_CASES_AT_ONCE = 1_000_000
 
 
 def describe(root: xr.Dataset, reasons: xr.Dataset | None) -> None:
@@ -44,34 +45,43 @@ def describe(root: xr.Dataset, reasons: xr.Dataset | None) -> None:
             variable.attrs = {"long_name": label, **variable.attrs, "role": role, "label": label}
     root["selection_kind"] = root["selection"].isin(["ce", "bt", "search"])
 
+    # Piece by piece, since the growth of a large file need not fit the memory.
+    axis = root["teg"].dims[0]
+    step = max(MAX_CASES_AT_ONCE * root.sizes[axis] // max(root["teg"].size, 1), 1)
+    pieces = [{axis: slice(start, start + step)} for start in range(0, root.sizes[axis], step)]
+    root.update(xr.concat([_verdicts(root.isel(piece), reasons and reasons.isel(piece))
+                           for piece in pieces], axis))
+
+
+def _verdicts(cases: xr.Dataset, reasons: xr.Dataset | None) -> xr.Dataset:
     def exceeds(factor: float, suffix: str) -> xr.DataArray:
-        above = root["teg"] > factor * root["teg" + suffix]
-        known = root["teg"].notnull() & root["teg" + suffix].notnull()
-        if reasons is not None and "reason" in reasons:
-            is_bound = np.flatnonzero(reasons["text"].str.endswith("lower bound"))
-            known &= ~reasons["reason" + suffix].isin(is_bound) & above | (
-                ~reasons["reason"].isin(is_bound) & ~above)
-        return above.astype(np.int8).where(known, -1)
+        above = cases["teg"] > factor * cases["teg" + suffix]
+        known = cases["teg"].notnull() & cases["teg" + suffix].notnull()
+        if reasons and "reason" in reasons:
+            bounds = np.flatnonzero(reasons["text"].str.endswith("lower bound"))
+            known &= ~reasons["reason" + suffix].where(above, reasons["reason"]).isin(bounds)
+        return xr.DataArray(above.astype(np.int8).where(known, -1))
 
-    above = exceeds(1 + root.attrs["tolerance"], "_lqr")
-    hopeless = root["status"].isin([Status.UNSTABLE, Status.NO_STABILISING_GAIN])
-    root["recovers"] = (1 - above).where(above >= 0, -1).where(~hopeless, 0)
-    root["worse_than_open"] = exceeds(1 + 1e-5, "_open")
+    above = exceeds(1 + cases.attrs["tolerance"], "_lqr")
+    hopeless = cases["status"].isin([Status.UNSTABLE, Status.NO_STABILISING_GAIN])
+    found = {"recovers": (1 - above).where(above >= 0, -1).where(~hopeless, 0),
+             "worse_than_open": exceeds(1 + 1e-5, "_open")}
 
-    at_design = root["reynolds"] == root["design_reynolds"]
-    for axis in {"alpha_offset", "beta_offset"} & set(root.dims):
-        at_design = at_design & (root[axis] == 0)
-    errors = {suffix: root["teg_error" + suffix] for suffix in ("", "_open", "_lqr")
-              if "teg_error" + suffix in root}
-    if "design_teg_error" in root:
-        error = root["design_teg_error"].where(at_design, errors.get("", np.nan))
-        errors[""] = error.transpose(*root["teg"].dims)
+    at_design = cases["reynolds"] == cases["design_reynolds"]
+    for axis in {"alpha_offset", "beta_offset"} & set(cases.dims):
+        at_design = at_design & (cases[axis] == 0)
+    errors = {suffix: cases["teg_error" + suffix] for suffix in ("", "_open", "_lqr")
+              if "teg_error" + suffix in cases}
+    if "design_teg_error" in cases:
+        error = cases["design_teg_error"].where(at_design, errors.get("", np.nan))
+        errors[""] = error.transpose(*cases["teg"].dims)
     for suffix, error in errors.items():
-        root["resolved" + suffix] = (error <= 0.01).astype(np.int8).where(error.notnull(), -1)
+        found["resolved" + suffix] = (error <= 0.01).astype(np.int8).where(error.notnull(), -1)
 
-    if root.sizes["sensors"]:
-        conditions = [axis for axis in root.dims if AXES.get(str(axis), "_")[0] == "condition"]
-        growth = root["teg"].where(at_design).fillna(np.inf).min(conditions)
-        score = growth.where(root["recommended"] == 0, 0)
+    if cases.sizes["sensors"]:
+        conditions = [axis for axis in at_design.dims if axis != "design_reynolds"]
+        growth = cases["teg"].where(at_design).fillna(np.inf).min(conditions)
+        score = growth.where(cases["recommended"] == 0, 0)
         first = score["sensors"][score.argmin("sensors")].drop_vars("sensors")
-        root["featured"] = (score < np.inf) & (score["sensors"] == first)
+        found["featured"] = (score < np.inf) & (score["sensors"] == first)
+    return xr.Dataset(found).astype(np.int8)

@@ -18,6 +18,20 @@ arma::cx_rowvec horizontal(const Probe& at, double y, double v_weight, double et
     return arma::cx_double(0, 1) / at.k2 * row;
 }
 
+template <bool shear>
+arma::cx_rowvec streamwise(const Probe& at, double y) {
+    return horizontal(at, y, at.alpha, -at.beta, shear);
+}
+
+template <bool shear>
+arma::cx_rowvec spanwise(const Probe& at, double y) {
+    return horizontal(at, y, at.beta, at.alpha, shear);
+}
+
+arma::cx_rowvec wall_normal(const Probe& at, double y) {
+    return arma::cx_double(1) * at.row(y, 1, 0, 0, 0);
+}
+
 // Whether a Chebyshev point so many steps from the nearer wall is a default candidate.
 bool at_walls(int steps) { return steps == 0; }
 bool inside(int steps) { return steps > 0; }
@@ -30,28 +44,15 @@ struct KindEntry {
 };
 
 /// The table of sensor kinds, in the order of their values.
-constexpr std::array kind_table{
-    KindEntry{{SensorKind::v, "v", "$v$", "v"},
-              not_next_to_walls,
-              [](const Probe& at, double y) -> arma::cx_rowvec {
-                  return arma::cx_double(1) * at.row(y, 1, 0, 0, 0);
-              }},
-    KindEntry{
-        {SensorKind::u, "u", "$u$", "u"},
-        inside,
-        [](const Probe& at, double y) { return horizontal(at, y, at.alpha, -at.beta, false); }},
-    KindEntry{
-        {SensorKind::w, "w", "$w$", "w"},
-        inside,
-        [](const Probe& at, double y) { return horizontal(at, y, at.beta, at.alpha, false); }},
-    KindEntry{
-        {SensorKind::tau_x, "tau_x", "$\\tau_x$", "u"},
-        at_walls,
-        [](const Probe& at, double y) { return horizontal(at, y, at.alpha, -at.beta, true); }},
-    KindEntry{{SensorKind::tau_z, "tau_z", "$\\tau_z$", "w"},
-              at_walls,
-              [](const Probe& at, double y) { return horizontal(at, y, at.beta, at.alpha, true); }},
-};
+// clang-format off
+constexpr auto kind_table = std::to_array<KindEntry>({
+    {{SensorKind::v, "v", "$v$", "v"}, not_next_to_walls, wall_normal},
+    {{SensorKind::u, "u", "$u$", "u"}, inside, streamwise<false>},
+    {{SensorKind::w, "w", "$w$", "w"}, inside, spanwise<false>},
+    {{SensorKind::tau_x, "tau_x", "$\\tau_x$", "u"}, at_walls, streamwise<true>},
+    {{SensorKind::tau_z, "tau_z", "$\\tau_z$", "w"}, at_walls, spanwise<true>},
+});
+// clang-format on
 
 const KindEntry& entry_of(SensorKind kind) {
     return kind_table.at(static_cast<std::size_t>(kind) - 1);

@@ -8,9 +8,9 @@
 namespace sweep::dns {
 namespace {
 
-std::ranges::minmax_result<double> speed_range(const channel::BaseFlow& laminar) {
+std::pair<double, double> speed_range(const channel::BaseFlow& laminar) {
     const double vertex = laminar.quadratic == 0 ? 1 : -laminar.linear / (2 * laminar.quadratic);
-    return std::ranges::minmax(
+    return std::minmax(
         {laminar.at(-1), laminar.at(1), laminar.at(std::clamp(vertex, -1.0, 1.0))});
 }
 
@@ -22,7 +22,7 @@ double frame_speed(const channel::BaseFlow& laminar) {
 }
 
 double speed_scale(const channel::BaseFlow& laminar) {
-    return std::max(speed_range(laminar).max - frame_speed(laminar), 1.0);
+    return std::max(speed_range(laminar).second - frame_speed(laminar), 1.0);
 }
 
 channel::Model model_at(const Setup& setup, const Wavenumber& wavenumber) {

@@ -34,8 +34,7 @@ constexpr double negligible_share = 1e-14;
 
 /// The correlation of Dean 1978, J. Fluids Eng. 100, for the flow that the pressure drives, and
 /// Robertson's for the one that the walls do. Their stresses are taken to add at one wall and to
-/// subtract at the other, as the laminar ones do, so the mean of the two sizes is the larger
-/// stress.
+/// subtract at the other, as the laminar ones do, so their mean size is the larger one.
 double turbulent_friction_velocity(const channel::BaseFlow& laminar, double reynolds) {
     const double bulk = 2.0 / 3 * std::abs(laminar.quadratic);
     const double wall = std::abs(laminar.linear);

@@ -20,8 +20,7 @@ constexpr bool is_scalar(char32_t code) {
     return code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF);
 }
 
-/// A job starts with a byte-order mark or an ASCII character, so its first bytes tell. Empty for
-/// UTF-8.
+/// A job starts with a byte-order mark or an ASCII character, which tells. Empty for UTF-8.
 std::string wide_encoding(std::string_view bytes) {
     if (bytes.size() >= 4 && (bytes.substr(2, 2) == "\0\0"sv || bytes.starts_with("\0\0"sv))) {
         return bytes.substr(2, 2) == "\0\0"sv ? "UTF-32LE" : "UTF-32BE";

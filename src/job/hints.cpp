@@ -15,8 +15,7 @@ namespace {
 
 constexpr std::size_t max_matched_bytes = 100;  // std::regex recurses on each
 
-/// Where toml++ stopped, the start of the word there, the last "{" before it, and what is left
-/// open.
+/// Where toml++ stopped, the start of that word, the last "{" before it, and what is left open.
 enum Anchor { here, word, brace, unclosed };
 
 struct Pattern : std::regex {

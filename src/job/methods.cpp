@@ -2,9 +2,8 @@
 #include <limits>
 
 #include "characters.hpp"
-#include "sweep/channel/sensor_kinds.hpp"
-
 #include "readers.hpp"
+#include "sweep/channel/sensor_kinds.hpp"
 
 namespace sweep::job {
 namespace {

@@ -13,8 +13,7 @@ using study::SimulationResults;
 using study::whole;
 using study::yes_or_no;
 
-/// A variable with one cell for each of the results. A cell that keeps its fill value takes no
-/// space.
+/// A variable with no axis of its own. A cell that keeps its fill value takes no space.
 template <class Results>
 Variable<Results> scalar(Scope scope, const ArraySpec& spec, auto get) {
     return {spec.name.starts_with("reason") ? "reasons" : "simulation",

@@ -90,7 +90,8 @@ def test_the_summary_the_report_and_sensors_needed_lead_with_the_same_designs(bu
     assert_is_described_alike(path)
 
 
-def test_the_channel_with_every_axis(build, tmp_path):
+def test_the_channel_with_every_axis(build, tmp_path, monkeypatch):
+    monkeypatch.setattr(undescribed, "MAX_CASES_AT_ONCE", 1)
     job = """
         flow.points = 17
         layouts.blind.v = [0]

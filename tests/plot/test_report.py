@@ -1,6 +1,7 @@
 from html.parser import HTMLParser
 
 import pytest
+import xarray as xr
 
 from sweep_plot import report
 from sweep_plot.cli import main
@@ -53,6 +54,17 @@ def test_a_design_of_unknown_resolution_says_so(page_of):
     data = made_up.results()
     data["design_teg_error"] = data.teg.isel(reynolds=0, drop=True) * float("nan")
     assert summary_row(page_of(data).points[0], "bt")[-1] == "resolution not checked"
+
+
+def test_an_old_file_tells_a_bound_on_the_growth_from_a_gain_that_may_not_be_the_best(page_of):
+    data = made_up.results(sensors=[4])
+    made_up.set_status(data, Status.NOT_CONVERGED)
+    reasons = xr.Dataset({"text": ("message", ["", "out of steps", "only a lower bound"]),
+                          "reason": data.status * 0 + xr.DataArray([1, 2], dims="reynolds"),
+                          "reason_lqr": data.status_lqr, "reason_open": data.status_open})
+    root = page_of(data, {"reasons": reasons}).results.root
+    assert root.recovers.values.ravel().tolist() == [1, -1]
+    assert root.worse_than_open.values.ravel().tolist() == [0, -1]
 
 
 def test_a_single_case_gives_a_page_that_stands_alone_with_names_as_text(tmp_path):

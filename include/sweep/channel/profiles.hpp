@@ -18,14 +18,12 @@ struct NamedProfile {
 };
 
 /// The first is the default.
-inline constexpr std::array profiles{
-    NamedProfile{"poiseuille", [](double) { return poiseuille_flow; }},
-    NamedProfile{"couette", [](double) { return couette_flow; }},
-    NamedProfile{"couette-poiseuille",
-                 [](double speed) {
-                     return BaseFlow{1, speed, -1};
-                 },
-                 "flow.wall_speed", 10},
-};
+// clang-format off
+inline constexpr auto profiles = std::to_array<NamedProfile>({
+    {"poiseuille", [](double) { return poiseuille_flow; }},
+    {"couette", [](double) { return couette_flow; }},
+    {"couette-poiseuille", [](double s) { return BaseFlow{1, s, -1}; }, "flow.wall_speed", 10},
+});
+// clang-format on
 
 }  // namespace sweep::channel

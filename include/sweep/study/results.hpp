@@ -40,8 +40,7 @@ struct LoopResults : StoredResults {
     std::size_t controller = 0;
     Result<Design> design;  // `ok` and empty for the uncontrolled loop
 
-    /// In its series, this design is the first that recovers LQR, or the next after an unresolved
-    /// one.
+    /// It is the first of its series that recovers LQR, or the next after an unresolved one.
     bool recommended = false;
     /// The baselines, while `read_point` visits a design.
     const LoopResults* open = nullptr;
@@ -66,8 +65,7 @@ struct PointResults : StoredResults {
 [[nodiscard]] LoopResults read_loop(const Study& study, const Archive& archive, const Point& point,
                                     std::size_t controller);
 
-/// Visits the point's requested loops in the order of Grid::controllers, holding one design at a
-/// time.
+/// Visits the requested loops in the order of Grid::controllers, holding one design at a time.
 [[nodiscard]] PointResults read_point(const Study& study, const Archive& archive,
                                       const Point& point,
                                       const std::function<void(const LoopResults&)>& visit);

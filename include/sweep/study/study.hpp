@@ -33,8 +33,7 @@ class Study {
     [[nodiscard]] Subject loop_subject(const Point& point, std::size_t controller) const;
     /// Shared by the designs of the controller's series.
     [[nodiscard]] Subject search_subject(const Point& point, std::size_t controller) const;
-    /// Of what depends on the point and the library, and of what does so but for the control
-    /// weight.
+    /// Of what depends on the point and the library. The second leaves out the control weight.
     [[nodiscard]] Subject point_subject(const Point& point) const;
     [[nodiscard]] Subject plant_subject(const Point& point) const;
 

@@ -6,14 +6,12 @@
 namespace sweep::study {
 
 /// The steps times the grid points after which a chunk of a simulation ends, at its next sample.
-/// This takes about ten seconds on one core, which is what a kill can cost, and hides the cost of a
-/// checkpoint.
+/// That is ten seconds on one core, which a kill can cost, and hides the cost of a checkpoint.
 inline constexpr double chunk_work = 2e8;
 
 /// Turns what Planner::prepare gave into records. They depend on the task alone: the caches, which
 /// hold what the tasks of the latest operating point share, only save time. An exception in one of
-/// the task's results marks that one as failed, and the rest go on. Simulations run on so many
-/// threads.
+/// the task's results marks that one as failed, and the rest go on. `threads` is for simulations.
 [[nodiscard]] engine::Worker make_worker(const Study& study, int threads = 1,
                                          double work = chunk_work);
 

@@ -105,8 +105,7 @@ class CasePlanner final : public Planner {
         }
     }
 
-    /// A search may finish a design before its point is drawn here, which then finds the
-    /// evaluations.
+    /// A search may finish a design before its point is drawn. The draw then finds the rest.
     void follow_design(const Task& design, std::vector<Assignment>& assignments) {
         const Point point = study_.grid().point(design.point);
         const LoopResults loop = read_loop(study_, storage_.archive, point, design.controller);

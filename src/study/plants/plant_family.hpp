@@ -37,8 +37,7 @@ class PlantFamily {
     [[nodiscard]] virtual arma::cx_mat actuation(const arma::cx_mat& state_gain,
                                                  const Condition& at) = 0;
 
-    /// Adds the plant and the design's sensors to an export, and puts its K in the user's
-    /// coordinates.
+    /// Adds the plant and the sensors to an export, and puts its K in the user's coordinates.
     virtual void add_to_export(const Design& design, double reynolds, io::Matrices& matrices,
                                io::WordLists& words) = 0;
 };

@@ -10,8 +10,7 @@ constexpr double growth_noise = 1e-5;
 
 Verdict to_verdict(bool holds) { return holds ? Verdict::yes : Verdict::no; }
 
-/// Whether `one` is above `factor` times `other`, unless a missing value or a bound leaves that
-/// open.
+/// Whether `one` is above `factor` times `other`, unless a gap or a bound leaves that open.
 std::optional<bool> exceeds(const Result<Growth>& one, double factor, const Result<Growth>& other) {
     const bool above = one.value.energy > factor * other.value.energy;
     if (!one.has_value() || !other.has_value() ||
