@@ -10,8 +10,7 @@ namespace {
 
 std::pair<double, double> speed_range(const channel::BaseFlow& laminar) {
     const double vertex = laminar.quadratic == 0 ? 1 : -laminar.linear / (2 * laminar.quadratic);
-    return std::minmax(
-        {laminar.at(-1), laminar.at(1), laminar.at(std::clamp(vertex, -1.0, 1.0))});
+    return std::minmax({laminar.at(-1), laminar.at(1), laminar.at(std::clamp(vertex, -1.0, 1.0))});
 }
 
 }  // namespace
