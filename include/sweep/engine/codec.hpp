@@ -28,6 +28,7 @@ concept Sequence = requires(Value value) {
 
 class Encoder {
   public:
+    Encoder() { bytes_.reserve(112); }  // enough for most, which then allocate only once
     void operator()(const auto&... values) { (put(values), ...); }
     [[nodiscard]] std::string take() { return std::move(bytes_); }
 
@@ -66,7 +67,9 @@ class Decoder {
     template <class Value>
     void get(Value& value) {
         if constexpr (Plain<Value>) {
-            extract(&value, sizeof(Value));
+            require(sizeof(Value));
+            std::memcpy(static_cast<void*>(&value), rest_.data(), sizeof(Value));
+            rest_.remove_prefix(sizeof(Value));
         } else if constexpr (Sequence<Value>) {
             std::uint32_t size = 0;
             get(size);

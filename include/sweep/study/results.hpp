@@ -66,8 +66,10 @@ struct PointResults : StoredResults {
                                     std::size_t controller);
 
 /// Visits the requested loops in the order of Grid::controllers, holding one design at a time.
+/// With `only_candidates` it passes over the designs that can no longer be recommended.
 [[nodiscard]] PointResults read_point(const Study& study, const Archive& archive,
                                       const Point& point,
-                                      const std::function<void(const LoopResults&)>& visit);
+                                      const std::function<void(const LoopResults&)>& visit,
+                                      bool only_candidates = false);
 
 }  // namespace sweep::study

@@ -65,7 +65,8 @@ class CasePlanner final : public Planner {
         }
         running_[task.point] -= awaits_search(study_, task) ? 0 : 1;
         if (running_[task.point] == 0 && task.point < next_point_) {
-            hand_out(missing_at(task.point).checks, assignments);
+            hand_out(find_missing_checks(study_, storage_.archive, study_.grid().point(task.point)),
+                     assignments);
         }
         if (running_[task.point] == 0) {
             running_.erase(task.point);

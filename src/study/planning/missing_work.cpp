@@ -47,6 +47,14 @@ void add_evaluations(const Study& study, const Point& point, const LoopResults& 
     }
 }
 
+std::vector<Task> find_missing_checks(const Study& study, const Archive& archive,
+                                      const Point& point) {
+    MissingWork work;
+    const auto visit = [&](const LoopResults& loop) { add_evaluations(study, point, loop, work); };
+    std::ignore = read_point(study, archive, point, visit, true);
+    return work.checks;
+}
+
 MissingWork find_missing_work(const Study& study, const Archive& archive, const Point& point) {
     MissingWork work;
     const PointResults results = read_point(study, archive, point, [&](const LoopResults& loop) {

@@ -19,6 +19,10 @@ struct MissingWork {
 [[nodiscard]] MissingWork find_missing_work(const Study& study, const Archive& archive,
                                             const Point& point);
 
+/// MissingWork::checks alone, from fewer records.
+[[nodiscard]] std::vector<Task> find_missing_checks(const Study& study, const Archive& archive,
+                                                    const Point& point);
+
 /// Adds the evaluations of one loop. It has tasks only if it has a gain.
 void add_evaluations(const Study& study, const Point& point, const LoopResults& loop,
                      MissingWork& work);

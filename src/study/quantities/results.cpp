@@ -87,6 +87,10 @@ class Shortlist {
         series.featured.consider(controller.cell, loop.recommended, growth.value.energy);
     }
 
+    [[nodiscard]] bool is_settled(const Controller& design) {
+        return series_[design.series].settled;
+    }
+
     [[nodiscard]] PointResults finish() {
         PointResults results{{}, std::move(needed_), {}};
         for (const auto& [number, series] : series_) {
@@ -165,7 +169,8 @@ LoopResults read_loop(const Study& study, const Archive& archive, const Point& p
 }
 
 PointResults read_point(const Study& study, const Archive& archive, const Point& point,
-                        const std::function<void(const LoopResults&)>& visit) {
+                        const std::function<void(const LoopResults&)>& visit,
+                        bool only_candidates) {
     const LoopResults open = read_loop(study, archive, point, Grid::open);
     const LoopResults lqr = read_loop(study, archive, point, Grid::lqr);
     visit(open);
@@ -173,7 +178,8 @@ PointResults read_point(const Study& study, const Archive& archive, const Point&
     Shortlist shortlist(study.job().design);
     const std::vector<Controller>& controllers = study.grid().controllers();
     for (std::size_t index = Grid::lqr + 1; index < controllers.size(); ++index) {
-        if (study.grid().is_requested(point, controllers[index])) {
+        if (study.grid().is_requested(point, controllers[index]) &&
+            !(only_candidates && shortlist.is_settled(controllers[index]))) {
             LoopResults loop = read_records(study, archive, point, index);
             loop.open = &open;
             loop.lqr = &lqr;

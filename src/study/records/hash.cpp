@@ -1,6 +1,6 @@
 #include "hash.hpp"
 
-#include <array>
+#include <cstring>
 
 namespace sweep::study {
 namespace {
@@ -24,10 +24,13 @@ void absorb(Subject& state, std::uint64_t word) {
 Subject hash_bytes(std::string_view bytes) {
     const std::uint64_t length = bytes.size();
     Subject state;
-    while (!bytes.empty()) {
-        std::array<char, sizeof(std::uint64_t)> word{};
-        bytes.remove_prefix(bytes.copy(word.data(), word.size()));
-        absorb(state, std::bit_cast<std::uint64_t>(word));
+    for (std::uint64_t word = 0; bytes.size() >= sizeof word; bytes.remove_prefix(sizeof word)) {
+        std::memcpy(&word, bytes.data(), sizeof word);
+        absorb(state, word);
+    }
+    if (std::uint64_t last = 0; !bytes.empty()) {
+        std::memcpy(&last, bytes.data(), bytes.size());
+        absorb(state, last);
     }
     absorb(state, length);
     absorb(state, 0);
