@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <memory>
 
 #include "sweep/engine/log.hpp"
 #include "sweep/store/tables.hpp"

@@ -8,7 +8,6 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
-#include <vector>
 
 // Values to bytes and back. A number is stored as it is in memory, a string or vector as a 32-bit
 // length and its items, and a struct as the members that its `fields` visits.

@@ -1,7 +1,5 @@
 #include "designer.hpp"
 
-#include <algorithm>
-
 namespace sweep::study {
 namespace {
 

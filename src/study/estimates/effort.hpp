@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sweep/study/study.hpp"
+#include "sweep/study/estimate.hpp"
 
 namespace sweep::study {
 
@@ -27,5 +27,17 @@ struct TrialCounts {
 
 /// How many items of a quantity go into one task.
 [[nodiscard]] std::size_t items_per_task(const Study& study, const Effort& effort);
+
+// What simulations take, by the solver's own guess, is in simulation_demand.cpp.
+
+/// Of one run to the end time, on a current core.
+[[nodiscard]] double guess_run_seconds(const Study& study, const Point& point);
+
+/// Of all the runs at the point whose loop is closed by this one of Grid::controllers.
+[[nodiscard]] double guess_simulation_seconds(const Study& study, const Point& point,
+                                              std::size_t controller);
+
+/// Adds the simulations to the estimate of the linear work, scaled to the speed of this processor.
+void add_simulations(const Study& study, Estimate& estimate);
 
 }  // namespace sweep::study

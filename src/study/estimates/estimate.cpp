@@ -10,7 +10,6 @@
 #include "planning/missing_work.hpp"
 #include "planning/planners.hpp"
 #include "quantities/table.hpp"
-#include "simulation_demand.hpp"
 #include "sweep/study/worker.hpp"
 
 namespace sweep::study {

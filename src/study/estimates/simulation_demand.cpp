@@ -1,8 +1,6 @@
-#include "simulation_demand.hpp"
-
-#include <algorithm>
 #include <ctime>
 
+#include "effort.hpp"
 #include "simulation/simulated_loop.hpp"
 #include "simulation/threshold.hpp"
 #include "sweep/dns/simulation.hpp"

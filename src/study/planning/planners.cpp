@@ -3,7 +3,6 @@
 #include <span>
 
 #include "estimates/effort.hpp"
-#include "estimates/simulation_demand.hpp"
 #include "records/payload.hpp"
 
 namespace sweep::study {

@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "estimates/effort.hpp"
-#include "estimates/simulation_demand.hpp"
 #include "planners.hpp"
 #include "records/payload.hpp"
 #include "sweep/selection/search.hpp"

@@ -3,7 +3,6 @@
 #include <optional>
 #include <set>
 #include <string>
-#include <vector>
 
 #include "simulation_task.hpp"
 #include "sweep/study/planner.hpp"

@@ -5,7 +5,6 @@
 #include <map>
 
 #include "estimates/effort.hpp"
-#include "estimates/simulation_demand.hpp"
 #include "history.hpp"
 #include "planning/planners.hpp"
 #include "run_sequence.hpp"
