@@ -36,6 +36,7 @@ const std::vector<Hint>& hints() {
     static const std::string most = std::to_string(limits::nesting);
     static const std::vector<Hint> table = {
         {": (expected|could not)", word, "%|;|//", "$ is not TOML; comments start with #"},
+        {"root table", here, "```", "this is a fence of Markdown, not TOML; delete the line"},
         {"", unclosed, "['\"]", "this quotation mark is never closed"},
         {"escape seq|scalar seq|backslash", here, "",
          "a backslash in double quotes starts an escape; write paths with /"},

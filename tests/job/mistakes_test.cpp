@@ -157,6 +157,7 @@ TEST(Mistakes, ASlipOfSyntaxGetsItsCause) {
     expect_only(replaced(small_job, "[design]", "[design"), "1:1: this \"[\" is never closed");
     expect_only(replaced(small_job, "[design]", "[[design]]"), "single brackets");
     expect_only(replaced(small_job, "[design]", "[a=]"), "cannot be part of a key");
+    expect_only(small_job + "```", "6:1: this is a fence of Markdown");
     expect_only(small_job + "[layouts.côté]", "may only stand in quotes");
     expect_only(small_job + "[library]\nnormalise = True", "lower case: true");
     expect_only("output = \"new\\table.h5\"\n" + small_job, "write paths with /");
