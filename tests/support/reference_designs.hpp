@@ -16,12 +16,19 @@ struct ReferenceGrowth {
     double time = 0;
 };
 
+/// The growth of the same gain as the points go to infinity.
+struct ReferenceLimit {
+    double reynolds = 0;
+    double energy = 0;
+};
+
 struct ReferenceDesign {
     std::string method;
     double cost = 0;
     std::vector<channel::Sensor> sensors;
     arma::cx_mat gain = arma::cx_mat(2, 0);
     std::vector<ReferenceGrowth> growth;
+    std::vector<ReferenceLimit> converged;  // empty for the wall shear designs
 };
 
 struct ReferenceFlow {
@@ -72,6 +79,9 @@ inline std::vector<ReferenceFlow> reference_flows() {
             read_sensor(words, flows.back().designs.back());
         } else if (key == "growth") {
             flows.back().designs.back().growth.push_back(read_growth(words));
+        } else if (key == "converged") {
+            ReferenceLimit& limit = flows.back().designs.back().converged.emplace_back();
+            words >> limit.reynolds >> limit.energy;
         }
     }
     return flows;
