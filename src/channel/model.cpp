@@ -13,6 +13,7 @@
 #include "probe.hpp"
 #include "sweep/channel/basis.hpp"
 #include "sweep/linalg/quadrature.hpp"
+#include "tail.hpp"
 
 namespace sweep::channel {
 namespace {
@@ -33,6 +34,15 @@ void require_reynolds(double reynolds) {
 }
 
 }  // namespace
+
+double spectral_tail(const arma::cx_vec& state, int points) {
+    const auto count = static_cast<arma::uword>(points);
+    arma::uvec highest = even_first(0, count - 4).tail(count / 4);
+    if (state.n_elem > count) {
+        highest = arma::join_cols(highest, even_first(count - 4, count - 2).tail(count / 4));
+    }
+    return std::pow(arma::norm(state(highest)) / arma::norm(state), 2);
+}
 
 struct Model::Data {
     Data(const BaseFlow& U, arma::uword point_count, double streamwise, double spanwise)

@@ -16,9 +16,7 @@ std::unique_ptr<Propagator> checked_propagator(const arma::cx_mat& dynamics) {
 
 }  // namespace
 
-Growth worst_case_growth(const arma::cx_mat& dynamics) {
-    return find_peak(*checked_propagator(dynamics));
-}
+Growth worst_case_growth(const arma::cx_mat& dynamics) { return Response(dynamics).worst_case(); }
 
 struct GrowthAnalyser::Data {
     arma::cx_mat dynamics;
@@ -39,20 +37,40 @@ GrowthAnalyser::GrowthAnalyser(const Plant& plant) {
 }
 
 Growth GrowthAnalyser::worst_case(const arma::cx_mat& state_gain) const {
-    const arma::cx_mat& A = data_->dynamics;
-    const arma::cx_mat& B = data_->inputs;
+    return Response(*this, state_gain).worst_case();
+}
+
+Response::Response(const arma::cx_mat& dynamics) : propagator_(checked_propagator(dynamics)) {}
+
+Response::Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain) {
+    const arma::cx_mat& A = plant.data_->dynamics;
+    const arma::cx_mat& B = plant.data_->inputs;
     require("the gain", state_gain, B.n_cols, A.n_rows);
-    if (data_->modes) {
-        const std::unique_ptr<Propagator> propagator =
-            modal_propagator(linalg::updated_modes(*data_->modes, B, state_gain),
+    if (plant.data_->modes) {
+        propagator_ =
+            modal_propagator(linalg::updated_modes(*plant.data_->modes, B, state_gain),
                              [&](const arma::cx_mat& x) -> arma::cx_mat {
                                  return linalg::leading_product(A, x) + B * (state_gain * x);
                              });
-        if (propagator) {
-            return find_peak(*propagator);
-        }
     }
-    return worst_case_growth(A + B * state_gain);
+    if (!propagator_) {
+        propagator_ = checked_propagator(A + B * state_gain);
+    }
+}
+
+const arma::cx_vec& Response::eigenvalues() const { return propagator_->eigenvalues; }
+
+const Peak& Response::worst_case() {
+    return worst_case_ ? *worst_case_ : worst_case_.emplace(peak({}));
+}
+
+Peak Response::peak(const PeakOptions& options) { return find_peak(*propagator_, options); }
+
+arma::cx_vec Response::advance(const arma::cx_vec& initial, double time) {
+    arma::cx_vec state(initial.n_elem);
+    propagator_->set_time(time);
+    propagator_->apply(initial, state);
+    return state;
 }
 
 arma::vec growth_curve(const arma::cx_mat& dynamics, const arma::vec& times) {
@@ -73,15 +91,12 @@ arma::cx_vec optimal_perturbation(const arma::cx_mat& dynamics, double time) {
 
 arma::cx_mat free_response(const arma::cx_mat& dynamics, const arma::cx_vec& initial,
                            const arma::vec& times) {
-    const std::unique_ptr<Propagator> propagator = checked_propagator(dynamics);
+    Response response(dynamics);
     require("the initial state", initial, dynamics.n_rows, 1);
     times.for_each(linalg::require_time);
     arma::cx_mat states(initial.n_elem, times.n_elem);
-    arma::cx_vec state(initial.n_elem);
     for (arma::uword k = 0; k < times.n_elem; ++k) {
-        propagator->set_time(times(k));
-        propagator->apply(initial, state);
-        states.col(k) = times(k) == 0 ? initial : state;
+        states.col(k) = times(k) == 0 ? initial : response.advance(initial, times(k));
     }
     return states;
 }

@@ -30,16 +30,12 @@ constexpr double least_share = 0.01;
 constexpr double bend_margin = 2;
 /// An interval that bends less than this part of the norm is close to a parabola on each branch.
 constexpr double smooth_bend = 0.02;
-/// The accuracy of the maximum of the norm.
-constexpr double peak_tolerance = 2e-7;
 /// Enough for thousands of beats of a lightly damped loop.
 constexpr std::size_t max_samples = 20000;
 constexpr std::size_t max_rungs = 50;
 
-bool is_exact(double square, double upper) { return upper <= (1 + exact_gap) * square; }
-
 linalg::TopSingular lanczos(Propagator& propagator, const arma::cx_vec& guess,
-                            const arma::cx_vec& noise,
+                            const arma::cx_vec& noise, double gap,
                             const std::function<bool(double, double)>& enough) {
     const double overlap =
         least_share * start_noise /
@@ -47,7 +43,7 @@ linalg::TopSingular lanczos(Propagator& propagator, const arma::cx_vec& guess,
     return linalg::top_singular(
         propagator, guess.is_empty() ? noise : arma::cx_vec(guess + start_noise * noise), overlap,
         [&](double square, double upper) {
-            return is_exact(square, upper) || enough(square, upper);
+            return upper <= (1 + gap) * square || enough(square, upper);
         });
 }
 
@@ -85,13 +81,15 @@ double cubic_peak(const Sample& a, const Sample& b) {
 
 class PeakSearch {
   public:
-    explicit PeakSearch(Propagator& propagator)
+    PeakSearch(Propagator& propagator, const PeakOptions& options)
         : propagator_(propagator),
+          options_(options),
+          gap_(std::max(exact_gap, options.tolerance)),
           noise_(unit_noise(propagator)),
           samples_(1),
           best_(&samples_[0]) {}
 
-    Growth run() {
+    Peak run() {
         const bool bounded = climb_ladder();
         for (std::size_t k = 1; k < samples_.size(); ++k) {
             add_interval(samples_[k - 1], samples_[k]);
@@ -101,22 +99,32 @@ class PeakSearch {
             open_.pop();
             examine(interval);
         }
-        return {.energy = best_->norm * best_->norm,
-                .time = best_->time,
-                .converged = bounded && samples_.size() < max_samples};
+        return {{.energy = best_->norm * best_->norm,
+                 .time = best_->time,
+                 .converged = bounded && samples_.size() < max_samples},
+                best_->right};
     }
 
   private:
-    [[nodiscard]] double target() const { return best_->norm * (1 + peak_tolerance); }
+    [[nodiscard]] double target() const {
+        return std::max(best_->norm * (1 + options_.tolerance / 2), std::sqrt(options_.floor));
+    }
 
     /// Once |P(T)| < 1, every later P is a power of P(T) times an earlier one, and so smaller.
     bool climb_ladder() {
         double time = std::ldexp(1.0, -1 - std::ilogb(arma::abs(propagator_.eigenvalues).max()));
+        const auto rough = [](double square, double upper) {
+            return upper <= rough_factor * square;
+        };
+        if (options_.from > 0) {
+            samples_.front().time = options_.from;
+            measure(samples_.front(), rough);
+            time = 4 * options_.from;
+        }
         for (; samples_.size() < max_rungs; time *= 4) {
-            Sample& sample = add_sample(time, samples_.back(), [](double square, double upper) {
-                return upper <= rough_factor * square;
-            });
-            if (sample.upper < 1 || propagator_.bound_from(time) < best_->norm) {
+            Sample& sample = add_sample(std::min(time, options_.to), samples_.back(), rough);
+            if (time >= options_.to || sample.upper < 1 ||
+                propagator_.bound_from(time) < best_->norm) {
                 return true;
             }
         }
@@ -135,11 +143,11 @@ class PeakSearch {
     template <class Enough>
     void measure(Sample& sample, const Enough& enough) {
         propagator_.set_time(sample.time);
-        linalg::TopSingular top = lanczos(propagator_, sample.right, noise_, enough);
+        linalg::TopSingular top = lanczos(propagator_, sample.right, noise_, gap_, enough);
         if (!std::isfinite(top.square)) {
             throw std::overflow_error("the transient growth is too large for double precision");
         }
-        sample.exact = is_exact(top.square, top.upper);
+        sample.exact = top.upper <= (1 + gap_) * top.square;
         sample.norm = std::sqrt(top.square);
         sample.upper = sample.exact ? sample.norm : std::sqrt(top.upper);
         if (top.square > 0) {
@@ -217,29 +225,32 @@ class PeakSearch {
     }
 
     Propagator& propagator_;
+    PeakOptions options_;
+    double gap_;
     arma::cx_vec noise_;
-    std::deque<Sample> samples_;  // the first is t = 0
+    std::deque<Sample> samples_;  // the first is at the earliest time
     const Sample* best_;
     std::priority_queue<Interval> open_;
 };
 
 }  // namespace
 
-Growth find_peak(Propagator& propagator) {
+Peak find_peak(Propagator& propagator, const PeakOptions& options) {
     const double growth_rate = arma::real(propagator.eigenvalues).max();
-    if (!linalg::is_stable(propagator.eigenvalues)) {
-        return {.energy = arma::datum::inf, .time = arma::datum::nan, .growth_rate = growth_rate};
+    if (std::isinf(options.to) && !linalg::is_stable(propagator.eigenvalues)) {
+        return {{.energy = arma::datum::inf, .time = arma::datum::nan, .growth_rate = growth_rate}};
     }
-    Growth growth = PeakSearch(propagator).run();
-    growth.growth_rate = growth_rate;
-    return growth;
+    Peak peak = PeakSearch(propagator, options).run();
+    peak.growth_rate = growth_rate;
+    return peak;
 }
 
 linalg::TopSingular top_singular_at(Propagator& propagator, double time,
                                     const arma::cx_vec& guess) {
     linalg::require_time(time);
     propagator.set_time(time);
-    return lanczos(propagator, guess, unit_noise(propagator), [](double, double) { return false; });
+    return lanczos(propagator, guess, unit_noise(propagator), exact_gap,
+                   [](double, double) { return false; });
 }
 
 }  // namespace sweep::control

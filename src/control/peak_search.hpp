@@ -1,12 +1,12 @@
 #pragma once
 
 #include "propagator.hpp"
-#include "sweep/control/growth.hpp"
+#include "sweep/control/response.hpp"
 
 namespace sweep::control {
 
-/// The maximum of |P(t)| over all t >= 0, by branch and bound.
-[[nodiscard]] Growth find_peak(Propagator& propagator);
+/// The maximum of |P(t)| over time, by branch and bound.
+[[nodiscard]] Peak find_peak(Propagator& propagator, const PeakOptions& options = {});
 
 /// The top singular triplet of P(time), to the accuracy of a reported number.
 /// `guess` is the right vector of a time nearby, or empty.

@@ -86,7 +86,9 @@ class ModalPropagator final : public Propagator {
     }
 
     [[nodiscard]] double bound_from(double time) const override {
-        return arma::accu(arma::exp(log_sizes_ + arma::real(eigenvalues) * time));
+        return eigenvalues[0].real() > 0
+                   ? arma::datum::inf
+                   : arma::accu(arma::exp(log_sizes_ + arma::real(eigenvalues) * time));
     }
 
   private:

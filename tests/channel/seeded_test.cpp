@@ -2,11 +2,9 @@
 
 #include <gtest/gtest.h>
 
-#include <cstdlib>
-#include <random>
-
 #include "support/plain_growth.hpp"
 #include "support/random_plants.hpp"
+#include "support/seeded_loops.hpp"
 #include "sweep/channel/model.hpp"
 #include "sweep/control/growth.hpp"
 #include "sweep/control/output_feedback.hpp"
@@ -16,75 +14,8 @@
 namespace sweep::channel {
 namespace {
 
-int setting(const char* name, int otherwise) {
-    const char* text = std::getenv(name);
-    return text == nullptr ? otherwise : std::stoi(text);
-}
-
-/// A flow, a weight and sensors: by balanced truncation, by column norms, or of any kind anywhere.
-class Case {
-  public:
-    Case(int seed, double least_weight)
-        : bits_(seed),
-          points(setting("SWEEP_SEEDED_POINTS", std::array{41, 61, 41, 101}[seed % 4])),
-          alpha(seed % 7 == 1 ? 0 : uniform(0.1, 2)),
-          beta(seed % 7 == 2 ? 0 : uniform(0.1, 3)),
-          reynolds(logarithmic(200, 10000)),
-          weight(logarithmic(least_weight, 1)),
-          model(seed % 5 == 0 ? Profile::couette : Profile::poiseuille, points, alpha, beta),
-          point(model.plant(reynolds), weight),
-          sensors(choose(seed % 3)),
-          outputs(model.outputs(sensors, reynolds)),
-          design(control::design_output_feedback(point, outputs)) {}
-
-    double uniform(double from, double to) {
-        return from + (to - from) * static_cast<double>(bits_() >> 11U) * 0x1p-53;
-    }
-    double logarithmic(double from, double to) { return from * std::pow(to / from, uniform(0, 1)); }
-
-  private:
-    std::vector<Sensor> choose(int method) {
-        const auto count = static_cast<arma::uword>(logarithmic(2, 21));
-        std::vector<Sensor> chosen;
-        if (method == 2) {
-            while (chosen.size() < count + 1) {
-                const auto kind = static_cast<SensorKind>(uniform(1, 6));
-                chosen.push_back({kind, std::clamp(uniform(-1.2, 1.2), -1.0, 1.0)});
-            }
-            return chosen;
-        }
-        const std::vector<Sensor> library = default_library(points, beta);
-        const arma::cx_mat C = model.outputs(library, reynolds);
-        const arma::uvec rows =
-            method == 0
-                ? selection::BalancedSelector(point.plant(), C).sensors(count)
-                : selection::rank_sensors(C, point.regulator().gain).order.head(count).eval();
-        for (const arma::uword row : rows) {
-            chosen.push_back(library[row]);
-        }
-        return chosen;
-    }
-
-    std::mt19937_64 bits_;
-
-  public:
-    int points;
-    double alpha;
-    double beta;
-    double reynolds;
-    double weight;
-    Model model;
-    control::DesignPoint point;
-    std::vector<Sensor> sensors;
-    arma::cx_mat outputs;
-    control::OutputFeedback design;
-};
-
-std::ostream& operator<<(std::ostream& out, const Case& c) {
-    return out << c.points << " points, (" << c.alpha << ", " << c.beta << "), Re " << c.reynolds
-               << ", weight " << c.weight << ", " << c.sensors.size() << " sensors "
-               << c.design.reason;
-}
+using testing::Case;
+using testing::setting;
 
 /// Runs `check` until it has returned true for enough cases.
 template <class Check>
@@ -194,7 +125,7 @@ TEST(Seeded, GrowthMatchesAPlainScan) {
     constexpr double tolerance = 1e-7;
     double worst = 0;
     for_cases(1000, 1e-8, [&](Case& c) {
-        const double reynolds = std::clamp(c.reynolds * c.logarithmic(0.3, 3), 200.0, 10000.0);
+        const double reynolds = c.other_reynolds();
         const control::Plant plant = c.model.plant(reynolds);
         const arma::cx_mat K = c.design.gain * c.model.outputs(c.sensors, reynolds);
         const arma::cx_mat loop = plant.dynamics + plant.inputs * K;

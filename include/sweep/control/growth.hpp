@@ -27,6 +27,7 @@ class GrowthAnalyser {
     [[nodiscard]] Growth worst_case(const arma::cx_mat& state_gain) const;
 
   private:
+    friend class Response;
     struct Data;
     std::shared_ptr<const Data> data_;
 };

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "sweep/control/growth.hpp"
+
+// More than the worst-case growth of a loop. This header is not installed.
+
+namespace sweep::control {
+
+class Propagator;
+
+/// The largest growth over some times, with the state that has it.
+struct Peak : Growth {
+    arma::cx_vec initial{};  // of unit energy; empty if the peak is at t = 0 or there is none
+};
+
+/// Where a peak is sought, and how exactly.
+struct PeakOptions {
+    double from = 0;
+    double to = arma::datum::inf;  // if it is finite, the loop need not be stable
+    double tolerance = 4e-7;       // of the energy, relatively
+    double floor = 0;              // a peak below this energy is not refined
+};
+
+/// exp(A t) for one loop, factored once for many questions. Copies are cheap, but share their work
+/// space.
+class Response {
+  public:
+    explicit Response(const arma::cx_mat& dynamics);
+    /// Of A + B state_gain.
+    Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain);
+
+    [[nodiscard]] const arma::cx_vec& eigenvalues() const;
+
+    /// Over all times, as worst_case_growth. It is sought once.
+    [[nodiscard]] const Peak& worst_case();
+
+    /// Times after the growth has fallen below 1 are passed over, as they hold no global maximum.
+    [[nodiscard]] Peak peak(const PeakOptions& options);
+
+    /// exp(A time) initial.
+    [[nodiscard]] arma::cx_vec advance(const arma::cx_vec& initial, double time);
+
+  private:
+    std::shared_ptr<Propagator> propagator_;
+    std::optional<Peak> worst_case_;
+};
+
+}  // namespace sweep::control

@@ -1,0 +1,234 @@
+// A high gain on a point sensor makes a spike of growth out of a layer far thinner than any grid.
+// The quick way takes the early times from a small layered model and the late ones from a plain
+// grid, and estimates the error of both. Where that leaves a doubt, layered models of rising
+// resolution decide, over all times. The method is our own.
+
+#include "sweep/channel/converged.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <optional>
+
+#include "layered_model.hpp"
+#include "tail.hpp"
+
+namespace sweep::channel {
+namespace {
+
+/// Two resolutions that agree this well leave well under the promised 1% to all finer ones.
+constexpr double settled = 3e-3;
+/// What the quick way's estimates of its error may reach. They are three times the error or more.
+constexpr double allowed_error = 1e-2;
+/// Of a search for a peak.
+constexpr double peak_tolerance = 3e-4;
+
+/// No finer grid is tried, unless the wave's own is nearly as fine. A loop then takes seconds.
+constexpr int most_points = 280;
+/// Above this, a layered model is cheaper than a finer grid for the quick way.
+constexpr int most_quick_points = 160;
+/// Two coarser grids could agree by chance.
+constexpr int fewest_points = 16;
+constexpr int fewest_layered_points = 24;
+/// With much steeper layers, rounding would blur the slowest modes.
+constexpr double steepest_layer = 3e6;
+/// Neighbouring layers differ by these factors. The first leaves an error of about 0.2% in a spike.
+/// Those at the walls hold little energy, so the quick way has fewer.
+constexpr double layer_factor = 2;
+constexpr double quick_wall_factor = 4;
+
+int finer(int points) { return points * 3 / 2; }
+
+double wavenumber(const Wave& wave) { return std::hypot(wave.alpha, wave.beta); }
+
+/// Up to this time the shear has tilted a wave too little to change how its layers spread.
+double early_time(const Wave& wave) {
+    const double slope = std::abs(wave.flow.linear) + 2 * std::abs(wave.flow.quadratic);
+    return std::min(1.2 / (std::abs(wave.alpha) * slope), 2.0);
+}
+
+/// Enough points for a layer that has spread until then, to a thickness of sqrt(t / Re).
+double needed_points(const Wave& wave) {
+    return std::max(std::sqrt(wave.reynolds / early_time(wave)),
+                    16 + 4 * std::sqrt(wavenumber(wave)));
+}
+
+/// Whether a mode is too fast to be one of the flow's own.
+bool is_fast(const Wave& wave, arma::cx_double eigenvalue) {
+    const BaseFlow& U = wave.flow;
+    const double speed = std::abs(U.constant) + std::abs(U.linear) + std::abs(U.quadratic);
+    return std::abs(eigenvalue) > 2 * std::abs(wave.alpha) * speed + 2 / early_time(wave);
+}
+
+bool agree(const control::Growth& coarse, const control::Growth& fine) {
+    // A loop that decays by less than the rounding error has an infinite energy too.
+    const bool is_clear =
+        std::abs(fine.growth_rate - coarse.growth_rate) < std::abs(fine.growth_rate) / 2 &&
+        std::isinf(fine.energy) == (fine.growth_rate > 0);
+    return is_clear && coarse.converged && fine.converged &&
+           (fine.energy == coarse.energy || std::abs(fine.energy / coarse.energy - 1) < settled);
+}
+
+/// Raises the points until the growth settles. Grids that are too coarse to count are skipped.
+ConvergedGrowth settle(const Wave& wave, int points,
+                       const std::function<control::Growth(int)>& growth_on) {
+    const int most = std::max(most_points, finer(wave.points));
+    while ((points < fewest_points || points < needed_points(wave) / 3) && points <= most) {
+        points = finer(points);
+    }
+    if (finer(points) <= most) {
+        for (control::Growth coarse = growth_on(points); (points = finer(points)) <= most;) {
+            const control::Growth fine = growth_on(points);
+            if (agree(coarse, fine)) {
+                return {fine.energy, fine.time};
+            }
+            coarse = fine;
+        }
+    }
+    return {.obstacle = "it does not settle on up to " + std::to_string(most) +
+                        " points; raise flow.points to try more"};
+}
+
+/// The steepness of a layer that decays much faster than the feedback can act. A wall velocity of 1
+/// gives readings of about 1 in v, and k in v'. In v'' it gives k m in a layer of steepness m at
+/// the wall, and so no more than k / d at a distance d.
+double needed_steepness(const Wave& wave, const Feedback& feedback) {
+    // One value for a whole sweep lets it share its models.
+    const double reynolds = std::max(1e4, std::pow(10, std::ceil(std::log10(wave.reynolds))));
+    const double k = 1 + wavenumber(wave);
+    const auto sizes = [](const arma::cx_mat& weights) -> arma::vec {
+        return arma::max(arma::abs(weights), 1);
+    };
+    const auto outpacing = [&](double rate) { return std::sqrt(30 * rate * reynolds); };
+    const double plain = std::max(
+        100 * k, outpacing(1 + arma::accu(sizes(feedback.v[0]) +
+                                          k * (sizes(feedback.v[1]) + sizes(feedback.eta[0])))));
+    if (!feedback.reads_shear()) {
+        return plain;
+    }
+    // A layered model reads shear with an error that falls only as its steepness rises.
+    double steepness = 10 * plain;
+    const arma::vec shear = k * (sizes(feedback.v[2]) + sizes(feedback.eta[1]));
+    for (const arma::uword at : arma::find(shear).eval()) {
+        const double distance = 1 - std::abs(feedback.breaks(at));
+        steepness = std::max(steepness, std::min(100 * shear(at) * wave.reynolds,
+                                                 10 * outpacing(shear(at) / distance)));
+    }
+    return steepness;
+}
+
+/// One layer as thick as the channel, then a geometric ladder from those that few polynomials miss.
+std::vector<double> ladder(const Wave& wave, double steepest, double factor) {
+    std::vector<double> steepnesses{wavenumber(wave) + 1, 2 * wavenumber(wave) + 20};
+    while (steepnesses.back() < steepest) {
+        steepnesses.push_back(factor * steepnesses.back());
+    }
+    return steepnesses;
+}
+
+/// Nothing if a doubt is left. `early` is a layered model with few polynomials.
+std::optional<ConvergedGrowth> join(const Wave& wave, control::Response early,
+                                    control::Response late, int points) {
+    // A fast mode counts as gone by the late times only if it is well damped.
+    if (std::ranges::any_of(early.eigenvalues(), [&](arma::cx_double value) {
+            return is_fast(wave, value) && value.real() > -0.05 * std::abs(value);
+        })) {
+        return std::nullopt;
+    }
+    control::Peak peak = late.worst_case();
+    if (std::isinf(peak.energy)) {
+        // The grid has the slow modes right to many more digits than this.
+        const bool is_sure = std::ranges::any_of(late.eigenvalues(), [&](arma::cx_double value) {
+            return value.real() > 1e-5 && !is_fast(wave, value);
+        });
+        return is_sure ? std::optional(ConvergedGrowth{peak.energy}) : std::nullopt;
+    }
+    const double handover = std::min(early_time(wave), 2 * wave.reynolds / points / points);
+    const bool is_late = peak.time > handover;
+    const control::Peak spike = early.peak(
+        {.to = handover, .tolerance = peak_tolerance, .floor = is_late ? 0.8 * peak.energy : 0});
+    if (!is_late) {
+        peak =
+            late.peak({.from = handover, .tolerance = peak_tolerance, .floor = 0.8 * spike.energy});
+    }
+    // What the grid lacks of the optimal perturbation and its response is a part of their tails.
+    const double late_error =
+        peak.initial.is_empty()
+            ? 0
+            : std::max(spectral_tail(peak.initial, points),
+                       spectral_tail(late.advance(peak.initial, peak.time), points));
+    const double early_error = 0.1 * std::pow(spike.time / early_time(wave), 2);
+    const control::Peak& best = spike.energy > peak.energy ? spike : peak;
+    const double highest =
+        std::max(spike.energy * (1 + early_error), peak.energy * (1 + late_error));
+    if (!spike.converged || !peak.converged || highest > (1 + allowed_error) * best.energy) {
+        return std::nullopt;
+    }
+    return ConvergedGrowth{best.energy, best.time};
+}
+
+}  // namespace
+
+ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid) {
+    // The cheapest witness is a coarser grid. The next step is the wave's own, or one point more.
+    const int coarser = (2 * wave.points + 2) / 3;
+    return settle(wave, coarser, [&](int points) -> control::Growth {
+        return on_grid(points == wave.points + 1 ? wave.points : points).worst_case();
+    });
+}
+
+/// The layered models of one loop.
+struct ConvergedAnalyser::Models {
+    std::array<double, 5> flow;
+    Feedback feedback;
+    std::map<Resolution, LayeredModel> by_resolution{};
+
+    control::Response response(const Wave& wave, const Resolution& resolution) {
+        const LayeredModel& model =
+            by_resolution.try_emplace(resolution, wave, feedback, resolution).first->second;
+        return control::Response(model.dynamics(wave.reynolds));
+    }
+};
+
+ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Sensor>& sensors,
+                                          const arma::cx_mat& gain, const OnGrid& on_grid) {
+    const std::array flow{wave.flow.constant, wave.flow.linear, wave.flow.quadratic, wave.alpha,
+                          wave.beta};
+    const Feedback feedback(wave, sensors, gain);
+    if (!models_ || models_->flow != flow || models_->feedback != feedback) {
+        models_ = std::make_shared<Models>(Models{flow, feedback});
+    }
+    const double needed = needed_steepness(wave, feedback);
+    const double steepest = std::min(needed, steepest_layer);
+
+    int points = wave.points;
+    while (points < needed_points(wave) && points <= most_quick_points) {
+        points = finer(points);
+    }
+    // With shear sensors a grid's error falls only as 1 / points, and at all times.
+    if (!feedback.reads_shear() && steepest == needed && points >= needed_points(wave) &&
+        points <= std::max(wave.points, most_quick_points)) {
+        const Resolution small{Model::min_points, ladder(wave, steepest, layer_factor),
+                               ladder(wave, steepest, quick_wall_factor)};
+        if (const auto quick =
+                join(wave, models_->response(wave, small), on_grid(points), points)) {
+            return *quick;
+        }
+    }
+    // The layers grow denser and thinner with the polynomials, so that agreement tests both.
+    ConvergedGrowth limit = settle(wave, fewest_layered_points, [&](int count) -> control::Growth {
+        const double fineness = static_cast<double>(count) / fewest_layered_points;
+        const double factor = layer_factor * (0.8 + 0.2 / fineness);
+        const Resolution resolution{count, ladder(wave, fineness * steepest, factor),
+                                    ladder(wave, fineness * steepest, layer_factor)};
+        return models_->response(wave, resolution).peak({.tolerance = peak_tolerance});
+    });
+    if (steepest < needed && !std::isinf(limit.energy)) {
+        return {.obstacle =
+                    "the loop is too fast for double precision; raise design.control_weight"};
+    }
+    return limit;
+}
+
+}  // namespace sweep::channel

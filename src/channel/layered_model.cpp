@@ -1,0 +1,204 @@
+// The equations are those of model.cpp, integrated by parts so that advection needs no more
+// derivatives than the energy does. The state is eta, then the clamped v, then the two wall
+// functions. Integrals are sums over the mesh, without the factor 1 / (2 k^2) that all share.
+
+#include "layered_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "probe.hpp"
+#include "sweep/channel/basis.hpp"
+#include "sweep/linalg/quadrature.hpp"
+#include "sweep/linalg/singular.hpp"
+
+namespace sweep::channel {
+namespace {
+
+/// A combination of unit functions with less energy than this is too close to rounding noise.
+constexpr double least_energy = 1e-12;
+
+Samples joined(Samples left, const Samples& right) {
+    for (std::size_t order = 0; order < left.size(); ++order) {
+        left[order] = arma::join_rows(left[order], right[order]);
+    }
+    return left;
+}
+
+Samples sampled(const Mesh& mesh, arma::mat polynomials, std::size_t orders) {
+    const arma::mat legendre = linalg::legendre(mesh.nodes, polynomials.n_rows - 1);
+    Samples samples;
+    for (; samples.size() < orders; polynomials = derivative(polynomials)) {
+        samples.push_back(arma::conv_to<arma::cx_mat>::from(legendre * polynomials));
+    }
+    return samples;
+}
+
+/// Entry (i, j) is the sum over the nodes of conj(left_i) weights right_j.
+arma::cx_mat sums(const arma::cx_mat& left, const arma::vec& weights, const arma::cx_mat& right) {
+    return left.t() * linalg::scale_rows(weights, right);
+}
+
+/// The functions of one field, without those that depend on the others.
+struct Field {
+    /// The energy is the sum over d of in_energy[d] |D^d f|^2. The last `walls` functions stay
+    /// last.
+    Field(const Mesh& mesh, Samples raw, const std::vector<double>& in_energy, arma::uword walls)
+        : samples(std::move(raw)) {
+        const auto gram = [&] {
+            arma::cx_mat total = in_energy[0] * sums(samples[0], mesh.weights, samples[0]);
+            for (std::size_t order = 1; order < in_energy.size(); ++order) {
+                total += in_energy[order] * sums(samples[order], mesh.weights, samples[order]);
+            }
+            return arma::cx_mat(arma::symmatu(total));
+        };
+        const arma::uword inner = samples[0].n_cols - walls;
+        const arma::cx_mat first = gram()(0, 0, arma::size(inner, inner));
+        arma::vec scales = 1 / arma::sqrt(arma::real(first.diag()));
+        scales.replace(arma::datum::inf, 0);
+        const linalg::Svd parts = linalg::svd(first % (scales * scales.t()));
+        const arma::uword rank = parts.rank(least_energy);
+        arma::cx_mat change(inner + walls, rank + walls, arma::fill::zeros);
+        change(0, 0, arma::size(inner, rank)) =
+            parts.left.head_cols(rank) % (scales * (1 / arma::sqrt(parts.values.head(rank))).t());
+        for (arma::uword wall = 0; wall < walls; ++wall) {
+            change(inner + wall, rank + wall) = 1;
+        }
+        for (arma::cx_mat& derivative : samples) {
+            derivative *= change;
+        }
+        // That leaves them only roughly orthonormal, as it squares their condition.
+        factor = arma::chol(gram());
+        unit = arma::inv(arma::trimatu(factor));
+    }
+
+    /// The rows of the two inputs. The highest derivative, the shear, is a mean over the thinnest
+    /// layer: a Galerkin solution has that right, but not its value at a point, however many layers
+    /// there are. Two such means cancel the error of first order in their thickness.
+    [[nodiscard]] arma::cx_mat read(const Mesh& mesh, const Readings& readings,
+                                    const std::vector<double>& steepnesses) const {
+        const double thin = steepnesses.back();
+        const double thick = steepnesses.end()[-2];
+        arma::cx_mat shear(mesh.nodes.n_elem, 2, arma::fill::zeros);
+        for (const arma::uword at : arma::find(arma::sum(arma::abs(readings.back()), 1)).eval()) {
+            const auto mean = [&](double m) -> arma::vec {
+                return arma::normalise(
+                    mesh.weights % arma::exp(-m * arma::abs(mesh.nodes - mesh.breaks(at))), 1);
+            };
+            shear += (thin * mean(thin) - thick * mean(thick)) / (thin - thick) *
+                     readings.back().row(at);
+        }
+        arma::cx_mat rows = shear.st() * samples.back();
+        for (std::size_t order = 0; order + 1 < samples.size(); ++order) {
+            rows += readings[order].st() * samples[order].head_rows(mesh.breaks.n_elem);
+        }
+        return rows * unit;
+    }
+
+    Samples samples;
+    arma::cx_mat factor;
+    arma::cx_mat unit;  // the samples times this are orthonormal
+};
+
+Field velocity_field(const Mesh& mesh, Readings readings, double k, const Resolution& resolution) {
+    const arma::uword top = mesh.breaks.n_elem - 1;
+    readings[0].row(0).zeros();  // The layers vanish at the walls.
+    readings[0].row(top).zeros();
+    // Blowing makes the same layer as the wall shear sees.
+    Readings shear(readings.size(), arma::cx_mat(arma::size(readings[0]), arma::fill::zeros));
+    shear[2](0, 0) = shear[2](top, 1) = 1;
+    const Samples thin = joined(layers(mesh, readings, k, resolution.at_sensors),
+                                layers(mesh, shear, k, resolution.at_walls));
+    return {mesh, joined(thin, sampled(mesh, velocity_basis(resolution.points), 3)), {k * k, 1}, 2};
+}
+
+Field vorticity_field(const Mesh& mesh, const Readings& readings, double k,
+                      const Resolution& resolution) {
+    return {mesh,
+            joined(layers(mesh, readings, k, resolution.at_sensors),
+                   sampled(mesh, vorticity_basis(resolution.points), 2)),
+            {1},
+            0};
+}
+
+}  // namespace
+
+Feedback::Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const arma::cx_mat& gain) {
+    std::vector<double> heights{-1, 1};
+    std::ranges::transform(sensors, std::back_inserter(heights), &Sensor::height);
+    breaks = arma::unique(arma::vec(heights));
+    v.assign(3, arma::cx_mat(breaks.n_elem, 2, arma::fill::zeros));
+    eta.assign(2, v.front());
+    // A sensor's row is here its weights of v, v', v'', eta and eta'. The walls fix v' and eta.
+    const auto weights = [&](double y, double v_weight, int v_order, double eta_weight,
+                             int eta_order) {
+        const bool wall = std::abs(y) == 1;
+        arma::rowvec row(v.size() + eta.size(), arma::fill::zeros);
+        row(v_order) = wall && v_order == 1 ? 0 : v_weight;
+        row(v.size() + eta_order) = wave.beta == 0 || (wall && eta_order == 0) ? 0 : eta_weight;
+        return row;
+    };
+    const Probe probe{wave.alpha, wave.beta, wave.alpha * wave.alpha + wave.beta * wave.beta,
+                      wave.reynolds, weights};
+    for (arma::uword index = 0; index < sensors.size(); ++index) {
+        const arma::cx_rowvec row = sensor_row(probe, sensors[index]);
+        const auto at = std::ranges::lower_bound(breaks, sensors[index].height) - breaks.begin();
+        for (arma::uword entry = 0; entry < row.n_elem; ++entry) {
+            (entry < v.size() ? v[entry] : eta[entry - v.size()]).row(at) +=
+                row(entry) * gain.col(index).st();
+        }
+    }
+}
+
+bool Feedback::operator==(const Feedback& other) const {
+    const auto same = [](const auto& left, const auto& right) {
+        return std::ranges::equal(left, right);
+    };
+    return same(breaks, other.breaks) && std::ranges::equal(v, other.v, same) &&
+           std::ranges::equal(eta, other.eta, same);
+}
+
+LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
+                           const Resolution& resolution) {
+    const double k = std::hypot(wave.alpha, wave.beta);
+    const arma::cx_double i(0, 1);
+    const Mesh mesh(feedback.breaks,
+                    std::max(resolution.at_sensors.back(), resolution.at_walls.back()),
+                    resolution.points);
+    const arma::vec& w = mesh.weights;
+    const BaseFlow& flow = wave.flow;
+    const arma::vec w_U =
+        w % (flow.constant + mesh.nodes % (flow.linear + flow.quadratic * mesh.nodes));
+    const arma::vec w_slope = w % (flow.linear + 2 * flow.quadratic * mesh.nodes);
+
+    const Field v = velocity_field(mesh, feedback.v, k, resolution);
+    const Samples& f = v.samples;
+    const arma::cx_mat laplacian = f[2] - k * k * f[0];
+    const arma::cx_mat advection = sums(f[1], w_U, f[1]) + sums(f[0], w_slope, f[1]) +
+                                   sums(f[0], k * k * w_U + 2 * flow.quadratic * w, f[0]);
+    inviscid_ = -i * wave.alpha * v.unit.t() * advection * v.unit;
+    viscosity_ = -v.unit.t() * sums(laplacian, w, laplacian) * v.unit;
+    arma::cx_mat gain = v.read(mesh, feedback.v, resolution.at_sensors);
+
+    if (wave.beta != 0) {
+        const Field eta = vorticity_field(mesh, feedback.eta, k, resolution);
+        const Samples& g = eta.samples;
+        const arma::cx_mat none(eta.unit.n_cols, v.unit.n_cols, arma::fill::zeros);
+        const auto add_squire = [&](arma::cx_mat& matrix, const arma::cx_mat& own,
+                                    const arma::cx_mat& from_v) {
+            matrix = arma::join_cols(
+                arma::join_rows(eta.unit.t() * own * eta.unit, eta.unit.t() * from_v * v.unit),
+                arma::join_rows(none.t(), matrix));
+        };
+        add_squire(inviscid_, -i * wave.alpha * sums(g[0], w_U, g[0]),
+                   -i * wave.beta * sums(g[0], w_slope, f[0]));
+        add_squire(viscosity_, -sums(g[1], w, g[1]) - k * k * eta.factor.t() * eta.factor, none);
+        gain = arma::join_rows(eta.read(mesh, feedback.eta, resolution.at_sensors), gain);
+    }
+    // The upper and lower liftings are half the sum and half the difference of the even and odd.
+    const arma::cx_mat walls = v.factor.tail_rows(2);
+    inviscid_.tail_rows(2) = walls.tail_cols(2) * arma::mat{{0.5, 0.5}, {0.5, -0.5}} * gain;
+    viscosity_.tail_rows(2).zeros();
+}
+
+}  // namespace sweep::channel

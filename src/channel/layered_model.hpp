@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "layers.hpp"
+#include "sweep/channel/converged.hpp"
+
+namespace sweep::channel {
+
+/// The two inputs u = F y, as readings of the two fields.
+struct Feedback {
+    Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const arma::cx_mat& gain);
+
+    [[nodiscard]] bool reads_shear() const { return !v.back().is_zero() || !eta.back().is_zero(); }
+    [[nodiscard]] bool operator==(const Feedback& other) const;
+
+    arma::vec breaks;  // the walls and the sensors' heights
+    Readings v;
+    Readings eta;
+};
+
+/// The functions that a LayeredModel is made of. The steepnesses are those of `layers`.
+struct Resolution {
+    int points = 0;
+    std::vector<double> at_sensors;
+    std::vector<double> at_walls;
+
+    friend auto operator<=>(const Resolution&, const Resolution&) = default;
+};
+
+/// One closed loop by Galerkin projection, like Model, but on thin layers at the walls and the
+/// sensors besides the polynomials. It serves every Reynolds number that has the same feedback.
+class LayeredModel {
+  public:
+    LayeredModel(const Wave& wave, const Feedback& feedback, const Resolution& resolution);
+
+    /// In coordinates where the energy is x*x.
+    [[nodiscard]] arma::cx_mat dynamics(double reynolds) const {
+        return inviscid_ + viscosity_ / reynolds;
+    }
+
+  private:
+    arma::cx_mat inviscid_;  // the feedback included
+    arma::cx_mat viscosity_;
+};
+
+}  // namespace sweep::channel

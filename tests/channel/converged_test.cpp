@@ -1,0 +1,178 @@
+// SWEEP_SEEDED_CASES=200 runs the full comparison with the slow twin, and prints each loop.
+
+#include "sweep/channel/converged.hpp"
+
+#include <gmock/gmock.h>
+
+#include "support/banded_twin.hpp"
+#include "support/reference_designs.hpp"
+#include "support/seeded_loops.hpp"
+
+namespace sweep::channel {
+namespace {
+
+using testing::ChannelLoop;
+using ::testing::HasSubstr;
+
+constexpr double promised = 0.01;
+
+control::Response on_grid(const ChannelLoop& loop, int points) {
+    const Model model(loop.flow, points, loop.alpha, loop.beta);
+    return {control::GrowthAnalyser(model.plant(loop.reynolds)),
+            loop.gain * model.outputs(loop.sensors, loop.reynolds)};
+}
+
+ConvergedGrowth converged(const ChannelLoop& loop, int points, ConvergedAnalyser analyser = {}) {
+    return analyser.growth({loop.flow, loop.alpha, loop.beta, loop.reynolds, points}, loop.sensors,
+                           loop.gain, std::bind_front(on_grid, loop));
+}
+
+/// The paper's design with 13 sensors. On 101 points it has a third of its growth.
+ChannelLoop spiky_loop() {
+    const testing::ReferenceDesign design = testing::reference_flows().at(1).designs.at(1);
+    return {poiseuille_flow, 1, 1, 3000, design.sensors, design.gain};
+}
+
+/// Also for unstable loops.
+double difference(double found, double expected) {
+    return found == expected ? 0 : std::abs(found / expected - 1);
+}
+
+TEST(BandedTwin, MatchesTheDenseModelOnTheDesignsOwnPoints) {
+    for (const testing::SeededLoop& loop : testing::seeded_loops(4)) {
+        const testing::TwinGrowth twin = testing::banded_growth(loop, loop.points);
+        EXPECT_LT(difference(twin.energy, on_grid(loop, loop.points).worst_case().energy), 1e-4)
+            << loop;
+    }
+}
+
+TEST(BandedTwin, SettlesOnTheReferenceSpike) {
+    const testing::TwinGrowth twin = testing::settled_growth(spiky_loop());
+    EXPECT_LT(difference(twin.energy, 67.381), 3e-3);
+    EXPECT_LT(twin.uncertainty, 1e-3);
+}
+
+TEST(Converged, MatchesEveryReferenceValue) {
+    int checked = 0;
+    double worst = 0;
+    for (const testing::ReferenceFlow& flow : testing::reference_flows()) {
+        for (const testing::ReferenceDesign& design : flow.designs) {
+            for (const auto& [reynolds, energy] : design.converged) {
+                const ChannelLoop loop{poiseuille_flow, flow.alpha,     flow.beta,
+                                       reynolds,        design.sensors, design.gain};
+                const double error = difference(converged(loop, 101).energy, energy);
+                EXPECT_LT(error, promised) << design.method << ", " << energy;
+                worst = std::max(worst, error);
+                ++checked;
+            }
+        }
+    }
+    EXPECT_EQ(checked, 26);
+    std::printf("largest difference from a reference value: %.1e\n", worst);
+}
+
+TEST(Converged, FindsASpikeThatTwoGridsHideBelowTheFlowsPeak) {
+    const Model model(Profile::poiseuille, 101, 1, 1);
+    const control::DesignPoint point(model.plant(3000), 1e-6);
+    const std::vector<Sensor> library = default_library(101, 1);
+    const selection::BalancedSelector selector(point.plant(), model.outputs(library, 3000));
+    ChannelLoop loop{poiseuille_flow, 1, 1, 3000, {}, {}};
+    for (const arma::uword row : selector.sensors(19)) {
+        loop.sensors.push_back(library[row]);
+    }
+    loop.gain = control::design_output_feedback(point, model.outputs(loop.sensors, 3000)).gain;
+    EXPECT_NEAR(on_grid(loop, 101).worst_case().energy, 20.36, 0.01);
+    EXPECT_NEAR(on_grid(loop, 151).worst_case().energy, 20.36, 0.01);
+    const ConvergedGrowth limit = converged(loop, 101);
+    EXPECT_LT(difference(limit.energy, 46.7), promised);
+    EXPECT_LT(limit.time, 0.1);
+}
+
+TEST(Converged, DoesNotDependOnTheGridAtHand) {
+    for (const int points : {15, 40, 151}) {
+        EXPECT_LT(difference(converged(spiky_loop(), points).energy, 67.381), promised) << points;
+    }
+}
+
+TEST(Converged, DoesNotDependOnWhatWasAnalysedBefore) {
+    ChannelLoop loop = spiky_loop();
+    ConvergedAnalyser used;
+    for (const double reynolds : {3000.0, 500.0, 20000.0}) {
+        loop.reynolds = reynolds;
+        loop.gain *= reynolds == 20000 ? 0.9 : 1;
+        const Wave wave{loop.flow, 1, 1, reynolds, 41};
+        EXPECT_EQ(used.growth(wave, loop.sensors, loop.gain, std::bind_front(on_grid, loop)).energy,
+                  converged(loop, 41).energy);
+    }
+}
+
+TEST(Converged, BaselinesOnACoarseGridMatchTheReference) {
+    constexpr int points = 15;
+    for (const testing::ReferenceFlow& flow : testing::reference_flows()) {
+        const double reynolds = flow.open.back().reynolds;
+        const Wave wave{poiseuille_flow, flow.alpha, flow.beta, reynolds, points};
+        const auto model = [&](int count) {
+            return Model(wave.flow, count, wave.alpha, wave.beta);
+        };
+        const OnGrid open = [&](int count) {
+            return control::Response(model(count).uncontrolled(reynolds));
+        };
+        const OnGrid lqr = [&](int count) {
+            const control::DesignPoint point(model(count).plant(3000), 1e-6);
+            return control::Response(control::GrowthAnalyser(model(count).plant(reynolds)),
+                                     point.regulator().gain);
+        };
+        EXPECT_LT(difference(converged_growth(wave, open).energy, flow.open.back().energy),
+                  promised);
+        EXPECT_LT(difference(converged_growth(wave, lqr).energy, flow.lqr.back().energy), promised);
+    }
+}
+
+TEST(Converged, SaysWhyItDoesNotKnow) {
+    // Each wall damps its own velocity, in a layer of 1e-8.
+    const ChannelLoop fast{poiseuille_flow,
+                           1,
+                           0,
+                           1000,
+                           {{SensorKind::v, 1}, {SensorKind::v, -1}},
+                           -1e13 * arma::eye<arma::cx_mat>(2, 2)};
+    const ConvergedGrowth too_fast = converged(fast, 21);
+    EXPECT_TRUE(std::isnan(too_fast.energy));
+    EXPECT_THAT(too_fast.obstacle, HasSubstr("raise"));
+
+    const ConvergedGrowth endless =
+        converged_growth({poiseuille_flow, 1, 0, 1000, 21}, [](int points) {
+            arma::cx_mat dynamics = -arma::eye<arma::cx_mat>(2, 2);
+            dynamics(0, 1) = points;
+            return control::Response(dynamics);
+        });
+    EXPECT_TRUE(std::isnan(endless.energy));
+    EXPECT_THAT(endless.obstacle, HasSubstr("does not settle"));
+}
+
+TEST(Converged, MatchesTheSlowTwinOnSeededLoops) {
+    const int count = testing::setting("SWEEP_SEEDED_CASES", 5);
+    int unknown = 0;
+    double worst = 0;
+    for (const testing::SeededLoop& loop : testing::seeded_loops(count)) {
+        const double limit = converged(loop, loop.points).energy;
+        const double teg = on_grid(loop, loop.points).worst_case().energy;
+        const testing::TwinGrowth twin = testing::settled_growth(loop);
+        std::cout << loop << ": on the grid " << teg << ", converged " << limit << ", twin "
+                  << twin.energy << " +- " << twin.uncertainty << std::endl;
+        if (std::isnan(limit)) {
+            ++unknown;
+            continue;
+        }
+        worst = std::max(worst, difference(limit, twin.energy));
+        EXPECT_LT(difference(limit, twin.energy), promised) << loop;
+        if (difference(teg, limit) <= promised) {
+            EXPECT_LT(difference(teg, twin.energy), promised) << "the status is ok: " << loop;
+        }
+    }
+    EXPECT_LE(unknown, count / 50);
+    std::printf("%d unknown; largest difference from the twin: %.1e\n", unknown, worst);
+}
+
+}  // namespace
+}  // namespace sweep::channel
