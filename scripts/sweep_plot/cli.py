@@ -38,7 +38,7 @@ def _plot(options: argparse.Namespace) -> None:
         except OSError as error:  # from a part of the file that is read only now
             raise results.damaged(options.results) from error
     print(*paths, sep="\n")
-    if note := report.thinning_note(page):
+    for note in report.warnings(page):
         print(note, file=sys.stderr)
 
 

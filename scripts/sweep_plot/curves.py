@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from sweep_plot.grid import NOT_CONVERGED, UNRESOLVED, UNRESOLVED_LABEL
 from sweep_plot.labels import name_label, number
 from sweep_plot.page import Drawing, Page
-from sweep_plot.points import Point, unresolved
+from sweep_plot.points import Point, growth_status, unresolved
 from sweep_plot.results import Array, Results, Status
 from sweep_plot.sheet import BASELINES, Sheet, Style, log_y, whole_ticks
 
@@ -19,6 +19,7 @@ from sweep_plot.sheet import BASELINES, Sheet, Style, log_y, whole_ticks
 LANE_MARKERS = {
     Status.UNSTABLE: r"$\uparrow$",
     Status.NO_STABILISING_GAIN: r"$\emptyset$",
+    Status.UNRESOLVED: r"$\sim$",
     Status.PENDING: "$?$",
     Status.FAILED: "$!$",
 }
@@ -72,7 +73,7 @@ class _Panel:
             if self.axis != "sensors":
                 design["sensors"] = page.featured(point, method)
             line = cells.sel(design).load()
-            self._series(x, line["teg"].values, line["status"].values, unresolved(line),
+            self._series(x, line["G"].values, growth_status(line), unresolved(line),
                          name_label(method), page.style(method))
         self._baselines(x, cells, page.results.tolerance)
         if self.axis != "sensors":
@@ -85,10 +86,10 @@ class _Panel:
             x = x + np.array([-1, 1])
         for suffix, label, style in BASELINES:
             teg, status, doubtful = (np.broadcast_to(values, x.shape) for values in (
-                cells["teg" + suffix].values, cells["status" + suffix].values,
+                cells["G" + suffix].values, growth_status(cells, suffix),
                 unresolved(cells, suffix)))
             self._series(x, teg, status, doubtful, label, style)
-        lqr = np.broadcast_to(cells["teg_lqr"].where(cells["teg_lqr"] < np.inf), x.shape)
+        lqr = np.broadcast_to(cells["G_lqr"].where(cells["G_lqr"] < np.inf), x.shape)
         self.axes.fill_between(x, lqr, (1 + tolerance) * lqr, **BAND)
         self.sheet.explain(f"within {number(100 * tolerance)}% of LQR", Patch(**BAND))
 
@@ -118,7 +119,7 @@ class _Panel:
                          "linestyle": "none"}
                 self.axes.plot(at, np.full(at.size, 1.015 - LANE_HEIGHT * self.lanes), color=colour,
                                transform=self.axes.get_xaxis_transform(), **style)
-                self.sheet.explain_style(state.label, color="black", **style)
+                self.sheet.explain_style(state.absence, color="black", **style)
 
     def _scale_x(self, x: Array, is_count: bool) -> None:
         self.axes.update_datalim([(x[0], 1), (x[-1], 1)], updatey=False)

@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from sweep_plot.labels import number
-from sweep_plot.points import unresolved
+from sweep_plot.points import growth_status, unresolved
 from sweep_plot.results import Array, Status
 from sweep_plot.sheet import Sheet, Style
 
@@ -22,6 +22,7 @@ FILLS: dict[Status, Style] = {
     Status.UNSTABLE: {"facecolor": "#B2182B", "edgecolor": "white", "hatch": "////"},
     Status.NO_STABILISING_GAIN: {"facecolor": "#3A3A3A", "edgecolor": "white", "hatch": "\\\\\\\\"},
     Status.FAILED: {"facecolor": "#F4A582", "edgecolor": "black", "hatch": "xxxx"},
+    Status.UNRESOLVED: {"facecolor": "#808080", "edgecolor": "white", "hatch": "++++"},
     Status.PENDING: {"facecolor": "#C8C8C8", "edgecolor": "white", "hatch": "||||"},
     Status.NOT_REQUESTED: {"facecolor": "white", "edgecolor": "#C8C8C8", "hatch": "...."},
 }
@@ -32,7 +33,7 @@ WORSE: Style = {"marker": "o", "markerfacecolor": "white", "markeredgecolor": "b
 HALO: Style = {"markeredgewidth": 0.7,
                "path_effects": [withStroke(linewidth=1.3, foreground="white")]}
 UNRESOLVED: Style = {"marker": "x", "color": "#C8102E", **HALO}
-UNRESOLVED_LABEL = "unresolved (error over 1%)"
+UNRESOLVED_LABEL = "unresolved on the job's grid"
 NOT_CONVERGED: Style = {"marker": "+", "color": "black", **HALO}
 MAX_VECTOR_CELLS = 5000  # more would make a PDF slow to open
 LABEL_CHARACTERS = 27  # what fits under a panel
@@ -68,18 +69,17 @@ def draw_values(sheet: Sheet, axes: Axes, values: Array, status: Array,
                     cmap=scale.cmap, rasterized=values.size > MAX_VECTOR_CELLS,
                     edgecolors="face", linewidth=0.2)  # or PDF viewers show seams
     for state, style in FILLS.items():
-        fill(sheet, axes, status == state, state.label, style)
+        fill(sheet, axes, status == state, state.absence, style)
 
 
 def draw_ratio(sheet: Sheet, axes: Axes, cells: xr.Dataset, tolerance: float) -> None:
     """G / G_lqr on the two axes of `cells`, with the recovery contour and every warning."""
-    status = cells["status"].values
+    status = growth_status(cells)
     has_value = np.isin(status, [Status.OK, Status.NOT_CONVERGED])
-    baseline = cells["status_lqr"].broadcast_like(cells["status"]).values
-    shown = np.where(has_value & np.isin(baseline, [Status.PENDING, Status.FAILED]),
-                     baseline, status)
-    draw_values(sheet, axes, (cells["teg"] / cells["teg_lqr"]).values, shown,
-                ratio_scale(tolerance))
+    baseline = growth_status(cells[["status_lqr", "G_lqr"]].broadcast_like(cells["G"]), "_lqr")
+    lacks_baseline = np.isin(baseline, [Status.PENDING, Status.FAILED, Status.UNRESOLVED])
+    draw_values(sheet, axes, (cells["G"] / cells["G_lqr"]).values,
+                np.where(has_value & lacks_baseline, baseline, status), ratio_scale(tolerance))
     outline(axes, cells["recovers"].values == 1)
     sheet.explain(f"within {number(100 * tolerance)}% of LQR", Patch(fill=False, **CONTOUR))
     worse = cells["worse_than_open"].values == 1

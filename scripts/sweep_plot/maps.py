@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from sweep_plot import grid
 from sweep_plot.labels import counted, name_label
 from sweep_plot.page import POINTS_PER_PAGE, Drawing, Page, Row
-from sweep_plot.points import Point, spread, unresolved
+from sweep_plot.points import Point, growth_status, spread, unresolved
 from sweep_plot.results import Status
 from sweep_plot.sheet import BASELINES, Sheet
 
@@ -99,13 +99,13 @@ def baseline_maps(whole: Page) -> Iterator[Drawing]:
         return
     for page in whole.split_points(WAVENUMBERS, 1):
         cells = page.points[0].cells(*WAVENUMBERS)
-        values = np.append(cells["teg_open"].values, cells["teg_lqr"].values)
+        values = np.append(cells["G_open"].values, cells["G_lqr"].values)
         most = values[np.isfinite(values)].max(initial=2)
         scale = ScalarMappable(LogNorm(1, most), grid.value_colours())
         sheet = Sheet([MAP_HEIGHT], len(BASELINES))
         for (suffix, label, _), axes in zip(BASELINES, sheet.axes[0]):
-            status = cells["status" + suffix].values
-            grid.draw_values(sheet, axes, cells["teg" + suffix].values, status, scale)
+            status = growth_status(cells, suffix)
+            grid.draw_values(sheet, axes, cells["G" + suffix].values, status, scale)
             grid.mark(sheet, axes, status == Status.NOT_CONVERGED, Status.NOT_CONVERGED.label,
                       grid.NOT_CONVERGED)
             grid.mark(sheet, axes, unresolved(cells, suffix), grid.UNRESOLVED_LABEL,
@@ -185,10 +185,10 @@ def _design_rows(page: Page, point: Point) -> list[list[tuple[str, int]]]:
 
 def _draw_needed(sheet: Sheet, axes: Axes, cells: xr.Dataset, scale: ScalarMappable) -> None:
     needed = cells["sensors_needed"].values
-    status = cells["status"].values
-    baseline = cells["status_lqr"].values
+    status = growth_status(cells)
+    baseline = growth_status(cells, "_lqr")
     unknown = np.full(needed.shape, Status.OK)
-    for state in (Status.FAILED, Status.PENDING):
+    for state in (Status.UNRESOLVED, Status.FAILED, Status.PENDING):
         unknown[np.isnan(needed) & ((status == state).any(axis=-1) | (baseline == state))] = state
     unknown[(status == Status.NOT_REQUESTED).all(axis=-1)] = Status.NOT_REQUESTED
     grid.draw_values(sheet, axes, needed, unknown, scale)

@@ -13,6 +13,8 @@ from sweep_plot.results import Array, Results, Status
 Where = dict[str, float | str]
 Item = TypeVar("Item")
 
+COMPUTED = (Status.OK, Status.UNSTABLE, Status.NOT_CONVERGED, Status.UNRESOLVED)
+
 
 def pick(data: xr.Dataset, where: Where) -> xr.Dataset:
     """Selects by label along those of the axes that the data has."""
@@ -31,9 +33,19 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
 
 
 def unresolved(cells: xr.Dataset, suffix: str = "") -> Array:
-    """Which cells of a slice have growth that is known to depend on the resolution."""
+    """Which cells of a slice have a growth on the grid that is known to be off."""
     resolved = cells.get("resolved" + suffix, xr.ones_like(cells["status" + suffix]))
     return np.asarray(resolved.values == 0)
+
+
+def growth_status(cells: xr.Dataset, suffix: str = "") -> Array:
+    """The status of G, where `status` is that of the grid's growth. Here an unresolved cell is one
+    whose converged growth is not known."""
+    status, growth = cells["status" + suffix].values, cells["G" + suffix].values
+    is_computed = np.isin(status, COMPUTED)
+    return np.select([~is_computed, np.isnan(growth), np.isinf(growth),
+                      status == Status.NOT_CONVERGED],
+                     [status, Status.UNRESOLVED, Status.UNSTABLE, status], Status.OK)
 
 
 @dataclass(frozen=True)

@@ -77,11 +77,12 @@ def render(page: Page, pictures: Sequence[Picture]) -> str:
         f"<footer>{escape(versions)}</footer>\n</body>\n</html>\n"])
 
 
-def thinning_note(page: Page) -> str:
-    if len(page.points) <= page.max_points:
-        return ""
-    return (f"Figures with a column for each operating point show at most {page.max_points} of "
-            f"{len(page.points)}. Choose others with --case, or more with --max-points.")
+def warnings(page: Page) -> Iterable[str]:
+    if page.results.grid_warning:
+        yield page.results.grid_warning
+    if len(page.points) > page.max_points:
+        yield (f"Figures with a column for each operating point show at most {page.max_points} of "
+               f"{len(page.points)}. Choose others with --case, or more with --max-points.")
 
 
 def _flow(results: Results) -> str:
@@ -106,16 +107,19 @@ def _overview(page: Page) -> Iterable[str]:
     if any(Status.PENDING in counts or Status.FAILED in counts for counts in tallies.values()):
         yield ('<p class="warning">These results are incomplete. Run the job again to compute '
                "the pending and failed cases.</p>")
-    if note := thinning_note(page):
+    for note in warnings(page):
         yield f'<p class="warning">{note}</p>'
 
 
 def _summary(page: Page) -> Iterable[str]:
     points = sample(page.points, max(MAX_SUMMARY_ROWS // len(page.methods), 1))
+    is_converged = "points" in page.results.root.attrs and not page.results.grid_warning
+    converged = (" G is converged: the grid does not affect it. Where a case is unresolved, "
+                 "<code>teg</code>, its growth on the job's grid, is over 1% from G.")
     yield ('<p class="aside">G is the worst-case energy growth at the design condition. A design '
            f"recovers LQR if its G is at most {number(100 * page.results.tolerance)}% above that "
-           "of LQR. Each row shows the smallest such design, or else the one of least growth. "
-           "An unresolved G changes by over 1% at 1.5 times the points: do not quote it.</p>")
+           "of LQR. Each row shows the smallest such design, or else the one of least growth."
+           f"{converged if is_converged else ''}</p>")
     yield _table("designs", HEADINGS, [summary_row(point, method) for point in points
                                        for method in page.methods if point.counts(method)])
     if len(points) < len(page.points):

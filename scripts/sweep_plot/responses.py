@@ -47,7 +47,8 @@ class Loop:
     def absence(self) -> str:
         """Why the loop has no data."""
         status = Status(int(self.cells["status" + self.suffix]))
-        return "not computed" if status in (Status.OK, Status.NOT_CONVERGED) else status.label
+        has_value = status in (Status.OK, Status.NOT_CONVERGED, Status.UNRESOLVED)
+        return "not computed" if has_value else status.label
 
     @property
     def is_unresolved(self) -> bool:
@@ -67,7 +68,8 @@ def growth_in_time(whole: Page) -> Iterator[Drawing]:
         sheet.label_columns(page.titles(), "$t$")
         yield Drawing("growth-in-time", "Growth in time",
                       "The largest energy that a perturbation of unit energy can have at each "
-                      "time. A high gain can make an early spike before the flow's own peak.",
+                      "time, on the job's grid. A high gain can make an early spike before the "
+                      "flow's own peak, which an unresolved curve understates.",
                       sheet.finish())
 
 

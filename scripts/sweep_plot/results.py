@@ -40,6 +40,14 @@ class Results:
         return float(self.root.attrs["tolerance"])
 
     @property
+    def grid_warning(self) -> str:
+        """For a file of the channel from before the converged growth; otherwise empty."""
+        if "points" not in self.root.attrs or "teg_converged" in self.root:
+            return ""
+        return ("This file has only the growths on its grid, which can be several times too low. "
+                "Run its job again to add the converged ones; the gains are kept.")
+
+    @property
     def methods(self) -> list[str]:
         return [str(name) for name in self.root["selection"].values]
 
@@ -124,6 +132,10 @@ def _read(path: Path, file: BufferedReader, stack: ExitStack) -> Results:
         undescribed.describe(root, groups.get("reasons"))
     if "tolerance" not in root.attrs or any(name not in root.variables for name in REQUIRED):
         raise damaged(path)
+    # G is the growth that the maps, the curves and the report show.
+    growth = "teg_converged" if "teg_converged" in root else "teg"
+    for suffix in "", "_open", "_lqr":
+        root["G" + suffix] = root[growth + suffix]
     if "simulation" in groups and groups["simulation"].nbytes <= MAX_LOADED_BYTES:
         groups["simulation"].load()
     return Results(path, root, groups)

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from sweep_plot.labels import number, point_parts
-from sweep_plot.points import Point, unresolved
+from sweep_plot.points import Point, growth_status, unresolved
 from sweep_plot.results import Array, Results, Status
 
 HEADINGS = ("Operating point", "Method", "Sensors needed", "Design shown", "G", "G, LQR",
@@ -25,7 +25,7 @@ def summary_row(point: Point, method: str) -> tuple[str, ...]:
             _sensors(point.results, design),
             *(_growth(design, suffix) for suffix in ("", "_lqr", "_open")),
             worse or ("–" if (verdicts < 0).any() else "none"),
-            _notes(point.designs.sel(selection=method), design, along_reynolds))
+            _notes(along_reynolds))
 
 
 def case_counts(status: xr.DataArray) -> dict[Status, int]:
@@ -51,9 +51,9 @@ def _needed(point: Point, method: str) -> str:
 
 
 def _growth(design: xr.Dataset, suffix: str) -> str:
-    teg = float(design["teg" + suffix])
+    teg = float(design["G" + suffix])
     if not np.isfinite(teg):
-        return Status(int(design["status" + suffix])).label
+        return Status(int(growth_status(design, suffix))).absence
     return f"{teg:.0f}" if 1e3 <= teg < 1e6 else f"{teg:#.4g}"
 
 
@@ -81,16 +81,11 @@ def _runs(values: Array, mask: Array) -> str:
                      for first, end in edges)
 
 
-def _notes(series: xr.Dataset, design: xr.Dataset, along_reynolds: xr.Dataset) -> str:
-    reynolds, status = along_reynolds["reynolds"].values, along_reynolds["status"].values
+def _notes(along_reynolds: xr.Dataset) -> str:
+    reynolds, status = along_reynolds["reynolds"].values, growth_status(along_reynolds)
     masks = {"unresolved": unresolved(along_reynolds)}
-    for state in (Status.UNSTABLE, Status.NOT_CONVERGED, Status.FAILED, Status.PENDING):
-        masks[state.label] = status == state
-    notes = [label if mask.all() else f"{label} at Re = {_runs(reynolds, mask)}"
-             for label, mask in masks.items() if mask.any()]
-    if design.get("resolved", 1) < 0 and np.isfinite(design["teg"]):
-        notes.append("resolution not checked")
-    elif unresolved(design):
-        counts = series["sensors"].values[(series["recommended"] == 1) & (series["resolved"] == 1)]
-        notes += [f"the first resolved count that recovers LQR is {count}" for count in counts]
-    return "; ".join(notes)
+    for state in (Status.UNSTABLE, Status.UNRESOLVED, Status.NOT_CONVERGED, Status.FAILED,
+                  Status.PENDING):
+        masks[state.absence] = status == state
+    return "; ".join(label if mask.all() else f"{label} at Re = {_runs(reynolds, mask)}"
+                     for label, mask in masks.items() if mask.any())

@@ -87,6 +87,13 @@ Request parse_command_line(int count, const char* const* words) {
                                                  "Seconds between updates of the results (60)")
                                       ->type_name("S");
     add_modes(app, request, output_option, interval);
+    CLI::Option* const details = app.add_flag(
+        "--details", request.details, "Add each design's sensors and doubts to the summary");
+    for (const Mode& mode : modes) {
+        if (mode.inspect != print_summary) {
+            details->excludes(mode.flag);
+        }
+    }
     app.add_option("--case", request.choice,
                    "For --export, as in alpha=1,beta=1,selection=bt,sensors=13")
         ->type_name("TERMS")

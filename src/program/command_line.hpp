@@ -20,6 +20,7 @@ struct Request {
     std::filesystem::path file;                 // the job, or the results
     std::filesystem::path output;               // empty if not given
     bool overwrite = false;
+    bool details = false;
     engine::Verbosity verbosity = engine::Verbosity::normal;
     double publish_seconds = 60;
     std::vector<std::string> choice;  // the terms of --case

@@ -108,7 +108,7 @@ void report_status(const Request& request) {
 }
 
 void print_summary(const Request& request) {
-    store::write_summary(store::ResultsFile(request.file), std::cout);
+    store::write_summary(store::ResultsFile(request.file), std::cout, request.details);
 }
 
 void print_csv(const Request& request) {

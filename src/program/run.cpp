@@ -101,6 +101,12 @@ Ending run_job(const Request& request, engine::Session& session) {
     const engine::Checkpoints checkpoints(engine::checkpoints_path(path), journal);
     StudySource source(study, journal, &checkpoints);
     announce(study, source, session.ranks());
+    if (study::holds_search_on_grid(study, std::bind_front(&engine::Journal::contains, &journal))) {
+        engine::log_warning(
+            "an earlier release searched for sensors by the growth on the grid. The designs that "
+            "it finished are kept, and judged by their converged growth; to search afresh, give "
+            "another --output");
+    }
     const store::Origin origin{sweep_version(), library_versions(), journal.identity()};
     const engine::RunOptions options{
         .briefing = study.pack(),

@@ -49,11 +49,20 @@ SearchProblem::SearchProblem(std::vector<control::Loop> loops, SearchOptions opt
             throw std::invalid_argument("all loops of a search must have the same library");
         }
         const control::GrowthAnalyser& analyser = analysers_.emplace_back(loop.point.plant());
+        // A target that the truth leaves unknown still ranks the sets, if taken from the plant.
+        const auto growth = [&](auto TrueGrowth::*member, const auto& on_plant) {
+            const double known =
+                options_.truth ? (*options_.truth.*member)(targets_.size()) : arma::datum::nan;
+            return std::isnan(known) ? on_plant() : known;
+        };
         const double open =
-            targets_.empty() ? arma::datum::inf : uncontrolled_growth(loop.point.plant());
-        targets_.push_back(std::isfinite(open)
-                               ? open / off_design_margin
-                               : analyser.worst_case(loop.point.regulator().gain).energy);
+            targets_.empty() ? arma::datum::inf : growth(&TrueGrowth::uncontrolled, [&] {
+                return uncontrolled_growth(loop.point.plant());
+            });
+        targets_.push_back(
+            std::isfinite(open) ? open / off_design_margin : growth(&TrueGrowth::regulated, [&] {
+                return analyser.worst_case(loop.point.regulator().gain).energy;
+            }));
     }
 }
 
@@ -83,8 +92,14 @@ double SearchProblem::score(const Trial& trial) const {
     }
     double worst = 0;
     for (std::size_t k = 0; k < loops.size(); ++k) {
-        const control::Growth growth = analysers_[k].worst_case(design.gain * loops[k].outputs);
-        worst = std::max(worst, growth.converged ? growth.energy / targets_[k] : arma::datum::inf);
+        control::Growth growth;
+        if (trial.confirm && options_.truth) {
+            growth.energy = options_.truth->closed(k, trial.sensors, design.gain);
+        } else {
+            growth = analysers_[k].worst_case(design.gain * loops[k].outputs);
+        }
+        const bool known = growth.converged && !std::isnan(growth.energy);
+        worst = std::max(worst, known ? growth.energy / targets_[k] : arma::datum::inf);
     }
     const bool vetoed = trial.confirm && options_.accept && std::isfinite(worst) &&
                         !options_.accept(trial.sensors, design);

@@ -42,7 +42,8 @@ void append_number(std::string& row, double number) {
     row += ',';
 }
 
-/// These come first, if the file has them. Its other variables on (D, E) follow.
+/// These come first, if the file has them. Its other variables on (D, E) follow, and then the
+/// converged baselines.
 constexpr auto leading_columns =
     std::to_array<std::pair<const char*, On>>({{"teg", On::cases},
                                                {"teg_time", On::cases},
@@ -64,6 +65,11 @@ std::vector<std::pair<std::string, Column>> number_columns(const ResultsFile& re
     }
     for (const std::string& name : others) {
         columns.emplace_back(name, results.column(name, On::cases));
+    }
+    for (const char* name : {"teg_converged_open", "teg_converged_lqr"}) {
+        if (results.file().has(name)) {
+            columns.emplace_back(name, results.column(name, On::baselines));
+        }
     }
     return columns;
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <sstream>
 
 #include "sweep/store/tables.hpp"
 
@@ -27,6 +28,22 @@ std::string describe_heights(const std::set<double>& heights) {
 }
 
 }  // namespace
+
+std::string paragraph(const std::string& text, std::size_t indent) {
+    std::string lines;
+    std::string line(indent, ' ');
+    bool is_empty = true;
+    std::istringstream words(text);
+    for (std::string word; words >> word; is_empty = false) {
+        if (!is_empty && line.size() + 1 + word.size() > line_width) {
+            lines += line + '\n';
+            line.assign(indent > 0 ? indent + 2 : 0, ' ');
+            is_empty = true;
+        }
+        line += is_empty ? word : ' ' + word;
+    }
+    return lines + line + '\n';
+}
 
 std::string count_of(std::uint64_t count, const std::string& noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
@@ -58,7 +75,10 @@ std::string describe_growth(double growth) {
     if (std::isnan(growth)) {
         return "unknown";
     }
-    return std::isinf(growth) ? "unstable" : fmt::format("{:.4g}", growth);
+    if (growth >= 1e7) {
+        return std::isinf(growth) ? "unstable" : fmt::format("{:.2e}", growth);
+    }
+    return growth < 999.95 ? fmt::format("{:#.4g}", growth) : fmt::format("{:.0f}", growth);
 }
 
 std::vector<std::string> describe_sensors(const std::vector<study::Sensor>& sensors,

@@ -10,6 +10,12 @@
 
 namespace sweep::store {
 
+/// The columns that the summary keeps to.
+inline constexpr std::size_t line_width = 100;
+
+/// Whole lines, broken between words. Under an indented line, the others are indented further.
+[[nodiscard]] std::string paragraph(const std::string& text, std::size_t indent = 0);
+
 /// "control weight 0.01", "3 actuators".
 [[nodiscard]] std::string describe_value(const AxisSet& set, std::uint64_t cell,
                                          const AxisSet::Axis& axis);
@@ -17,7 +23,7 @@ namespace sweep::store {
 /// "(alpha, beta) = (1, 0), designed at Re = 3000".
 [[nodiscard]] std::string describe_point(const AxisSet& points, std::uint64_t cell);
 
-/// Four digits, or "unstable" or "unknown".
+/// A number, "unstable" or "unknown", in at most eight characters.
 [[nodiscard]] std::string describe_growth(double growth);
 
 /// A line for each kind: "v at y = +-1, 0.3387". For a user's plant: "rows of C: 3, 17".

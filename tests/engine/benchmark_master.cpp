@@ -46,7 +46,7 @@ study::Study make_study(double millions) {
 
 engine::Worker make_empty_worker(const engine::Bytes& briefing) {
     return [study = study::Study::unpack(briefing)](const engine::Bytes& input) {
-        return std::vector{study::testing::rehearse(study, input)};
+        return study::testing::rehearse(study, input);
     };
 }
 

@@ -124,7 +124,7 @@ Replay replay(const study::Study& study, const std::vector<const PointTimes*>& t
     const auto run = [&](std::size_t worker, const engine::Bytes& input) {
         const auto task = study::decode<study::Task>(input);
         const Effect effect{caches[worker].seconds_for(task, *times.at(task.point)),
-                            {study::testing::rehearse(study, input)}};
+                            study::testing::rehearse(study, input)};
         journal.append(effect.records);
         result.busy_seconds += effect.seconds;
         ++result.tasks;

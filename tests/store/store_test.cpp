@@ -15,8 +15,10 @@ using engine::testing::Scratch;
 using study::Condition;
 using study::Task;
 using study::testing::Rehearsal;
+using ::testing::EndsWith;
 using ::testing::HasSubstr;
 using ::testing::Not;
+using ::testing::StartsWith;
 
 const std::string job_text = R"(
     [design]
@@ -28,16 +30,16 @@ const std::string job_text = R"(
     reynolds = { from = 500, to = 3500, step = 500 }
 )";
 
-/// The uncontrolled flow grows with Re and LQR gives 10. Two sensors give 50 and more give 10.4,
-/// which is unresolved with three.
+/// The uncontrolled flow grows with Re and LQR gives 10. On the grid every design gives 10.4, but
+/// two sensors have a spike of 50, and three have one of 13 at the lowest Re.
 double scripted(const Task& task, const Condition& at) {
-    if (task.controller == study::Grid::open) {
-        return at.reynolds() / 200;
+    if (task.controller <= study::Grid::lqr) {
+        return task.controller == study::Grid::open ? at.reynolds() / 200 : 10;
     }
-    if (task.quantity == study::Quantity::refined_growth && task.controller == 3) {
-        return 13;
+    if (task.quantity != study::Quantity::converged_growth) {
+        return 10.4;
     }
-    return std::array{10.0, 50.0, 10.4, 10.4}.at(task.controller - 1);
+    return std::array{50.0, at.reynolds() == 500 ? 13 : 10.45, 10.4}.at(task.controller - 2);
 }
 
 struct Published : ::testing::Test {
@@ -45,37 +47,80 @@ struct Published : ::testing::Test {
     Rehearsal rehearsal;
     study::Study study = study::testing::study_from(job_text);
 
-    std::string text_of(void (*write)(const ResultsFile&, std::ostream&)) {
+    std::string text_of(const std::function<void(const ResultsFile&, std::ostream&)>& write) {
         publish(study, rehearsal.archive(), {"1", "none", "id"}, scratch / "results.h5");
         std::ostringstream text;
         write(ResultsFile(scratch / "results.h5"), text);
         return text.str();
     }
+
+    std::string summary(bool details = false) {
+        return text_of(
+            [=](const ResultsFile& file, std::ostream& out) { write_summary(file, out, details); });
+    }
 };
 
-TEST_F(Published, TheSummaryLeadsWithTheNeededCountAndNamesAResolvedOne) {
+TEST_F(Published, TheSummaryStartsWithATableOfConvergedGrowths) {
     rehearsal.run(study, scripted);
-    EXPECT_EQ(text_of(write_summary),
-              R"(A design recovers LQR if its worst-case growth is at most 1.05 times that of LQR.
-
+    EXPECT_THAT(
+        summary(),
+        StartsWith(
+            "alpha  beta  Re    method  sensors recovers   growth      LQR     open  worse at Re\n"
+            "1      1     3000  bt            3      yes    10.45    10.00    15.00  500 to "
+            "2000\n\n"));
+    EXPECT_THAT(summary(), HasSubstr("21 cases: 13 ok, 8 unresolved\n"));
+    EXPECT_THAT(summary(), EndsWith("what helps:\n  8 cases: made up\n"));
+    EXPECT_EQ(summary(true), summary() + R"(
 (alpha, beta) = (1, 1), designed at Re = 3000
-  growth without control: 15; with LQR: 10
+  growth without control: 15.00; with LQR: 10.00
   bt: 3 sensors recover LQR
-      growth 10.4, 1.040 x LQR, 0.693 x no control
+      growth 10.45, 1.045 x LQR, 0.697 x no control
       v at y = 0.3333, 0.5, 1
       worse than no control at Re = 500 to 2000
-      UNRESOLVED: changes by 25.00% at 151 points
-      the first count that passes that check and recovers LQR: 4 sensors
-
-21 cases: 21 ok
+      teg is UNRESOLVED at Re = 500
 )");
+}
+
+TEST_F(Published, AGrowthThatOnlyTheGridKnowsIsNeverRecommended) {
+    for (const double limit : {NAN, INFINITY}) {
+        rehearsal = {};
+        rehearsal.run(study, [&](const Task& task, const Condition& at) {
+            const bool is_limit = task.quantity == study::Quantity::converged_growth;
+            return is_limit && task.controller > study::Grid::lqr ? limit : scripted(task, at);
+        });
+        EXPECT_THAT(summary(),
+                    HasSubstr("bt      no design is known to be stable beyond the grid"));
+        EXPECT_THAT(summary(), HasSubstr("21 cases: 21 unresolved\n"));
+    }
+}
+
+TEST_F(Published, TheSummaryFitsAHundredColumns) {
+    const std::string name(90, 'x');
+    study = study::testing::study_from(R"(
+        [design]
+        reynolds = 12345
+        wavenumbers = [[0.123456789, 1.23456789]]
+        control_weight = [3.1622776601683795e-05, 1]
+        methods = [")" + name + R"("]
+        [evaluate]
+        reynolds = { from = 100.25, to = 20100.25, step = 500 }
+        [layouts.)" + name + "]\nv = [-1, 1]");
+    rehearsal.run(study, [](const Task& task, const Condition& at) {
+        const bool is_high = static_cast<int>(at.reynolds()) / 500 % 2 == 0;
+        return task.controller > study::Grid::lqr && is_high ? 1.23456e12 : 98765.4321;
+    });
+    std::istringstream lines(summary(true));
+    for (std::string line; std::getline(lines, line);) {
+        EXPECT_LE(line.size(), 100) << line;
+    }
+    EXPECT_THAT(summary(),
+                HasSubstr("xxx~        2       no 1.23e+12    98765    98765  22 of 42\n"));
 }
 
 TEST_F(Published, APartialFileClaimsNothing) {
     rehearsal.run(study, scripted, 4);
-    const std::string summary = text_of(write_summary);
-    EXPECT_THAT(summary, HasSubstr("bt: not finished"));
-    EXPECT_THAT(summary, HasSubstr("21 cases: 21 pending"));
+    EXPECT_THAT(summary(), HasSubstr("bt      not finished"));
+    EXPECT_THAT(summary(), HasSubstr("21 cases: 21 pending"));
     const std::string csv = text_of(write_csv);
     EXPECT_EQ(std::ranges::count(csv, '\n'), 1);
 }
@@ -90,7 +135,7 @@ TEST_F(Published, AReasonStaysUntilItsCaseSucceeds) {
     EXPECT_THAT(text_of(write_csv), HasSubstr("1,1,3000,bt,2,500,failed,,,,2.5,10,"));
     EXPECT_THAT(text_of(write_csv), HasSubstr(",\"a \"\"bad\"\" day, this\"\n"));
     rehearsal.run(study, scripted);
-    EXPECT_THAT(text_of(write_csv), HasSubstr("1,1,3000,bt,2,500,ok,50,0.18,-0.02,2.5,10,"));
+    EXPECT_THAT(text_of(write_csv), HasSubstr("1,1,3000,bt,2,500,unresolved,10.4,"));
     EXPECT_THAT(text_of(write_csv), Not(HasSubstr("bad")));
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <deque>
 #include <functional>
 #include <map>
@@ -7,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "study/quantities/task.hpp"
+#include "study/quantities/table.hpp"
 #include "study/records/payload.hpp"
 #include "sweep/study/planner.hpp"
 
@@ -23,6 +24,14 @@ inline double made_up_growth(const Task& task, const Condition& at) {
     return 2 +
            1 / (1 + static_cast<double>(task.point) / 7 + static_cast<double>(task.controller) +
                 at.reynolds() / 3001 + at[Axis::alpha_offset] / 11 + at[Axis::beta_offset] / 13);
+}
+
+inline Result<Growth> made_up_result(const Task& task, double growth) {
+    const std::string reason = task.quantity == Quantity::converged_growth ? "made up" : "";
+    if (!std::isfinite(growth)) {
+        return {{std::isnan(growth) ? Status::unresolved : Status::unstable, reason}, {growth}};
+    }
+    return {{Status::ok, reason}, {growth, 9 / growth, -1 / growth}};
 }
 
 inline Design made_up_design(const Study& study, const Task& task) {
@@ -45,21 +54,26 @@ inline Design made_up_design(const Study& study, const Task& task) {
     return design;
 }
 
-/// A record of the size that Worker would give, for a job without [save].
-inline Record rehearse(const Study& study, std::string_view input,
-                       const Script& script = made_up_growth) {
-    const auto task = decode<Task>(input);
+/// Records of the size that Worker would give, for a job without [save].
+inline std::vector<Record> rehearse(const Study& study, std::string_view input,
+                                    const Script& script = made_up_growth) {
+    auto task = decode<Task>(input);
     const std::vector<std::uint64_t> tags = tags_of(study, task);
-    PayloadWriter payload(task.quantity);
-    for (std::size_t index = 0; index < tags.size(); ++index) {
-        if (task.quantity == Quantity::design) {
-            payload.add(tags[index], Result<Design>{{Status::ok}, made_up_design(study, task)});
-            continue;
+    std::vector<Record> records;
+    for (const QuantityEntry* entry : computed_with(study, task.quantity)) {
+        task.quantity = entry->code;
+        PayloadWriter payload(task.quantity);
+        for (std::size_t index = 0; index < tags.size(); ++index) {
+            if (task.quantity == Quantity::design) {
+                payload.add(tags[index], Result<Design>{{Status::ok}, made_up_design(study, task)});
+                continue;
+            }
+            const double growth = script(task, study.grid().condition(task.items[index]));
+            payload.add(tags[index], made_up_result(task, growth));
         }
-        const double growth = script(task, study.grid().condition(task.items[index]));
-        payload.add(tags[index], Result<Growth>{{Status::ok}, {growth, 9 / growth, -1 / growth}});
+        records.push_back({subject_of(study, task), payload.take()});
     }
-    return {subject_of(study, task), payload.take()};
+    return records;
 }
 
 /// A journal in memory, and one rank that fills it.
@@ -91,16 +105,18 @@ struct Rehearsal {
         for (enqueue(planner->draw()); !queue.empty() && limit > 0; --limit) {
             const std::string input = queue.front().input;
             queue.pop_front();
-            Record record;
+            std::vector<Record> made;
             try {
-                record = rehearse(study, input, script);
+                made = rehearse(study, input, script);
             } catch (const std::runtime_error& error) {
-                record = planner->failure(input, error.what()).value();
+                made = {planner->failure(input, error.what()).value()};
             }
-            records[record.subject].push_back(record.payload);
+            for (const Record& record : made) {
+                records[record.subject].push_back(record.payload);
+            }
             const auto task = decode<Task>(input);
             computed[task.quantity] += task.items.size();
-            enqueue(planner->finished(input, {record}));
+            enqueue(planner->finished(input, made));
             enqueue(planner->draw());
         }
         count = planner->counts().front();

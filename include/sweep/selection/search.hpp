@@ -3,6 +3,7 @@
 #include <compare>
 #include <functional>
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "sweep/control/growth.hpp"
@@ -15,6 +16,14 @@ namespace sweep::selection {
 /// Rows of the library, rising.
 using SensorSet = std::vector<arma::uword>;
 
+/// The worst-case growths of a system that the plants only approximate. Each takes the position of
+/// a loop in the search, and returns NaN if it does not know.
+struct TrueGrowth {
+    std::function<double(std::size_t loop)> uncontrolled;
+    std::function<double(std::size_t loop)> regulated;  // by that loop's own LQR
+    std::function<double(std::size_t loop, const SensorSet&, const arma::cx_mat& gain)> closed;
+};
+
 struct SearchOptions {
     /// For each row of the library, the row of its mirror image, or itself. Mirror pairs are also
     /// tried together. Empty if the plant has no symmetry.
@@ -25,6 +34,9 @@ struct SearchOptions {
 
     /// May veto a confirmed design, for example one that the plant's grid does not resolve.
     std::function<bool(const SensorSet&, const control::OutputFeedback&)> accept{};
+
+    /// If given, it sets the targets and scores the confirmed designs. Screens use the plants.
+    std::optional<TrueGrowth> truth{};
 };
 
 /// All that planning needs to know of a problem. That for a count begins as that for a larger one.

@@ -11,9 +11,10 @@
 
 namespace sweep::store {
 
-/// For each operating point and method: how many sensors recover LQR, where they sit, their growth
-/// against both baselines, and where they do worse than no control. Then the simulations.
-void write_summary(const ResultsFile& results, std::ostream& out);
+/// For each operating point and method: how many sensors recover LQR, their growth beside both
+/// baselines, and where they do worse than no control. The details add where they sit, and any
+/// doubts. Then the simulations.
+void write_summary(const ResultsFile& results, std::ostream& out, bool details = false);
 
 /// A header, then a row for each case that is neither pending nor left out.
 void write_csv(const ResultsFile& results, std::ostream& out);

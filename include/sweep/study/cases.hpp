@@ -36,15 +36,15 @@ struct Point : Coordinates {
 
 /// Where a loop is evaluated.
 struct Condition : Coordinates {
-    explicit Condition(double reynolds = 0, bool is_refined = false) : refined(is_refined) {
+    explicit Condition(double reynolds = 0, int other_points = 0) : points(other_points) {
         (*this)[Axis::reynolds] = reynolds;
     }
 
-    bool refined;  // at 1.5 times the points
+    int points;  // of the grid, or 0 for the job's own
 
     [[nodiscard]] double reynolds() const { return (*this)[Axis::reynolds]; }
     friend auto operator<=>(const Condition& one, const Condition& other) {
-        return std::tie(one.values, one.refined) <=> std::tie(other.values, other.refined);
+        return std::tie(one.values, one.points) <=> std::tie(other.values, other.points);
     }
 };
 

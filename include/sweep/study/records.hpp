@@ -40,10 +40,12 @@ enum class Status : std::uint8_t {
     no_stabilising_gain,
     not_converged,
     failed,
+    unresolved,
 };
 
-inline constexpr std::array<std::string_view, 7> status_names = {
-    "ok", "not_requested", "pending", "unstable", "no_stabilising_gain", "not_converged", "failed"};
+inline constexpr std::array<std::string_view, 8> status_names = {
+    "ok",     "not_requested", "pending", "unstable", "no_stabilising_gain", "not_converged",
+    "failed", "unresolved"};
 
 /// In the channel, a kind and a height. On a user's plant, kind 0 and a row of C.
 struct Sensor {
@@ -70,6 +72,7 @@ enum class Quantity : std::uint8_t {
     confirmation,  // of one set in a search, in full
     history,       // of a simulation
     snapshot,
+    converged_growth,  // as the points go to infinity; `unresolved` if that is not known
 };
 
 /// A gain in the user's units. That of the LQR baseline has no sensors and acts on the state.

@@ -40,17 +40,22 @@ struct LoopResults : StoredResults {
     std::size_t controller = 0;
     Result<Design> design;  // `ok` and empty for the uncontrolled loop
 
-    /// It is the first of its series that recovers LQR, or the next after an unresolved one.
+    /// It is the first of its series that recovers LQR.
     bool recommended = false;
     /// The baselines, while `read_point` visits a design.
     const LoopResults* open = nullptr;
     const LoopResults* lqr = nullptr;
 
-    /// How the case ended, the design and the evaluation taken together.
-    [[nodiscard]] const ResultStatus& status(std::size_t condition) const;
+    /// How the case ended: the design, the growth and the converged growth taken together.
+    [[nodiscard]] ResultStatus status(std::size_t condition) const;
     /// Without a gain, it has the status of the design.
     [[nodiscard]] Result<Growth> growth(std::size_t condition,
                                         Quantity quantity = Quantity::growth) const;
+    /// For a plant without a grid, this is the growth.
+    [[nodiscard]] Result<Growth> converged(std::size_t condition) const;
+    /// Whether the growth is close to the converged growth.
+    [[nodiscard]] Verdict resolved(std::size_t condition) const;
+    /// The change of the growth at 1.5 times the points.
     [[nodiscard]] double resolution_error(std::size_t condition) const;
 };
 

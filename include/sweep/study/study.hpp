@@ -31,8 +31,10 @@ class Study {
     /// A subject depends on values and never on indices, so it outlives changes to the job's axes.
     /// The uncontrolled loops of one wavenumber share a subject.
     [[nodiscard]] Subject loop_subject(const Point& point, std::size_t controller) const;
-    /// Shared by the designs of the controller's series.
-    [[nodiscard]] Subject search_subject(const Point& point, std::size_t controller) const;
+    /// Shared by the designs of the controller's series. With `on_grid`, the trials were scored by
+    /// the growth on the grid, which only earlier releases did for the channel.
+    [[nodiscard]] Subject search_subject(const Point& point, std::size_t controller,
+                                         bool on_grid = false) const;
     /// Of what depends on the point and the library. The second leaves out the control weight.
     [[nodiscard]] Subject point_subject(const Point& point) const;
     [[nodiscard]] Subject plant_subject(const Point& point) const;

@@ -8,7 +8,7 @@
 
 namespace sweep::study {
 
-/// A growth that changes by more than this with the resolution is not to be quoted.
+/// A growth that is further than this from the converged growth is not to be quoted.
 inline constexpr double resolution_tolerance = 0.01;
 
 /// The values are those in a results file.
@@ -20,12 +20,12 @@ enum class Verdict : std::int8_t { unknown = -1, no, yes };
                                double tolerance);
 [[nodiscard]] Verdict is_worse_than_open(const Result<Growth>& growth, const Result<Growth>& open);
 
-/// |refined - plain| / plain; infinite if only one of them is stable, and absent if one is missing.
-[[nodiscard]] double resolution_error(const Result<Growth>& plain, const Result<Growth>& refined);
+/// |other - one| / one; infinite if only one of them is stable, and absent if one is missing.
+[[nodiscard]] double resolution_error(const Result<Growth>& one, const Result<Growth>& other);
 [[nodiscard]] Verdict is_resolved(double error);
 
 /// Sees a series by rising count, and keeps the design that the summary and the report lead with:
-/// the first that is recommended, or else that of least growth at the design condition.
+/// the one that is recommended, or else that of least converged growth at the design condition.
 struct Featured {
     std::optional<std::uint64_t> cell;
     double score = std::numeric_limits<double>::infinity();

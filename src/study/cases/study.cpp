@@ -155,11 +155,12 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
                 std::uint64_t{design.sensors()}, std::uint64_t{design.actuators()}));
 }
 
-Subject Study::search_subject(const Point& point, std::size_t controller) const {
+Subject Study::search_subject(const Point& point, std::size_t controller, bool on_grid) const {
     const Controller& design = grid().controllers()[controller];
-    return design.extend(hash_of(SubjectKind::search, data_->point_hash(point),
-                                 data_->method_hashes[design.method],
-                                 std::uint64_t{design.actuators()}));
+    return design.extend(
+        hash_of(on_grid || !flow().has_grid() ? SubjectKind::search : SubjectKind::converged_search,
+                data_->point_hash(point), data_->method_hashes[design.method],
+                std::uint64_t{design.actuators()}));
 }
 
 Subject Study::point_subject(const Point& point) const {

@@ -22,12 +22,12 @@ std::vector<std::uint32_t> all_actuators(const Study& study) {
 }
 
 DesignProblem::DesignProblem(const Study& study, PlantFamily& plants, const Point& point,
-                             std::vector<std::uint32_t> actuators, bool refined)
+                             std::vector<std::uint32_t> actuators, int points)
     : study_(&study),
       plants_(&plants),
       point_(point),
       actuators_(std::move(actuators)),
-      refined_(refined),
+      points_(points),
       plant_(restricted_plant(point.reynolds())) {
     if (const arma::cx_mat weight = plants.input_weight(Condition(point.reynolds()));
         !weight.is_empty()) {
@@ -38,7 +38,7 @@ DesignProblem::DesignProblem(const Study& study, PlantFamily& plants, const Poin
 }
 
 control::Plant DesignProblem::restricted_plant(double reynolds) const {
-    control::Plant plant = plants_->plant(Condition(reynolds, refined_));
+    control::Plant plant = plants_->plant(Condition(reynolds, points_));
     plant.inputs = arma::cx_mat(plant.inputs.cols(to_indices(actuators_)));
     return plant;
 }
@@ -60,7 +60,7 @@ arma::cx_mat DesignProblem::in_user_units(const arma::cx_mat& gain) const {
 }
 
 arma::cx_mat DesignProblem::outputs(const std::vector<Sensor>& sensors, double reynolds) const {
-    return plants_->outputs(sensors, Condition(reynolds, refined_));
+    return plants_->outputs(sensors, Condition(reynolds, points_));
 }
 
 const std::vector<Sensor>& DesignProblem::library() const { return study_->flow().library(point_); }

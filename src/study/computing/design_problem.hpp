@@ -18,7 +18,7 @@ class DesignProblem {
   public:
     /// The study and the plants must outlive the problem.
     DesignProblem(const Study& study, PlantFamily& plants, const Point& point,
-                  std::vector<std::uint32_t> actuators, bool refined = false);
+                  std::vector<std::uint32_t> actuators, int points = 0);
 
     [[nodiscard]] const control::Plant& plant() const { return plant_; }
     [[nodiscard]] const std::vector<Sensor>& library() const;
@@ -50,7 +50,7 @@ class DesignProblem {
     PlantFamily* plants_;
     Point point_;
     std::vector<std::uint32_t> actuators_;
-    bool refined_;
+    int points_;  // as in Condition
     control::Plant plant_;
     /// With the user's R = U*U, the solvers get the inputs U u and a weight of 1. This is U^-1.
     arma::cx_mat input_scale_;

@@ -69,12 +69,15 @@ Result<Design> Designer::design(const Controller& controller, const Rows& found)
     }
 }
 
-const Design& Designer::refined_regulator() {
-    if (!refined_regulator_) {
-        refined_regulator_ =
-            DesignProblem(*study_, *plants_, point_, all_actuators(*study_), true).regulator();
+const Design& Designer::regulator_at(double reynolds, int points) {
+    const std::pair key(reynolds, points);
+    if (!regulators_.contains(key)) {
+        Point there = point_;
+        there[Axis::design_reynolds] = reynolds;
+        regulators_[key] =
+            DesignProblem(*study_, *plants_, there, all_actuators(*study_), points).regulator();
     }
-    return *refined_regulator_;
+    return regulators_[key];
 }
 
 }  // namespace sweep::study

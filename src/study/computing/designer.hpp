@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <map>
 
 #include "design_problem.hpp"
 #include "plants/cache.hpp"
@@ -23,9 +23,8 @@ class Designer {
     /// With every actuator.
     [[nodiscard]] DesignProblem& whole() { return whole_; }
 
-    /// The LQR baseline at 1.5 times the points. A state gain has no meaning at another resolution,
-    /// so it is designed anew.
-    [[nodiscard]] const Design& refined_regulator();
+    /// The LQR of the plant at a Reynolds number and on a grid, as in Condition.
+    [[nodiscard]] const Design& regulator_at(double reynolds, int points);
 
   private:
     const Study* study_;
@@ -33,7 +32,7 @@ class Designer {
     Point point_;
     DesignProblem whole_;
     Cache<std::vector<std::uint32_t>, DesignProblem> reduced_;
-    std::optional<Design> refined_regulator_;
+    std::map<std::pair<double, int>, Design> regulators_;
 };
 
 }  // namespace sweep::study

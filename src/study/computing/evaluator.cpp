@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design_problem.hpp"
+#include "designer.hpp"
+#include "sweep/study/verdicts.hpp"
 
 namespace sweep::study {
 namespace {
@@ -15,6 +16,9 @@ constexpr double analyser_bytes_per_entry = 48;
 /// Larger plants go over the budget rather than lose a usual sweep over Reynolds numbers.
 constexpr double fewest_analysers = 12;
 constexpr double most_analysers = 1024;
+
+/// The flow's own peaks come later than this.
+constexpr double spike_time = 1;
 
 /// A history ends when the slowest mode has decayed, or the fastest grown, by this exponent.
 constexpr double last_exponent = 3;
@@ -59,6 +63,19 @@ Result<Growth> judge(const control::Growth& growth) {
     return {{Status::ok}, value};
 }
 
+std::string explain_difference(const Growth& on_grid, const Growth& limit) {
+    if (std::isinf(on_grid.energy) || std::isinf(limit.energy)) {
+        return std::isinf(limit.energy)
+                   ? "the loop is stable only on this grid; raise flow.points or "
+                     "design.control_weight"
+                   : "the loop is unstable only on this grid; raise flow.points";
+    }
+    return (limit.energy > on_grid.energy ? limit : on_grid).time < spike_time
+               ? "a high gain makes an early spike too thin for the grid; raise "
+                 "design.control_weight"
+               : "the grid is too coarse for the flow's own peak; raise flow.points";
+}
+
 }  // namespace
 
 std::size_t kept_conditions(std::size_t states) {
@@ -77,7 +94,9 @@ Evaluator::Evaluator(const Study& study, PlantFamily& plants, const Point& point
       refined_analysers_(static_cast<std::size_t>(fewest_analysers)) {}
 
 arma::cx_mat Evaluator::state_gain(const Loop& loop, const Condition& at) {
-    const Design& design = *loop.design;
+    const bool anew = at.points != 0 && loop.design->sensors.empty();
+    const Design& design =
+        anew ? loop.designer->regulator_at(loop.design_reynolds, at.points) : *loop.design;
     const arma::cx_mat gain = to_matrix(design.gain, design.actuators.size());
     if (design.sensors.empty()) {
         return plants_->adopt_gain(gain, loop.design_reynolds, at);
@@ -96,15 +115,47 @@ arma::cx_mat Evaluator::dynamics(const Loop& loop, const Condition& at) {
     return plant.dynamics + plant.inputs * state_gain(loop, at);
 }
 
-Result<Growth> Evaluator::growth(const Loop& loop, const Condition& at) {
-    if (loop.is_open()) {
-        return judge(control::worst_case_growth(plants_->uncontrolled(at)));
+control::Response& Evaluator::response(const Loop& loop, const Condition& at) {
+    const arma::cx_mat gain = loop.is_open() ? arma::cx_mat() : state_gain(loop, at);
+    if (last_ && std::is_eq(last_->at <=> at) && std::ranges::equal(last_->state_gain, gain)) {
+        return last_->response;
     }
-    const control::GrowthAnalyser& analyser =
-        (at.refined ? refined_analysers_ : analysers_).get(at, [&] {
+    const auto analyser = [&]() -> const control::GrowthAnalyser& {
+        return (at.points == 0 ? analysers_ : refined_analysers_).get(at, [&] {
             return control::GrowthAnalyser(plants_->plant(at));
         });
-    return judge(analyser.worst_case(state_gain(loop, at)));
+    };
+    last_ = {at, to_values(gain),
+             loop.is_open() ? control::Response(plants_->uncontrolled(at))
+                            : control::Response(analyser(), gain)};
+    return last_->response;
+}
+
+Result<Growth> Evaluator::growth(const Loop& loop, const Condition& at) {
+    return judge(response(loop, at).worst_case());
+}
+
+Result<Growth> Evaluator::converged_growth(const Loop& loop, const Condition& at) {
+    const Result<Growth> on_grid = growth(loop, at);
+    const control::Response own = response(loop, at);
+    channel::ConvergedGrowth limit;
+    try {
+        limit = plants_->converged_growth(*loop.design, at, [&](const Condition& there) {
+            return there.points == 0 ? own : response(loop, there);
+        });
+    } catch (const std::runtime_error& error) {
+        // Another grid that defeats the numerics would do so on every retry.
+        limit.obstacle = error.what();
+    }
+    if (std::isnan(limit.energy)) {
+        return {{Status::unresolved, "the converged growth is not known: " + limit.obstacle}};
+    }
+    Result<Growth> result{{std::isinf(limit.energy) ? Status::unstable : Status::ok},
+                          {limit.energy, limit.time}};
+    if (is_resolved(resolution_error(result, on_grid)) != Verdict::yes) {
+        result.reason = explain_difference(on_grid.value, result.value);
+    }
+    return result;
 }
 
 Result<Curve> Evaluator::curve(const Loop& loop, const Condition& at) {

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <optional>
+
 #include "plants/cache.hpp"
 #include "plants/plant_family.hpp"
-#include "sweep/control/growth.hpp"
+#include "sweep/control/response.hpp"
 #include "sweep/study/study.hpp"
 
 namespace sweep::study {
+
+class Designer;
 
 /// The samples of a growth curve or an energy history.
 inline constexpr std::size_t history_samples = 160;
@@ -14,6 +18,8 @@ inline constexpr std::size_t history_samples = 160;
 struct Loop {
     const Design* design;
     double design_reynolds;
+    /// A gain on the state has no meaning on another grid. This designs the LQR anew there.
+    Designer* designer = nullptr;
 
     [[nodiscard]] bool is_open() const { return design->gain.empty(); }
 };
@@ -25,6 +31,8 @@ class Evaluator {
     Evaluator(const Study& study, PlantFamily& plants, const Point& point);
 
     [[nodiscard]] Result<Growth> growth(const Loop& loop, const Condition& at);
+    /// It is cheapest right after `growth`. Where the two differ, its reason says why.
+    [[nodiscard]] Result<Growth> converged_growth(const Loop& loop, const Condition& at);
     [[nodiscard]] Result<Curve> curve(const Loop& loop, const Condition& at);
     /// An unstable loop has none.
     [[nodiscard]] Result<Perturbation> perturbation(const Loop& loop, const Condition& at);
@@ -34,11 +42,20 @@ class Evaluator {
 
   private:
     [[nodiscard]] arma::cx_mat dynamics(const Loop& loop, const Condition& at);
+    /// The reference lasts until the next call.
+    [[nodiscard]] control::Response& response(const Loop& loop, const Condition& at);
+
+    struct LastLoop {
+        Condition at;
+        Complexes state_gain;
+        control::Response response;
+    };
 
     PlantFamily* plants_;
     arma::uword inputs_;
     Cache<Condition, control::GrowthAnalyser> analysers_;
-    Cache<Condition, control::GrowthAnalyser> refined_analysers_;
+    Cache<Condition, control::GrowthAnalyser> refined_analysers_;  // of other grids
+    std::optional<LastLoop> last_;
 };
 
 /// How many conditions of one resolution a worker keeps ready for a plant with this many states.

@@ -1,9 +1,5 @@
 #include "searcher.hpp"
 
-#include <algorithm>
-
-#include "sweep/study/verdicts.hpp"
-
 namespace sweep::study {
 namespace {
 
@@ -39,25 +35,29 @@ const selection::SearchProblem& Searcher::problem(const Controller& controller) 
             options.mirrors = find_mirrors(design_problem.library());
         }
         if (study_->flow().has_grid()) {
-            options.accept = [this](const selection::SensorSet& rows,
-                                    const control::OutputFeedback& design) {
-                return is_resolved(rows, design.gain);
-            };
+            options.truth = converged_growths();
         }
         return selection::SearchProblem(design_problem.loops(design_problem.library()),
                                         std::move(options));
     });
 }
 
-bool Searcher::is_resolved(const selection::SensorSet& rows, const arma::cx_mat& gain) {
-    const Design design{designer_->whole().pick(to_sorted_rows(rows)), all_actuators(*study_),
-                        to_values(gain)};
-    const Loop loop{&design, point_.reynolds()};
-    return std::ranges::all_of(designer_->whole().served_reynolds(), [&](double reynolds) {
-        const Result<Growth> plain = evaluator_->growth(loop, Condition(reynolds));
-        const Result<Growth> refined = evaluator_->growth(loop, Condition(reynolds, true));
-        return resolution_error(plain, refined) <= resolution_tolerance;
-    });
+selection::TrueGrowth Searcher::converged_growths() {
+    const std::vector<double> served = designer_->whole().served_reynolds();
+    const auto growth = [this, served](std::size_t loop, const Design& design) {
+        return evaluator_
+            ->converged_growth({&design, served[loop], designer_}, Condition(served[loop]))
+            .value.energy;
+    };
+    return {[growth](std::size_t loop) { return growth(loop, {}); },
+            [this, growth, served](std::size_t loop) {
+                return growth(loop, designer_->regulator_at(served[loop], 0));
+            },
+            [this, growth](std::size_t loop, const selection::SensorSet& rows,
+                           const arma::cx_mat& gain) {
+                return growth(loop, {designer_->whole().pick(to_sorted_rows(rows)),
+                                     all_actuators(*study_), to_values(gain)});
+            }};
 }
 
 Result<SearchStart> Searcher::start(const Controller& controller, std::size_t counts) {

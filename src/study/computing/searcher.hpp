@@ -18,7 +18,7 @@ class Searcher {
 
   private:
     [[nodiscard]] const selection::SearchProblem& problem(const Controller& controller);
-    [[nodiscard]] bool is_resolved(const selection::SensorSet& rows, const arma::cx_mat& gain);
+    [[nodiscard]] selection::TrueGrowth converged_growths();
 
     const Study* study_;
     Designer* designer_;

@@ -168,11 +168,11 @@ class Sampler {
         task.items = spread(task.items);
         const double scale = static_cast<double>(items) / static_cast<double>(task.items.size());
 
-        Record record;
-        Cost cost{.seconds = scale * time(task, record)};
+        std::vector<Record> records;
+        Cost cost{.seconds = scale * time(task, records)};
         // The first task of a kind also fills the caches, which a second run tells apart.
         if (first) {
-            const double warm_seconds = scale * time(task, record);
+            const double warm_seconds = scale * time(task, records);
             setup_seconds_[task.quantity] = std::max(cost.seconds - warm_seconds, 0.0);
             cost_.seconds += setup_seconds_[task.quantity];
             cost.seconds = warm_seconds;
@@ -183,24 +183,26 @@ class Sampler {
             cost.seconds += missed * setup_seconds_[task.quantity];
         }
         const Effort effort = guess_effort(*study_, point_, task.quantity);
-        cost.records = std::ceil(static_cast<double>(items) /
-                                 static_cast<double>(items_per_task(*study_, effort)));
-        cost.bytes = scale * static_cast<double>(record.payload.size());
+        for (const Record& record : records) {
+            cost.records += std::ceil(static_cast<double>(items) /
+                                      static_cast<double>(items_per_task(*study_, effort)));
+            cost.bytes += scale * static_cast<double>(record.payload.size());
+        }
         known_[task.quantity] = cost;
         cost_.add(cost, times);
-        return record;
+        return records.front();
     }
 
     /// What a task does once, such as an LQR, must not be scaled up with its items.
     void charge_preparation(Task task) {
-        Record record;
+        std::vector<Record> records;
         task.items.resize(1);
-        cost_.seconds += time(task, record);
+        cost_.seconds += time(task, records);
     }
 
-    double time(const Task& task, Record& record) {
+    double time(const Task& task, std::vector<Record>& records) {
         const double start = processor_seconds();
-        record = worker_(encode(task)).front();
+        records = worker_(encode(task));
         return processor_seconds() - start;
     }
 

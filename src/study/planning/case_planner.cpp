@@ -49,10 +49,12 @@ class CasePlanner final : public Planner {
         const auto task = decode<Task>(input);
         const QuantityEntry& entry = entry_of(task.quantity);
         const bool is_check = entry.coverage(study_) == Coverage::recommended;
-        for (const std::string& reason : failures_in(records.at(0).payload)) {
-            storage_.report_failure(describe(study_, task) + " failed: " + reason);
-            if (is_check) {
-                failed_checks_.emplace(task.point, task.controller, task.quantity);
+        for (const Record& record : records) {
+            for (const std::string& reason : failures_in(record.payload)) {
+                storage_.report_failure(describe(study_, task) + " failed: " + reason);
+                if (is_check) {
+                    failed_checks_.emplace(task.point, task.controller, task.quantity);
+                }
             }
         }
         count_.evaluations_done += entry.owner == Owner::loop && !is_check ? task.items.size() : 0;

@@ -1,14 +1,21 @@
 #include "missing_work.hpp"
 
+#include <algorithm>
+
 #include "quantities/table.hpp"
 
 namespace sweep::study {
 namespace {
 
-std::vector<std::uint32_t> missing_items(const StoredResults::Items& stored) {
+/// The items for which a task of the quantity has something to compute.
+std::vector<std::uint32_t> missing_items(const Study& study, const StoredResults& stored,
+                                         Quantity quantity) {
+    const std::vector<const QuantityEntry*> entries = computed_with(study, quantity);
     std::vector<std::uint32_t> items;
-    for (std::uint32_t item = 0; item < stored.results.size(); ++item) {
-        if (stored.results[item].is_missing()) {
+    for (std::uint32_t item = 0; item < stored.items(quantity).size(); ++item) {
+        if (std::ranges::any_of(entries, [&](const QuantityEntry* entry) {
+                return stored.items(entry->code)[item].is_missing();
+            })) {
             items.push_back(item);
         }
     }
@@ -28,21 +35,24 @@ void add_evaluations(const Study& study, const Point& point, const LoopResults& 
                      MissingWork& work) {
     const bool gainless = loop.design.status == Status::no_stabilising_gain;
     for (const StoredResults::Items& stored : loop.quantities) {
-        if (loop.controller == Grid::open &&
-            !computes_open_loop(study.grid(), point, stored.coverage)) {
+        if (entry_of(stored.quantity).rides_with ||
+            (loop.controller == Grid::open &&
+             !computes_open_loop(study.grid(), point, stored.coverage))) {
             continue;
         }
         const bool is_check = stored.coverage == Coverage::recommended;
-        if (auto items = missing_items(stored); !items.empty() && loop.design.has_value()) {
+        std::vector<std::uint32_t> items = missing_items(study, loop, stored.quantity);
+        if (!is_check) {
+            const std::size_t wanted =
+                stored.results.size() -
+                std::ranges::count(stored.results, Status::not_requested, &ResultStatus::status);
+            work.count.evaluations += wanted;
+            work.count.evaluations_done += wanted - (gainless ? 0 : items.size());
+        }
+        if (!items.empty() && loop.design.has_value()) {
             (is_check ? work.checks : work.tasks)
                 .push_back({stored.quantity, point.index, loop.controller, std::move(items),
                             loop.design.value});
-        }
-        for (const ResultStatus& result : stored.results) {
-            if (!is_check && result.status != Status::not_requested) {
-                work.count.evaluations += 1;
-                work.count.evaluations_done += gainless || !result.is_missing() ? 1 : 0;
-            }
         }
     }
 }
@@ -72,7 +82,7 @@ MissingWork find_missing_work(const Study& study, const Archive& archive, const 
     for (const StoredResults::Items& stored : results.quantities) {
         const bool is_own = entry_of(stored.quantity).owner == Owner::point ||
                             study.grid().is_first(point, Axis::control_weight);
-        if (auto items = missing_items(stored); !items.empty() && is_own) {
+        if (auto items = missing_items(study, results, stored.quantity); !items.empty() && is_own) {
             work.tasks.push_back({stored.quantity, point.index, 0, std::move(items)});
         }
     }

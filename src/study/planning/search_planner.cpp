@@ -65,9 +65,8 @@ struct Search {
         designs.pop_front();
         design.sets.emplace_back(chosen.begin(), chosen.end());
         if (chosen.empty()) {
-            design.search_status = obstacle.value_or(
-                ResultStatus{Status::no_stabilising_gain,
-                             "the search found no set that stabilises the plant and is resolved"});
+            design.search_status = obstacle.value_or(ResultStatus{
+                Status::no_stabilising_gain, "the search found no set that stabilises the plant"});
         }
     }
 
@@ -187,8 +186,7 @@ class SearchPlanner final : public Planner {
             const Task design{Quantity::design, point.index, index};
             if (awaits_search(study_, design) &&
                 study_.grid().is_requested(point, controllers[index]) &&
-                find_result<Design>(archive_(subject_of(study_, design)), Quantity::design, 0)
-                    .is_missing()) {
+                find_design(archive_(subject_of(study_, design))).is_missing()) {
                 by_series[controllers[index].series].push_back(design);
             }
         }
@@ -219,6 +217,20 @@ class SearchPlanner final : public Planner {
 
 std::unique_ptr<Planner> make_search_planner(const Study& study, const Storage& storage) {
     return std::make_unique<SearchPlanner>(study, storage.archive);
+}
+
+bool holds_search_on_grid(const Study& study, const std::function<bool(const Subject&)>& holds) {
+    const Grid& grid = study.grid();
+    for (std::size_t index = 0; index < grid.controllers().size(); ++index) {
+        const bool searches =
+            study.flow().has_grid() && awaits_search(study, {Quantity::design, 0, index});
+        for (std::uint64_t point = 0; searches && point < grid.point_count(); ++point) {
+            if (holds(study.search_subject(grid.point(point), index, true))) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 }  // namespace sweep::study

@@ -11,6 +11,15 @@ namespace {
 /// Enough for five offsets of one wavenumber, or three by three of both.
 constexpr std::size_t kept_models = 9;
 
+std::vector<channel::Sensor> physical(const std::vector<Sensor>& sensors) {
+    std::vector<channel::Sensor> result;
+    result.reserve(sensors.size());
+    for (const Sensor& sensor : sensors) {
+        result.push_back({static_cast<channel::SensorKind>(sensor.kind), sensor.place});
+    }
+    return result;
+}
+
 class ChannelPlants final : public PlantFamily {
   public:
     ChannelPlants(const job::Flow& flow, const Point& point) : flow_(flow), point_(point) {}
@@ -22,12 +31,20 @@ class ChannelPlants final : public PlantFamily {
     }
 
     arma::cx_mat outputs(const std::vector<Sensor>& sensors, const Condition& at) override {
-        std::vector<channel::Sensor> physical;
-        physical.reserve(sensors.size());
-        for (const Sensor& sensor : sensors) {
-            physical.push_back({static_cast<channel::SensorKind>(sensor.kind), sensor.place});
-        }
-        return model(at).outputs(physical, at.reynolds());
+        return model(at).outputs(physical(sensors), at.reynolds());
+    }
+
+    channel::ConvergedGrowth converged_growth(const Design& design, const Condition& at,
+                                              const LoopAt& loop_at) override {
+        const channel::OnGrid on_grid = [&](int points) {
+            Condition there = at;
+            there.points = points == flow_.points ? 0 : points;
+            return loop_at(there);
+        };
+        return design.sensors.empty()
+                   ? channel::converged_growth(wave(at), on_grid)
+                   : converged_.growth(wave(at), physical(design.sensors),
+                                       to_matrix(design.gain, design.actuators.size()), on_grid);
     }
 
     arma::cx_mat adopt_gain(const arma::cx_mat& gain, double /*design_reynolds*/,
@@ -35,7 +52,7 @@ class ChannelPlants final : public PlantFamily {
         if (at[Axis::alpha_offset] == 0 && at[Axis::beta_offset] == 0) {
             return gain;
         }
-        return model(at).adopt_gain(model(Condition(0, at.refined)), gain);
+        return model(at).adopt_gain(model(Condition(0, at.points)), gain);
     }
 
     arma::cx_mat input_weight(const Condition& /*at*/) override { return {}; }
@@ -77,18 +94,24 @@ class ChannelPlants final : public PlantFamily {
     }
 
   private:
+    [[nodiscard]] channel::Wave wave(const Condition& at) const {
+        return {flow_.velocity(), point_.alpha() + at[Axis::alpha_offset],
+                point_.beta() + at[Axis::beta_offset], at.reynolds(),
+                at.points == 0 ? flow_.points : at.points};
+    }
+
     channel::Model model(Condition at) {
         at[Axis::reynolds] = 0;
         return models_.get(at, [&] {
-            return channel::Model(
-                flow_.velocity(), at.refined ? refined_points(flow_.points) : flow_.points,
-                point_.alpha() + at[Axis::alpha_offset], point_.beta() + at[Axis::beta_offset]);
+            const channel::Wave own = wave(at);
+            return channel::Model(own.flow, own.points, own.alpha, own.beta);
         });
     }
 
     job::Flow flow_;
     Point point_;
     Cache<Condition, channel::Model> models_{kept_models};
+    channel::ConvergedAnalyser converged_;
 };
 
 std::vector<Sensor> list_candidates(const job::Job& job,

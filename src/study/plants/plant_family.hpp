@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "sweep/control/plant.hpp"
+#include "sweep/channel/converged.hpp"
 #include "sweep/io/matrices.hpp"
 #include "sweep/study/flow.hpp"
 
@@ -25,6 +25,16 @@ class PlantFamily {
     /// physical state at another condition of the same resolution.
     [[nodiscard]] virtual arma::cx_mat adopt_gain(const arma::cx_mat& gain, double design_reynolds,
                                                   const Condition& at) = 0;
+
+    /// The limit of a loop's growth as the points go to infinity. `loop_at` closes that loop on
+    /// the grid of any condition. Without a grid, the growth is its own limit.
+    using LoopAt = std::function<control::Response(const Condition&)>;
+    [[nodiscard]] virtual channel::ConvergedGrowth converged_growth(const Design& /*design*/,
+                                                                    const Condition& at,
+                                                                    const LoopAt& loop_at) {
+        const control::Growth growth = loop_at(at).worst_case();
+        return {growth.energy, growth.time};
+    }
 
     /// R, or empty if the control weight stands for it.
     [[nodiscard]] virtual arma::cx_mat input_weight(const Condition& at) = 0;

@@ -6,7 +6,9 @@
 namespace sweep::study {
 namespace {
 
-Loop loop_of(const Item& item) { return {&item.task.design, item.workspace.point().reynolds()}; }
+Loop loop_of(const Item& item) {
+    return {&item.task.design, item.workspace.point().reynolds(), &item.workspace.designer()};
+}
 
 Condition condition_of(const Item& item) {
     return item.workspace.study().grid().condition(item.index);
@@ -31,6 +33,26 @@ void list_growth(VariableList& list) {
     add({"teg", "worst-case transient energy growth"}, &Growth::energy);
     add({"teg_time", "time of the worst-case growth"}, &Growth::time);
     add({"growth_rate", "largest real part of an eigenvalue"}, &Growth::rate);
+
+    const auto add_converged = [&](const io::ArraySpec& spec, double Growth::*member) {
+        list.add_to_loops("", spec, list.conditions,
+                          each_condition([member](const LoopResults& loop, std::size_t at) {
+                              return loop.converged(at).value.*member;
+                          }));
+    };
+    add_converged({"teg_converged", "worst-case growth as the points go to infinity"},
+                  &Growth::energy);
+    add_converged({"teg_converged_time", "time of the converged growth"}, &Growth::time);
+}
+
+Coverage wants_converged_growth(const Study& study) { return only_if(study.flow().has_grid()); }
+
+void list_resolved(VariableList& list) {
+    list.add_to_loops(
+        "", verdict_spec("resolved", "whether the growth is within 1% of the converged growth"),
+        list.conditions, each_condition([](const LoopResults& loop, std::size_t at) {
+            return to_cell(loop.resolved(at));
+        }));
 }
 
 Coverage wants_refined_growth(const Study& study) {
@@ -39,13 +61,9 @@ Coverage wants_refined_growth(const Study& study) {
 }
 
 Result<Growth> compute_refined_growth(const Item& item) {
-    Loop loop = loop_of(item);
-    if (item.task.controller == Grid::lqr) {
-        loop.design = &item.workspace.designer().refined_regulator();
-    }
     Condition at = condition_of(item);
-    at.refined = true;
-    return item.workspace.evaluator().growth(loop, at);
+    at.points = refined_points(item.workspace.study().job().flow.points);
+    return item.workspace.evaluator().growth(loop_of(item), at);
 }
 
 void list_refined_growth(VariableList& list) {
@@ -54,17 +72,9 @@ void list_refined_growth(VariableList& list) {
                         [](const LoopResults& loop, const Cells& cells) {
                             cells.set(0, loop.resolution_error(loop.design_condition));
                         });
-    const io::ArraySpec resolved =
-        verdict_spec("resolved", "whether the growth holds at 1.5 times the points");
-    const LoopFill judge = each_condition([](const LoopResults& loop, std::size_t at) {
-        return to_cell(is_resolved(loop.resolution_error(at)));
-    });
     if (wants_refined_growth(list.study) == Coverage::all) {
         list.add_to_loops("", {"teg_error", meaning}, list.conditions,
                           each_condition(&LoopResults::resolution_error));
-        list.add_to_loops("", resolved, list.conditions, judge);
-    } else {
-        list.add_to_designs(resolved, list.conditions, judge);
     }
 }
 
@@ -115,6 +125,15 @@ void list_perturbation(VariableList& list) {
 std::vector<QuantityEntry> loop_quantities() {
     return {{Quantity::growth, "growth", Owner::loop, 0.015, 0.04, &evaluate<&Evaluator::growth>,
              [](const Study&) { return Coverage::all; }, list_growth},
+            {.code = Quantity::converged_growth,
+             .name = "converged growth",
+             .owner = Owner::loop,
+             .seconds = 0.005,
+             .setup_seconds = 0.02,
+             .computation = &evaluate<&Evaluator::converged_growth>,
+             .wanted = wants_converged_growth,
+             .list_variables = list_resolved,
+             .rides_with = Quantity::growth},
             {Quantity::refined_growth, "resolution check", Owner::loop, 0.05, 0.15,
              compute_refined_growth, wants_refined_growth, list_refined_growth},
             {Quantity::curve, "growth curve", Owner::loop, 1, 0.04, &evaluate<&Evaluator::curve>,

@@ -16,8 +16,7 @@ LoopResults read_records(const Study& study, const Archive& archive, const Point
     LoopResults loop;
     loop.controller = controller;
     loop.design_condition = grid.design_condition(point);
-    loop.design = controller == Grid::open ? Result<Design>{{Status::ok}}
-                                           : find_result<Design>(payloads, Quantity::design, 0);
+    loop.design = controller == Grid::open ? Result<Design>{{Status::ok}} : find_design(payloads);
     const std::uint64_t stamp = design_stamp(loop.design.value);
     for (const QuantityEntry& entry : quantity_table()) {
         const Coverage coverage =
@@ -65,8 +64,8 @@ class Shortlist {
 
     void consider(const Controller& controller, LoopResults& loop) {
         const std::size_t at = loop.design_condition;
-        const Result<Growth> growth = loop.growth(at);
-        const Result<Growth> lqr = loop.lqr->growth(at);
+        const Result<Growth> growth = loop.converged(at);
+        const Result<Growth> lqr = loop.lqr->converged(at);
         const bool recovered =
             lqr.status == Status::ok && recovers(growth, lqr, tolerance_) == Verdict::yes;
         const bool pending = loop.status(at).status == Status::pending;
@@ -81,9 +80,7 @@ class Shortlist {
         }
         Series& series = series_[controller.series];
         loop.recommended = recovered && !series.settled;
-        series.settled =
-            series.settled || pending ||
-            (loop.recommended && is_resolved(loop.resolution_error(at)) != Verdict::no);
+        series.settled = series.settled || pending || recovered;
         series.featured.consider(controller.cell, loop.recommended, growth.value.energy);
     }
 
@@ -139,11 +136,23 @@ std::span<const Result<std::any>> StoredResults::items(Quantity quantity) const 
     return found == quantities.end() ? std::span<const Result<std::any>>{} : found->results;
 }
 
-const ResultStatus& LoopResults::status(std::size_t condition) const {
+ResultStatus LoopResults::status(std::size_t condition) const {
     const ResultStatus& evaluation = items(Quantity::growth)[condition];
     const bool is_own = evaluation.status == Status::not_requested ||
                         (design.has_value() && evaluation.status != Status::ok);
-    return is_own ? evaluation : design;
+    ResultStatus state = is_own ? evaluation : design;
+    if (!state.has_value() || items(Quantity::converged_growth).empty()) {
+        return state;
+    }
+    const ResultStatus& limit = items(Quantity::converged_growth)[condition];
+    if (limit.is_missing()) {
+        return limit;
+    }
+    if (resolved(condition) != Verdict::yes) {
+        state.status = state.status == Status::ok ? Status::unresolved : state.status;
+        state.reason = limit.reason + (state.reason.empty() ? "" : "; ") + state.reason;
+    }
+    return state;
 }
 
 Result<Growth> LoopResults::growth(std::size_t condition, Quantity quantity) const {
@@ -157,8 +166,17 @@ Result<Growth> LoopResults::growth(std::size_t condition, Quantity quantity) con
     return {{results[condition].status}, std::any_cast<Growth>(results[condition].value)};
 }
 
+Result<Growth> LoopResults::converged(std::size_t condition) const {
+    const bool has_grid = !items(Quantity::converged_growth).empty();
+    return growth(condition, has_grid ? Quantity::converged_growth : Quantity::growth);
+}
+
 double LoopResults::resolution_error(std::size_t condition) const {
     return study::resolution_error(growth(condition), growth(condition, Quantity::refined_growth));
+}
+
+Verdict LoopResults::resolved(std::size_t condition) const {
+    return is_resolved(study::resolution_error(converged(condition), growth(condition)));
 }
 
 LoopResults read_loop(const Study& study, const Archive& archive, const Point& point,

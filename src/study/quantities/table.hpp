@@ -2,6 +2,7 @@
 
 #include <any>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "records/payload.hpp"
@@ -70,6 +71,9 @@ struct QuantityEntry {
     std::size_t (*count_items)(const Study&) = nullptr;
     /// Its tasks depend on each other, so the planner of the cases leaves them alone.
     bool has_own_planner = false;
+    /// It shares most of its work with that quantity of the same loop, and has no tasks of its own:
+    /// those of the other compute both, item by item, wherever either is missing.
+    std::optional<Quantity> rides_with{};
 
     [[nodiscard]] Coverage coverage(const Study& study) const {
         return wanted == nullptr ? Coverage::none : wanted(study);
@@ -84,6 +88,8 @@ struct QuantityEntry {
 /// Throws std::logic_error if two entries have one code.
 [[nodiscard]] const std::vector<QuantityEntry>& quantity_table();
 [[nodiscard]] const QuantityEntry& entry_of(Quantity code);
+/// What a task of this quantity computes: the quantity, then the wanted ones that ride with it.
+[[nodiscard]] std::vector<const QuantityEntry*> computed_with(const Study& study, Quantity code);
 
 /// For QuantityEntry::wanted.
 [[nodiscard]] constexpr Coverage only_if(bool wanted, Coverage coverage = Coverage::all) {

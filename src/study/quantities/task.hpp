@@ -8,7 +8,8 @@
 
 namespace sweep::study {
 
-/// Asks for one quantity, for each of some items, and is answered by one record.
+/// Asks for one quantity, for each of some items, and is answered by one record. One more follows
+/// for each quantity that rides with it.
 struct Task {
     Quantity quantity = Quantity::design;
     std::uint64_t point = 0;

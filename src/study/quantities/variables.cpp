@@ -43,14 +43,15 @@ Axes described_axes(const Study& study, Role role) {
 void list_verdicts(VariableList& list) {
     const job::Design& design = list.study.job().design;
     list.add_to_designs(
-        verdict_spec("recovers", "whether the growth is within the tolerance of LQR's"),
+        verdict_spec("recovers", "whether the converged growth is within the tolerance of LQR's"),
         list.conditions, each_condition([&design](const LoopResults& loop, std::size_t at) {
-            return to_cell(recovers(loop.growth(at), loop.lqr->growth(at), design.tolerance));
+            return to_cell(recovers(loop.converged(at), loop.lqr->converged(at), design.tolerance));
         }));
     list.add_to_designs(
-        verdict_spec("worse_than_open", "whether the growth is above that without control"),
+        verdict_spec("worse_than_open",
+                     "whether the converged growth is above that without control"),
         list.conditions, each_condition([](const LoopResults& loop, std::size_t at) {
-            return to_cell(is_worse_than_open(loop.growth(at), loop.open->growth(at)));
+            return to_cell(is_worse_than_open(loop.converged(at), loop.open->converged(at)));
         }));
     list.add_to_designs(yes_or_no("recommended", "whether the summary recommends the design"), {},
                         [](const LoopResults& loop, const Cells& cells) {

@@ -35,12 +35,12 @@ Verdict is_worse_than_open(const Result<Growth>& growth, const Result<Growth>& o
     return above ? to_verdict(*above) : Verdict::unknown;
 }
 
-double resolution_error(const Result<Growth>& plain, const Result<Growth>& refined) {
-    if (!plain.has_value() || !refined.has_value()) {
+double resolution_error(const Result<Growth>& one, const Result<Growth>& other) {
+    if (!one.has_value() || !other.has_value()) {
         return absent;
     }
-    const double before = plain.value.energy;
-    const double after = refined.value.energy;
+    const double before = one.value.energy;
+    const double after = other.value.energy;
     if (std::isinf(before)) {
         return std::isinf(after) ? 0 : before;
     }

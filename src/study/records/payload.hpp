@@ -93,4 +93,11 @@ template <class Value>
     return latest;
 }
 
+/// A search that gave up on sets for their grid's sake may now find one, so that record is
+/// `pending`.
+[[nodiscard]] inline Result<Design> find_design(const std::vector<std::string>& payloads) {
+    Result<Design> design = find_result<Design>(payloads, Quantity::design, 0);
+    return design.reason.ends_with("the plant and is resolved") ? Result<Design>{} : design;
+}
+
 }  // namespace sweep::study

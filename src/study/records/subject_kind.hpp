@@ -15,6 +15,7 @@ enum class SubjectKind : std::uint8_t {
     simulation,
     snapshot,
     replay,  // the checkpoint of a finished simulation that is run again for a snapshot
+    converged_search,
 };
 
 }  // namespace sweep::study

@@ -51,8 +51,7 @@ SimulatedLoop::SimulatedLoop(const Study& study, const Archive& archive, const P
 
 void SimulatedLoop::add_gain(std::uint64_t point, std::size_t controller) {
     const Point at = study_->grid().point(point);
-    Result<Design> design =
-        find_result<Design>((*archive_)(study_->loop_subject(at, controller)), Quantity::design, 0);
+    Result<Design> design = find_design((*archive_)(study_->loop_subject(at, controller)));
     if (gravity(design.status) > gravity(status_.status)) {
         status_ = {design.status};
         if (!design.reason.empty()) {

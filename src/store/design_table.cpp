@@ -1,0 +1,178 @@
+#include "design_table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "phrases.hpp"
+
+namespace sweep::store {
+namespace {
+
+/// What describe_growth may take.
+constexpr std::size_t growth_width = 8;
+/// A long name of a layout is cut to leave the last column this much, but to no fewer characters.
+constexpr std::size_t least_width = 11;
+
+/// Keeps whole characters of UTF-8, and ends with a tilde if it has cut any.
+std::string shortened(const std::string& text, std::size_t width) {
+    if (fmt::formatted_size("{:.{}}", text, width) == text.size()) {
+        return text;
+    }
+    return fmt::format("{:.{}}~", text, width - 1);
+}
+
+/// The widths follow from the axes, so the rows can be written as they are read.
+class DesignTable {
+  public:
+    explicit DesignTable(const Findings& findings) : findings_(&findings) {
+        const ResultsFile& results = findings.results;
+        for (const AxisSet::Axis& axis : results.points().axes) {
+            if (axis.name != "design_reynolds" || axis.values.front() > 0) {
+                add_axis(axis, results.points(), &Case::point);
+            }
+        }
+        const std::size_t method = keys_.size();
+        if (results.designs().size() > 0) {
+            keys_.push_back({"method", 0, {}});
+            for (const AxisSet::Axis& axis : std::span(results.designs().axes).subspan(2)) {
+                add_axis(axis, results.designs(), &Case::design);
+            }
+            fit_method(keys_[method]);
+        }
+    }
+
+    void write(std::ostream& out) const {
+        const ResultsFile& results = findings_->results;
+        if (results.designs().size() == 0) {
+            out << keys({}) << baselines("LQR", "open") << '\n';
+        } else {
+            out << heading() << (findings_->reynolds().size() > 1 ? "worse at Re\n" : "worse\n");
+        }
+        for (const std::uint64_t point : results.requested_points()) {
+            const Case at{point, 0, results.design_condition(point)};
+            if (results.designs().size() == 0) {
+                out << keys(at) << baselines(at) << '\n';
+            }
+            for (const Series& series : findings_->series_at(point)) {
+                out << keys(series.design)
+                    << (series.obstacle.empty() ? values(series.design) : series.obstacle) << '\n';
+            }
+        }
+    }
+
+  private:
+    /// A column that tells the rows apart.
+    struct Key {
+        std::string heading;
+        std::size_t width;
+        std::function<std::string(const Case&)> cell;
+    };
+
+    void add_axis(const AxisSet::Axis& axis, const AxisSet& set, std::uint64_t Case::*cell) {
+        const auto number = [](double value) { return fmt::format("{:.5g}", value); };
+        std::string heading = axis.name.substr(axis.name.rfind('_') + 1);
+        heading = heading == "reynolds" ? "Re" : heading;
+        heading = axis.counts.empty() ? heading : axis.counts + "s";
+        std::size_t width = heading.size();
+        for (const double value : axis.values) {
+            width = std::max(width, number(value).size());
+        }
+        keys_.push_back({heading, width, [=, &axis, &set](const Case& at) {
+                             return number(set.value(at.*cell, axis.name).value_or(0));
+                         }});
+    }
+
+    void fit_method(Key& key) {
+        const ResultsFile& results = findings_->results;
+        key.width = key.heading.size();
+        const std::size_t others = heading().size() - key.width + least_width;
+        const std::size_t room = std::max(line_width - std::min(others, line_width), key.width);
+        for (const std::string& name : results.selections()) {
+            key.width = std::clamp(name.size(), key.width, room);
+        }
+        key.cell = [&results, width = key.width](const Case& at) {
+            return shortened(results.selection_of(at.design), width);
+        };
+    }
+
+    /// Without a case, their headings.
+    [[nodiscard]] std::string keys(const std::optional<Case>& at) const {
+        std::string text;
+        for (const Key& key : keys_) {
+            text += fmt::format("{:<{}}  ", at ? key.cell(*at) : key.heading, key.width);
+        }
+        return text;
+    }
+
+    [[nodiscard]] static std::string baselines(const std::string& lqr, const std::string& open) {
+        return fmt::format("{0:>{2}} {1:>{2}}", lqr, open, growth_width);
+    }
+    [[nodiscard]] std::string baselines(const Case& at) const {
+        return baselines(describe_growth(findings_->lqr(at)), describe_growth(findings_->open(at)));
+    }
+
+    [[nodiscard]] std::string heading() const {
+        return fmt::format("{}sensors recovers {:>{}} {}  ", keys({}), "growth", growth_width,
+                           baselines("LQR", "open"));
+    }
+
+    [[nodiscard]] std::string values(const Case& at) const {
+        const bool has_doubt = findings_->status(at) != study::Status::ok;
+        return fmt::format("{:>7} {:>8} {:>{}}{}{}  {}",
+                           findings_->results.designs().value(at.design, "sensors").value_or(0),
+                           verdict(findings_->recovers(at)), describe_growth(findings_->growth(at)),
+                           growth_width, has_doubt ? '*' : ' ', baselines(at), where_worse(at));
+    }
+
+    [[nodiscard]] static std::string verdict(double value) {
+        return std::array{"unknown", "no", "yes"}.at(static_cast<std::size_t>(value + 1));
+    }
+
+    [[nodiscard]] std::string where_worse(const Case& design) const {
+        const Column worse = [this](const Case& at) {
+            return std::isinf(findings_->growth(at)) ? Findings::yes : findings_->worse(at);
+        };
+        if (findings_->reynolds().size() == 1) {
+            return verdict(worse(design));
+        }
+        const std::vector<bool> chosen = findings_->where(design, worse, Findings::yes);
+        const std::string list = describe_values(findings_->reynolds(), chosen);
+        const bool has_gaps =
+            std::ranges::count(findings_->where(design, worse, Findings::unknown), true) > 0;
+        if (list.empty()) {
+            return has_gaps ? "unknown" : "none";
+        }
+        const std::string gaps = has_gaps ? " ?" : "";
+        return heading().size() + list.size() + gaps.size() <= line_width
+                   ? list + gaps
+                   : fmt::format("{} of {}{}", std::ranges::count(chosen, true), chosen.size(),
+                                 gaps);
+    }
+
+    const Findings* findings_;
+    std::vector<Key> keys_;
+};
+
+}  // namespace
+
+void write_design_table(const Findings& findings, std::ostream& out) {
+    DesignTable(findings).write(out);
+    const ResultsFile& results = findings.results;
+    const bool converged = !results.sensor_kinds().empty() && !findings.lacks_converged;
+    std::string key = fmt::format(
+        "These are {}worst-case growths at the design condition; open is without control. ",
+        converged ? "converged " : "");
+    key += results.designs().size() == 0
+               ? "The job has no designs."
+               : fmt::format(
+                     "A row has the fewest sensors that recover LQR, with at most {:g} times its "
+                     "growth, or else the count of least growth. Worse means unstable, or above "
+                     "open. sweep --summary --details lists the sensors, and the doubts marked *.",
+                     1 + results.file().number_attribute("tolerance").value_or(0));
+    out << '\n' << paragraph(key);
+}
+
+}  // namespace sweep::store
