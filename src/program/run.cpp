@@ -128,7 +128,7 @@ Ending run_job(const Request& request, engine::Session& session) {
         return Ending::stopped;
     }
 
-    store::write_summary(store::ResultsFile(path), std::cout);
+    store::write_summary(store::ResultsFile(path), std::cout, request.details);
     if (source.failures() > 0) {
         engine::log_error(fmt::format(
             "{} of the results failed; sweep --csv {} gives the cases' reasons{}, and running the "

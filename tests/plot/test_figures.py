@@ -50,6 +50,24 @@ def test_every_state_looks_different_from_the_others_and_from_any_value(page_of)
         assert state.label in legend(figure)
 
 
+def test_figures_show_the_converged_growth_whatever_the_grid_says(page_of):
+    data = made_up.results(sensors=[2], reynolds=[500.0, 1000.0, 2000.0, 3000.0])
+    data["teg"][..., 3] = np.inf
+    data["status"][:] = [Status.UNRESOLVED] * 3 + [Status.UNSTABLE]
+    data["teg_converged"] = data.teg.copy(data=[[[[[[60, np.nan, np.inf, 30]]]]]])
+    data["teg_converged_lqr"], data["teg_converged_open"] = 2 * data.teg_lqr, data.teg_open
+    page = page_of(data)
+    figure = only(maps.robustness_maps(page))
+    np.testing.assert_allclose(figure.axes[0].collections[0].get_array().filled(np.nan).ravel(),
+                               [3, np.nan, np.nan, 1.5])
+    filled = [patch.get_path().get_extents().intervalx.mean() for patch in figure.axes[0].patches]
+    assert filled == [2, 1]
+    curve = only(curves.growth_curves(page), "growth-vs-reynolds")
+    np.testing.assert_array_equal(curve.axes[0].lines[0].get_ydata(), [60, np.nan, np.nan, 30])
+    for drawn in figure, curve:
+        assert {"unstable", "converged growth unknown"} <= set(legend(drawn))
+
+
 def test_a_value_without_its_baseline_is_pending(page_of):
     data = made_up.results()
     data["teg_lqr"].loc[{"reynolds": 500}] = np.nan

@@ -14,6 +14,7 @@ import xarray as xr
 from sweep_plot import slices, undescribed
 from sweep_plot.cli import main
 from sweep_plot.output import whole_page
+from sweep_plot.points import growth_status
 from sweep_plot.results import Status, open_results
 from sweep_plot.summary import summary_row
 
@@ -53,8 +54,11 @@ def assert_is_described_alike(path):
     with open_results(path) as results:
         new = results.root
         verdicts = [name for name in new.data_vars
-                    if re.match("recovers|worse|resolved|featured|selection_kind", name)]
+                    if re.match("recovers|worse|featured|selection_kind", name)]
         old = new.drop_vars(verdicts).copy(deep=True)
+        for suffix in "", "_open", "_lqr":  # as if its grid were fine enough
+            old["teg" + suffix].values = new["G" + suffix].values
+            old["status" + suffix].values = growth_status(new, suffix)
         old.attrs = {name: new.attrs[name] for name in {"tolerance", "profile"} & set(new.attrs)}
         for variable in old.variables.values():
             variable.attrs = {"long_name": variable.attrs["long_name"]}
@@ -67,10 +71,11 @@ def assert_is_described_alike(path):
 
 
 @pytest.mark.parametrize("name", ["format-1", "format-1-simulation"])
-def test_a_file_without_descriptions(tmp_path, name):
+def test_a_file_without_descriptions(tmp_path, capsys, name):
     sample = Path(__file__).parents[1] / f"program/{name}.h5.gz"
     (tmp_path / "old.h5").write_bytes(gzip.decompress(sample.read_bytes()))
     assert {"sensor-positions", "slice-yz"} & figures_of(tmp_path / "old.h5")
+    assert "only the growths on its grid" in capsys.readouterr().err
 
 
 def test_the_summary_the_report_and_sensors_needed_lead_with_the_same_designs(build, tmp_path):
@@ -82,11 +87,12 @@ def test_the_summary_the_report_and_sensors_needed_lead_with_the_same_designs(bu
     path = run(job, build, tmp_path, save="")
     summary = subprocess.check_output([build / "sweep", "--summary", path], text=True)
     with open_results(path) as results:
-        assert results.root.sensors_needed.item() == 4
+        at_design = results.root.sel(reynolds=500).squeeze()
+        assert at_design.teg[0] < 1.05 * at_design.teg_lqr, "the grid alone would choose 4"
+        assert at_design.sensors_needed == 12
         row = summary_row(whole_page(results, {}, 1).points[0], "ce")
-    assert re.findall(r"ce: (\d+)", summary) == [row[2]] == ["4"]
-    assert "UNRESOLVED" in summary and "recovers LQR: 12 sensors" in summary
-    assert row[-1].startswith("unresolved") and row[-1].endswith("recovers LQR is 12")
+    assert re.findall(r"ce +(\d+) +yes +([\d.]+)", summary) == [(row[2], row[4])]
+    assert row[2] == "12"
     assert_is_described_alike(path)
 
 

@@ -50,12 +50,6 @@ def test_a_method_that_never_recovers_says_so(page_of):
     assert summary_row(page.points[0], "bt")[2:4] == ("none up to 3", "3 v at 0, ±1")
 
 
-def test_a_design_of_unknown_resolution_says_so(page_of):
-    data = made_up.results()
-    data["design_teg_error"] = data.teg.isel(reynolds=0, drop=True) * float("nan")
-    assert summary_row(page_of(data).points[0], "bt")[-1] == "resolution not checked"
-
-
 def test_an_old_file_tells_a_bound_on_the_growth_from_a_gain_that_may_not_be_the_best(page_of):
     data = made_up.results(sensors=[4])
     made_up.set_status(data, Status.NOT_CONVERGED)

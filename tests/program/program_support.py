@@ -13,6 +13,7 @@ import xarray
 from cluster_support import ROOT, Launcher
 
 OK, NOT_REQUESTED, PENDING, UNSTABLE, NO_STABILISING_GAIN, NOT_CONVERGED, FAILED = range(7)
+UNRESOLVED = 7
 
 SMALL = """
 [flow]
@@ -97,6 +98,11 @@ class Sweep(Launcher):
 def snippet(page, language, index=0):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)[index]
+
+
+def is_stable(status):
+    """On the grid, which in these small jobs is often too coarse for `ok`."""
+    return status.isin([OK, UNRESOLVED])
 
 
 def complex_of(dataset, name, suffix=""):

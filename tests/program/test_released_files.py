@@ -1,5 +1,7 @@
 """What users have stored keeps working, and old results are judged as new ones are."""
 
+import csv
+import re
 import shutil
 import tarfile
 
@@ -8,7 +10,7 @@ import numpy as np
 import pytest
 
 from cluster_support import ROOT
-from program_support import EVERYTHING, OK
+from program_support import EVERYTHING, OK, UNSTABLE
 from test_simulation_runs import samples_computed
 
 VERDICTS = ("recovers", "worse_than_open", "resolved", "resolved_open", "resolved_lqr", "featured")
@@ -25,16 +27,18 @@ def stored(sweep):
     return sweep
 
 
-def test_a_stored_run_gains_its_verdicts_and_computes_nothing(stored):
-    def tables():
-        return [stored.call(flag, "job.h5").output for flag in ("--summary", "--csv")]
-
-    journal, arrays, old_tables = stored.journal(), stored.arrays(), tables()
+def test_a_stored_run_gains_its_converged_growth_and_keeps_its_numbers(stored):
+    journal, arrays, samples = stored.journal(), stored.arrays(), samples_computed(stored)
+    assert "GRID ONLY" in stored.call("--summary", "job.h5").output
     assert stored.export(selection="ce", sensors=4, control_weight=0.01)["F"].shape == (2, 4)
-    stored.call("job.toml")
-    assert stored.journal() == journal
-    assert arrays.items() < stored.arrays().items()
-    assert tables() == old_tables
+    assert "GRID ONLY" not in stored.call("job.toml").output
+    assert stored.journal().startswith(journal) and samples_computed(stored) == samples
+    results, new = stored.results(), stored.arrays()
+    for suffix in "", "_open", "_lqr":
+        assert results["teg_converged" + suffix].notnull().equals(results["teg" + suffix].notnull())
+    judgements = re.compile("status|reasons/|recommended|sensors_needed|design_teg_error")
+    assert all(new[name] == old for name, old in arrays.items() if not judgements.match(name))
+    assert "nothing to compute" in stored.call("job.toml").log
 
 
 def test_stored_checkpoints_are_resumed(stored):
@@ -49,9 +53,16 @@ def test_stored_checkpoints_are_resumed(stored):
 
 
 def undescribe(path):
+    """Makes an old file, from a grid so fine that its growths are the converged ones."""
     with h5py.File(path, "r+") as file:
-        for name in {*VERDICTS, "selection_kind"} & set(file):
+        for suffix in "", "_open", "_lqr":
+            growth, status = file["teg_converged" + suffix][()], file["status" + suffix][()]
+            judged = np.where(np.isinf(growth), UNSTABLE, OK)
+            file["teg" + suffix][...] = growth
+            file["status" + suffix][...] = np.where(np.isnan(growth), status, judged)
+        for name in [name for name in file if name in VERDICTS or "converged" in name]:
             del file[name]
+        del file["selection_kind"]
         for item in file, *file.values():
             for name in "axes", "case_variables", "role", "label", "neutral", "counts":
                 item.attrs.pop(name, None)
@@ -61,9 +72,16 @@ def undescribe(path):
 def test_the_tables_of_a_file_without_verdicts_are_those_of_one_with_them(sweep, more):
     job = EVERYTHING.partition("[save]")[0].replace("[200, 800]\n", "[200, 9000]\n" + more)
     results = sweep.solve(job)
-    for name in "recovers", "worse_than_open", "resolved":
+    for name in "recovers", "worse_than_open":
         assert set(results[name].values.flat) == {-1, 0, 1}
     shutil.copy(sweep.directory / "job.h5", sweep.directory / "old.h5")
     undescribe(sweep.directory / "old.h5")
-    for flag in "--summary", "--csv":
-        assert sweep.call(flag, "old.h5").output == sweep.call(flag, "job.h5").output
+
+    tables = [sweep.call("--summary", name).output.split("\n\n")[0].replace("*", " ")
+              for name in ("old.h5", "job.h5")]
+    assert tables[0] == tables[1]
+    for old, new in zip(*(csv.DictReader(sweep.call("--csv", name).output.splitlines())
+                          for name in ("old.h5", "job.h5")), strict=True):
+        assert all(old[name] == new[name] for name in ("recovers", "worse_than_open"))
+        if old.get("teg_error"):
+            assert int(old["resolved"]) == (float(old["teg_error"]) <= 0.01)

@@ -45,8 +45,8 @@ def test_both_engines_read_the_same_without_a_warning(finished, group):
 def test_variables_have_the_documented_axes(finished):
     results = finished.results()
     for names, axes in {
-        "teg teg_time growth_rate status": (*D, "reynolds"),
-        "teg_open teg_lqr": (*P, "reynolds"),
+        "teg teg_time teg_converged growth_rate status": (*D, "reynolds"),
+        "teg_open teg_lqr teg_converged_open teg_converged_lqr": (*P, "reynolds"),
         "cost": D,
         "cost_lqr": P,
         "sensor_kind sensor_y": (*D, "slot"),
@@ -90,9 +90,9 @@ def test_a_sensor_that_reads_nothing_gets_no_gain(finished):
     assert (design.gain_re[:, 2:4] == 0).all() and (design.gain_im[:, 2:4] == 0).all()
 
 
-def test_sensors_needed_follows_from_the_growth(finished):
+def test_sensors_needed_follows_from_the_converged_growth(finished):
     at_design = finished.results().sel(reynolds=500)
-    recovers = at_design.teg <= 1.05 * at_design.teg_lqr
+    recovers = at_design.teg_converged <= 1.05 * at_design.teg_converged_lqr
     expected = at_design.sensors.where(recovers).min("sensors").transpose(*P, "selection")
     np.testing.assert_array_equal(at_design.sensors_needed, expected)
     assert 0 < expected.count() < 9
@@ -130,7 +130,8 @@ def test_new_files_keep_all_of_format_1(sweep, sample, groups):
 
 def test_files_of_format_1_are_still_read(sweep):
     (sweep.directory / "job.h5").write_bytes(FORMAT_1)
-    assert "(alpha, beta) = (1, 1)" in sweep.call("--summary", "job.h5").output
+    summary = sweep.call("--summary", "job.h5", "--details").output
+    assert "(alpha, beta) = (1, 1)" in summary and "GRID ONLY" in summary
     rows = sweep.call("--csv", "job.h5").output.splitlines()
     assert len(rows) == 1 + (sweep.results().status != NOT_REQUESTED).sum()
     assert sweep.export()["F"].shape == (2, 4)
@@ -147,7 +148,7 @@ def test_the_documented_snippets_agree(sweep, monkeypatch):
     job = (ROOT / "jobs/robustness.toml").read_text()
     job = re.sub(r"(?m)^sensors = .*", "sensors = [12, 13]", job)
     job = re.sub(r"(?m)^points = .*", "points = 15", job)
-    expected = sweep.solve(job, "--output", "job.h5").teg
+    expected = sweep.solve(job, "--output", "job.h5").teg_converged
     expected = expected.sel(alpha=1, beta=1, selection="bt", sensors=13).squeeze()
     shutil.copy(sweep.directory / "job.h5", sweep.directory / "robustness.h5")
     monkeypatch.chdir(sweep.directory)

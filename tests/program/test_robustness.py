@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from program_support import NOT_REQUESTED, OK, SMALL, assert_is_peak, cost_of, worst_case_of
+from program_support import (
+    NOT_REQUESTED, SMALL, UNRESOLVED, assert_is_peak, cost_of, is_stable, worst_case_of,
+)
 
 LAYOUT = """
 [flow]
@@ -29,7 +31,7 @@ def test_off_design_the_same_gain_acts_on_the_same_sensors(sweep):
     gain = sweep.export(alpha=1, beta=0.5, design_reynolds=500)["F"]
     other = sweep.export(alpha=1.25, beta=1, design_reynolds=700)
     case = results.sel(alpha=1, beta=0.5, design_reynolds=500, reynolds=700).squeeze()
-    assert (case.status == OK).all() and np.isfinite(case.teg_lqr).all()
+    assert is_stable(case.status).all() and np.isfinite(case.teg_lqr).all()
     case = case.sel(alpha_offset=0.25, beta_offset=0.5)
     assert_is_peak(other["A"] + other["B"] @ gain @ other["C"], other["Q"], case.teg, case.teg_time)
     there = results.teg_open.sel(alpha=1.25, beta=1, reynolds=700, alpha_offset=0, beta_offset=0)
@@ -38,7 +40,8 @@ def test_off_design_the_same_gain_acts_on_the_same_sensors(sweep):
 
 def test_an_offset_onto_the_mean_flow_is_left_out(sweep):
     results = sweep.solve(SMALL + "[evaluate]\nalpha_offset = [-1]").squeeze()
-    assert list(results.status) == list(results.status_lqr) == [NOT_REQUESTED, OK]
+    for status in results.status, results.status_lqr:
+        assert status[0] == NOT_REQUESTED and is_stable(status[1])
 
 
 def test_a_swept_weight_gives_what_single_jobs_do(sweep):
@@ -55,7 +58,7 @@ def test_every_method_keeps_to_a_library_without_full_rank(sweep):
     library = '[library]\nkinds = ["v", "tau_x"]\nheights = [-1, -0.8, 0.8, 1]\nnormalise = true'
     results = sweep.solve(job.replace("[4]", "[6, 8]") + library)
     assert "exact recovery of LQR is impossible" in sweep.last.log
-    assert (results.status == OK).all()
+    assert is_stable(results.status).all()
     assert set(results.sensor_kind.values.flat) == {0, 1, 4}
     assert set(abs(results.sensor_y.fillna(1)).values.flat) == {0.8, 1}
 
@@ -82,7 +85,7 @@ def test_a_robust_gain_lowers_the_sum_of_relative_costs(sweep):
 
 def test_teg_error_is_the_change_of_the_same_gain_on_a_finer_grid(sweep):
     coarse = sweep.solve(layout_job(points=15) + "[evaluate]\ncheck_resolution = true").squeeze()
-    assert "UNRESOLVED" in sweep.last.output and coarse.teg_error > 0.01
+    assert coarse.status == UNRESOLVED and coarse.teg_error > 0.01
     gain = sweep.export()["F"]
     fine = sweep.solve(layout_job(points=22)).squeeze()
     for suffix in "_open", "_lqr":
@@ -95,11 +98,10 @@ def test_teg_error_is_the_change_of_the_same_gain_on_a_finer_grid(sweep):
     assert abs(peak / coarse.teg.item() - 1) == pytest.approx(coarse.teg_error.item(), abs=1e-4)
 
 
-def test_the_summary_checks_what_it_recommends_unasked(finished):
+def test_recommended_designs_have_their_teg_error_unasked(finished):
     results = finished.results()
     assert results.recommended.any()
     assert (results.design_teg_error.notnull() == results.recommended).all()
-    assert finished.last.output.count("UNRESOLVED") == (results.design_teg_error > 0.01).sum()
 
 
 def test_an_unstable_flow_is_stabilised(sweep):
@@ -136,4 +138,4 @@ def test_the_flow_at_re_10000_is_stabilised_at_full_resolution(sweep):
 def test_the_search_stabilises_the_flow_at_re_10000(sweep):
     job = PAPER.format(reynolds=10000, beta=0, sensors=4).replace('"ce", "bt"', '"search"')
     results = sweep.solve(job)
-    assert results.growth_rate < 0 and results.teg_error <= 0.01
+    assert results.growth_rate < 0 and np.isfinite(results.teg_converged)

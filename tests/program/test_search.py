@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-from program_support import FAILED, NO_STABILISING_GAIN, OK, Sweep
+from program_support import FAILED, NO_STABILISING_GAIN, Sweep
 from test_own_plant import JOB, random_plant, save
 
 SEARCH = """
@@ -17,8 +17,6 @@ reynolds = 300
 wavenumbers = [[1, 0]]
 methods = ["ce", "bt", "search"]
 sensors = [1, 3, 4]
-[evaluate]
-check_resolution = true
 """
 
 
@@ -29,13 +27,12 @@ def searched(program, tmp_path_factory):
         yield launcher
 
 
-def test_it_is_resolved_and_no_worse_than_the_resolved_designs_of_the_others(searched):
+def test_its_converged_growth_is_no_worse_than_that_of_the_others(searched):
     results = searched.results().squeeze()
     found = results.sel(selection="search")
-    assert list(found.status) == [NO_STABILISING_GAIN, OK, OK]
-    assert (found.teg_error[1:] <= 0.01).all()
-    rivals = results.teg.where(results.teg_error <= 0.01).sel(selection=["ce", "bt"])
-    assert rivals.count() > 0 and not (found.teg > rivals * (1 + 1e-5)).any()
+    assert found.status[0] == NO_STABILISING_GAIN and np.isfinite(found.teg_converged[1:]).all()
+    rivals = results.teg_converged.sel(selection=["ce", "bt"])
+    assert rivals.count() > 0 and not (found.teg_converged > rivals * (1 + 1e-5)).any()
 
 
 def test_it_gives_the_same_bits_on_three_ranks(sweep, searched):

@@ -258,7 +258,8 @@ def test_the_journal_of_a_release_without_simulations_is_reused_whole(sweep):
     journal = gzip.decompress((ROOT / "tests/program/format-1.journal.gz").read_bytes())
     (sweep.directory / "job.h5.journal").write_bytes(journal)
     linear = sweep.solve(job)
-    assert "nothing to compute" in sweep.last.log and sweep.journal() == journal
+    assert "an earlier release searched" in sweep.last.log and sweep.journal().startswith(journal)
+    assert len(sweep.journal()) < 1.5 * len(journal)  # without new trials
     section = job_of(controllers='["lqr", "search:4", "walls"]').partition("[simulate]")
     assert sweep.solve(job + "".join(section[1:])).equals(linear)
     assert "resuming: the journal holds 7 cases" in sweep.last.log

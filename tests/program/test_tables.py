@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from program_support import (
-    NOT_REQUESTED, SMALL, assert_is_peak, complex_of, cost_of, lqr_of, snippet,
+    NOT_REQUESTED, OK, SMALL, assert_is_peak, complex_of, cost_of, lqr_of, snippet,
 )
 
 CASE = {"alpha": 1, "beta": 1, "selection": "bt", "sensors": 5}
@@ -22,13 +22,26 @@ def rows_of(sweep):
 def test_the_summary_is_that_of_the_run_and_names_the_counts(finished):
     summary = finished.call("--summary", "job.h5").output
     assert summary == finished.last.output
-    needed = finished.results().sensors_needed.squeeze("design_reynolds")
-    for alpha, beta in (1, 0), (1, 1), (0, 2):
-        block = summary.split(f"= ({alpha}, {beta})")[1].split("\n\n")[0]
-        for method in "ce", "bt", "shear":
-            count = needed.sel(alpha=alpha, beta=beta, selection=method).item()
-            words = "does not recover" if np.isnan(count) else f"{count:.0f} sensors recover"
-            assert f"{method}: {words} LQR" in block
+    results = finished.results().sel(reynolds=500).squeeze("design_reynolds")
+    heading, *rows = (line.split() for line in summary.split("\n\n")[0].splitlines())
+    assert heading[:7] == ["alpha", "beta", "Re", "method", "sensors", "recovers", "growth"]
+    assert len(rows) == 3 * 3
+    for alpha, beta, _, method, sensors, recovers, growth, *_ in rows:
+        series = results.sel(alpha=float(alpha), beta=float(beta), selection=method)
+        assert (recovers == "yes") == (series.sensors_needed == int(sensors))
+        assert (recovers == "no") == series.sensors_needed.isnull()
+        design = series.sel(sensors=int(sensors))
+        assert float(growth.rstrip("*")) == pytest.approx(design.teg_converged.item(), rel=1e-3)
+        assert growth.endswith("*") == (design.status != OK)
+    assert "raise design.control_weight" in summary
+
+
+def test_the_details_follow_the_summary_and_all_fits_a_hundred_columns(finished):
+    details = finished.call("--summary", "job.h5", "--details").output
+    assert details.startswith(finished.call("--summary", "job.h5").output)
+    assert "tau_z at y = +-1" in details and "teg is UNRESOLVED" in details
+    assert max(map(len, details.splitlines())) <= 100
+    assert "--details" in finished.call("--csv", "job.h5", "--details", code=2).log
 
 
 def test_the_csv_has_every_case_to_the_last_digit(finished):
@@ -39,7 +52,8 @@ def test_the_csv_has_every_case_to_the_last_digit(finished):
         place = {axis: float(row[axis]) for axis in results.teg.dims if axis != "selection"}
         case = results.sel(selection=row["selection"], **place)
         assert row["status"] == results.status.flag_meanings.split()[case.status.item()]
-        for name in "teg", "teg_time", "growth_rate", "teg_open", "teg_lqr", "cost", "cost_lqr":
+        for name in ("teg teg_time growth_rate teg_open teg_lqr cost cost_lqr teg_converged "
+                     "teg_converged_open teg_converged_lqr").split():
             np.testing.assert_equal(float(row[name] or "nan"), case[name].item())
 
 

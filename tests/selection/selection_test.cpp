@@ -117,6 +117,22 @@ TEST(Search, ObeysAVeto) {
     EXPECT_TRUE(search_sensors(seeded_problem(2, {.accept = none}), 2).back().empty());
 }
 
+TEST(Search, GoesByTheTrueGrowthWhereThatIsGiven) {
+    const SearchProblem plain = seeded_problem(2);
+    const SensorSet favourite = search_sensors(plain, 3).back();
+    for (const double truth : {1e3, arma::datum::nan}) {
+        const auto baseline = [](std::size_t) { return 2.0; };
+        const auto closed = [&](std::size_t, const SensorSet& set, const arma::cx_mat&) {
+            return set == favourite ? truth : 2 * plain.score({set, true});
+        };
+        const SearchProblem problem = seeded_problem(2, {.truth = {{baseline, baseline, closed}}});
+        const SensorSet second = search_sensors(problem, 3).back();
+        EXPECT_NE(second, favourite);
+        EXPECT_DOUBLE_EQ(problem.score({second, true}), plain.score({second, true}));
+        EXPECT_GE(problem.score({favourite, true}), 500);
+    }
+}
+
 TEST(Search, FindsASetThatOnlyPairsLeadTo) {
     SearchMap map{.mirrors = {9, 8, 7, 6, 5, 4, 3, 2, 1, 0}, .seeds = {{{0}}, {{0, 1}}}};
     std::map<Trial, double> scores;

@@ -105,23 +105,25 @@ TEST(Planner, EvaluationsOutliveTheirDesignOnlyIfItComesOutTheSame) {
     EXPECT_EQ(rehearsal.run(study, hopeless), (Counts{{Quantity::growth, 3}}));
 }
 
-/// Three sensors and more recover LQR, but three are unresolved.
+/// Every design recovers LQR on the grid, but that with two sensors has a spike which it misses.
 double spiky(const Task& task, const Condition& /*at*/) {
-    if (task.controller == 2) {
-        return 10.6;
-    }
-    return task.quantity == Quantity::refined_growth && task.controller == 3 ? 10.2 : 10;
+    return task.quantity == Quantity::converged_growth && task.controller == 2 ? 10.6 : 10;
 }
 
-TEST(Planner, ChecksRecommendedDesignsUntilOneIsResolved) {
+TEST(Planner, RecommendsAndChecksTheFirstDesignWhoseConvergedGrowthRecovers) {
     Rehearsal rehearsal;
-    EXPECT_EQ(rehearsal.run(small(), spiky).at(Quantity::refined_growth), 2 * 2);
+    EXPECT_EQ(rehearsal.run(small(), spiky).at(Quantity::refined_growth), 2);
     std::vector<bool> recommended;
+    std::vector<Status> statuses;
     const Study study = small();
     const PointResults point =
-        read_point(study, rehearsal.archive(), study.grid().point(0),
-                   [&](const LoopResults& loop) { recommended.push_back(loop.recommended); });
-    EXPECT_THAT(recommended, ElementsAre(false, false, false, true, true, false));
+        read_point(study, rehearsal.archive(), study.grid().point(0), [&](const LoopResults& loop) {
+            recommended.push_back(loop.recommended);
+            statuses.push_back(loop.status(0).status);
+        });
+    EXPECT_THAT(recommended, ElementsAre(false, false, false, true, false, false));
+    using enum Status;
+    EXPECT_THAT(statuses, ElementsAre(ok, ok, unresolved, ok, ok, ok));
     EXPECT_THAT(point.sensors_needed, ElementsAre(3));
     EXPECT_THAT(point.featured, ElementsAre(1));
 }
@@ -135,7 +137,7 @@ TEST(Planner, ACheckThatFailsIsNotRepeatedWithinARun) {
         return spiky(task, at);
     });
     EXPECT_EQ(computed.at(Quantity::refined_growth), 2);
-    EXPECT_EQ(rehearsal.run(small(), spiky), (Counts{{Quantity::refined_growth, 4}}));
+    EXPECT_EQ(rehearsal.run(small(), spiky), (Counts{{Quantity::refined_growth, 2}}));
 }
 
 TEST(Planner, NoCountIsNeededWhileASmallerOneIsPending) {

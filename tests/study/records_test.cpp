@@ -207,7 +207,8 @@ TEST(Subjects, KeepTheirValuesWithinARevisionOfTheNumerics) {
     std::ostringstream names;
     for (const Subject& subject :
          {study.loop_subject(point, 0), study.loop_subject(point, 1), study.loop_subject(point, 2),
-          study.point_subject(point), study.plant_subject(point), study.search_subject(point, 2)}) {
+          study.point_subject(point), study.plant_subject(point),
+          study.search_subject(point, 2, true), study.search_subject(point, 2)}) {
         names << std::hex << (subject.high ^ subject.low) << ' ';
     }
     names << study.condition_tag(0) << ' ' << design_stamp({{{1, 1}}, {0}, {{2, 3}}});
@@ -215,7 +216,8 @@ TEST(Subjects, KeepTheirValuesWithinARevisionOfTheNumerics) {
     const std::map<std::uint32_t, std::string> pinned = {
         {1,
          "e2719bad114bd41d 54c122b4dc8fe6e2 19da46ac3a66d936 feb2fa765b84899e "
-         "f8bc81241c5f4bf9 e047c7bdc5593952 cb7b3540ba2a4097 6ede27fc77e2e28b"}};
+         "f8bc81241c5f4bf9 e047c7bdc5593952 9df0bd2250b562aa cb7b3540ba2a4097 "
+         "6ede27fc77e2e28b"}};
     EXPECT_EQ(names.str(), pinned.at(numerics_revision));
 }
 

@@ -74,7 +74,9 @@ WorkCount run_lazily(const Study& study, Rehearsal& journal) {
         stack.pop_back();
         EXPECT_TRUE(inputs.insert(input).second);
         const std::vector<Record> records = worker(input);
-        journal.records[records.at(0).subject].push_back(records[0].payload);
+        for (const Record& record : records) {
+            journal.records[record.subject].push_back(record.payload);
+        }
         std::ranges::move(planner->finished(input, records), std::back_inserter(stack));
     }
     return planner->counts().front();

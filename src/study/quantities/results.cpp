@@ -35,7 +35,8 @@ LoopResults read_records(const Study& study, const Archive& archive, const Point
             entry.computation.read(
                 payloads, entry.code, [&](std::uint64_t tag, Result<std::any> result) {
                     const std::optional<std::size_t> at = study.find_condition(tag ^ stamp);
-                    if (at && results[*at].status != Status::not_requested) {
+                    // A number stays, even if it is computed again for one that rides with it.
+                    if (at && results[*at].is_missing()) {
                         results[*at] = std::move(result);
                     }
                 });
