@@ -5,6 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "support/banded_twin.hpp"
+#include "support/converged_loop.hpp"
 #include "support/reference_designs.hpp"
 #include "support/seeded_loops.hpp"
 
@@ -12,20 +13,11 @@ namespace sweep::channel {
 namespace {
 
 using testing::ChannelLoop;
+using testing::converged;
 using ::testing::HasSubstr;
+using testing::on_grid;
 
 constexpr double promised = 0.01;
-
-control::Response on_grid(const ChannelLoop& loop, int points) {
-    const Model model(loop.flow, points, loop.alpha, loop.beta);
-    return {control::GrowthAnalyser(model.plant(loop.reynolds)),
-            loop.gain * model.outputs(loop.sensors, loop.reynolds)};
-}
-
-ConvergedGrowth converged(const ChannelLoop& loop, int points, ConvergedAnalyser analyser = {}) {
-    return analyser.growth({loop.flow, loop.alpha, loop.beta, loop.reynolds, points}, loop.sensors,
-                           loop.gain, std::bind_front(on_grid, loop));
-}
 
 /// The paper's design with 13 sensors. On 101 points it has a third of its growth.
 ChannelLoop spiky_loop() {

@@ -48,7 +48,7 @@ def test_a_grid_that_is_wrong_about_stability_is_found_out(sweep):
     """Orszag's mode grows at Re = 10,000 and decays at 5,000. Coarse grids miss either."""
     job = SMALL + "[evaluate]\nreynolds = [5000, 10000]"
     statuses = set()
-    for points in 11, 21:
+    for points in 9, 11:
         results = sweep.solve(job.replace("15", str(points))).sel(reynolds=[5000, 10000]).squeeze()
         assert list(np.isinf(results.teg_converged_open)) == [False, True]
         wrong = np.isinf(results.teg_open) != np.isinf(results.teg_converged_open)

@@ -1,7 +1,6 @@
 """What users have stored keeps working, and old results are judged as new ones are."""
 
 import csv
-import re
 import shutil
 import tarfile
 
@@ -10,7 +9,7 @@ import numpy as np
 import pytest
 
 from cluster_support import ROOT
-from program_support import EVERYTHING, OK, UNSTABLE
+from program_support import EVERYTHING, NO_STABILISING_GAIN, OK, UNSTABLE
 from test_simulation_runs import samples_computed
 
 VERDICTS = ("recovers", "worse_than_open", "resolved", "resolved_open", "resolved_lqr", "featured")
@@ -28,16 +27,18 @@ def stored(sweep):
 
 
 def test_a_stored_run_gains_its_converged_growth_and_keeps_its_numbers(stored):
-    journal, arrays, samples = stored.journal(), stored.arrays(), samples_computed(stored)
+    journal, old, samples = stored.journal(), stored.results(), samples_computed(stored)
     assert "GRID ONLY" in stored.call("--summary", "job.h5").output
     assert stored.export(selection="ce", sensors=4, control_weight=0.01)["F"].shape == (2, 4)
     assert "GRID ONLY" not in stored.call("job.toml").output
     assert stored.journal().startswith(journal) and samples_computed(stored) == samples
-    results, new = stored.results(), stored.arrays()
+    results = stored.results()
     for suffix in "", "_open", "_lqr":
         assert results["teg_converged" + suffix].notnull().equals(results["teg" + suffix].notnull())
-    judgements = re.compile("status|reasons/|recommended|sensors_needed|design_teg_error")
-    assert all(new[name] == old for name, old in arrays.items() if not judgements.match(name))
+    for name in "teg teg_time teg_open teg_lqr cost gain_re gain_im sensor_y".split():
+        assert results[name].where(old[name].notnull()).equals(old[name])
+    # That search gave up on sets that its grid did not resolve.
+    assert (old.status == NO_STABILISING_GAIN).sum() > (results.status == NO_STABILISING_GAIN).sum()
     assert "nothing to compute" in stored.call("job.toml").log
 
 

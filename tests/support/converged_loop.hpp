@@ -1,0 +1,22 @@
+#pragma once
+
+#include "support/banded_loop.hpp"
+#include "sweep/channel/converged.hpp"
+
+/// The program's own answers for a loop.
+namespace sweep::testing {
+
+inline control::Response on_grid(const ChannelLoop& loop, int points) {
+    const channel::Model model(loop.flow, points, loop.alpha, loop.beta);
+    return {control::GrowthAnalyser(model.plant(loop.reynolds)),
+            loop.gain * model.outputs(loop.sensors, loop.reynolds)};
+}
+
+/// As in a job with so many points.
+inline channel::ConvergedGrowth converged(const ChannelLoop& loop, int points) {
+    return channel::ConvergedAnalyser().growth(
+        {loop.flow, loop.alpha, loop.beta, loop.reynolds, points}, loop.sensors, loop.gain,
+        std::bind_front(on_grid, loop));
+}
+
+}  // namespace sweep::testing
