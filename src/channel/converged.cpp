@@ -105,7 +105,16 @@ double needed_steepness(const Wave& wave, const Feedback& feedback) {
         100 * k, outpacing(1 + arma::accu(sizes(feedback.v[0]) +
                                           k * (sizes(feedback.v[1]) + sizes(feedback.eta[0])))));
     if (!feedback.reads_shear()) {
-        return plain;
+        // Close sensors have large gains that cancel, so the loop is often much slower than that.
+        const double least =
+            std::max(100 * k, outpacing(1 + std::sqrt(k * arma::accu(sizes(feedback.eta[0])))));
+        double steepness = plain;
+        while (steepness > 2 * least &&
+               steepness > 2 * outpacing(reading_of_blowing(feedback.breaks, feedback.v,
+                                                            wavenumber(wave), steepness / 2))) {
+            steepness /= 2;
+        }
+        return steepness;
     }
     // A layered model reads shear with an error that falls only as its steepness rises.
     double steepness = 10 * plain;

@@ -39,21 +39,19 @@ arma::cx_mat sums(const arma::cx_mat& left, const arma::vec& weights, const arma
     return left.t() * linalg::scale_rows(weights, right);
 }
 
+/// The same of one set of functions with itself, at half the cost.
+arma::cx_mat squares(const arma::cx_mat& functions, const arma::vec& weights) {
+    const arma::cx_mat scaled = linalg::scale_rows(arma::sqrt(weights), functions);
+    return scaled.t() * scaled;
+}
+
 /// The functions of one field, without those that depend on the others.
 struct Field {
-    /// The energy is the sum over d of in_energy[d] |D^d f|^2. The last `walls` functions stay
-    /// last.
-    Field(const Mesh& mesh, Samples raw, const std::vector<double>& in_energy, arma::uword walls)
-        : samples(std::move(raw)) {
-        const auto gram = [&] {
-            arma::cx_mat total = in_energy[0] * sums(samples[0], mesh.weights, samples[0]);
-            for (std::size_t order = 1; order < in_energy.size(); ++order) {
-                total += in_energy[order] * sums(samples[order], mesh.weights, samples[order]);
-            }
-            return arma::cx_mat(arma::symmatu(total));
-        };
-        const arma::uword inner = samples[0].n_cols - walls;
-        const arma::cx_mat first = gram()(0, 0, arma::size(inner, inner));
+    /// The last `walls` functions stay last.
+    Field(Samples raw, arma::cx_mat products, arma::uword walls)
+        : samples(std::move(raw)), gram(std::move(products)) {
+        const arma::uword inner = gram.n_cols - walls;
+        const arma::cx_mat first = gram(0, 0, arma::size(inner, inner));
         arma::vec scales = 1 / arma::sqrt(arma::real(first.diag()));
         scales.replace(arma::datum::inf, 0);
         const linalg::Svd parts = linalg::svd(first % (scales * scales.t()));
@@ -64,12 +62,9 @@ struct Field {
         for (arma::uword wall = 0; wall < walls; ++wall) {
             change(inner + wall, rank + wall) = 1;
         }
-        for (arma::cx_mat& derivative : samples) {
-            derivative *= change;
-        }
-        // That leaves them only roughly orthonormal, as it squares their condition.
-        factor = arma::chol(gram());
-        unit = arma::inv(arma::trimatu(factor));
+        const arma::cx_mat kept = change.t() * gram * change;
+        factor = arma::chol(arma::cx_mat((kept + kept.t()) / 2));
+        unit = change * arma::inv(arma::trimatu(factor));
     }
 
     /// The rows of the two inputs. The highest derivative, the shear, is a mean over the thinnest
@@ -96,6 +91,7 @@ struct Field {
     }
 
     Samples samples;
+    arma::cx_mat gram;  // their products in the energy
     arma::cx_mat factor;
     arma::cx_mat unit;  // the samples times this are orthonormal
 };
@@ -109,16 +105,15 @@ Field velocity_field(const Mesh& mesh, Readings readings, double k, const Resolu
     shear[2](0, 0) = shear[2](top, 1) = 1;
     const Samples thin = joined(layers(mesh, readings, k, resolution.at_sensors),
                                 layers(mesh, shear, k, resolution.at_walls));
-    return {mesh, joined(thin, sampled(mesh, velocity_basis(resolution.points), 3)), {k * k, 1}, 2};
+    const Samples f = joined(thin, sampled(mesh, velocity_basis(resolution.points), 3));
+    return {f, k * k * squares(f[0], mesh.weights) + squares(f[1], mesh.weights), 2};
 }
 
 Field vorticity_field(const Mesh& mesh, const Readings& readings, double k,
                       const Resolution& resolution) {
-    return {mesh,
-            joined(layers(mesh, readings, k, resolution.at_sensors),
-                   sampled(mesh, vorticity_basis(resolution.points), 2)),
-            {1},
-            0};
+    const Samples g = joined(layers(mesh, readings, k, resolution.at_sensors),
+                             sampled(mesh, vorticity_basis(resolution.points), 2));
+    return {g, squares(g[0], mesh.weights), 0};
 }
 
 }  // namespace
@@ -174,25 +169,26 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
     const Field v = velocity_field(mesh, feedback.v, k, resolution);
     const Samples& f = v.samples;
     const arma::cx_mat laplacian = f[2] - k * k * f[0];
-    const arma::cx_mat advection = sums(f[1], w_U, f[1]) + sums(f[0], w_slope, f[1]) +
-                                   sums(f[0], k * k * w_U + 2 * flow.quadratic * w, f[0]);
+    const arma::cx_mat advection =
+        sums(f[1], w_U, f[1]) +
+        f[0].t() * (linalg::scale_rows(w_slope, f[1]) +
+                    linalg::scale_rows(k * k * w_U + 2 * flow.quadratic * w, f[0]));
     inviscid_ = -i * wave.alpha * v.unit.t() * advection * v.unit;
-    viscosity_ = -v.unit.t() * sums(laplacian, w, laplacian) * v.unit;
+    viscosity_ = -v.unit.t() * squares(laplacian, w) * v.unit;
     arma::cx_mat gain = v.read(mesh, feedback.v, resolution.at_sensors);
 
     if (wave.beta != 0) {
         const Field eta = vorticity_field(mesh, feedback.eta, k, resolution);
         const Samples& g = eta.samples;
-        const arma::cx_mat none(eta.unit.n_cols, v.unit.n_cols, arma::fill::zeros);
+        const arma::cx_mat none(v.unit.n_cols, eta.unit.n_cols, arma::fill::zeros);
         const auto add_squire = [&](arma::cx_mat& matrix, const arma::cx_mat& own,
                                     const arma::cx_mat& from_v) {
-            matrix = arma::join_cols(
-                arma::join_rows(eta.unit.t() * own * eta.unit, eta.unit.t() * from_v * v.unit),
-                arma::join_rows(none.t(), matrix));
+            matrix = arma::join_cols(arma::join_rows(eta.unit.t() * own * eta.unit, from_v),
+                                     arma::join_rows(none, matrix));
         };
         add_squire(inviscid_, -i * wave.alpha * sums(g[0], w_U, g[0]),
-                   -i * wave.beta * sums(g[0], w_slope, f[0]));
-        add_squire(viscosity_, -sums(g[1], w, g[1]) - k * k * eta.factor.t() * eta.factor, none);
+                   -i * wave.beta * eta.unit.t() * sums(g[0], w_slope, f[0]) * v.unit);
+        add_squire(viscosity_, -squares(g[1], w) - k * k * eta.gram, none.t());
         gain = arma::join_rows(eta.read(mesh, feedback.eta, resolution.at_sensors), gain);
     }
     // The upper and lower liftings are half the sum and half the difference of the even and odd.

@@ -164,4 +164,25 @@ Samples layers(const Mesh& mesh, const Readings& readings, double k,
     return all;
 }
 
+double reading_of_blowing(const arma::vec& breaks, const Readings& readings, double k, double m) {
+    double largest = 0;
+    for (const double parity : {1, -1}) {
+        // The derivatives of cosh(q y) / cosh(q), or of the same with sinh.
+        const auto shape = [&](double q, const arma::vec& y, int order) -> arma::vec {
+            return (std::pow(q, order) * arma::exp(q * (y - 1)) +
+                    parity * std::pow(-q, order) * arma::exp(-q * (y + 1))) /
+                   (1 + parity * std::exp(-2 * q));
+        };
+        const double thick = shape(k, {1}, 1)(0);
+        const double thin = shape(m, {1}, 1)(0);
+        arma::cx_rowvec total(readings[0].n_cols, arma::fill::zeros);
+        for (int order = 0; order < std::ssize(readings); ++order) {
+            const arma::vec v = thin * shape(k, breaks, order) - thick * shape(m, breaks, order);
+            total += v.t() * readings[order] / (thin - thick);
+        }
+        largest = std::max(largest, arma::norm(total));
+    }
+    return largest;
+}
+
 }  // namespace sweep::channel

@@ -36,4 +36,9 @@ using Readings = std::vector<arma::cx_mat>;
 [[nodiscard]] Samples layers(const Mesh& mesh, const Readings& readings, double k,
                              const std::vector<double>& steepnesses);
 
+/// The largest that a reading of v makes of a unit wall velocity, where viscosity alone has shaped
+/// the flow into layers of steepness m > k.
+[[nodiscard]] double reading_of_blowing(const arma::vec& breaks, const Readings& readings, double k,
+                                        double m);
+
 }  // namespace sweep::channel

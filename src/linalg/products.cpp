@@ -32,8 +32,9 @@ struct Tile {
     static constexpr std::size_t rows = vectors * Lanes / 2;
     static constexpr std::size_t columns = Lanes == 8 ? 4 : 2;  // the sums fill the registers
 
-    /// The last tile of a band repeats its last column.
-    static void multiply(const arma::cx_mat& A, const arma::cx_mat& X,
+    /// `a` holds the band's used columns, one after another. The last tile of a band repeats its
+    /// last column.
+    static void multiply(const double* a, const arma::cx_mat& X,
                          const std::vector<arma::uword>& used, arma::uword row, arma::uword column,
                          arma::cx_mat& C) {
         std::array<const double*, columns> x{};
@@ -42,13 +43,13 @@ struct Tile {
         }
         std::array<simd::Complex<Lanes>, vectors * columns> sums{};
         for (const arma::uword k : used) {
-            const double* a = parts(A.colptr(k) + row);
 #pragma GCC unroll 12
             for (std::size_t slot = 0; slot < sums.size(); ++slot) {
                 const auto entry = simd::load<Lanes>(a + slot % vectors * Lanes);
                 sums[slot].re += entry * x[slot / vectors][2 * k];
                 sums[slot].im += entry * x[slot / vectors][2 * k + 1];
             }
+            a += 2 * rows;
         }
 #pragma GCC unroll 12
         for (std::size_t slot = 0; slot < sums.size(); ++slot) {
@@ -62,11 +63,24 @@ struct Tile {
 
 constexpr std::size_t group = 4;  // columns that share a pass over the vectors
 
+/// Some neighbouring columns of a matrix, each with a factor. Spare ones have the factor 0.
+struct Group {
+    Group(const arma::cx_mat& matrix, std::size_t first, const arma::cx_double* all_factors,
+          std::size_t count) {
+        for (std::size_t j = 0; j < group; ++j) {
+            const bool spare = first + j >= count;
+            columns[j] = matrix.colptr(spare ? first : first + j);
+            factors[j] = spare ? 0 : all_factors[first + j];
+        }
+    }
+
+    std::array<const arma::cx_double*, group> columns{};
+    std::array<arma::cx_double, group> factors{};
+};
+
+/// Each factor times the product of its column's conjugate with `in`.
 template <int Lanes>
-void apply_group(const std::array<const arma::cx_double*, group>& to,
-                 std::array<arma::cx_double, group> factors,
-                 const std::array<const arma::cx_double*, group>& from, const arma::cx_vec& in,
-                 arma::cx_vec& out) {
+std::array<arma::cx_double, group> project(Group from, const arma::cx_vec& in) {
     constexpr std::size_t width = Lanes / 2;
     const std::size_t whole = in.n_elem / width * width;
     std::array<simd::Complex<Lanes>, group> dots{};
@@ -75,7 +89,7 @@ void apply_group(const std::array<const arma::cx_double*, group>& to,
         const auto turned_x = turned<Lanes>(x);
 #pragma GCC unroll 4
         for (std::size_t j = 0; j < group; ++j) {
-            const auto entry = simd::load<Lanes>(parts(from[j] + row));
+            const auto entry = simd::load<Lanes>(parts(from.columns[j] + row));
             dots[j].re += entry * x;
             dots[j].im -= entry * turned_x;
         }
@@ -84,24 +98,47 @@ void apply_group(const std::array<const arma::cx_double*, group>& to,
     for (std::size_t j = 0; j < group; ++j) {
         arma::cx_double dot = dots[j].total();
         for (std::size_t row = whole; row < in.n_elem; ++row) {
-            dot += std::conj(from[j][row]) * in[row];
+            dot += std::conj(from.columns[j][row]) * in[row];
         }
-        factors[j] *= dot;
-        for (std::size_t row = whole; row < in.n_elem; ++row) {
-            out[row] += factors[j] * to[j][row];
-        }
+        from.factors[j] *= dot;
     }
-    double* result = parts(out.memptr());
+    return from.factors;
+}
+
+/// Adds the columns, times their factors, to `out`.
+template <int Lanes>
+void accumulate(Group to, arma::cx_double* out, std::size_t rows) {
+    constexpr std::size_t width = Lanes / 2;
+    const std::size_t whole = rows / width * width;
     for (std::size_t row = 0; row < whole; row += width) {
-        simd::Complex<Lanes> sum{simd::load<Lanes>(result + 2 * row), {}};
+        simd::Complex<Lanes> sum{simd::load<Lanes>(parts(out + row)), {}};
 #pragma GCC unroll 4
         for (std::size_t j = 0; j < group; ++j) {
-            const auto entry = simd::load<Lanes>(parts(to[j] + row));
-            sum.re += entry * factors[j].real();
-            sum.im += entry * factors[j].imag();
+            const auto entry = simd::load<Lanes>(parts(to.columns[j] + row));
+            sum.re += entry * to.factors[j].real();
+            sum.im += entry * to.factors[j].imag();
         }
-        simd::store<Lanes>(result + 2 * row, sum.re + turned<Lanes>(sum.im));
+        simd::store<Lanes>(parts(out + row), sum.re + turned<Lanes>(sum.im));
     }
+    for (std::size_t row = whole; row < rows; ++row) {
+        for (std::size_t j = 0; j < group; ++j) {
+            out[row] += to.factors[j] * to.columns[j][row];
+        }
+    }
+}
+
+/// With few columns in X the time goes into reading A, which is fastest in the order of memory.
+arma::cx_mat narrow_product(const arma::cx_mat& A, const arma::cx_mat& X) {
+    arma::cx_mat C(A.n_rows, X.n_cols, arma::fill::zeros);
+    simd::vectorised([&]<int Lanes>() {
+        for (std::size_t first = 0; first < X.n_rows; first += group) {
+            for (arma::uword column = 0; column < X.n_cols; ++column) {
+                accumulate<Lanes>({A, first, X.colptr(column), X.n_rows}, C.colptr(column),
+                                  C.n_rows);
+            }
+        }
+    });
+    return C;
 }
 
 }  // namespace
@@ -110,22 +147,27 @@ arma::cx_mat leading_product(const arma::cx_mat& A, const arma::cx_mat& X) {
     if (A.n_rows < Tile<simd::max_lanes>::rows || X.n_rows > A.n_cols) {
         return A.head_cols(X.n_rows) * X;
     }
+    if (X.n_cols <= 2 * group) {
+        return narrow_product(A, X);
+    }
     arma::cx_mat C(A.n_rows, X.n_cols, arma::fill::none);
     std::vector<arma::uword> used;
-    used.reserve(X.n_rows);
+    std::vector<double> band_entries;
     simd::vectorised([&]<int Lanes>() {
         constexpr arma::uword rows = Tile<Lanes>::rows;
         for (arma::uword band = 0; band < A.n_rows; band += rows) {
             const arma::uword row = std::min(band, A.n_rows - rows);  // the last band overlaps
             used.clear();
+            band_entries.clear();
             for (arma::uword k = 0; k < X.n_rows; ++k) {
                 const double* a = parts(A.colptr(k) + row);
                 if (std::any_of(a, a + 2 * rows, [](double part) { return part != 0; })) {
                     used.push_back(k);
+                    band_entries.insert(band_entries.end(), a, a + 2 * rows);
                 }
             }
             for (arma::uword column = 0; column < X.n_cols; column += Tile<Lanes>::columns) {
-                Tile<Lanes>::multiply(A, X, used, row, column, C);
+                Tile<Lanes>::multiply(band_entries.data(), X, used, row, column, C);
             }
         }
     });
@@ -139,16 +181,9 @@ void apply_factored(const arma::cx_mat& to, const arma::cx_vec& factors, const a
     simd::vectorised([&]<int Lanes>() {
         for (std::size_t step = 0; step < groups; ++step) {
             const std::size_t first = (backwards ? groups - 1 - step : step) * group;
-            std::array<const arma::cx_double*, group> targets{};
-            std::array<const arma::cx_double*, group> sources{};
-            std::array<arma::cx_double, group> weights{};
-            for (std::size_t j = 0; j < group; ++j) {
-                const bool spare = first + j >= factors.n_elem;
-                targets[j] = to.colptr(spare ? first : first + j);
-                sources[j] = from.colptr(spare ? first : first + j);
-                weights[j] = spare ? 0 : factors[first + j];
-            }
-            apply_group<Lanes>(targets, weights, sources, in, out);
+            Group targets(to, first, factors.memptr(), factors.n_elem);
+            targets.factors = project<Lanes>({from, first, factors.memptr(), factors.n_elem}, in);
+            accumulate<Lanes>(targets, out.memptr(), out.n_elem);
         }
     });
 }

@@ -136,8 +136,8 @@ Result<Growth> Evaluator::growth(const Loop& loop, const Condition& at) {
 }
 
 Result<Growth> Evaluator::converged_growth(const Loop& loop, const Condition& at) {
-    const Result<Growth> on_grid = growth(loop, at);
-    const control::Response own = response(loop, at);
+    control::Response own = response(loop, at);
+    const Result<Growth> on_grid = judge(own.worst_case());
     channel::ConvergedGrowth limit;
     try {
         limit = plants_->converged_growth(*loop.design, at, [&](const Condition& there) {
