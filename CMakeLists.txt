@@ -5,7 +5,7 @@ option(SWEEP_PROGRAM "Build the program, which needs MPI and HDF5, besides the l
 option(SWEEP_TESTS "Build the tests" OFF)
 option(SWEEP_BENCHMARKS "Build the benchmarks" OFF)
 option(SWEEP_WERROR "Treat compiler warnings as errors" OFF)
-option(SWEEP_UNITY "Compile the sources that use Armadillo in batches, which halves the time" ON)
+option(SWEEP_UNITY "Compile the sources in batches, which halves the time" ON)
 option(SWEEP_NATIVE "Compile for this processor only" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -31,7 +31,7 @@ endforeach()
 set_target_properties(sweep_linalg sweep_control sweep_selection sweep_channel PROPERTIES
   UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 10)
 if(SWEEP_PROGRAM)
-  set_target_properties(sweep_dns sweep_study PROPERTIES
+  set_target_properties(sweep_dns sweep_job sweep_io sweep_study sweep_store PROPERTIES
     UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 15)
   add_subdirectory(src/program)
 endif()

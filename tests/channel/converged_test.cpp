@@ -99,10 +99,10 @@ TEST(Converged, DoesNotDependOnWhatWasAnalysedBefore) {
 }
 
 TEST(Converged, BaselinesOnACoarseGridMatchTheReference) {
-    constexpr int points = 15;
+    constexpr int coarse = 15;
     for (const testing::ReferenceFlow& flow : testing::reference_flows()) {
         const double reynolds = flow.open.back().reynolds;
-        const Wave wave{poiseuille_flow, flow.alpha, flow.beta, reynolds, points};
+        const Wave wave{poiseuille_flow, flow.alpha, flow.beta, reynolds, coarse};
         const auto model = [&](int count) {
             return Model(wave.flow, count, wave.alpha, wave.beta);
         };

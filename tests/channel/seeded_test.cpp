@@ -89,16 +89,16 @@ TEST(SymmetricLoop, TheHigherBranchIsFound) {
 // That is cheap enough to try on a whole sweep, where rare misses show.
 TEST(SymmetricLoop, GrowthDoesNotDependOnWhereTheSearchLooks) {
     constexpr double pace = 1.37;
-    const int points = setting("SWEEP_SEEDED_POINTS", 21);
+    const int grid = setting("SWEEP_SEEDED_POINTS", 21);
     double worst = 0;
     for (const auto& [alpha, beta] : {std::pair{1, 0}, {1, 1}, {0, 2}}) {
-        const Model model(Profile::poiseuille, points, alpha, beta);
+        const Model model(Profile::poiseuille, grid, alpha, beta);
         const control::DesignPoint point(model.plant(3000), 1e-6);
-        const arma::cx_mat library = model.outputs(default_library(points, beta), 3000);
+        const arma::cx_mat library = model.outputs(default_library(grid, beta), 3000);
         const selection::BalancedSelector balanced(point.plant(), library);
         const arma::uvec ranked = selection::rank_sensors(library, point.regulator().gain).order;
         std::vector<arma::cx_mat> gains;
-        for (int count = 2; count <= std::min(32, points / 2); ++count) {
+        for (int count = 2; count <= std::min(32, grid / 2); ++count) {
             for (const arma::uvec& rows :
                  {balanced.sensors(count), arma::uvec(ranked.head(count))}) {
                 const arma::cx_mat C = library.rows(rows);

@@ -1,6 +1,5 @@
 sweep_test(dns SOURCES fate_test.cpp field_test.cpp linear_test.cpp nonlinear_test.cpp
   LIBRARIES sweep::dns sweep::selection)
-set_target_properties(test_dns PROPERTIES UNITY_BUILD ${SWEEP_UNITY})
 target_compile_definitions(test_dns PRIVATE SWEEP_TESTS_DIR="${PROJECT_SOURCE_DIR}/tests")
 sweep_test_narrow_vectors(dns)
 set_property(TEST dns_2_lanes dns_4_lanes APPEND PROPERTY ENVIRONMENT "GTEST_FILTER=*Channelflow*")
