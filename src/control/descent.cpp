@@ -21,7 +21,7 @@ constexpr double most_damping = 1e10;
 /// The part of the Gauss-Newton matrix in the damping, which makes it definite.
 constexpr double definite = 1e-2;
 /// Steps may all fail in the noise of the objective when the undamped one promises less than this.
-constexpr double noise = 1e-6;
+constexpr double cost_noise = 1e-6;
 
 /// The model in real variables x: slope'x + x' curvature x, with the damping x' metric x.
 class Quadratic {
@@ -207,7 +207,8 @@ class Newton {
             return true;
         }
         // Along the floor of a valley the curvature may be lost in the noise too.
-        here_.converged = model.minimise(noise, x) && below(model.promise(x), noise + tolerance_);
+        here_.converged =
+            model.minimise(cost_noise, x) && below(model.promise(x), cost_noise + tolerance_);
         return false;
     }
 

@@ -8,10 +8,10 @@
 namespace sweep::control {
 namespace {
 
-std::unique_ptr<Propagator> checked_propagator(const arma::cx_mat& dynamics) {
+std::unique_ptr<Propagator> checked_propagator(const arma::cx_mat& dynamics, arma::uword hidden) {
     const arma::uword states = std::max<arma::uword>(dynamics.n_rows, 1);
     require("A", dynamics, states, states);
-    return make_propagator(dynamics);
+    return make_propagator(dynamics, hidden);
 }
 
 }  // namespace
@@ -40,21 +40,24 @@ Growth GrowthAnalyser::worst_case(const arma::cx_mat& state_gain) const {
     return Response(*this, state_gain).worst_case();
 }
 
-Response::Response(const arma::cx_mat& dynamics) : propagator_(checked_propagator(dynamics)) {}
+Response::Response(const arma::cx_mat& dynamics, arma::uword hidden)
+    : propagator_(checked_propagator(dynamics, hidden)) {}
 
-Response::Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain) {
+Response::Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain,
+                   arma::uword hidden) {
     const arma::cx_mat& A = plant.data_->dynamics;
     const arma::cx_mat& B = plant.data_->inputs;
     require("the gain", state_gain, B.n_cols, A.n_rows);
     if (plant.data_->modes) {
-        propagator_ =
-            modal_propagator(linalg::updated_modes(*plant.data_->modes, B, state_gain),
-                             [&](const arma::cx_mat& x) -> arma::cx_mat {
-                                 return linalg::leading_product(A, x) + B * (state_gain * x);
-                             });
+        propagator_ = modal_propagator(
+            linalg::updated_modes(*plant.data_->modes, B, state_gain),
+            [&](const arma::cx_mat& x) -> arma::cx_mat {
+                return linalg::leading_product(A, x) + B * (state_gain * x);
+            },
+            hidden);
     }
     if (!propagator_) {
-        propagator_ = checked_propagator(A + B * state_gain);
+        propagator_ = checked_propagator(A + B * state_gain, hidden);
     }
 }
 
@@ -73,20 +76,28 @@ arma::cx_vec Response::advance(const arma::cx_vec& initial, double time) {
     return state;
 }
 
-arma::vec growth_curve(const arma::cx_mat& dynamics, const arma::vec& times) {
-    const std::unique_ptr<Propagator> propagator = checked_propagator(dynamics);
-    arma::vec curve(times.n_elem);
+arma::vec Response::curve(const arma::vec& times) {
+    arma::vec energies(times.n_elem);
     linalg::TopSingular top;
     for (arma::uword k = 0; k < times.n_elem; ++k) {
-        top = top_singular_at(*propagator, times(k), top.right);
-        curve(k) = times(k) == 0 ? 1 : top.square;
+        top = top_singular_at(*propagator_, times(k), top.right);
+        energies(k) = times(k) == 0 ? 1 : top.square;
     }
-    return curve;
+    return energies;
+}
+
+arma::cx_vec Response::optimal_at(double time) {
+    arma::cx_vec state = top_singular_at(*propagator_, time, {}).right;
+    propagator_->hide(state);
+    return state * std::polar(1.0, -std::arg(state(arma::abs(state).index_max())));
+}
+
+arma::vec growth_curve(const arma::cx_mat& dynamics, const arma::vec& times) {
+    return Response(dynamics).curve(times);
 }
 
 arma::cx_vec optimal_perturbation(const arma::cx_mat& dynamics, double time) {
-    const arma::cx_vec state = top_singular_at(*checked_propagator(dynamics), time, {}).right;
-    return state * std::polar(1.0, -std::arg(state(arma::abs(state).index_max())));
+    return Response(dynamics).optimal_at(time);
 }
 
 arma::cx_mat free_response(const arma::cx_mat& dynamics, const arma::cx_vec& initial,

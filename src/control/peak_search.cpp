@@ -33,6 +33,8 @@ constexpr double smooth_bend = 0.02;
 /// Enough for thousands of beats of a lightly damped loop.
 constexpr std::size_t max_samples = 20000;
 constexpr std::size_t max_rungs = 50;
+/// Hidden states are taken to be spent when the slowest mode has decayed by this exponent.
+constexpr double spent = 10;
 
 linalg::TopSingular lanczos(Propagator& propagator, const arma::cx_vec& guess,
                             const arma::cx_vec& noise, double gap,
@@ -111,7 +113,9 @@ class PeakSearch {
     }
 
     /// Once |P(T)| < 1, every later P is a power of P(T) times an earlier one, and so smaller.
+    /// But hidden states may hand energy back.
     bool climb_ladder() {
+        const double rate = arma::real(propagator_.eigenvalues).max();
         double time = std::ldexp(1.0, -1 - std::ilogb(arma::abs(propagator_.eigenvalues).max()));
         const auto rough = [](double square, double upper) {
             return upper <= rough_factor * square;
@@ -123,7 +127,8 @@ class PeakSearch {
         }
         for (; samples_.size() < max_rungs; time *= 4) {
             Sample& sample = add_sample(std::min(time, options_.to), samples_.back(), rough);
-            if (time >= options_.to || sample.upper < 1 ||
+            const bool is_spent = propagator_.hidden == 0 || rate * time < -spent;
+            if (time >= options_.to || (sample.upper < 1 && is_spent) ||
                 propagator_.bound_from(time) < best_->norm) {
                 return true;
             }

@@ -36,9 +36,9 @@ arma::cx_double exponential(arma::cx_double z) { return std::polar(std::exp(z.re
 
 class ModalPropagator final : public Propagator {
   public:
-    explicit ModalPropagator(linalg::Modes modes)
-        : Propagator(modes.values),
-          modes_(std::move(modes)),
+    ModalPropagator(linalg::Modes modes, arma::uword hidden_states)
+        : Propagator(modes.values, hidden_states),
+          modes_(without_hidden(std::move(modes))),
           log_sizes_(arma::log(modes_.conditions)),
           probes_(modes_.left.t() * probes(eigenvalues.n_elem)) {}
 
@@ -95,6 +95,15 @@ class ModalPropagator final : public Propagator {
     /// A mode that adds less than e^-22 = 3e-10 of the slowest one is left out.
     static constexpr double negligible = -22;
 
+    [[nodiscard]] linalg::Modes without_hidden(linalg::Modes modes) const {
+        if (hidden == 0) {
+            return modes;
+        }
+        hide(modes.right);
+        hide(modes.left);
+        return {std::move(modes.values), std::move(modes.right), std::move(modes.left)};
+    }
+
     [[nodiscard]] bool matters(arma::uword k, double time) const {
         return log_sizes_[k] + (eigenvalues[k].real() - eigenvalues[0].real()) * time > negligible;
     }
@@ -123,21 +132,23 @@ class ModalPropagator final : public Propagator {
 
 class DensePropagator final : public Propagator {
   public:
-    DensePropagator(const arma::cx_mat& dynamics, arma::cx_vec values)
-        : Propagator(std::move(values)), exponential_(dynamics), probes_(probes(dynamics.n_rows)) {}
+    DensePropagator(const arma::cx_mat& dynamics, arma::cx_vec values, arma::uword hidden_states)
+        : Propagator(std::move(values), hidden_states),
+          exponential_(dynamics),
+          probes_(shown(probes(dynamics.n_rows))) {}
 
     void set_time(double time) override { time_ = time; }
 
     void apply(const arma::cx_vec& in, arma::cx_vec& out) override {
-        out = exponential_.apply(time_, in);
+        out = shown(exponential_.apply(time_, shown(in)));
     }
 
     void apply_adjoint(const arma::cx_vec& in, arma::cx_vec& out) override {
-        out = exponential_.apply_adjoint(time_, in);
+        out = shown(exponential_.apply_adjoint(time_, shown(in)));
     }
 
     arma::cx_vec rate(const arma::cx_vec& in) override {
-        return exponential_.apply(time_, exponential_.dynamics() * in);
+        return shown(exponential_.apply(time_, exponential_.dynamics() * shown(in)));
     }
 
     double bend(double from, double to, double frequency) override {
@@ -152,12 +163,17 @@ class DensePropagator final : public Propagator {
                 Chord::gap<arma::cx_vec>(k, first.col(k), after(Chord::stops[k], first.col(k)),
                                          after(Chord::ticks, first.col(k)));
         }
-        return arma::norm(gaps, "fro");
+        return arma::norm(shown(gaps), "fro");
     }
 
     [[nodiscard]] double bound_from(double /*time*/) const override { return arma::datum::inf; }
 
   private:
+    [[nodiscard]] arma::cx_mat shown(arma::cx_mat states) const {
+        hide(states);
+        return states;
+    }
+
     linalg::Exponential exponential_;
     arma::cx_mat probes_;
     double time_ = 0;
@@ -165,24 +181,26 @@ class DensePropagator final : public Propagator {
 
 }  // namespace
 
-std::unique_ptr<Propagator> modal_propagator(linalg::Modes modes, const Multiply& multiply) {
+std::unique_ptr<Propagator> modal_propagator(linalg::Modes modes, const Multiply& multiply,
+                                             arma::uword hidden) {
     const double error = linalg::resolvent_error(modes, multiply);
     if (!(error <= modal_tolerance)) {
         return nullptr;
     }
-    return std::make_unique<ModalPropagator>(std::move(modes));
+    return std::make_unique<ModalPropagator>(std::move(modes), hidden);
 }
 
-std::unique_ptr<Propagator> dense_propagator(const arma::cx_mat& dynamics,
-                                             arma::cx_vec eigenvalues) {
-    return std::make_unique<DensePropagator>(dynamics, std::move(eigenvalues));
+std::unique_ptr<Propagator> dense_propagator(const arma::cx_mat& dynamics, arma::cx_vec eigenvalues,
+                                             arma::uword hidden) {
+    return std::make_unique<DensePropagator>(dynamics, std::move(eigenvalues), hidden);
 }
 
-std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics) {
+std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics, arma::uword hidden) {
     const linalg::Schur form = linalg::schur_form(dynamics);
     std::unique_ptr<Propagator> modal = modal_propagator(
-        linalg::modes(form), [&](const arma::cx_mat& x) -> arma::cx_mat { return dynamics * x; });
-    return modal ? std::move(modal) : dense_propagator(dynamics, form.triangular.diag());
+        linalg::modes(form), [&](const arma::cx_mat& x) -> arma::cx_mat { return dynamics * x; },
+        hidden);
+    return modal ? std::move(modal) : dense_propagator(dynamics, form.triangular.diag(), hidden);
 }
 
 }  // namespace sweep::control

@@ -9,10 +9,12 @@
 
 namespace sweep::control {
 
-/// P(t) = exp(A t), as an operator at the time last set.
+/// P(t) = exp(A t), as an operator at the time last set. The rows and columns of the last `hidden`
+/// states are set to zero.
 class Propagator : public linalg::Operator {
   public:
-    explicit Propagator(arma::cx_vec values) : eigenvalues(std::move(values)) {}
+    Propagator(arma::cx_vec values, arma::uword hidden_states)
+        : eigenvalues(std::move(values)), hidden(hidden_states) {}
 
     virtual void set_time(double time) = 0;
 
@@ -27,20 +29,30 @@ class Propagator : public linalg::Operator {
     /// A bound on |P| at this time and all later ones; +inf if none is known.
     [[nodiscard]] virtual double bound_from(double time) const = 0;
 
+    void hide(arma::cx_mat& states) const {
+        if (hidden > 0) {
+            states.tail_rows(hidden).zeros();
+        }
+    }
+
     arma::cx_vec eigenvalues;
+    arma::uword hidden;
 };
 
 using Multiply = std::function<arma::cx_mat(const arma::cx_mat&)>;
 
 /// By the modes, which cost O(n^2) for any time. Null if they fail their check against `multiply`.
 [[nodiscard]] std::unique_ptr<Propagator> modal_propagator(linalg::Modes modes,
-                                                           const Multiply& multiply);
+                                                           const Multiply& multiply,
+                                                           arma::uword hidden = 0);
 
 /// By scaling and squaring, which is slower but needs no eigenvectors.
 [[nodiscard]] std::unique_ptr<Propagator> dense_propagator(const arma::cx_mat& dynamics,
-                                                           arma::cx_vec eigenvalues);
+                                                           arma::cx_vec eigenvalues,
+                                                           arma::uword hidden = 0);
 
 /// The first of the two that is accurate.
-[[nodiscard]] std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics);
+[[nodiscard]] std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics,
+                                                          arma::uword hidden = 0);
 
 }  // namespace sweep::control

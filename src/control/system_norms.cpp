@@ -1,10 +1,9 @@
-#include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <utility>
 
 #include "checks.hpp"
 #include "frequency_axis.hpp"
+#include "golden_section.hpp"
 #include "sweep/control/balancing.hpp"
 #include "sweep/linalg/lyapunov.hpp"
 
@@ -13,10 +12,6 @@ namespace {
 
 /// Of the quadrature: about eight digits.
 constexpr double convergence = 3;
-/// Between nodes that resolve the poles, the gain rises by far less than this factor.
-constexpr double candidate_peak = 0.8;
-/// Each step narrows a bracket by 0.62, and the gain is flat to second order at its peak.
-constexpr int golden_steps = 20;
 
 /// The transfer function of the whole system less that of its first states. The difference is taken
 /// at each frequency: Gramians of the error system would lose half of the digits.
@@ -56,23 +51,6 @@ class TruncationError {
     arma::cx_mat outputs_;
 };
 
-/// Golden-section search: Kiefer 1953, Proc. Amer. Math. Soc. 4.
-double golden_peak(const TruncationError& error, double from, double to) {
-    constexpr double ratio = std::numbers::phi - 1;
-    double inner = from + ratio * (to - from);
-    double best = error.squares(inner).max();
-    for (int step = 0; step < golden_steps; ++step) {
-        const double trial = from + ratio * (inner - from);
-        if (const double value = error.squares(trial).max(); value > best) {
-            to = std::exchange(inner, trial);
-            best = value;
-        } else {
-            from = std::exchange(to, trial);
-        }
-    }
-    return best;
-}
-
 }  // namespace
 
 // Our own way to both norms: one quadrature over frequency, whose highest nodes are then refined.
@@ -91,12 +69,8 @@ SystemNorms truncation_error(const Balancing& balancing, arma::uword order) {
         sums(k) = arma::accu(squares);
         tops(k) = squares.max();
     }
-    double peak = tops.max();
-    for (arma::uword k = 1; k + 1 < tops.n_elem; ++k) {
-        if (tops(k) > candidate_peak * peak && tops(k) >= std::max(tops(k - 1), tops(k + 1))) {
-            peak = std::max(peak, golden_peak(error, frequencies(k - 1), frequencies(k + 1)));
-        }
-    }
+    const double peak =
+        refined_maximum([&](double at) { return error.squares(at).max(); }, frequencies, tops);
     return {.h2 = std::sqrt(arma::dot(axis.weights(panels), sums) / (2 * std::numbers::pi)),
             .h_infinity = std::sqrt(peak)};
 }

@@ -1,3 +1,5 @@
-sweep_test(control SOURCES balancing_test.cpp growth_test.cpp output_feedback_test.cpp
-  LIBRARIES sweep::control)
+sweep_test(control SOURCES balancing_test.cpp growth_test.cpp margins_test.cpp output_feedback_test.cpp
+  tuning_test.cpp LIBRARIES sweep::control)
 sweep_test_narrow_vectors(control)
+set_property(TEST control_2_lanes control_4_lanes APPEND PROPERTY
+  ENVIRONMENT "GTEST_FILTER=-Margins*:Tuning*")

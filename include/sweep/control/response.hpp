@@ -25,12 +25,12 @@ struct PeakOptions {
 };
 
 /// exp(A t) for one loop, factored once for many questions. Copies are cheap, but share their work
-/// space.
+/// space. The last `hidden` states start at rest and have no energy, and are zero in every result.
 class Response {
   public:
-    explicit Response(const arma::cx_mat& dynamics);
+    explicit Response(const arma::cx_mat& dynamics, arma::uword hidden = 0);
     /// Of A + B state_gain.
-    Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain);
+    Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain, arma::uword hidden = 0);
 
     [[nodiscard]] const arma::cx_vec& eigenvalues() const;
 
@@ -39,6 +39,10 @@ class Response {
 
     /// Times after the growth has fallen below 1 are passed over, as they hold no global maximum.
     [[nodiscard]] Peak peak(const PeakOptions& options);
+
+    /// As growth_curve and optimal_perturbation.
+    [[nodiscard]] arma::vec curve(const arma::vec& times);
+    [[nodiscard]] arma::cx_vec optimal_at(double time);
 
     /// exp(A time) initial.
     [[nodiscard]] arma::cx_vec advance(const arma::cx_vec& initial, double time);

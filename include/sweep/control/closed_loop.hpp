@@ -1,0 +1,70 @@
+#pragma once
+
+#include <vector>
+
+#include "sweep/control/balancing.hpp"
+#include "sweep/control/response.hpp"
+
+// Loops whose controller has states of its own, or a delay. This header is not installed.
+
+namespace sweep::control {
+
+/// dz/dt = A_c z + B_c y(t - delay),  u = C_c z + D_c y(t - delay), with y = 0 before t = 0.
+/// The states z start at rest and have no energy. A static gain has none.
+struct ControlLaw {
+    arma::cx_mat gain;  // [[D_c, C_c], [B_c, A_c]]
+    double delay = 0;
+
+    /// Whether it is a static gain without delay, on a plant with so many inputs.
+    [[nodiscard]] bool is_plain(arma::uword inputs) const {
+        return delay == 0 && gain.n_rows == inputs;
+    }
+};
+
+/// The system on which the gain of such a law is a static one. After its own states come those of a
+/// Pade model of the delay, and then z. The inputs gain dz/dt, and the outputs z.
+[[nodiscard]] System augmented(System plant, arma::uword order, double delay = 0,
+                               int pade_order = 0);
+
+/// The same for a law, whose order follows from the rows of its gain.
+[[nodiscard]] System augmented(const System& plant, const ControlLaw& law, int pade_order = 0);
+
+/// Which delays leave a loop stable, by the exact exp(-s delay).
+class DelayStability {
+  public:
+    DelayStability(const System& plant, const arma::cx_mat& gain);
+
+    /// The least further delay that makes the loop unstable: 0 if it is already, +inf if none does.
+    [[nodiscard]] double margin(double delay = 0) const;
+
+    /// The highest frequency at which any delay puts a root on the imaginary axis, or 0.
+    [[nodiscard]] double fastest_crossing() const;
+
+  private:
+    /// A root crosses the axis at this delay, and again after each period of its frequency.
+    struct Crossing {
+        double frequency;  // in size
+        double delay;
+        int direction;  // 1 into the right half-plane, or -1 out of it
+    };
+
+    double unstable_roots_ = 0;  // without delay; +inf if one is on the axis
+    std::vector<Crossing> crossings_;
+};
+
+struct LoopGrowth : Growth {
+    int pade_order = 0;  // at which the growth has settled; 0 without delay
+};
+
+/// The worst-case growth of the plant's states, from a controller at rest. With a delay it is good
+/// to 0.1% or else NaN, and the growth rate of an unstable loop is NaN.
+[[nodiscard]] LoopGrowth loop_growth(const System& plant, const ControlLaw& law,
+                                     double tolerance = PeakOptions{}.tolerance);
+
+/// The same with that rate, for a loop that its delay makes unstable. It may still be NaN.
+[[nodiscard]] LoopGrowth unstable_growth(const System& plant, const ControlLaw& law);
+
+/// The loop on a Pade model of this order, with the states that follow the plant's hidden.
+[[nodiscard]] Response respond(const System& plant, const ControlLaw& law, int pade_order);
+
+}  // namespace sweep::control

@@ -1,0 +1,72 @@
+#include "first_delays.hpp"
+
+#include <cmath>
+#include <vector>
+
+#include "sweep/linalg/exponential.hpp"
+#include "sweep/linalg/random.hpp"
+#include "sweep/linalg/singular.hpp"
+
+namespace sweep::control {
+namespace {
+
+struct DenseOperator final : linalg::Operator {
+    void apply(const arma::cx_vec& in, arma::cx_vec& out) override { out = matrix * in; }
+    void apply_adjoint(const arma::cx_vec& in, arma::cx_vec& out) override {
+        out = matrix.t() * in;
+    }
+
+    arma::cx_mat matrix;
+};
+
+/// From the states and the inputs, which are held, to the states after the step and the mean of
+/// the command during it. A mean is right even where a sensor's reading has a spike.
+arma::cx_mat held_step(const System& plant, const arma::cx_mat& gain, double step) {
+    const System whole = augmented(plant, {gain});
+    const arma::uword states = whole.dynamics.n_rows;
+    const arma::uword inputs = plant.inputs.n_cols;
+    arma::cx_mat undelayed = gain * whole.outputs;
+    const arma::cx_mat command = undelayed.head_rows(inputs);
+    undelayed.head_rows(inputs).zeros();
+    // Its states are the loop's, the integral of the command, and the held inputs.
+    arma::cx_mat M = arma::join_cols(whole.dynamics + whole.inputs * undelayed, command);
+    M.resize(states + 2 * inputs, states + 2 * inputs);
+    M(0, states + inputs, arma::size(plant.inputs)) = plant.inputs;
+    arma::cx_mat starts(arma::size(M), arma::fill::eye);
+    starts.shed_cols(states, states + inputs - 1);
+    arma::cx_mat map = linalg::Exponential(M).apply(step, starts).head_rows(states + inputs);
+    map.tail_rows(inputs) /= step;
+    return map;
+}
+
+}  // namespace
+
+Growth marched_peak(const System& plant, const ControlLaw& law, int delays, int steps) {
+    constexpr double accuracy = 1e-5;
+    const arma::uword states = plant.dynamics.n_rows;
+    const arma::uword inputs = plant.inputs.n_cols;
+    const arma::cx_mat map = held_step(plant, law.gain, law.delay / steps);
+    arma::cx_mat now(map.n_rows, states, arma::fill::eye);
+    std::vector on_the_way(steps, arma::cx_mat(inputs, states, arma::fill::zeros));
+
+    const arma::cx_vec noise = arma::normalise(linalg::seeded_matrix(states, 1, 3));
+    const double overlap = 0.01 / std::sqrt(states);
+    DenseOperator propagator;
+    Growth peak;
+    for (int step = 0; step < delays * steps; ++step) {
+        now.tail_rows(inputs) = on_the_way[step % steps];
+        now = map * now;
+        on_the_way[step % steps] = now.tail_rows(inputs);
+        propagator.matrix = now.head_rows(states);
+        const auto enough = [&](double square, double upper) {
+            return upper <= std::max(peak.energy, (1 + accuracy) * square);
+        };
+        const double energy = linalg::top_singular(propagator, noise, overlap, enough).square;
+        if (energy > peak.energy) {
+            peak = {energy, law.delay * (step + 1) / steps};
+        }
+    }
+    return peak;
+}
+
+}  // namespace sweep::control

@@ -1,0 +1,101 @@
+#include "sweep/control/margins.hpp"
+
+#include <cmath>
+
+#include "golden_section.hpp"
+#include "sweep/linalg/singular.hpp"
+#include "transfer.hpp"
+
+namespace sweep::control {
+namespace {
+
+/// The norm is flat in the scales at their best, so it is far more accurate than they are.
+constexpr double scale_tolerance = 1e-5;
+constexpr int most_sweeps = 200;
+
+/// Improves the squares of D so that D T D^-1 has rows and columns of equal norms.
+/// Osborne 1960, J. ACM 7.
+void balance_scales(const arma::cx_mat& T, arma::vec& scales) {
+    arma::mat squares = arma::square(arma::abs(T));
+    // A sensor that feeds nothing back would otherwise get a scale of 0.
+    squares += 1e-30 * squares.max() + std::numeric_limits<double>::min();
+    squares.diag().zeros();
+    const arma::mat transposed = squares.t();
+    arma::vec inverses = 1 / scales;
+    double change = scales.n_elem > 1 ? 1 : 0;
+    for (int sweep = 0; sweep < most_sweeps && change > scale_tolerance; ++sweep) {
+        change = 0;
+        for (arma::uword k = 0; k < scales.n_elem; ++k) {
+            scales(k) = std::sqrt(arma::dot(squares.col(k), scales) /
+                                  arma::dot(transposed.col(k), inverses));
+            change = std::max(change, std::abs(scales(k) * inverses(k) - 1));
+            inverses(k) = 1 / scales(k);
+        }
+    }
+}
+
+/// T is `transfer` times `from_sensors`, which keeps its low rank.
+double calibration_margin(const Transfer& transfer, const arma::cx_mat& from_sensors) {
+    arma::vec scales(from_sensors.n_cols, arma::fill::ones);
+    const auto square_norm = [&](double frequency) {
+        const arma::cx_mat to_sensors = transfer.at(frequency);
+        balance_scales(to_sensors * from_sensors, scales);
+        const arma::cx_mat left = to_sensors.t() * linalg::scale_rows(scales, to_sensors);
+        const arma::cx_mat right = from_sensors * linalg::scale_rows(1 / scales, from_sensors.t());
+        return arma::abs(arma::eig_gen(arma::cx_mat(left * right))).max();
+    };
+    const arma::vec nodes = transfer.frequencies();
+    arma::vec values = nodes;
+    values.transform(square_norm);
+    return 1 / std::sqrt(refined_maximum(square_norm, nodes, values));
+}
+
+double growth_with_a_sensor_lost(const System& plant, const ControlLaw& law) {
+    const System whole = augmented(plant, {law.gain});
+    const GrowthAnalyser analyser({whole.dynamics, whole.inputs});
+    double worst = 0;
+    bool is_known = true;
+    for (arma::uword lost = 0; lost < plant.outputs.n_rows && std::isfinite(worst); ++lost) {
+        ControlLaw rest = law;
+        rest.gain.col(lost).zeros();
+        const arma::uword order = whole.inputs.n_cols - plant.inputs.n_cols;
+        const Growth growth =
+            law.delay > 0
+                ? Growth(loop_growth(plant, rest))
+                : Growth(Response(analyser, rest.gain * whole.outputs, order).worst_case());
+        is_known = is_known && growth.converged && !std::isnan(growth.energy);
+        worst = std::fmax(worst, growth.energy);
+    }
+    return is_known || std::isinf(worst) ? worst : arma::datum::nan;
+}
+
+}  // namespace
+
+Margins margins(const System& plant, const ControlLaw& law) {
+    Margins result{.delay = DelayStability(plant, law.gain).margin(law.delay)};
+    if (result.delay == 0) {
+        return result;
+    }
+    result.sensor_lost = growth_with_a_sensor_lost(plant, law);
+    // The margins rest on higher frequencies than the growth does.
+    const int pade_order = law.delay > 0 ? 2 * loop_growth(plant, law).pade_order : 0;
+    if (law.delay > 0 && pade_order == 0) {
+        result.calibration = result.noise_energy = arma::datum::nan;
+        return result;
+    }
+    const System whole = augmented(plant, law, pade_order);
+    const arma::cx_mat from_sensors = law.gain.head_cols(plant.outputs.n_rows);
+    const Transfer transfer({whole.dynamics + whole.inputs * (law.gain * whole.outputs),
+                             whole.inputs, whole.outputs.head_rows(plant.outputs.n_rows)});
+    result.calibration = calibration_margin(transfer, from_sensors);
+
+    const arma::cx_mat noise = transfer.inputs * from_sensors;
+    const arma::cx_mat states = transfer.form.unitary.head_rows(plant.dynamics.n_rows);
+    result.noise_energy =
+        arma::cdot(states, states * linalg::solve_triangular_lyapunov(transfer.form.triangular,
+                                                                      noise * noise.t()))
+            .real();
+    return result;
+}
+
+}  // namespace sweep::control

@@ -1,0 +1,247 @@
+#include "merit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sweep/linalg/lyapunov.hpp"
+#include "sweep/linalg/random.hpp"
+
+namespace sweep::control {
+namespace {
+
+/// The loop is kept stable at this many times the delay: a little more than is promised, for the
+/// errors of the Pade model and of the plant.
+constexpr double guarded_delay = 1.02 * delay_safety;
+constexpr int first_pade_order = 4;
+/// A mode that decays at half the least rate adds this to the merit.
+constexpr double barrier_strength = 0.003;
+/// Of the modes. It is enough for a descent, whose result is then measured properly.
+constexpr double modes_tolerance = 1e-5;
+/// A peak that is this much above the samples, relatively, was missed.
+constexpr double missed_peak = 1e-3;
+
+/// The gradient that goes with the weights of a ModalTerm.
+arma::cx_mat gradient_of(const System& whole, const linalg::Modes& modes,
+                         const arma::cx_mat& weights) {
+    return ((whole.outputs * modes.right) * weights.st() * (modes.left.t() * whole.inputs)).t();
+}
+
+/// The same for the sum of slopes_k Re(eigenvalue_k) over the first modes.
+arma::cx_mat gradient_of_rates(const System& whole, const linalg::Modes& modes,
+                               const arma::vec& slopes) {
+    return whole.inputs.t() * modes.left.head_cols(slopes.n_elem) * arma::diagmat(slopes) *
+           (whole.outputs * modes.right.head_cols(slopes.n_elem)).t();
+}
+
+/// The sum of (least / decay - 1)^2 over the modes that decay more slowly than that.
+Slope barrier(const System& whole, const linalg::Modes& modes, double least) {
+    const arma::vec all = -arma::real(modes.values);
+    const arma::vec decays =
+        arma::clamp(all.head(std::max<arma::uword>(arma::accu(all < least), 1)), 0, least);
+    const arma::vec excess = least / decays - 1;
+    return {barrier_strength * arma::dot(excess, excess),
+            gradient_of_rates(whole, modes,
+                              2 * barrier_strength * least * excess / arma::square(decays))};
+}
+
+}  // namespace
+
+// With H and S as in DenseLoop, the gradient is 2 (B* S + R K) H C*.
+Slope cost_slope(const System& whole, const Plant& plant, double weight, const arma::cx_mat& gain) {
+    const arma::cx_mat K = gain * whole.outputs;
+    const linalg::Schur form = linalg::schur_form(whole.dynamics + whole.inputs * K);
+    if (!linalg::is_stable(form.triangular.diag())) {
+        return {arma::datum::inf};
+    }
+    const arma::uword states = plant.dynamics.n_rows;
+    arma::cx_mat energy(arma::size(whole.dynamics), arma::fill::zeros);
+    energy(0, 0, arma::size(states, states)).eye();
+    arma::cx_mat initial = energy;
+    if (!plant.covariance.is_empty()) {
+        initial(0, 0, arma::size(states, states)) = plant.covariance;
+    }
+    arma::cx_mat effort(arma::size(K), arma::fill::zeros);
+    effort.head_rows(plant.inputs.n_cols) = weight * K.head_rows(plant.inputs.n_cols);
+    const arma::cx_mat H = linalg::solve_lyapunov(form, initial);
+    const arma::cx_mat S = linalg::solve_lyapunov(linalg::adjoint(form), energy + K.t() * effort);
+    return {arma::cdot(initial, S).real(),
+            2 * (whole.inputs.t() * S + effort) * H * whole.outputs.t()};
+}
+
+Merit::Merit(const std::vector<SensedPlant>& plants, const TuningGoal& goal, Yardsticks yardsticks)
+    : plants_(&plants), goal_(goal), yardsticks_(std::move(yardsticks)) {
+    for (std::size_t plant = 0; plant < plants.size(); ++plant) {
+        // A trial fails most often at the longest delay, so that comes first.
+        const bool is_scored = plants[plant].is_scored;
+        loop_at(plant, guarded_delay * goal.delay, is_scored && goal.delay == 0, first_pade_order);
+        if (is_scored) {
+            loop_at(plant, goal.delay, true, first_pade_order);
+        }
+        loop_at(plant, 0, is_scored, first_pade_order);
+    }
+}
+
+Merit::Loop& Merit::loop_at(std::size_t plant, double delay, bool is_scored, int pade_order) {
+    const System system = (*plants_)[plant].system();
+    auto loop = std::ranges::find_if(
+        loops_, [&](const Loop& known) { return known.plant == plant && known.delay == delay; });
+    if (loop == loops_.end()) {
+        loop = loops_.insert(loop,
+                             {plant, delay, is_scored, {system.dynamics.n_rows, yardsticks_.time}});
+    }
+    if (loop->pade_order < pade_order) {
+        loop->pade_order = pade_order;
+        loop->whole = augmented(system, goal_.order, delay, pade_order);
+        if (loop->whole.inputs.n_cols <= 2) {
+            loop->open = linalg::modes(linalg::schur_form(loop->whole.dynamics));
+        }
+    }
+    return *loop;
+}
+
+// A defective loop has no modes, but those of one nearby serve: Davies 2007, SIAM J. Matrix Anal.
+// Appl. 29.
+std::optional<linalg::Modes> Merit::modes_of(const Loop& loop, const arma::cx_mat& gain) const {
+    const arma::cx_mat K = gain * loop.whole.outputs;
+    const arma::cx_mat closed = loop.whole.dynamics + loop.whole.inputs * K;
+    const auto is_usable = [&](const linalg::Modes& modes, double tolerance) {
+        return linalg::resolvent_error(modes, [&](const arma::cx_mat& x) -> arma::cx_mat {
+                   return closed * x;
+               }) < tolerance;
+    };
+    if (!closed.is_finite()) {
+        return std::nullopt;
+    }
+    if (loop.open && loop.open->left.is_finite()) {
+        linalg::Modes modes = linalg::updated_modes(*loop.open, loop.whole.inputs, K);
+        if (is_usable(modes, modes_tolerance)) {
+            return modes;
+        }
+    }
+    for (const double distance : {0.0, 1e-7, 1e-5}) {
+        linalg::Modes modes = linalg::modes(linalg::schur_form(
+            distance == 0 ? closed
+                          : arma::cx_mat(closed + distance / yardsticks_.time *
+                                                      linalg::seeded_matrix(closed.n_rows,
+                                                                            closed.n_rows, 1))));
+        if (is_usable(modes, modes_tolerance + 1e3 * distance)) {
+            return modes;
+        }
+    }
+    return std::nullopt;
+}
+
+Slope Merit::evaluate(const arma::cx_mat& gain, double sharpness) {
+    const double power = goal_.minimises_growth ? sharpness : 1;
+    Slope total{0, arma::cx_mat(arma::size(gain), arma::fill::zeros)};
+    std::vector<Slope> scores;
+    for (Loop& loop : loops_) {
+        if (loop.is_scored && !goal_.minimises_growth) {
+            const Slope cost =
+                cost_slope(loop.whole, (*plants_)[loop.plant].plant, goal_.weight, gain);
+            if (!std::isfinite(cost.value)) {
+                return {arma::datum::inf};
+            }
+            scores.push_back({std::log(cost.value / yardsticks_.targets[loop.plant]),
+                              cost.gradient / cost.value});
+            continue;
+        }
+        const std::optional<linalg::Modes> modes = modes_of(loop, gain);
+        if (!modes || !linalg::is_stable(modes->values)) {
+            return {arma::datum::inf};
+        }
+        const Slope slow =
+            barrier(loop.whole, *modes, yardsticks_.least_decay * last_sharpness / sharpness);
+        total.value += slow.value;
+        total.gradient += slow.gradient;
+        if (loop.is_scored) {
+            const ModalTerm growth = loop.growth.soft_maximum(*modes, sharpness);
+            if (!std::isfinite(growth.value)) {
+                return {arma::datum::inf};
+            }
+            scores.push_back({growth.value - std::log(yardsticks_.targets[loop.plant]),
+                              gradient_of(loop.whole, *modes, growth.weights)});
+        }
+    }
+    const double worst = std::ranges::max(scores, {}, &Slope::value).value;
+    double sum = 0;
+    for (const Slope& score : scores) {
+        sum += std::exp(power * (score.value - worst));
+    }
+    total.value += worst + std::log(sum) / power;
+    for (const Slope& score : scores) {
+        total.gradient += std::exp(power * (score.value - worst)) / sum * score.gradient;
+    }
+    return total;
+}
+
+Slope Merit::growth_rate(const arma::cx_mat& gain) {
+    Slope worst{-arma::datum::inf};
+    for (const Loop& loop : loops_) {
+        const std::optional<linalg::Modes> modes = modes_of(loop, gain);
+        if (!modes) {
+            return {arma::datum::inf};
+        }
+        if (const double rate = modes->values(0).real() / yardsticks_.least_decay;
+            rate > worst.value) {
+            worst = {rate, gradient_of_rates(loop.whole, *modes, {1 / yardsticks_.least_decay})};
+        }
+    }
+    return worst;
+}
+
+bool Merit::review_growth(std::size_t plant, const arma::cx_mat& gain, double& worst) {
+    double sampled = 0;
+    for (const Loop& loop : loops_) {
+        if (loop.is_scored) {
+            sampled = std::max(sampled, loop.growth.largest() / yardsticks_.targets[loop.plant]);
+        }
+    }
+    bool was_complete = true;
+    for (int third = 0; third <= (goal_.delay > 0 ? 3 : 0); ++third) {
+        const double delay = third == 3 ? goal_.delay : goal_.delay * third / 3;
+        const LoopGrowth growth =
+            loop_growth((*plants_)[plant].system(), {gain, delay}, missed_peak / 10);
+        const double ratio = growth.energy / yardsticks_.targets[plant];
+        worst = std::isnan(ratio) ? arma::datum::inf : std::max(worst, ratio);
+        if (std::isfinite(ratio) && ratio > (1 + missed_peak) * sampled) {
+            // The order below the one that settled was good enough.
+            Loop& loop =
+                loop_at(plant, delay, true, std::max(2 * growth.pade_order / 3, first_pade_order));
+            // A Pade model blurs a peak at the very end of the delay, and no time mends that.
+            was_complete = !loop.growth.add_peak(growth.time) && was_complete;
+            if (const std::optional<linalg::Modes> modes = modes_of(loop, gain)) {
+                loop.growth.add_peaks_above(*modes, sampled * yardsticks_.targets[plant]);
+            }
+        }
+    }
+    return was_complete;
+}
+
+Merit::Review Merit::review(const arma::cx_mat& gain) {
+    const double value = evaluate(gain, last_sharpness).value;
+    if (!std::isfinite(value)) {
+        return {};
+    }
+    double worst = 0;
+    bool was_complete = true;
+    for (std::size_t plant = 0; plant < plants_->size(); ++plant) {
+        if (goal_.delay > 0) {
+            const DelayStability exact((*plants_)[plant].system(), gain);
+            if (exact.margin() < delay_safety * goal_.delay) {
+                // The Pade model was too low, or the loop is unstable only between the delays.
+                const double order =
+                    std::min(exact.fastest_crossing() * guarded_delay * goal_.delay, 30.0);
+                loop_at(plant, guarded_delay / delay_safety * exact.margin(), false,
+                        first_pade_order + static_cast<int>(order));
+                return {};
+            }
+        }
+        if (goal_.minimises_growth && (*plants_)[plant].is_scored) {
+            was_complete = review_growth(plant, gain, worst) && was_complete;
+        }
+    }
+    return {goal_.minimises_growth ? std::log(worst) : value, was_complete};
+}
+
+}  // namespace sweep::control

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+
+#include "sampled_growth.hpp"
+#include "sweep/control/tuning.hpp"
+
+namespace sweep::control {
+
+/// A function of a gain. A change E changes the value by Re trace(gradient* E).
+struct Slope {
+    double value = 0;
+    arma::cx_mat gradient{};
+};
+
+/// What a tuning takes from the LQR of its plants.
+struct Yardsticks {
+    std::vector<double> targets;  // the growth or the cost, for each plant
+    double time = 1;              // of the first plant's peak, or else of its decay
+    double least_decay = 0;       // no mode should decay more slowly
+};
+
+/// J of u = gain y on an augmented system. Its first inputs and states are those of the plant.
+[[nodiscard]] Slope cost_slope(const System& whole, const Plant& plant, double weight,
+                               const arma::cx_mat& gain);
+
+/// A smooth stand-in for a TuningGoal, on some delays and times. `review` adds those that it lacks.
+class Merit {
+  public:
+    static constexpr double last_sharpness = 512;
+
+    /// The plants must outlive it.
+    Merit(const std::vector<SensedPlant>& plants, const TuningGoal& goal, Yardsticks yardsticks);
+
+    /// The logarithm of what the goal minimises, with a barrier that keeps the modes decaying, at a
+    /// delay beyond the promised margin too. `sharpness` is as in SampledGrowth. A lower one
+    /// also widens the barrier, since a descent that meets a narrow one early sticks to it.
+    [[nodiscard]] Slope evaluate(const arma::cx_mat& gain, double sharpness);
+
+    /// The largest growth rate of all those loops, over Yardsticks::least_decay.
+    [[nodiscard]] Slope growth_rate(const arma::cx_mat& gain);
+
+    struct Review {
+        double value = arma::datum::inf;  // the logarithm; +inf if the margin is missed
+        bool was_complete = false;        // it had every delay and time that matters
+    };
+    /// Measures the gain by the exact delay, over all times.
+    Review review(const arma::cx_mat& gain);
+
+  private:
+    struct Loop {
+        std::size_t plant;
+        double delay;
+        bool is_scored;  // or only kept stable
+        SampledGrowth growth;
+        int pade_order = 0;
+        System whole{};
+        std::optional<linalg::Modes> open{};  // if the closed modes can be had by an update
+    };
+
+    Loop& loop_at(std::size_t plant, double delay, bool is_scored, int pade_order);
+    [[nodiscard]] std::optional<linalg::Modes> modes_of(const Loop& loop,
+                                                        const arma::cx_mat& gain) const;
+    [[nodiscard]] bool review_growth(std::size_t plant, const arma::cx_mat& gain, double& worst);
+
+    const std::vector<SensedPlant>* plants_;
+    TuningGoal goal_;
+    Yardsticks yardsticks_;
+    std::vector<Loop> loops_;
+};
+
+}  // namespace sweep::control

@@ -1,0 +1,54 @@
+#include "scaling.hpp"
+
+#include <algorithm>
+
+#include "sweep/linalg/lyapunov.hpp"
+
+namespace sweep::control {
+
+Scaling::Scaling(const SensedPlant& plant, const arma::cx_mat& gain, double time, bool is_real)
+    : inputs_(plant.plant.inputs.n_cols), sensors_(plant.outputs.n_rows), is_real_(is_real) {
+    const System whole = augmented(plant.system(), {gain});
+    linalg::Schur form = linalg::schur_form(whole.dynamics + whole.inputs * (gain * whole.outputs));
+    const double rate = arma::real(form.triangular.diag()).max();
+    form.triangular.diag() -= std::max({2 * rate, rate + 0.1 / time, 0.0});
+    const arma::cx_mat spread = linalg::lyapunov_factor(
+        form, arma::eye<arma::cx_mat>(whole.dynamics.n_rows, plant.plant.dynamics.n_rows));
+    const auto sizes = [](const arma::cx_mat& rows) -> arma::vec {
+        return arma::sqrt(arma::sum(arma::square(arma::abs(rows)), 1));
+    };
+    const arma::cx_mat readings = whole.outputs * spread;
+    arma::vec pushes = sizes(gain * readings);
+    // All inputs get the same share in the change of the state, and never none.
+    const arma::vec reach = sizes(plant.plant.inputs.st());
+    const double push = arma::norm(pushes.head(inputs_) % reach);
+    pushes.head(inputs_) = std::max(push, 0.01 * arma::norm(spread, "fro") / time) / reach;
+    units_ = pushes * (1 / sizes(readings)).t();
+    units_.elem(arma::find_nonfinite(units_)).zeros();  // of what reads or does nothing
+}
+
+arma::vec Scaling::pack(const arma::cx_mat& gain) const {
+    arma::mat inverses = 1 / units_;
+    inverses.replace(arma::datum::inf, 0);
+    return split(gain % inverses);
+}
+
+arma::cx_mat Scaling::unpack(const arma::vec& point) const {
+    const arma::mat parts =
+        arma::resize(arma::reshape(point, units_.n_elem, is_real_ ? 1 : 2), units_.n_elem, 2);
+    return arma::reshape(arma::cx_mat(parts.col(0), parts.col(1)), arma::size(units_)) % units_;
+}
+
+arma::vec Scaling::gains() const {
+    arma::cx_mat marks(arma::size(units_), arma::fill::zeros);
+    marks.head_rows(inputs_).fill({1, 1});
+    marks.head_cols(sensors_).fill({1, 1});
+    return split(marks);
+}
+
+arma::vec Scaling::split(const arma::cx_mat& matrix) const {
+    const arma::vec both = arma::vectorise(arma::join_rows(arma::real(matrix), arma::imag(matrix)));
+    return both.head(is_real_ ? matrix.n_elem : both.n_elem);
+}
+
+}  // namespace sweep::control
