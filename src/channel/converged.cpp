@@ -12,6 +12,7 @@
 #include <optional>
 
 #include "layered_model.hpp"
+#include "sweep/linalg/singular.hpp"
 #include "tail.hpp"
 
 namespace sweep::channel {
@@ -63,9 +64,11 @@ bool is_fast(const Wave& wave, arma::cx_double eigenvalue) {
 
 bool agree(const control::Growth& coarse, const control::Growth& fine) {
     // A loop that decays by less than the rounding error has an infinite energy too.
+    // One that its delay makes unstable has no rate.
     const bool is_clear =
-        std::abs(fine.growth_rate - coarse.growth_rate) < std::abs(fine.growth_rate) / 2 &&
-        std::isinf(fine.energy) == (fine.growth_rate > 0);
+        std::isnan(fine.growth_rate) ||
+        (std::abs(fine.growth_rate - coarse.growth_rate) < std::abs(fine.growth_rate) / 2 &&
+         std::isinf(fine.energy) == (fine.growth_rate > 0));
     return is_clear && coarse.converged && fine.converged &&
            (fine.energy == coarse.energy || std::abs(fine.energy / coarse.energy - 1) < settled);
 }
@@ -177,6 +180,21 @@ std::optional<ConvergedGrowth> join(const Wave& wave, control::Response early,
     return ConvergedGrowth{best.energy, best.time};
 }
 
+/// Splits a law into the sums that it makes of the sensors, which are returned, and a law on those.
+/// The states are scaled so that their sums have about the size of their effect on the inputs.
+arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors) {
+    const arma::uword order = law.gain.n_cols - sensors;
+    arma::vec scales(law.gain.n_rows, arma::fill::ones);
+    for (arma::uword state = 0; state < order; ++state) {
+        const double effect = arma::norm(law.gain.col(sensors + state).head(2));
+        scales(2 + state) = effect > 0 ? effect : 1;
+    }
+    const arma::cx_mat sums = linalg::scale_rows(scales, law.gain.head_cols(sensors));
+    law.gain = arma::join_rows(arma::conv_to<arma::cx_mat>::from(arma::diagmat(1 / scales).eval()),
+                               law.gain.tail_cols(order));
+    return sums;
+}
+
 }  // namespace
 
 ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid) {
@@ -193,18 +211,25 @@ struct ConvergedAnalyser::Models {
     Feedback feedback;
     std::map<Resolution, LayeredModel> by_resolution{};
 
+    control::System system(const Wave& wave, const Resolution& resolution) {
+        return by_resolution.try_emplace(resolution, wave, feedback, resolution)
+            .first->second.system(wave.reynolds);
+    }
+
+    /// Under a plain law, whose sums are the inputs.
     control::Response response(const Wave& wave, const Resolution& resolution) {
-        const LayeredModel& model =
-            by_resolution.try_emplace(resolution, wave, feedback, resolution).first->second;
-        return control::Response(model.dynamics(wave.reynolds));
+        const control::System open = system(wave, resolution);
+        return control::Response(open.dynamics + open.inputs * open.outputs);
     }
 };
 
 ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Sensor>& sensors,
-                                          const arma::cx_mat& gain, const OnGrid& on_grid) {
+                                          const control::ControlLaw& law, const OnGrid& on_grid) {
     const std::array flow{wave.flow.constant, wave.flow.linear, wave.flow.quadratic, wave.alpha,
                           wave.beta};
-    const Feedback feedback(wave, sensors, gain);
+    const bool is_plain = law.is_plain(2);
+    control::ControlLaw on_sums = law;
+    const Feedback feedback(wave, sensors, split_off_sums(on_sums, sensors.size()));
     if (!models_ || models_->flow != flow || models_->feedback != feedback) {
         models_ = std::make_shared<Models>(Models{flow, feedback});
     }
@@ -216,8 +241,8 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
         points = finer(points);
     }
     // With shear sensors a grid's error falls only as 1 / points, and at all times.
-    if (!feedback.reads_shear() && steepest == needed && points >= needed_points(wave) &&
-        points <= std::max(wave.points, most_quick_points)) {
+    if (is_plain && !feedback.reads_shear() && steepest == needed &&
+        points >= needed_points(wave) && points <= std::max(wave.points, most_quick_points)) {
         const Resolution small{Model::min_points, ladder(wave, steepest, layer_factor),
                                ladder(wave, steepest, quick_wall_factor)};
         if (const auto quick =
@@ -231,13 +256,27 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
         const double factor = layer_factor * (0.8 + 0.2 / fineness);
         const Resolution resolution{count, ladder(wave, fineness * steepest, factor),
                                     ladder(wave, fineness * steepest, layer_factor)};
-        return models_->response(wave, resolution).peak({.tolerance = peak_tolerance});
+        if (is_plain) {
+            return models_->response(wave, resolution).peak({.tolerance = peak_tolerance});
+        }
+        return control::loop_growth(models_->system(wave, resolution), on_sums, peak_tolerance);
     });
     if (steepest < needed && !std::isinf(limit.energy)) {
         return {.obstacle =
                     "the loop is too fast for double precision; raise design.control_weight"};
     }
     return limit;
+}
+
+control::System tuning_model(const Wave& wave, const std::vector<Sensor>& sensors, int level) {
+    const Feedback feedback(wave, sensors, arma::eye<arma::cx_mat>(sensors.size(), sensors.size()));
+    const double points = std::max(needed_points(wave) / 2.5, 24.0) * std::pow(1.4, level);
+    // This outpaces a loop with a rate of 10, and then one 16 times as fast at each level.
+    const double steepest = std::max(100 * (1 + wavenumber(wave)), 17 * std::sqrt(wave.reynolds)) *
+                            (feedback.reads_shear() ? 10 : 1) * std::pow(4, level);
+    const std::vector<double> layers = ladder(wave, steepest, level == 0 ? 3 : 2.4);
+    return LayeredModel(wave, feedback, {static_cast<int>(points), layers, layers})
+        .system(wave.reynolds);
 }
 
 }  // namespace sweep::channel

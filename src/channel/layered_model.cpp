@@ -67,14 +67,14 @@ struct Field {
         unit = change * arma::inv(arma::trimatu(factor));
     }
 
-    /// The rows of the two inputs. The highest derivative, the shear, is a mean over the thinnest
+    /// The rows of the readings. The highest derivative, the shear, is a mean over the thinnest
     /// layer: a Galerkin solution has that right, but not its value at a point, however many layers
     /// there are. Two such means cancel the error of first order in their thickness.
     [[nodiscard]] arma::cx_mat read(const Mesh& mesh, const Readings& readings,
                                     const std::vector<double>& steepnesses) const {
         const double thin = steepnesses.back();
         const double thick = steepnesses.end()[-2];
-        arma::cx_mat shear(mesh.nodes.n_elem, 2, arma::fill::zeros);
+        arma::cx_mat shear(mesh.nodes.n_elem, readings[0].n_cols, arma::fill::zeros);
         for (const arma::uword at : arma::find(arma::sum(arma::abs(readings.back()), 1)).eval()) {
             const auto mean = [&](double m) -> arma::vec {
                 return arma::normalise(
@@ -101,7 +101,7 @@ Field velocity_field(const Mesh& mesh, Readings readings, double k, const Resolu
     readings[0].row(0).zeros();  // The layers vanish at the walls.
     readings[0].row(top).zeros();
     // Blowing makes the same layer as the wall shear sees.
-    Readings shear(readings.size(), arma::cx_mat(arma::size(readings[0]), arma::fill::zeros));
+    Readings shear(readings.size(), arma::cx_mat(top + 1, 2, arma::fill::zeros));
     shear[2](0, 0) = shear[2](top, 1) = 1;
     const Samples thin = joined(layers(mesh, readings, k, resolution.at_sensors),
                                 layers(mesh, shear, k, resolution.at_walls));
@@ -122,35 +122,42 @@ Feedback::Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const a
     std::vector<double> heights{-1, 1};
     std::ranges::transform(sensors, std::back_inserter(heights), &Sensor::height);
     breaks = arma::unique(arma::vec(heights));
-    v.assign(3, arma::cx_mat(breaks.n_elem, 2, arma::fill::zeros));
-    eta.assign(2, v.front());
-    // A sensor's row is here its weights of v, v', v'', eta and eta'. The walls fix v' and eta.
+    // A sensor's row is here its weights of v, v', v'', eta and eta' at the breaks, then the pulls.
+    const arma::uword count = breaks.n_elem;
+    const arma::rowvec nothing(5 * count + 2, arma::fill::zeros);
     const auto weights = [&](double y, double v_weight, int v_order, double eta_weight,
                              int eta_order) {
-        const bool wall = std::abs(y) == 1;
-        arma::rowvec row(v.size() + eta.size(), arma::fill::zeros);
-        row(v_order) = wall && v_order == 1 ? 0 : v_weight;
-        row(v.size() + eta_order) = wave.beta == 0 || (wall && eta_order == 0) ? 0 : eta_weight;
+        const bool wall = std::abs(y) == 1;  // which fixes v' and eta
+        const auto at = std::ranges::lower_bound(breaks, y) - breaks.begin();
+        arma::rowvec row = nothing;
+        row(v_order * count + at) = wall && v_order == 1 ? 0 : v_weight;
+        row((3 + eta_order) * count + at) =
+            wave.beta == 0 || (wall && eta_order == 0) ? 0 : eta_weight;
         return row;
     };
-    const Probe probe{wave.alpha, wave.beta, wave.alpha * wave.alpha + wave.beta * wave.beta,
-                      wave.reynolds, weights};
+    const auto pull = [&](double wall) {
+        arma::rowvec row = nothing;
+        row(5 * count + (wall > 0 ? 1 : 0)) = 1;
+        return row;
+    };
+    const double k2 = wave.alpha * wave.alpha + wave.beta * wave.beta;
+    const Probe probe{wave.flow, wave.alpha, wave.beta, k2, wave.reynolds, weights, pull};
+    arma::cx_mat all(nothing.n_elem, gain.n_rows, arma::fill::zeros);
     for (arma::uword index = 0; index < sensors.size(); ++index) {
-        const arma::cx_rowvec row = sensor_row(probe, sensors[index]);
-        const auto at = std::ranges::lower_bound(breaks, sensors[index].height) - breaks.begin();
-        for (arma::uword entry = 0; entry < row.n_elem; ++entry) {
-            (entry < v.size() ? v[entry] : eta[entry - v.size()]).row(at) +=
-                row(entry) * gain.col(index).st();
-        }
+        all += (gain.col(index) * sensor_row(probe, sensors[index])).st();
     }
+    for (arma::uword part = 0; part < 5; ++part) {
+        (part < 3 ? v : eta).emplace_back(all.rows(part * count, (part + 1) * count - 1));
+    }
+    pulls = all.tail_rows(2);
 }
 
 bool Feedback::operator==(const Feedback& other) const {
     const auto same = [](const auto& left, const auto& right) {
         return std::ranges::equal(left, right);
     };
-    return same(breaks, other.breaks) && std::ranges::equal(v, other.v, same) &&
-           std::ranges::equal(eta, other.eta, same);
+    return same(breaks, other.breaks) && same(pulls, other.pulls) &&
+           std::ranges::equal(v, other.v, same) && std::ranges::equal(eta, other.eta, same);
 }
 
 LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
@@ -175,7 +182,12 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
                     linalg::scale_rows(k * k * w_U + 2 * flow.quadratic * w, f[0]));
     inviscid_ = -i * wave.alpha * v.unit.t() * advection * v.unit;
     viscosity_ = -v.unit.t() * squares(laplacian, w) * v.unit;
-    arma::cx_mat gain = v.read(mesh, feedback.v, resolution.at_sensors);
+    outputs_ = v.read(mesh, feedback.v, resolution.at_sensors);
+    if (!feedback.pulls.is_zero()) {
+        const arma::mat pulls = arma::join_rows(w % pull_weights(flow, k, -1, mesh.nodes),
+                                                w % pull_weights(flow, k, 1, mesh.nodes));
+        outputs_ += (pulls * feedback.pulls).st() * f[0] * v.unit;
+    }
 
     if (wave.beta != 0) {
         const Field eta = vorticity_field(mesh, feedback.eta, k, resolution);
@@ -189,11 +201,13 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
         add_squire(inviscid_, -i * wave.alpha * sums(g[0], w_U, g[0]),
                    -i * wave.beta * eta.unit.t() * sums(g[0], w_slope, f[0]) * v.unit);
         add_squire(viscosity_, -squares(g[1], w) - k * k * eta.gram, none.t());
-        gain = arma::join_rows(eta.read(mesh, feedback.eta, resolution.at_sensors), gain);
+        outputs_ = arma::join_rows(eta.read(mesh, feedback.eta, resolution.at_sensors), outputs_);
     }
     // The upper and lower liftings are half the sum and half the difference of the even and odd.
     const arma::cx_mat walls = v.factor.tail_rows(2);
-    inviscid_.tail_rows(2) = walls.tail_cols(2) * arma::mat{{0.5, 0.5}, {0.5, -0.5}} * gain;
+    inputs_.zeros(inviscid_.n_rows, 2);
+    inputs_.tail_rows(2) = walls.tail_cols(2) * arma::mat{{0.5, 0.5}, {0.5, -0.5}};
+    inviscid_.tail_rows(2).zeros();
     viscosity_.tail_rows(2).zeros();
 }
 

@@ -7,7 +7,7 @@
 
 namespace sweep::channel {
 
-/// The two inputs u = F y, as readings of the two fields.
+/// The sums F y of the sensors, one for each row of the gain F, as readings of the two fields.
 struct Feedback {
     Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const arma::cx_mat& gain);
 
@@ -17,6 +17,7 @@ struct Feedback {
     arma::vec breaks;  // the walls and the sensors' heights
     Readings v;
     Readings eta;
+    arma::cx_mat pulls;  // the weights of Probe::pull, in a row for the lower wall and the upper
 };
 
 /// The functions that a LayeredModel is made of. The steepnesses are those of `layers`.
@@ -28,20 +29,22 @@ struct Resolution {
     friend auto operator<=>(const Resolution&, const Resolution&) = default;
 };
 
-/// One closed loop by Galerkin projection, like Model, but on thin layers at the walls and the
-/// sensors besides the polynomials. It serves every Reynolds number that has the same feedback.
+/// The plant by Galerkin projection, like Model, but on thin layers at the walls and the sensors
+/// besides the polynomials. It serves every Reynolds number that has the same feedback.
 class LayeredModel {
   public:
     LayeredModel(const Wave& wave, const Feedback& feedback, const Resolution& resolution);
 
-    /// In coordinates where the energy is x*x.
-    [[nodiscard]] arma::cx_mat dynamics(double reynolds) const {
-        return inviscid_ + viscosity_ / reynolds;
+    /// In coordinates where the energy is x*x. Its outputs are the feedback's sums.
+    [[nodiscard]] control::System system(double reynolds) const {
+        return {inviscid_ + viscosity_ / reynolds, inputs_, outputs_};
     }
 
   private:
-    arma::cx_mat inviscid_;  // the feedback included
+    arma::cx_mat inviscid_;
     arma::cx_mat viscosity_;
+    arma::cx_mat inputs_;
+    arma::cx_mat outputs_;
 };
 
 }  // namespace sweep::channel

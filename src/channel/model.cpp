@@ -46,7 +46,11 @@ double spectral_tail(const arma::cx_vec& state, int points) {
 
 struct Model::Data {
     Data(const BaseFlow& U, arma::uword point_count, double streamwise, double spanwise)
-        : points(point_count), alpha(streamwise), beta(spanwise), k2(alpha * alpha + beta * beta) {
+        : flow(U),
+          points(point_count),
+          alpha(streamwise),
+          beta(spanwise),
+          k2(alpha * alpha + beta * beta) {
         const arma::uword clamped = points - 4;
         const arma::uword states = beta == 0 ? points - 2 : 2 * points - 4;
         v_states = arma::join_cols(even_first(0, clamped), arma::uvec{states - 2, states - 1});
@@ -108,6 +112,19 @@ struct Model::Data {
         return result;
     }
 
+    /// As Probe::pull.
+    [[nodiscard]] arma::rowvec pull(double wall) const {
+        const double k = std::sqrt(k2);
+        // So many more nodes resolve exp(k y) to rounding.
+        const linalg::Quadrature rule =
+            linalg::gauss_legendre(points / 2 + 12 + static_cast<arma::uword>(5 * std::sqrt(k)));
+        const arma::vec weights = rule.weights % pull_weights(flow, k, wall, rule.nodes);
+        arma::rowvec result(inertia.n_cols, arma::fill::zeros);
+        result(v_states) = weights.t() * linalg::legendre(rule.nodes, points - 1) * v.polynomials;
+        return result;
+    }
+
+    BaseFlow flow;
     arma::uword points;
     double alpha;
     double beta;
@@ -159,11 +176,14 @@ arma::cx_mat Model::outputs(const std::vector<Sensor>& sensors, double reynolds)
     require_reynolds(reynolds);
     const Data& d = *data_;
     arma::cx_mat rows(sensors.size(), d.inertia.n_cols);
-    const Probe probe{d.alpha, d.beta, d.k2, reynolds, std::bind_front(&Data::row, &d)};
+    const Probe probe{d.flow,
+                      d.alpha,
+                      d.beta,
+                      d.k2,
+                      reynolds,
+                      std::bind_front(&Data::row, &d),
+                      std::bind_front(&Data::pull, &d)};
     for (arma::uword k = 0; k < rows.n_rows; ++k) {
-        if (!(std::abs(sensors[k].height) <= 1)) {
-            throw std::invalid_argument("a sensor's height must lie between -1 and 1");
-        }
         rows.row(k) = sensor_row(probe, sensors[k]);
     }
     return rows;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <stdexcept>
+#include <string>
 
 #include "probe.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
@@ -32,6 +34,25 @@ arma::cx_rowvec wall_normal(const Probe& at, double y) {
     return arma::cx_double(1) * at.row(y, 1, 0, 0, 0);
 }
 
+/// cosh(k (wall y + 1)) / (k sinh 2k), which is Green's function for the pressure at that wall.
+double pressure_kernel(double k, double wall, double y) {
+    return (std::exp(k * (wall * y - 1)) + std::exp(-k * (wall * y + 3))) /
+           (-k * std::expm1(-4 * k));
+}
+
+/// p'' - k^2 p = -2 i alpha U' v, and at the walls p' = -dv/dt - i alpha U v + (v'' - k^2 v) / Re.
+/// The sensor leaves out dv/dt there, which is the input.
+arma::cx_rowvec pressure(const Probe& at, double y) {
+    const arma::cx_double i_alpha(0, at.alpha);
+    arma::cx_rowvec row = 2.0 * i_alpha * at.pull(y);
+    for (const double wall : {-1, 1}) {
+        const double weight = wall * pressure_kernel(std::sqrt(at.k2), y, wall);
+        row -= (i_alpha * at.flow.at(wall) + at.k2 / at.reynolds) * at.row(wall, weight, 0, 0, 0);
+        row += arma::cx_double(1 / at.reynolds) * at.row(wall, weight, 2, 0, 0);
+    }
+    return row;
+}
+
 // Whether a Chebyshev point so many steps from the nearer wall is a default candidate.
 bool at_walls(int steps) { return steps == 0; }
 bool inside(int steps) { return steps > 0; }
@@ -51,6 +72,7 @@ constexpr auto kind_table = std::to_array<KindEntry>({
     {{SensorKind::w, "w", "$w$", "w"}, inside, spanwise<false>},
     {{SensorKind::tau_x, "tau_x", "$\\tau_x$", "u"}, at_walls, streamwise<true>},
     {{SensorKind::tau_z, "tau_z", "$\\tau_z$", "w"}, at_walls, spanwise<true>},
+    {{SensorKind::p, "p", "$p$", "v", true}, at_walls, pressure},
 });
 // clang-format on
 
@@ -67,7 +89,21 @@ std::vector<NamedSensorKind> sensor_kinds() {
 }
 
 arma::cx_rowvec sensor_row(const Probe& probe, const Sensor& sensor) {
-    return entry_of(sensor.kind).read(probe, sensor.height);
+    if (!(std::abs(sensor.height) <= 1)) {
+        throw std::invalid_argument("a sensor's height must lie between -1 and 1");
+    }
+    const KindEntry& entry = entry_of(sensor.kind);
+    if (entry.named.is_only_at_walls && std::abs(sensor.height) != 1) {
+        throw std::invalid_argument(std::string(entry.named.name) +
+                                    " is read only at the walls, at the heights -1 and 1");
+    }
+    return entry.read(probe, sensor.height);
+}
+
+arma::vec pull_weights(const BaseFlow& flow, double k, double wall, const arma::vec& heights) {
+    arma::vec weights = heights;
+    weights.transform([&](double y) { return flow.slope_at(y) * pressure_kernel(k, wall, y); });
+    return weights;
 }
 
 std::vector<double> chebyshev_heights(int points) {

@@ -84,6 +84,9 @@ void complete_axes(Job& job, Report& report) {
     std::vector<double>& reynolds = job.axes[Axis::reynolds].values;
     reynolds =
         merged(reynolds, merged(job.values(Axis::design_reynolds), job.design.robust_reynolds));
+    if (job.positions.contains("design.delay") || job.positions.contains("evaluate.delay")) {
+        job.axes[Axis::delay] = {merged(job.values(Axis::delay), {job.design.delay}), true};
+    }
     check_size(job, report);
     report.throw_if_any();
     if (job.design.wavenumbers.empty()) {

@@ -39,10 +39,11 @@ Job parse_job(std::string_view bytes, const std::string& name) {
     const Field root(document, report);
     Job job = read_sections(root);
     complete_axes(job, report);
+    check_combinations(root, job);
     if (job.simulate) {
         check_fit(root["simulate"], job, *job.simulate);
-        report.throw_if_any();
     }
+    report.throw_if_any();
     job.name = name;
     job.text = document.text;
     if (job.output.empty()) {

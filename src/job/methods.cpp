@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "characters.hpp"
@@ -40,6 +41,11 @@ Method read_layout(const Field& layout, std::string_view name, bool own_plant) {
         } else {
             for (const double height : read_values(layout[keys[i]], height_domain)) {
                 method.sensors.push_back({static_cast<SensorKind>(i + 1), height});
+                if (channel::sensor_kinds()[i].is_only_at_walls && std::abs(height) != 1) {
+                    layout[keys[i]].refuse("has " + as_typed(height) +
+                                           ", but is read only at the walls; use -1 or 1");
+                    break;
+                }
             }
         }
     }

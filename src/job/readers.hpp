@@ -52,6 +52,9 @@ class Catalogue {
                                                                 const Catalogue& catalogue,
                                                                 std::vector<Method>& methods);
 
+/// Reports the keys that cannot go together, in a job that has no other mistake.
+void check_combinations(const Field& root, const Job& job);
+
 /// Reports where [simulate] does not fit the rest of a job that has no other mistake.
 void check_fit(const Field& section, const Job& job, const Simulate& simulate);
 

@@ -8,15 +8,17 @@ namespace {
 
 /// The keys that are true or false, and false unless set. See Job::is_on.
 constexpr auto switches = std::to_array<std::string_view>(
-    {"library.normalise", "evaluate.check_resolution", "save.column_norms", "save.hankel_values",
-     "save.error_norms", "save.growth_curves", "save.perturbations"});
+    {"design.shared_layout", "library.normalise", "evaluate.check_resolution", "evaluate.margins",
+     "save.column_norms", "save.hankel_values", "save.error_norms", "save.growth_curves",
+     "save.perturbations"});
 
 /// Every key of a job, but those of a layout and of a range.
 Words all_keys() {
     // clang-format off
     Words keys{"output", "flow.profile", "flow.points", "plant.file",
                "design.wavenumbers", "design.methods", "design.tolerance", "design.solver",
-               "design.robust_reynolds", "library.kinds", "library.heights",
+               "design.objective", "design.delay", "design.robust_reynolds",
+               "library.kinds", "library.heights",
                "simulate.controllers", "simulate.initial_energy", "simulate.threshold",
                "simulate.box_over_pi", "simulate.grid", "simulate.end_time", "simulate.noise",
                "simulate.seed", "simulate.bank", "simulate.snapshots", "simulate.sample_interval",
@@ -142,8 +144,10 @@ void read_own_plant(const Field& root, Job& job) {
          {"flow", "design.wavenumbers", "library.kinds", "library.heights", "simulate"}) {
         root.find(key).refuse_key(unsuited(Plants::channel));
     }
-    if (job.is_on("evaluate.check_resolution")) {
-        root["evaluate"]["check_resolution"].refuse_key(unsuited(Plants::channel));
+    for (const char* key : {"evaluate.check_resolution", "design.shared_layout"}) {
+        if (job.is_on(key)) {
+            root.find(key).refuse_key(unsuited(Plants::channel));
+        }
     }
 
     const std::string& path = job.plant_file;
@@ -171,6 +175,16 @@ void read_design(const Field& root, const Catalogue& catalogue, Job& job) {
     result.tolerance = design["tolerance"].number({0}).value_or(result.tolerance);
     if (const auto solver = design["solver"].choice({"fast", "anderson-moore"})) {
         result.solver = static_cast<Solver>(*solver);
+    }
+    if (const auto objective =
+            design["objective"].choice({objective_names.begin(), objective_names.end()})) {
+        result.objective = static_cast<Objective>(*objective);
+    }
+    if (design["delay"].is_list() || design["delay"].is_table()) {
+        design["delay"].refuse(
+            "takes one number, the longest delay to serve; list others in \"evaluate.delay\"");
+    } else {
+        result.delay = design["delay"].number(delay_domain).value_or(0) + 0.0;  // never -0
     }
 
     // Simulated controllers bring their own designs.

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "sweep/control/tuning.hpp"
 #include "sweep/selection/balanced.hpp"
 #include "sweep/selection/column_norms.hpp"
 #include "sweep/selection/search.hpp"
@@ -12,6 +13,17 @@ namespace {
 
 /// Off the design point, this much below the uncontrolled growth counts as matching LQR does on it.
 constexpr double off_design_margin = 1.05;
+
+/// Tuning a channel's gain for n times the delay margin has cost a factor of about n^0.04 in
+/// growth. This exponent errs on the safe side.
+constexpr double price_of_delay = 0.1;
+
+double delay_factor(const control::Loop& loop, const arma::cx_mat& gain, double delay) {
+    const control::Plant& plant = loop.point.plant();
+    const double margin =
+        control::DelayStability({plant.dynamics, plant.inputs, loop.outputs}, gain).margin();
+    return std::pow(std::max(control::delay_safety * delay / margin, 1.0), price_of_delay);
+}
 
 /// With the actuators at rest: a plant with liftings then has no integrator states.
 double uncontrolled_growth(const control::Plant& plant) {
@@ -97,6 +109,9 @@ double SearchProblem::score(const Trial& trial) const {
             growth.energy = options_.truth->closed(k, trial.sensors, design.gain);
         } else {
             growth = analysers_[k].worst_case(design.gain * loops[k].outputs);
+        }
+        if (trial.confirm && options_.delay > 0) {
+            growth.energy *= delay_factor(loops[k], design.gain, options_.delay);
         }
         const bool known = growth.converged && !std::isnan(growth.energy);
         worst = std::max(worst, known ? growth.energy / targets_[k] : arma::datum::inf);

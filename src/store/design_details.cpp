@@ -33,6 +33,7 @@ class Details {
                         (series.obstacle.empty() ? headline(series.design) : series.obstacle));
             if (series.obstacle.empty()) {
                 write_design(series.design);
+                write_margins(series.design);
                 write_robustness(series.design);
                 write_doubts(series.design);
             }
@@ -79,6 +80,25 @@ class Details {
         }
     }
 
+    void write_margins(const Case& at) {
+        const double delay = findings_->margin(findings_->delay_margin, at);
+        if (std::isnan(delay)) {
+            return;
+        }
+        const auto stored = [&](const char* name) {
+            return findings_->margin(results_->column(name, On::cases), at);
+        };
+        line(3,
+             fmt::format("{}{}; sure to be stable with sensor gains off by {}%",
+                         findings_->fragility(at) > study::Fragility::none ? "FRAGILE: " : "",
+                         std::isinf(delay) ? "stable with any delay"
+                                           : "unstable with a delay of " + describe_margin(delay),
+                         describe_margin(100 * stored("calibration_margin"))));
+        line(3, fmt::format("gain {:.3g}; energy under unit noise {:.3g}; with one sensor lost: {}",
+                            results_->column("gain_norm", On::designs)(at), stored("noise_energy"),
+                            describe_growth(stored("teg_sensor_lost"))));
+    }
+
     /// Writes the Reynolds numbers at which the design has that value, if there are any.
     bool write_where(const std::string& finding, const Case& design, const Column& column,
                      double value) {
@@ -119,8 +139,10 @@ class Details {
             write_where("teg is UNRESOLVED", at, resolved_, Findings::no);
         }
         if (const study::Status status = findings_->status(at); status != study::Status::ok) {
-            line(3, fmt::format("teg is {} at the design condition, with the status {}: {}",
+            const double delay = results_->conditions().value(at.condition, "delay").value_or(0);
+            line(3, fmt::format("teg is {} at the design condition{}, with the status {}: {}",
                                 describe_growth(teg_(at)),
+                                delay > 0 ? fmt::format(" and a delay of {}", delay) : "",
                                 study::status_names.at(static_cast<std::size_t>(status)),
                                 findings_->reason(at)));
         }

@@ -63,6 +63,8 @@ class DesignTable {
         }
     }
 
+    bool shows_margins = false;  // if the file has them, and the axes leave room
+
   private:
     /// A column that tells the rows apart.
     struct Key {
@@ -88,6 +90,8 @@ class DesignTable {
     void fit_method(Key& key) {
         const ResultsFile& results = findings_->results;
         key.width = key.heading.size();
+        shows_margins = static_cast<bool>(findings_->delay_margin);
+        shows_margins = shows_margins && heading().size() + least_width <= line_width;
         const std::size_t others = heading().size() - key.width + least_width;
         const std::size_t room = std::max(line_width - std::min(others, line_width), key.width);
         for (const std::string& name : results.selections()) {
@@ -114,17 +118,27 @@ class DesignTable {
         return baselines(describe_growth(findings_->lqr(at)), describe_growth(findings_->open(at)));
     }
 
+    [[nodiscard]] std::string margin(const std::string& text, char mark) const {
+        return shows_margins ? fmt::format(" {:>7}{}", text, mark) : std::string(1, mark);
+    }
+    [[nodiscard]] std::string margin(const Case& at) const {
+        const double delay = findings_->margin(findings_->delay_margin, at);
+        const bool is_fragile = findings_->fragility(at) > study::Fragility::none;
+        return margin(std::isnan(delay) ? "-" : describe_margin(delay), is_fragile ? '!' : ' ');
+    }
+
     [[nodiscard]] std::string heading() const {
-        return fmt::format("{}sensors recovers {:>{}} {}  ", keys({}), "growth", growth_width,
-                           baselines("LQR", "open"));
+        return fmt::format("{}sensors recovers {:>{}} {}{} ", keys({}), "growth", growth_width,
+                           baselines("LQR", "open"), margin("margin", ' '));
     }
 
     [[nodiscard]] std::string values(const Case& at) const {
         const bool has_doubt = findings_->status(at) != study::Status::ok;
-        return fmt::format("{:>7} {:>8} {:>{}}{}{}  {}",
+        return fmt::format("{:>7} {:>8} {:>{}}{}{}{} {}",
                            findings_->results.designs().value(at.design, "sensors").value_or(0),
                            verdict(findings_->recovers(at)), describe_growth(findings_->growth(at)),
-                           growth_width, has_doubt ? '*' : ' ', baselines(at), where_worse(at));
+                           growth_width, has_doubt ? '*' : ' ', baselines(at), margin(at),
+                           where_worse(at));
     }
 
     [[nodiscard]] static std::string verdict(double value) {
@@ -159,19 +173,23 @@ class DesignTable {
 }  // namespace
 
 void write_design_table(const Findings& findings, std::ostream& out) {
-    DesignTable(findings).write(out);
+    const DesignTable table(findings);
+    table.write(out);
     const ResultsFile& results = findings.results;
     const bool converged = !results.sensor_kinds().empty() && !findings.lacks_converged;
     std::string key = fmt::format(
-        "These are {}worst-case growths at the design condition; open is without control. ",
-        converged ? "converged " : "");
+        "These are {}worst-case growths at the design condition{}; open is without control. ",
+        converged ? "converged " : "",
+        findings.design_delay > 0 ? fmt::format(", over delays up to {}", findings.design_delay)
+                                  : "");
     key += results.designs().size() == 0
                ? "The job has no designs."
                : fmt::format(
                      "A row has the fewest sensors that recover LQR, with at most {:g} times its "
-                     "growth, or else the count of least growth. Worse means unstable, or above "
+                     "growth, or else the count of least growth. {}Worse means unstable, or above "
                      "open. sweep --summary --details lists the sensors, and the doubts marked *.",
-                     1 + results.file().number_attribute("tolerance").value_or(0));
+                     1 + results.file().number_attribute("tolerance").value_or(0),
+                     table.shows_margins ? "The margin is the delay that makes it unstable. " : "");
     out << '\n' << paragraph(key);
 }
 

@@ -81,6 +81,10 @@ std::string describe_growth(double growth) {
     return growth < 999.95 ? fmt::format("{:#.4g}", growth) : fmt::format("{:.0f}", growth);
 }
 
+std::string describe_margin(double margin) {
+    return fmt::format("{:.{}g}", margin, margin >= 0.01 && margin < 999 ? 3 : 2);
+}
+
 std::vector<std::string> describe_sensors(const std::vector<study::Sensor>& sensors,
                                           const std::vector<std::string>& kinds) {
     std::map<std::size_t, std::set<double>> by_kind;

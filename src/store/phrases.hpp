@@ -26,6 +26,9 @@ inline constexpr std::size_t line_width = 100;
 /// A number, "unstable" or "unknown", in at most eight characters.
 [[nodiscard]] std::string describe_growth(double growth);
 
+/// Two or three digits, in at most seven characters.
+[[nodiscard]] std::string describe_margin(double margin);
+
 /// A line for each kind: "v at y = +-1, 0.3387". For a user's plant: "rows of C: 3, 17".
 [[nodiscard]] std::vector<std::string> describe_sensors(const std::vector<study::Sensor>& sensors,
                                                         const std::vector<std::string>& kinds);

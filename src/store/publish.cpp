@@ -223,6 +223,10 @@ void write_attributes(const study::Study& study, const Origin& origin, io::Group
                          {"job", job.text},
                          {"job_file", job.name},
                          {"tolerance", job.design.tolerance},
+                         {"objective", std::string(job::objective_names.at(
+                                           static_cast<std::size_t>(job.design.objective)))},
+                         {"design_delay", job.design.delay},
+                         {"highest_order", job.values(job::Axis::order).back()},
                          {"sweep_version", origin.sweep_version},
                          {"library_versions", origin.library_versions},
                          {"journal", origin.journal}});

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <iterator>
 #include <numeric>
@@ -202,15 +203,33 @@ std::vector<std::uint32_t> DesignReader::actuators(const Case& at) {
 
 study::Design DesignReader::design(const Case& at) {
     study::Design design{sensors(at), actuators(at), {}, results_->column("cost", On::designs)(at)};
-    io::ArrayReader real = results_->on_designs("gain_re", {actuators_, slots_});
-    io::ArrayReader imaginary = results_->on_designs("gain_im", {actuators_, slots_});
-    const std::size_t rows = design.actuators.size();
-    design.gain.resize(rows * design.sensors.size());
-    for (std::size_t row = 0; row < rows; ++row) {
-        for (std::size_t slot = 0; slot < design.sensors.size(); ++slot) {
-            const std::uint64_t entry = (cell_of(at) * actuators_ + row) * slots_ + slot;
-            design.gain[slot * rows + row] = {real.at(entry), imaginary.at(entry)};
+    const auto highest = results_->file().number_attribute("highest_order").value_or(0);
+    const auto order =
+        static_cast<std::size_t>(results_->designs().value(at.design, "order").value_or(highest));
+    const std::size_t rows = design.actuators.size() + order;
+    design.gain.resize(rows * (design.sensors.size() + order));
+    // Where a block starts in the gain, how much of it the design has, and its axis's size.
+    using Side = std::array<std::uint64_t, 3>;
+    const auto read = [&](const std::string& name, const Side& down, const Side& across) {
+        io::ArrayReader real = results_->on_designs(name + "_re", {down[2], across[2]});
+        io::ArrayReader imaginary = results_->on_designs(name + "_im", {down[2], across[2]});
+        for (std::size_t row = 0; row < down[1]; ++row) {
+            for (std::size_t column = 0; column < across[1]; ++column) {
+                const std::uint64_t entry = (cell_of(at) * down[2] + row) * across[2] + column;
+                design.gain[(across[0] + column) * rows + down[0] + row] = {real.at(entry),
+                                                                            imaginary.at(entry)};
+            }
         }
+    };
+    const Side inputs{0, design.actuators.size(), actuators_};
+    const Side readings{0, design.sensors.size(), slots_};
+    read("gain", inputs, readings);
+    if (order > 0) {
+        const Side to{inputs[1], order, static_cast<std::uint64_t>(highest)};
+        const Side from{readings[1], order, to[2]};
+        read("compensator/a", to, from);
+        read("compensator/b", to, readings);
+        read("compensator/c", inputs, from);
     }
     return design;
 }

@@ -29,6 +29,53 @@ void write_unresolved(const std::map<std::string, std::uint64_t>& counts, std::o
     }
 }
 
+/// "0.001", or "0.0004 to 0.04".
+std::string describe_range(const std::vector<double>& margins, double factor) {
+    const auto [least, most] = std::ranges::minmax(margins);
+    const std::string from = describe_margin(factor * least);
+    const std::string to = describe_margin(factor * most);
+    return from == to ? from : from + " to " + to;
+}
+
+void write_fragility(const Findings& findings, std::ostream& out) {
+    using study::Fragility;
+    std::vector<double> delays;
+    std::vector<double> calibrations;
+    for (const std::uint64_t point : findings.results.requested_points()) {
+        for (const auto& [at, obstacle] : findings.series_at(point)) {
+            const Fragility fault = obstacle.empty() ? findings.fragility(at) : Fragility::unknown;
+            if (fault == Fragility::delay || fault == Fragility::both) {
+                delays.push_back(findings.margin(findings.delay_margin, at));
+            }
+            if (fault >= Fragility::calibration) {
+                calibrations.push_back(findings.margin(findings.calibration_margin, at));
+            }
+        }
+    }
+    if (delays.empty() && calibrations.empty()) {
+        return;
+    }
+    const bool on_cost = findings.results.file().text_attribute("objective") == "cost";
+    const std::string weight = on_cost ? ", or raise design.control_weight" : "";
+    out << "\nFRAGILE: the designs marked ! would hardly work in a rig.\n";
+    if (!delays.empty()) {
+        out << paragraph(
+            fmt::format("{}: unstable with a delay of only {}. Set design.delay to "
+                        "the delay of your rig{}.",
+                        count_of(delays.size(), "design"), describe_range(delays, 1), weight),
+            2);
+    }
+    if (!calibrations.empty()) {
+        out << paragraph(
+            fmt::format("{}: sure to be stable only while each sensor's gain is right "
+                        "to within {}%. Use fewer sensors or others, or design for a longer "
+                        "delay, which lowers the gain{}.",
+                        count_of(calibrations.size(), "design"), describe_range(calibrations, 100),
+                        weight),
+            2);
+    }
+}
+
 void write_counts(const Findings& findings, std::ostream& out) {
     const ResultsFile& results = findings.results;
     std::array<std::uint64_t, study::status_names.size()> counts{};
@@ -56,6 +103,7 @@ void write_summary(const ResultsFile& results, std::ostream& out, bool details) 
     const Findings findings(results);
     write_design_table(findings, out);
     if (results.designs().size() > 0) {
+        write_fragility(findings, out);
         write_counts(findings, out);
     }
     if (findings.lacks_converged) {

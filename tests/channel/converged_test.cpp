@@ -93,8 +93,9 @@ TEST(Converged, DoesNotDependOnWhatWasAnalysedBefore) {
         loop.reynolds = reynolds;
         loop.gain *= reynolds == 20000 ? 0.9 : 1;
         const Wave wave{loop.flow, 1, 1, reynolds, 41};
-        EXPECT_EQ(used.growth(wave, loop.sensors, loop.gain, std::bind_front(on_grid, loop)).energy,
-                  converged(loop, 41).energy);
+        EXPECT_EQ(
+            used.growth(wave, loop.sensors, {loop.gain}, std::bind_front(on_grid, loop)).energy,
+            converged(loop, 41).energy);
     }
 }
 

@@ -35,6 +35,31 @@ TEST(Mistakes, AMisspeltKeyGetsASuggestion) {
     expect_for_reynolds("{ from = 1, to = 2, stpe = 1 }", R"(mean "design.reynolds.step"?)");
 }
 
+TEST(Mistakes, KeysThatCannotGoTogetherAreRefusedWithTheReason) {
+    expect_only(small_job + "shared_layout = true",
+                R"(a.toml:6:1: "design.shared_layout" needs "search" in "design.methods")");
+    expect_only(own_plant_job + "shared_layout = true", "is for the channel");
+    expect_only(small_job + "delay = [0.1, 0.2]", R"(list others in "evaluate.delay")");
+    expect_only(small_job + "delay = -1", R"("design.delay" must be)");
+    expect_only(small_job + "order = 1.5", R"("design.order" must be)");
+    expect_only(small_job + "objective = 'grow'", R"(did you mean "growth"?)");
+    expect_only(small_job + "[layouts.a]\np = [0, 0.5]", "is read only at the walls; use -1 or 1");
+    expect_only(small_job + "[library]\nkinds = ['v', 'p']\nheights = [0, 0.5]",
+                "has neither wall");
+    const std::string simulate =
+        "\n[simulate]\ncontrollers = ['lqr', 'bt:4']\ninitial_energy = 1e-6\nend_time = 1\n"
+        "box_over_pi = [2, 1]\ngrid = [8, 4]\n";
+    for (const std::string line : {"objective = 'growth'", "delay = 0.1", "order = [0, 2]"}) {
+        const std::string key = "\"design." + line.substr(0, line.find(' '));
+        expect_only(small_job + "solver = 'anderson-moore'\n" + line, "cannot go with " + key);
+        if (!line.starts_with("objective")) {
+            expect_only(small_job + line + simulate, "cannot run a design with " + key);
+        }
+    }
+    EXPECT_EQ(refusal(small_job + "objective = 'growth'" + simulate), "accepted");
+    expect_only(small_job + simulate + "[library]\nkinds = 'p'", "cannot read the wall pressure");
+}
+
 TEST(Mistakes, AMisspeltValueGetsASuggestion) {
     expect_only(small_job + "[flow]\nprofile = 'poiseulle'", R"(did you mean "poiseuille"?)");
     expect_only(small_job + "solver = 'newton'", R"(use "fast" or "anderson-moore")");

@@ -58,7 +58,7 @@ def test_variables_have_the_documented_axes(finished):
     assert list(results.sensors) == [1, 4, 5, 12]
     assert list(results.reynolds) == [200, 500, 800]
     assert results.status.dtype == results.sensor_kind.dtype == np.int8
-    assert results.sensor_kind.flag_meanings == "none v u w tau_x tau_z"
+    assert results.sensor_kind.flag_meanings == "none v u w tau_x tau_z p"
     assert results.attrs["job"] == (finished.directory / "job.toml").read_text()
     assert "teg_error" not in results
 

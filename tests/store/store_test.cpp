@@ -65,9 +65,12 @@ TEST_F(Published, TheSummaryStartsWithATableOfConvergedGrowths) {
     EXPECT_THAT(
         summary(),
         StartsWith(
-            "alpha  beta  Re    method  sensors recovers   growth      LQR     open  worse at Re\n"
-            "1      1     3000  bt            3      yes    10.45    10.00    15.00  500 to "
-            "2000\n\n"));
+            "alpha  beta  Re    method  sensors recovers   growth      LQR     open  margin  "
+            "worse at Re\n"
+            "1      1     3000  bt            3      yes    10.45    10.00    15.00     0.5! "
+            "500 to 2000\n\n"));
+    EXPECT_THAT(summary(), HasSubstr("rig.\n  1 design: sure to be stable only while each sensor's "
+                                     "gain is right to within 0.962%. Use fewer"));
     EXPECT_THAT(summary(), HasSubstr("21 cases: 13 ok, 8 unresolved\n"));
     EXPECT_THAT(summary(), EndsWith("what helps:\n  8 cases: made up\n"));
     EXPECT_EQ(summary(true), summary() + R"(
@@ -76,6 +79,8 @@ TEST_F(Published, TheSummaryStartsWithATableOfConvergedGrowths) {
   bt: 3 sensors recover LQR
       growth 10.45, 1.045 x LQR, 0.697 x no control
       v at y = 0.3333, 0.5, 1
+      FRAGILE: unstable with a delay of 0.5; sure to be stable with sensor gains off by 0.962%
+      gain 7.82; energy under unit noise 8; with one sensor lost: 70.00
       worse than no control at Re = 500 to 2000
       teg is UNRESOLVED at Re = 500
 )");

@@ -128,6 +128,20 @@ TEST(Planner, RecommendsAndChecksTheFirstDesignWhoseConvergedGrowthRecovers) {
     EXPECT_THAT(point.featured, ElementsAre(1));
 }
 
+TEST(Planner, RecommendsADesignOnlyIfItRecoversAtEveryDelayThatItServes) {
+    const Study study = study_from(R"(
+        design = {reynolds = 100, wavenumbers = [[1, 0]], methods = "ce", sensors = [2, 3, 4], delay = 2}
+        evaluate.delay = [1, 3])");
+    Rehearsal rehearsal;
+    // Two sensors fail at the delay 1, and three at 3.
+    const Counts computed = rehearsal.run(study, [](const Task& task, const Condition& at) {
+        return task.controller > Grid::lqr && at[Axis::delay] == 2.0 * task.controller - 3 ? 20
+                                                                                           : 10;
+    });
+    EXPECT_EQ(sensors_needed(study, rehearsal), 3);
+    EXPECT_EQ(computed.at(Quantity::margins), 1);
+}
+
 TEST(Planner, ACheckThatFailsIsNotRepeatedWithinARun) {
     Rehearsal rehearsal;
     const Counts computed = rehearsal.run(small(), [](const Task& task, const Condition& at) {

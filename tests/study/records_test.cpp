@@ -64,6 +64,8 @@ TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
                   single + empty + single + single + single);
     expect_format(Quantity::screening, "0a", Score{{0}, 2}, single + empty + two);
     expect_format(Quantity::confirmation, "0b", Score{{0}, 2}, single + empty + two);
+    expect_format(Quantity::converged_growth, "0e", Growth{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::margins, "0f", Margins{2, 1, -0.5, 1}, two + one + half + one);
 }
 
 TEST(RecordFormat, ASimulationKeepsItsBytes) {
@@ -177,17 +179,34 @@ TEST(Subjects, ChangeWithAllThatDeterminesADesign) {
                                                           {"design.control_weight", "1e-5"},
                                                           {"design.solver", "'anderson-moore'"},
                                                           {"design.robust_reynolds", "500"},
+                                                          {"design.objective", "'growth'"},
+                                                          {"design.delay", "0.1"},
+                                                          {"design.delay", "0.2"},
+                                                          {"design.order", "1"},
                                                           {"library.kinds", "['v']"},
                                                           {"library.heights", "[-1, 0, 1]"},
                                                           {"library.normalise", "true"}}) {
         EXPECT_TRUE(seen.insert(first_design({{key, value}})).second) << key;
     }
+    // A shared layout also depends on the other wavenumbers.
+    for (const char* shared : {"false", "true"}) {
+        for (const char* waves : {"[[1, 1]]", "[[1, 1], [2, 1]]"}) {
+            seen.insert(first_design({{"design.methods", "'search'"},
+                                      {"design.shared_layout", shared},
+                                      {"design.wavenumbers", waves}}));
+        }
+    }
+    EXPECT_EQ(seen.size(), 1 + 17 + 3);
 }
 
 TEST(Subjects, IgnoreTheRest) {
     EXPECT_EQ(first_design({{"output", "'other.h5'"},
                             {"design.tolerance", "0.1"},
                             {"design.sensors", "[4, 9]"},
+                            {"design.objective", "'cost'"},
+                            {"design.delay", "0"},
+                            {"design.order", "[0, 2]"},
+                            {"evaluate.delay", "1"},
                             {"evaluate.reynolds", "500"},
                             {"evaluate.check_resolution", "true"},
                             {"save.growth_curves", "true"}}),

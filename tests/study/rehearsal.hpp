@@ -69,7 +69,11 @@ inline std::vector<Record> rehearse(const Study& study, std::string_view input,
                 continue;
             }
             const double growth = script(task, study.grid().condition(task.items[index]));
-            payload.add(tags[index], made_up_result(task, growth));
+            if (task.quantity == Quantity::margins) {
+                payload.add(tags[index], Result<Margins>{{Status::ok}, {0.5, 0.1 / growth, 70, 8}});
+            } else {
+                payload.add(tags[index], made_up_result(task, growth));
+            }
         }
         records.push_back({subject_of(study, task), payload.take()});
     }

@@ -104,6 +104,31 @@ arma::rowvec legendre_values(double y, arma::uword count) {
     return P;
 }
 
+/// Green's identity for p'' - k^2 p = -2 i alpha U' v, with g = cosh(k (side y + 1)) / (k sinh 2k).
+arma::cx_rowvec pressure_row(const ChannelLoop& loop, const Fields& f, double side) {
+    constexpr int intervals = 400;       // of Simpson's rule
+    constexpr arma::uword degrees = 20;  // beyond which g has nothing, for k up to 4
+    const double k = std::hypot(loop.alpha, loop.beta);
+    const auto green = [&](double y) {
+        return std::cosh(k * (side * y + 1)) / (k * std::sinh(2 * k));
+    };
+    arma::rowvec moments(degrees, arma::fill::zeros);
+    for (int node = 0; node <= intervals; ++node) {
+        const double angle = arma::datum::pi * node / intervals;
+        const double y = std::cos(angle);
+        moments += (node % 2 == 0 ? 2 : 4) * arma::datum::pi / (3 * intervals) * std::sin(angle) *
+                   green(y) * loop.flow.slope_at(y) * legendre_values(y, degrees);
+    }
+    moments.resize(f.v[0].n_rows);
+    arma::cx_rowvec row = 2.0 * i * loop.alpha * arma::rowvec(moments * f.v[0]);
+    for (const double wall : {-1, 1}) {
+        const arma::rowvec P = wall * green(wall) * legendre_values(wall, f.v[0].n_rows);
+        row += arma::cx_rowvec((P * f.v[2] - k * k * (P * f.v[0])) / loop.reynolds,
+                               -loop.alpha * loop.flow.at(wall) * (P * f.v[0]));
+    }
+    return row;
+}
+
 /// u = i (alpha v' - beta eta) / k^2, w = i (beta v' + alpha eta) / k^2, and shear is slope / Re.
 arma::cx_rowvec sensor_row(const ChannelLoop& loop, const Fields& f,
                            const channel::Sensor& sensor) {
@@ -123,6 +148,8 @@ arma::cx_rowvec sensor_row(const ChannelLoop& loop, const Fields& f,
             return horizontal(loop.alpha, -loop.beta, 1) / loop.reynolds;
         case channel::SensorKind::tau_z:
             return horizontal(loop.beta, loop.alpha, 1) / loop.reynolds;
+        case channel::SensorKind::p:
+            return pressure_row(loop, f, sensor.height);
         default:
             throw std::invalid_argument("the banded loop does not know this kind of sensor");
     }

@@ -15,7 +15,7 @@ inline control::Response on_grid(const ChannelLoop& loop, int points) {
 /// As in a job with so many points.
 inline channel::ConvergedGrowth converged(const ChannelLoop& loop, int points) {
     return channel::ConvergedAnalyser().growth(
-        {loop.flow, loop.alpha, loop.beta, loop.reynolds, points}, loop.sensors, loop.gain,
+        {loop.flow, loop.alpha, loop.beta, loop.reynolds, points}, loop.sensors, {loop.gain},
         std::bind_front(on_grid, loop));
 }
 

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <fstream>
+#include <iterator>
+#include <map>
 #include <sstream>
 #include <string>
 #include <vector>
 
 #include "sweep/channel/model.hpp"
+#include "sweep/control/margins.hpp"
 
 namespace sweep::testing {
 
@@ -29,6 +32,7 @@ struct ReferenceDesign {
     arma::cx_mat gain = arma::cx_mat(2, 0);
     std::vector<ReferenceGrowth> growth;
     std::vector<ReferenceLimit> converged;  // empty for the wall shear designs
+    control::Margins margins{};             // without the calibration margin
 };
 
 struct ReferenceFlow {
@@ -79,12 +83,53 @@ inline std::vector<ReferenceFlow> reference_flows() {
             read_sensor(words, flows.back().designs.back());
         } else if (key == "growth") {
             flows.back().designs.back().growth.push_back(read_growth(words));
+        } else if (key == "margins") {
+            const auto [delay, noise, lost] = read_growth(words);
+            flows.back().designs.back().margins = {delay, 0, lost, noise};
         } else if (key == "converged") {
             ReferenceLimit& limit = flows.back().designs.back().converged.emplace_back();
             words >> limit.reynolds >> limit.energy;
         }
     }
     return flows;
+}
+
+struct BuildableDesign {
+    double alpha = 0;
+    double beta = 0;
+    std::vector<channel::Sensor> sensors;
+    arma::cx_mat gain;
+    std::map<double, double> growth;  // by delay
+    double delay_margin = 0;          // 0 if it is not given
+};
+
+inline std::vector<BuildableDesign> buildable_designs() {
+    std::ifstream file(SWEEP_TESTS_DIR "/support/buildable_designs.txt");
+    std::vector<BuildableDesign> designs;
+    for (std::string line; std::getline(file, line);) {
+        std::istringstream words(line);
+        std::string key;
+        words >> key;
+        if (key == "row") {
+            const std::vector<arma::cx_double> row{std::istream_iterator<arma::cx_double>(words),
+                                                   {}};
+            designs.back().gain = arma::join_cols(designs.back().gain, arma::cx_rowvec(row));
+            continue;
+        }
+        double first = 0;
+        double second = 0;
+        words >> first >> second;
+        if (key == "design") {
+            designs.push_back({first, second, {}, {}, {}});
+        } else if (key == "sensor") {
+            designs.back().sensors.push_back({static_cast<channel::SensorKind>(first), second});
+        } else if (key == "growth") {
+            designs.back().growth[first] = second;
+        } else if (key == "margin") {
+            designs.back().delay_margin = first;
+        }
+    }
+    return designs;
 }
 
 }  // namespace sweep::testing

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "sweep/channel/model.hpp"
-#include "sweep/control/response.hpp"
+#include "sweep/control/closed_loop.hpp"
 
 // The worst-case growth as the points go to infinity. This header is not installed.
 
@@ -34,16 +34,21 @@ using OnGrid = std::function<control::Response(int points)>;
 /// until the growth settles.
 [[nodiscard]] ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid);
 
-/// For u = gain y, where `gain` has a row for each wall. It keeps what the last loop can share with
-/// the next, as at another Reynolds number. No result depends on that.
+/// For a controller of both walls. It keeps what the last loop can share with the next, as at
+/// another Reynolds number. No result depends on that. Only a plain law needs `on_grid`.
 class ConvergedAnalyser {
   public:
     [[nodiscard]] ConvergedGrowth growth(const Wave& wave, const std::vector<Sensor>& sensors,
-                                         const arma::cx_mat& gain, const OnGrid& on_grid);
+                                         const control::ControlLaw& law, const OnGrid& on_grid);
 
   private:
     struct Models;
     std::shared_ptr<Models> models_;
 };
+
+/// A small plant with a row for each sensor, on which modest gains have nearly their converged
+/// growth. Each level, from 0, is finer than the last.
+[[nodiscard]] control::System tuning_model(const Wave& wave, const std::vector<Sensor>& sensors,
+                                           int level);
 
 }  // namespace sweep::channel

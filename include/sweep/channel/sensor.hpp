@@ -9,13 +9,14 @@
 namespace sweep::channel {
 
 /// The values are those of `sensor_kind` in a results file, where 0 is an empty slot.
-enum class SensorKind : std::int8_t { v = 1, u, w, tau_x, tau_z };
+enum class SensorKind : std::int8_t { v = 1, u, w, tau_x, tau_z, p };
 
-/// The names of these five kinds, each at its value minus one. It does not grow with the enum.
+/// The names of the first five kinds, each at its value minus one. It does not grow with the enum.
 inline constexpr std::array<std::string_view, 5> sensor_kind_names = {"v", "u", "w", "tau_x",
                                                                       "tau_z"};
 
 /// One complex Fourier coefficient at one height. tau_x = u'/Re and tau_z = w'/Re.
+/// p is the pressure at a wall, less the part that the inputs make at once.
 struct Sensor {
     SensorKind kind = SensorKind::v;
     double height = 0;  // from -1 to 1
@@ -27,7 +28,7 @@ struct Sensor {
 [[nodiscard]] std::vector<double> chebyshev_heights(int points);
 
 /// The candidates of one kind on the Chebyshev points: v at all but the two next to the walls,
-/// u and w at the interior ones, and shear at the two walls.
+/// u and w at the interior ones, and shear and pressure at the two walls.
 [[nodiscard]] std::vector<Sensor> default_candidates(SensorKind kind, int points);
 
 /// The candidates of v and, unless beta = 0, of u. Their rows form a square, invertible matrix.

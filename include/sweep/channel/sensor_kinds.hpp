@@ -13,6 +13,7 @@ struct NamedSensorKind {
     std::string_view name;       // in jobs and results
     std::string_view label;      // on figures, in TeX without spaces
     std::string_view component;  // the velocity on whose profile figures mark it
+    bool is_only_at_walls = false;
 };
 
 /// Entry i has the value i + 1.

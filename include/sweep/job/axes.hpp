@@ -25,6 +25,8 @@ enum class Axis {
     reynolds,
     alpha_offset,
     beta_offset,
+    order,
+    delay,
 };
 
 /// What an axis tells apart: operating points, the designs at one, or where a loop is evaluated.
@@ -72,12 +74,16 @@ inline constexpr auto axis_table = std::to_array<AxisEntry>({
      "number of sensors", "sensors", Plants::any, {}, "sensor"},
     {Axis::actuator_count, Role::design, "actuator_count", "design.actuator_count", count_domain,
      "number of actuators", "actuators", Plants::own, all_columns, "actuator"},
+    {Axis::order, Role::design, "order", "design.order", {0, limits::order, true},
+     "compensator order", "order", Plants::any, 0},
     {Axis::reynolds, Role::condition, "reynolds", "evaluate.reynolds", reynolds_domain,
      "Reynolds number", "$Re$"},
     {Axis::alpha_offset, Role::condition, "alpha_offset", "evaluate.alpha_offset",
      wavenumber_domain, "offset from the design alpha", "offset of $\\alpha$", Plants::channel, 0},
     {Axis::beta_offset, Role::condition, "beta_offset", "evaluate.beta_offset",
      wavenumber_domain, "offset from the design beta", "offset of $\\beta$", Plants::channel, 0},
+    {Axis::delay, Role::condition, "delay", "evaluate.delay", delay_domain,
+     "delay", "delay", Plants::any, 0},
 });
 // clang-format on
 

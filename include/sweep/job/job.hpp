@@ -24,6 +24,8 @@ using channel::Sensor;
 using channel::SensorKind;
 
 enum class Solver { fast, anderson_moore };
+enum class Objective { cost, growth };
+inline constexpr std::array<std::string_view, 2> objective_names{"cost", "growth"};
 
 struct Wavenumber {
     double alpha = 0;
@@ -76,6 +78,13 @@ struct Design {
     std::vector<Method> methods;
     double tolerance = 0.05;
     Solver solver = Solver::fast;
+    Objective objective = Objective::cost;
+    double delay = 0;  // the longest that a gain must serve
+
+    /// Whether a controller of this order is more than the static output-feedback LQR.
+    [[nodiscard]] bool is_tuned(double order = 0) const {
+        return objective == Objective::growth || delay > 0 || order > 0;
+    }
 };
 
 /// The candidate sensors of the channel.
@@ -136,7 +145,7 @@ struct Job {
     Library library;
     /// An axis that the job leaves out has its neutral value or 0, but `sensors` is empty unless a
     /// listed method takes a count. `alpha` and `beta` span design.wavenumbers, and `reynolds`
-    /// includes design.reynolds and design.robust_reynolds.
+    /// includes design.reynolds and design.robust_reynolds, as `delay` does design.delay.
     PerAxis<Sweep> axes;
     /// Every key that is true or false, by its dotted name.
     std::map<std::string_view, bool> switches;
@@ -150,6 +159,10 @@ struct Job {
     [[nodiscard]] bool is_on(std::string_view key) const { return switches.at(key); }
     [[nodiscard]] bool has_own_plant() const { return !plant_file.empty(); }
     [[nodiscard]] bool has_plant_family() const;
+    /// Whether the method picks one set of sensors for all the wavenumbers.
+    [[nodiscard]] bool shares_layout(const Method& method) const {
+        return method.selection == Selection::search && is_on("design.shared_layout");
+    }
 };
 
 /// Decodes, parses and validates the bytes of the job file called `name`. It opens no file.

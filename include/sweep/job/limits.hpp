@@ -18,6 +18,7 @@ inline constexpr int values = 100'000;  // of one key
 inline constexpr int wavenumber_pairs = 1'000'000;
 inline constexpr int methods = 200;
 inline constexpr int sensors = 10'000;  // in a design, and the heights of the library
+inline constexpr int order = 40;        // of a compensator; tuning one takes hours
 inline constexpr double cases = 1e9;    // cells of the results: about 5,000 core-hours
 
 inline constexpr double reynolds = 1e9;    // no allowed number of points resolves such a flow
@@ -56,6 +57,7 @@ struct Domain {
 
 inline constexpr Domain wavenumber_domain{-limits::wavenumber, limits::wavenumber};
 inline constexpr Domain reynolds_domain{Domain::positive, limits::reynolds};
+inline constexpr Domain delay_domain{0, limits::longest_time};
 inline constexpr Domain count_domain{1, limits::sensors, true, limits::sensors};
 inline constexpr Domain height_domain{-1, 1, false, limits::sensors};
 

@@ -37,6 +37,10 @@ struct SearchOptions {
 
     /// If given, it sets the targets and scores the confirmed designs. Screens use the plants.
     std::optional<TrueGrowth> truth{};
+
+    /// The delay that the sensors are to serve. A confirmed design that would need less gain to
+    /// take it scores somewhat worse.
+    double delay = 0;
 };
 
 /// All that planning needs to know of a problem. That for a count begins as that for a larger one.

@@ -43,6 +43,12 @@ struct Condition : Coordinates {
     int points;  // of the grid, or 0 for the job's own
 
     [[nodiscard]] double reynolds() const { return (*this)[Axis::reynolds]; }
+    /// This is all that a plant or a baseline depends on.
+    [[nodiscard]] Condition without_delay() const {
+        Condition same = *this;
+        same[Axis::delay] = 0;
+        return same;
+    }
     friend auto operator<=>(const Condition& one, const Condition& other) {
         return std::tie(one.values, one.points) <=> std::tie(other.values, other.points);
     }
@@ -59,6 +65,7 @@ struct Controller : Coordinates {
 
     [[nodiscard]] std::size_t sensors() const { return count(Axis::sensors); }
     [[nodiscard]] std::size_t actuators() const { return count(Axis::actuator_count); }
+    [[nodiscard]] std::size_t order() const { return count(Axis::order); }
     [[nodiscard]] std::size_t count(Axis axis) const {
         return static_cast<std::size_t>((*this)[axis]);
     }

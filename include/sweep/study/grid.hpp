@@ -35,6 +35,14 @@ class Grid {
     [[nodiscard]] std::size_t condition_count() const { return size(condition_axes_); }
     [[nodiscard]] Condition condition(std::size_t index) const;
     [[nodiscard]] std::size_t design_condition(const Point& point) const;
+    /// That one, then those that differ from it by a delay of at most design.delay.
+    [[nodiscard]] std::vector<std::size_t> served_conditions(const Point& point) const;
+
+    /// The points that differ from this one in their wavenumbers alone, with it.
+    [[nodiscard]] std::vector<std::uint64_t> all_waves(const Point& point) const;
+    /// The sensors that a design's method picks from.
+    [[nodiscard]] const std::vector<Sensor>& library(const Point& point,
+                                                     const Controller& design) const;
 
     /// The position in `controllers()` of what closes a simulation's loop.
     [[nodiscard]] std::size_t controller_of(const job::SimulatedController& simulated) const;

@@ -73,14 +73,26 @@ enum class Quantity : std::uint8_t {
     history,       // of a simulation
     snapshot,
     converged_growth,  // as the points go to infinity; `unresolved` if that is not known
+    margins,
 };
 
 /// A gain in the user's units. That of the LQR baseline has no sensors and acts on the state.
+/// That of a compensator has a further row and column for each state, as in control::ControlLaw.
 struct Design {
     std::vector<Sensor> sensors;
     std::vector<std::uint32_t> actuators;  // columns of B
     Complexes gain;                        // a row for each actuator, column after column
     double cost = absent;
+
+    [[nodiscard]] std::size_t order() const {
+        std::size_t states = 0;
+        while (!sensors.empty() &&
+               (actuators.size() + states) * (sensors.size() + states) < gain.size()) {
+            ++states;
+        }
+        return states;
+    }
+    [[nodiscard]] std::size_t rows() const { return actuators.size() + order(); }
 
     static void fields(auto& self, auto& visit) {
         visit(self.sensors, self.actuators, self.gain, self.cost);
@@ -93,6 +105,18 @@ struct Growth {
     double rate = absent;
 
     static void fields(auto& self, auto& visit) { visit(self.energy, self.time, self.rate); }
+};
+
+/// As control::Margins.
+struct Margins {
+    double delay = absent;
+    double calibration = absent;
+    double sensor_lost = absent;
+    double noise_energy = absent;
+
+    static void fields(auto& self, auto& visit) {
+        visit(self.delay, self.calibration, self.sensor_lost, self.noise_energy);
+    }
 };
 
 struct Curve {

@@ -40,7 +40,7 @@ struct LoopResults : StoredResults {
     std::size_t controller = 0;
     Result<Design> design;  // `ok` and empty for the uncontrolled loop
 
-    /// It is the first of its series that recovers LQR.
+    /// It is the first of its series that recovers LQR at every delay that it is to serve.
     bool recommended = false;
     /// The baselines, while `read_point` visits a design.
     const LoopResults* open = nullptr;

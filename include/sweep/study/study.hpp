@@ -24,6 +24,9 @@ class Study {
     [[nodiscard]] std::string pack() const;
     [[nodiscard]] static Study unpack(std::string_view bytes);
 
+    /// The same with static gains of least cost in place of tuned controllers. It cannot be packed.
+    [[nodiscard]] Study without_tuning() const;
+
     [[nodiscard]] const job::Job& job() const;
     [[nodiscard]] const Grid& grid() const;
     [[nodiscard]] const Flow& flow() const;
@@ -31,8 +34,9 @@ class Study {
     /// A subject depends on values and never on indices, so it outlives changes to the job's axes.
     /// The uncontrolled loops of one wavenumber share a subject.
     [[nodiscard]] Subject loop_subject(const Point& point, std::size_t controller) const;
-    /// Shared by the designs of the controller's series. With `on_grid`, the trials were scored by
-    /// the growth on the grid, which only earlier releases did for the channel.
+    /// Shared by the designs that differ in their sensor count or their order alone. With
+    /// `on_grid`, the trials were scored by the growth on the grid, which only earlier releases did
+    /// for the channel.
     [[nodiscard]] Subject search_subject(const Point& point, std::size_t controller,
                                          bool on_grid = false) const;
     /// Of what depends on the point and the library. The second leaves out the control weight.

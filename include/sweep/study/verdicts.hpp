@@ -24,8 +24,20 @@ enum class Verdict : std::int8_t { unknown = -1, no, yes };
 [[nodiscard]] double resolution_error(const Result<Growth>& one, const Result<Growth>& other);
 [[nodiscard]] Verdict is_resolved(double error);
 
+/// What would defeat a design in a rig. The values are those in a results file.
+enum class Fragility : std::int8_t { unknown = -1, none, delay, calibration, both };
+
+/// Few sensors are calibrated better than this.
+inline constexpr double least_calibration_margin = 0.02;
+/// In h/U. On a user's plant the least delay margin is a share of the time of the peak under LQR.
+inline constexpr double least_channel_delay = 0.1;
+inline constexpr double least_share_of_peak_time = 0.01;
+
+[[nodiscard]] Fragility fragility(const Margins& margins, double least_delay);
+
 /// Sees a series by rising count, and keeps the design that the summary and the report lead with:
-/// the one that is recommended, or else that of least converged growth at the design condition.
+/// the one that is recommended, or else that of least converged growth over the delays that it
+/// serves.
 struct Featured {
     std::optional<std::uint64_t> cell;
     double score = std::numeric_limits<double>::infinity();

@@ -193,12 +193,40 @@ std::size_t Grid::design_condition(const Point& point) const {
     return cell_of(condition_axes_, Condition(point.reynolds()));
 }
 
+std::vector<std::size_t> Grid::served_conditions(const Point& point) const {
+    std::vector<std::size_t> served;
+    Condition at(point.reynolds());
+    for (const double delay : values_[Axis::delay]) {
+        at[Axis::delay] = delay;
+        if (delay <= job_->design.delay) {
+            served.push_back(cell_of(condition_axes_, at));
+        }
+    }
+    return served;
+}
+
+std::vector<std::uint64_t> Grid::all_waves(const Point& point) const {
+    const std::uint64_t stride = size(std::span(point_axes_).subspan(wavenumber_axes));
+    std::vector<std::uint64_t> points;
+    for (std::uint64_t index = point.index % stride; index < point_count(); index += stride) {
+        points.push_back(index);
+    }
+    return points;
+}
+
+const std::vector<Sensor>& Grid::library(const Point& point, const Controller& design) const {
+    Point oblique = point;
+    oblique[Axis::beta] = 1;
+    const bool is_shared = job_->shares_layout(job_->design.methods[design.method]);
+    return flow_->library(is_shared ? oblique : point);
+}
+
 bool Grid::is_requested(const Point& point, const Controller& controller) const {
     if (controller.kind != Controller::Kind::design) {
         return true;
     }
     const job::Method& method = job_->design.methods[controller.method];
-    if (method.takes_count && controller.sensors() > flow_->library(point).size()) {
+    if (method.takes_count && controller.sensors() > library(point, controller).size()) {
         return false;
     }
     if (method.listed &&

@@ -120,9 +120,19 @@ struct Study::Data {
         const bool layout = method.selection == job::Selection::layout;
         // `normalise` also bears on the choice of actuators.
         const bool uses_library = !layout || flow->chooses_actuators;
-        return hash_of(layout ? hash_of(layout_sensors(method)) : hash_of(method.name),
-                       uses_library ? library_hash : Subject{},
-                       job.design.solver == job::Solver::anderson_moore, further_flows);
+        Subject hash = hash_of(layout ? hash_of(layout_sensors(method)) : hash_of(method.name),
+                               uses_library ? library_hash : Subject{},
+                               job.design.solver == job::Solver::anderson_moore, further_flows);
+        // Journal format 1 has neither of these, so they enter only where the job asks for them.
+        if (job.design.is_tuned()) {
+            hash = hash_of(hash, job.design.objective == job::Objective::growth, job.design.delay);
+        }
+        if (job.shares_layout(method)) {
+            for (const job::Wavenumber& wavenumber : job.design.wavenumbers) {
+                hash = hash_of(hash, wavenumber.alpha, wavenumber.beta);
+            }
+        }
+        return hash;
     }
 };
 
@@ -134,6 +144,14 @@ std::string Study::pack() const { return encode(data_->job.name, data_->job.text
 Study Study::unpack(std::string_view bytes) {
     auto briefing = decode<Briefing>(bytes);
     return Study(job::parse_job(briefing.text, briefing.name), std::move(briefing.plants));
+}
+
+Study Study::without_tuning() const {
+    job::Job plain = job();
+    plain.design.objective = job::Objective::cost;
+    plain.design.delay = 0;
+    plain.axes[Axis::order].values = {0};
+    return Study(std::move(plain), data_->plants);
 }
 
 const job::Job& Study::job() const { return data_->job; }
@@ -156,7 +174,8 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
 }
 
 Subject Study::search_subject(const Point& point, std::size_t controller, bool on_grid) const {
-    const Controller& design = grid().controllers()[controller];
+    Controller design = grid().controllers()[controller];
+    design[Axis::order] = 0;
     return design.extend(
         hash_of(on_grid || !flow().has_grid() ? SubjectKind::search : SubjectKind::converged_search,
                 data_->point_hash(point), data_->method_hashes[design.method],

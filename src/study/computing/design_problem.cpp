@@ -2,6 +2,9 @@
 
 #include <numeric>
 
+#include "converged_tuning.hpp"
+#include "evaluator.hpp"
+
 namespace sweep::study {
 namespace {
 
@@ -21,6 +24,15 @@ std::vector<std::uint32_t> all_actuators(const Study& study) {
     return actuators;
 }
 
+std::vector<Sensor> pick(const std::vector<Sensor>& library, const Rows& rows) {
+    std::vector<Sensor> sensors;
+    sensors.reserve(rows.size());
+    for (const std::uint32_t row : rows) {
+        sensors.push_back(library.at(row));
+    }
+    return sensors;
+}
+
 DesignProblem::DesignProblem(const Study& study, PlantFamily& plants, const Point& point,
                              std::vector<std::uint32_t> actuators, int points)
     : study_(&study),
@@ -28,7 +40,7 @@ DesignProblem::DesignProblem(const Study& study, PlantFamily& plants, const Poin
       point_(point),
       actuators_(std::move(actuators)),
       points_(points),
-      plant_(restricted_plant(point.reynolds())) {
+      plant_(restricted(plants.plant(Condition(point.reynolds(), points)))) {
     if (const arma::cx_mat weight = plants.input_weight(Condition(point.reynolds()));
         !weight.is_empty()) {
         const arma::uvec chosen = to_indices(actuators_);
@@ -37,26 +49,47 @@ DesignProblem::DesignProblem(const Study& study, PlantFamily& plants, const Poin
     }
 }
 
-control::Plant DesignProblem::restricted_plant(double reynolds) const {
-    control::Plant plant = plants_->plant(Condition(reynolds, points_));
+control::Plant DesignProblem::restricted(control::Plant plant) const {
     plant.inputs = arma::cx_mat(plant.inputs.cols(to_indices(actuators_)));
     return plant;
 }
 
-const control::DesignPoint& DesignProblem::design_point(double reynolds) {
-    if (!design_points_.contains(reynolds)) {
-        control::Plant plant = reynolds == point_.reynolds() ? plant_ : restricted_plant(reynolds);
-        if (!input_scale_.is_empty()) {
-            plant.inputs *= input_scale_;
-        }
-        design_points_.try_emplace(reynolds, std::move(plant),
-                                   input_scale_.is_empty() ? point_[Axis::control_weight] : 1.0);
+control::Plant DesignProblem::scaled(control::Plant plant) const {
+    plant = restricted(std::move(plant));
+    if (scales_inputs()) {
+        plant.inputs *= input_scale_;
     }
-    return design_points_.at(reynolds);
+    return plant;
 }
 
-arma::cx_mat DesignProblem::in_user_units(const arma::cx_mat& gain) const {
-    return input_scale_.is_empty() ? gain : arma::cx_mat(input_scale_ * gain);
+double DesignProblem::weight() const { return scales_inputs() ? 1 : point_[Axis::control_weight]; }
+
+control::TuningGoal DesignProblem::goal(std::size_t order) const {
+    const job::Design& design = study_->job().design;
+    return {design.objective == job::Objective::growth, weight(), design.delay, order};
+}
+
+const control::DesignPoint& DesignProblem::design_point(double reynolds, double weight) {
+    const std::pair key(reynolds, weight);
+    if (!design_points_.contains(key)) {
+        design_points_.try_emplace(key, scaled(plants_->plant(Condition(reynolds, points_))),
+                                   weight);
+    }
+    return design_points_.at(key);
+}
+
+Design DesignProblem::to_design(const std::vector<Sensor>& sensors, arma::cx_mat gain,
+                                double cost) const {
+    if (scales_inputs() && !gain.is_empty()) {
+        gain.head_rows(actuators_.size()) = input_scale_ * gain.head_rows(actuators_.size());
+    }
+    return {sensors, actuators_, to_values(gain), gain.is_empty() ? absent : cost};
+}
+
+control::SensedPlant DesignProblem::tuning_model(const std::vector<Sensor>& sensors,
+                                                 double reynolds, int level) const {
+    const control::SensedPlant model = plants_->tuning_model(sensors, Condition(reynolds), level);
+    return {scaled(model.plant), model.outputs};
 }
 
 arma::cx_mat DesignProblem::outputs(const std::vector<Sensor>& sensors, double reynolds) const {
@@ -66,8 +99,8 @@ arma::cx_mat DesignProblem::outputs(const std::vector<Sensor>& sensors, double r
 const std::vector<Sensor>& DesignProblem::library() const { return study_->flow().library(point_); }
 
 Design DesignProblem::regulator() {
-    const control::Regulator& regulator = design_point(point_.reynolds()).regulator();
-    return {{}, actuators_, to_values(in_user_units(regulator.gain)), regulator.cost};
+    const control::Regulator& regulator = design_point(point_.reynolds(), weight()).regulator();
+    return to_design({}, regulator.gain, regulator.cost);
 }
 
 const selection::Ranking& DesignProblem::ranking() {
@@ -87,15 +120,6 @@ const selection::BalancedSelector& DesignProblem::balanced() {
     return *balanced_;
 }
 
-std::vector<Sensor> DesignProblem::pick(const Rows& rows) const {
-    std::vector<Sensor> sensors;
-    sensors.reserve(rows.size());
-    for (const std::uint32_t row : rows) {
-        sensors.push_back(library().at(row));
-    }
-    return sensors;
-}
-
 std::vector<double> DesignProblem::served_reynolds() const {
     std::vector<double> served = study_->job().design.robust_reynolds;
     std::erase(served, point_.reynolds());
@@ -103,25 +127,59 @@ std::vector<double> DesignProblem::served_reynolds() const {
     return served;
 }
 
-std::vector<control::Loop> DesignProblem::loops(const std::vector<Sensor>& sensors) {
+std::vector<control::Loop> DesignProblem::loops(const std::vector<Sensor>& sensors, double weight) {
     std::vector<control::Loop> loops;
     for (const double reynolds : served_reynolds()) {
-        loops.push_back({design_point(reynolds), outputs(sensors, reynolds)});
+        loops.push_back({design_point(reynolds, weight), outputs(sensors, reynolds)});
     }
     return loops;
 }
 
-Result<Design> DesignProblem::output_feedback(const std::vector<Sensor>& sensors) {
-    const bool fast = study_->job().design.solver == job::Solver::fast;
-    const control::OutputFeedback feedback = control::design_output_feedback(
-        loops(sensors), {.solver = fast ? control::Solver::fast : control::Solver::anderson_moore});
-
-    Result<Design> result{{to_status(feedback.status), feedback.reason}, {sensors, actuators_, {}}};
-    if (result.has_value()) {
-        result.value.gain = to_values(in_user_units(feedback.gain));
-        result.value.cost = feedback.cost;
+std::vector<control::Loop> DesignProblem::search_loops(const std::vector<Sensor>& sensors) {
+    if (!study_->job().design.is_tuned()) {
+        return loops(sensors, weight());
     }
-    return result;
+    const control::Plant model = tuning_model({sensors.front()}, point_.reynolds(), 0).plant;
+    return loops(sensors, control::suitable_weight(model, goal(0)));
+}
+
+Result<Design> DesignProblem::tune(const std::vector<Sensor>& sensors, std::size_t order) {
+    const std::vector<double> served = served_reynolds();
+    std::vector<control::SensedPlant> on_grid;
+    for (const double reynolds : served) {
+        on_grid.push_back(
+            {scaled(plants_->plant(Condition(reynolds))), outputs(sensors, reynolds)});
+    }
+    Evaluator evaluator(*study_, *plants_, point_);
+    const GridLimit limit{
+        [&](std::size_t plant, int level) { return tuning_model(sensors, served[plant], level); },
+        [&](std::size_t plant, const control::ControlLaw& law) {
+            const Design design = to_design(sensors, law.gain, absent);
+            Condition at(served[plant]);
+            at[Axis::delay] = law.delay;
+            return evaluator.converged_growth({&design, point_.reynolds()}, at).value.energy;
+        }};
+    const control::Tuned tuned = study_->flow().has_grid() && goal(order).minimises_growth
+                                     ? tune_converged(on_grid, limit, goal(order))
+                                     : control::tune_controller(on_grid, goal(order));
+    const double cost = tuned.gain.is_empty()
+                            ? absent
+                            : control::controller_cost(on_grid.front(), weight(), tuned.gain);
+    return {{to_status(tuned.status), tuned.reason}, to_design(sensors, tuned.gain, cost)};
+}
+
+Result<Design> DesignProblem::output_feedback(const std::vector<Sensor>& sensors,
+                                              std::size_t order) {
+    const job::Design& design = study_->job().design;
+    if (design.is_tuned(static_cast<double>(order))) {
+        return tune(sensors, order);
+    }
+    const bool fast = design.solver == job::Solver::fast;
+    const control::OutputFeedback feedback = control::design_output_feedback(
+        loops(sensors, weight()),
+        {.solver = fast ? control::Solver::fast : control::Solver::anderson_moore});
+    return {{to_status(feedback.status), feedback.reason},
+            to_design(sensors, feedback.gain, feedback.cost)};
 }
 
 }  // namespace sweep::study

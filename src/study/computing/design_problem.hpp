@@ -28,23 +28,34 @@ class DesignProblem {
     [[nodiscard]] const selection::Ranking& ranking();
     [[nodiscard]] const selection::BalancedSelector& balanced();
 
-    [[nodiscard]] std::vector<Sensor> pick(const Rows& rows) const;
     /// Whether the user's R stands between the solvers' inputs and the plant's.
     [[nodiscard]] bool scales_inputs() const { return !input_scale_.is_empty(); }
 
     /// The design Reynolds number, then the others that a gain must serve.
     [[nodiscard]] std::vector<double> served_reynolds() const;
-    /// A loop on these sensors for each of those.
-    [[nodiscard]] std::vector<control::Loop> loops(const std::vector<Sensor>& sensors);
+    /// A loop on these sensors for each of those, for a search. If the job's controllers are tuned,
+    /// its weight is one whose gains of least cost resemble them.
+    [[nodiscard]] std::vector<control::Loop> search_loops(const std::vector<Sensor>& sensors);
 
-    /// The best gain on these sensors for all those loops together.
-    [[nodiscard]] Result<Design> output_feedback(const std::vector<Sensor>& sensors);
+    /// The best controller of that order on these sensors, for all those loops together.
+    [[nodiscard]] Result<Design> output_feedback(const std::vector<Sensor>& sensors,
+                                                 std::size_t order);
 
   private:
-    [[nodiscard]] control::Plant restricted_plant(double reynolds) const;
-    [[nodiscard]] const control::DesignPoint& design_point(double reynolds);
-    [[nodiscard]] arma::cx_mat in_user_units(const arma::cx_mat& gain) const;
+    [[nodiscard]] control::Plant restricted(control::Plant plant) const;
+    /// With the inputs that the solvers get.
+    [[nodiscard]] control::Plant scaled(control::Plant plant) const;
+    [[nodiscard]] double weight() const;
+    [[nodiscard]] control::TuningGoal goal(std::size_t order) const;
+    [[nodiscard]] const control::DesignPoint& design_point(double reynolds, double weight);
+    [[nodiscard]] std::vector<control::Loop> loops(const std::vector<Sensor>& sensors,
+                                                   double weight);
+    [[nodiscard]] Design to_design(const std::vector<Sensor>& sensors, arma::cx_mat gain,
+                                   double cost) const;
     [[nodiscard]] arma::cx_mat outputs(const std::vector<Sensor>& sensors, double reynolds) const;
+    [[nodiscard]] control::SensedPlant tuning_model(const std::vector<Sensor>& sensors,
+                                                    double reynolds, int level) const;
+    [[nodiscard]] Result<Design> tune(const std::vector<Sensor>& sensors, std::size_t order);
 
     const Study* study_;
     PlantFamily* plants_;
@@ -54,13 +65,15 @@ class DesignProblem {
     control::Plant plant_;
     /// With the user's R = U*U, the solvers get the inputs U u and a weight of 1. This is U^-1.
     arma::cx_mat input_scale_;
-    std::map<double, control::DesignPoint> design_points_;
+    std::map<std::pair<double, double>, control::DesignPoint> design_points_;  // by Re and weight
     std::optional<selection::Ranking> ranking_;
     std::optional<selection::BalancedSelector> balanced_;
 };
 
 /// 0, 1, ... for every input of the study's plants.
 [[nodiscard]] std::vector<std::uint32_t> all_actuators(const Study& study);
+
+[[nodiscard]] std::vector<Sensor> pick(const std::vector<Sensor>& library, const Rows& rows);
 
 /// Rising, so that the same set gets the same gain from every method.
 [[nodiscard]] inline Rows to_sorted_rows(const arma::uvec& indices) {

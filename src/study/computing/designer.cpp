@@ -6,18 +6,19 @@ namespace {
 constexpr std::size_t kept_reduced_problems = 8;
 
 std::vector<Sensor> choose_sensors(DesignProblem& problem, const job::Method& method,
-                                   std::size_t count, const Rows& found) {
+                                   const std::vector<Sensor>& library, std::size_t count,
+                                   const Rows& found) {
     switch (method.selection) {
         case job::Selection::column_norms:
-            return problem.pick(to_sorted_rows(problem.ranking().order.head(count)));
+            return pick(library, to_sorted_rows(problem.ranking().order.head(count)));
         case job::Selection::balanced:
-            return problem.pick(to_sorted_rows(problem.balanced().sensors(count)));
+            return pick(library, to_sorted_rows(problem.balanced().sensors(count)));
         case job::Selection::all:
-            return problem.library();
+            return library;
         case job::Selection::layout:
             return layout_sensors(method);
         case job::Selection::search:
-            return problem.pick(found);
+            return pick(library, found);
     }
     throw std::logic_error("no rule chooses the sensors of " + method.name);
 }
@@ -63,7 +64,9 @@ Result<Design> Designer::design(const Controller& controller, const Rows& found)
         DesignProblem& problem = problem_for(controller);
         const job::Method& method = study_->job().design.methods[controller.method];
         return problem.output_feedback(
-            choose_sensors(problem, method, controller.sensors(), found));
+            choose_sensors(problem, method, study_->grid().library(point_, controller),
+                           controller.sensors(), found),
+            controller.order());
     } catch (const control::NotStabilisable& error) {
         return {{Status::no_stabilising_gain, error.what()}};
     }

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "designer.hpp"
+#include "sweep/control/margins.hpp"
 #include "sweep/study/verdicts.hpp"
 
 namespace sweep::study {
@@ -48,7 +50,7 @@ arma::vec history_times(const Growth& growth) {
 std::vector<double> to_list(const arma::vec& values) { return {values.begin(), values.end()}; }
 
 Result<Growth> judge(const control::Growth& growth) {
-    if (std::isnan(growth.energy) || std::isnan(growth.growth_rate)) {
+    if (std::isnan(growth.energy)) {
         throw std::runtime_error("the growth is not a number");
     }
     const Growth value{growth.energy, growth.time, growth.growth_rate};
@@ -63,16 +65,15 @@ Result<Growth> judge(const control::Growth& growth) {
     return {{Status::ok}, value};
 }
 
-std::string explain_difference(const Growth& on_grid, const Growth& limit) {
+std::string explain_difference(const Growth& on_grid, const Growth& limit,
+                               const std::string& key_of_gain) {
     if (std::isinf(on_grid.energy) || std::isinf(limit.energy)) {
         return std::isinf(limit.energy)
-                   ? "the loop is stable only on this grid; raise flow.points or "
-                     "design.control_weight"
+                   ? "the loop is stable only on this grid; raise flow.points or " + key_of_gain
                    : "the loop is unstable only on this grid; raise flow.points";
     }
     return (limit.energy > on_grid.energy ? limit : on_grid).time < spike_time
-               ? "a high gain makes an early spike too thin for the grid; raise "
-                 "design.control_weight"
+               ? "a high gain makes an early spike too thin for the grid; raise " + key_of_gain
                : "the grid is too coarse for the flow's own peak; raise flow.points";
 }
 
@@ -87,6 +88,8 @@ std::size_t kept_conditions(std::size_t states) {
 Evaluator::Evaluator(const Study& study, PlantFamily& plants, const Point& point)
     : plants_(&plants),
       inputs_(study.flow().inputs),
+      key_of_gain_(study.job().design.objective == job::Objective::cost ? "design.control_weight"
+                                                                        : "design.delay"),
       // An offset in beta can double the states.
       analysers_(kept_conditions(
           study.flow().states(point) *
@@ -97,14 +100,23 @@ arma::cx_mat Evaluator::state_gain(const Loop& loop, const Condition& at) {
     const bool anew = at.points != 0 && loop.design->sensors.empty();
     const Design& design =
         anew ? loop.designer->regulator_at(loop.design_reynolds, at.points) : *loop.design;
-    const arma::cx_mat gain = to_matrix(design.gain, design.actuators.size());
+    const arma::cx_mat gain = to_matrix(design.gain, design.rows());
     if (design.sensors.empty()) {
         return plants_->adopt_gain(gain, loop.design_reynolds, at);
     }
-    const arma::cx_mat outputs = plants_->outputs(design.sensors, at);
-    arma::cx_mat whole(inputs_, outputs.n_cols, arma::fill::zeros);
-    whole.rows(to_indices(design.actuators)) = gain * outputs;
-    return whole;
+    const arma::uword order = design.order();
+    const arma::cx_mat rows = arma::join_rows(
+        gain.head_cols(design.sensors.size()) * plants_->outputs(design.sensors, at),
+        gain.tail_cols(order));
+    arma::cx_mat whole(inputs_, rows.n_cols, arma::fill::zeros);
+    whole.rows(to_indices(design.actuators)) = rows.head_rows(design.actuators.size());
+    return arma::join_cols(whole, rows.tail_rows(order));
+}
+
+control::System Evaluator::system(const Loop& loop, const Condition& at) {
+    const control::Plant plant = plants_->plant(at);
+    return {plant.dynamics, plant.inputs.cols(to_indices(loop.design->actuators)),
+            plants_->outputs(loop.design->sensors, at)};
 }
 
 arma::cx_mat Evaluator::dynamics(const Loop& loop, const Condition& at) {
@@ -112,36 +124,53 @@ arma::cx_mat Evaluator::dynamics(const Loop& loop, const Condition& at) {
         return plants_->uncontrolled(at);
     }
     const control::Plant plant = plants_->plant(at);
-    return plant.dynamics + plant.inputs * state_gain(loop, at);
+    const control::System whole =
+        control::augmented({plant.dynamics, plant.inputs, {}}, loop.design->order());
+    return whole.dynamics + whole.inputs * state_gain(loop, at);
 }
 
 control::Response& Evaluator::response(const Loop& loop, const Condition& at) {
     const arma::cx_mat gain = loop.is_open() ? arma::cx_mat() : state_gain(loop, at);
-    if (last_ && std::is_eq(last_->at <=> at) && std::ranges::equal(last_->state_gain, gain)) {
-        return last_->response;
-    }
-    const auto analyser = [&]() -> const control::GrowthAnalyser& {
-        return (at.points == 0 ? analysers_ : refined_analysers_).get(at, [&] {
-            return control::GrowthAnalyser(plants_->plant(at));
-        });
-    };
-    last_ = {at, to_values(gain),
-             loop.is_open() ? control::Response(plants_->uncontrolled(at))
-                            : control::Response(analyser(), gain)};
-    return last_->response;
+    return last_response_.get({at, encode(to_values(gain))}, [&] {
+        if (const std::size_t order = loop.design->order(); loop.is_open() || order > 0) {
+            return control::Response(dynamics(loop, at), order);
+        }
+        const auto make = [&] { return control::GrowthAnalyser(plants_->plant(at)); };
+        return control::Response((at.points == 0 ? analysers_ : refined_analysers_).get(at, make),
+                                 gain);
+    });
 }
 
-Result<Growth> Evaluator::growth(const Loop& loop, const Condition& at) {
-    return judge(response(loop, at).worst_case());
+Result<Growth> Evaluator::delayed_growth(const Loop& loop, const Condition& at) {
+    const control::System plant = system(loop, at);
+    const control::ControlLaw law = to_law(*loop.design, at);
+    const control::Growth growth = control::loop_growth(plant, law);
+    if (std::isnan(growth.energy)) {
+        return {{Status::unresolved,
+                 "the loop is too fast for a model of this delay; set design.delay to it"}};
+    }
+    return judge(std::isinf(growth.energy) ? control::unstable_growth(plant, law) : growth);
+}
+
+Result<Growth> Evaluator::growth(const Loop& loop, const Condition& given) {
+    const Condition at = loop.seen(given);
+    if (at[Axis::delay] == 0) {
+        return judge(response(loop, at).worst_case());
+    }
+    return last_delayed_.get({at, encode(*loop.design)}, [&] { return delayed_growth(loop, at); });
 }
 
 Result<Growth> Evaluator::converged_growth(const Loop& loop, const Condition& at) {
-    control::Response own = response(loop, at);
-    const Result<Growth> on_grid = judge(own.worst_case());
+    const Result<Growth> on_grid = growth(loop, at);
+    // Another grid would take the place of this one's, which is asked for again.
+    std::optional<control::Response> own;
+    if (loop.seen(at)[Axis::delay] == 0) {
+        own = response(loop, at.without_delay());
+    }
     channel::ConvergedGrowth limit;
     try {
-        limit = plants_->converged_growth(*loop.design, at, [&](const Condition& there) {
-            return there.points == 0 ? own : response(loop, there);
+        limit = plants_->converged_growth(*loop.design, loop.seen(at), [&](const Condition& there) {
+            return there.points == 0 && own ? *own : response(loop, there);
         });
     } catch (const std::runtime_error& error) {
         // Another grid that defeats the numerics would do so on every retry.
@@ -153,15 +182,20 @@ Result<Growth> Evaluator::converged_growth(const Loop& loop, const Condition& at
     Result<Growth> result{{std::isinf(limit.energy) ? Status::unstable : Status::ok},
                           {limit.energy, limit.time}};
     if (is_resolved(resolution_error(result, on_grid)) != Verdict::yes) {
-        result.reason = explain_difference(on_grid.value, result.value);
+        result.reason = explain_difference(on_grid.value, result.value, key_of_gain_);
     }
     return result;
 }
 
+Result<Margins> Evaluator::margins(const Loop& loop, const Condition& at) {
+    const control::Margins found = control::margins(system(loop, at), to_law(*loop.design, at));
+    return {{Status::ok}, {found.delay, found.calibration, found.sensor_lost, found.noise_energy}};
+}
+
 Result<Curve> Evaluator::curve(const Loop& loop, const Condition& at) {
     const arma::vec times = history_times(growth(loop, at).value);
-    return {{Status::ok},
-            {to_list(times), to_list(control::growth_curve(dynamics(loop, at), times))}};
+    control::Response plain(dynamics(loop, at), loop.design->order());
+    return {{Status::ok}, {to_list(times), to_list(plain.curve(times))}};
 }
 
 Result<Perturbation> Evaluator::perturbation(const Loop& loop, const Condition& at) {
@@ -172,19 +206,24 @@ Result<Perturbation> Evaluator::perturbation(const Loop& loop, const Condition& 
     }
     const arma::cx_mat closed = dynamics(loop, at);
     const arma::vec times = history_times(peak.value);
-    arma::cx_vec initial = control::optimal_perturbation(closed, peak.value.time);
+    const arma::uword states = closed.n_rows - loop.design->order();
+    arma::cx_vec initial =
+        control::Response(closed, loop.design->order()).optimal_at(peak.value.time);
     const arma::cx_mat history = control::free_response(closed, initial, times);
     result.value.times = to_list(times);
-    result.value.energy = to_list(arma::sum(arma::square(arma::abs(history))).t());
+    result.value.energy =
+        to_list(arma::sum(arma::square(arma::abs(history.head_rows(states)))).t());
 
     if (loop.is_open()) {
-        initial.resize(plants_->plant(at).dynamics.n_rows);  // the walls are at rest
         result.value.actuation.resize(inputs_ * history_samples);
     } else {
         const arma::cx_mat rows = plants_->actuation(state_gain(loop, at), at);
-        const arma::cx_mat actuation = rows.rows(to_indices(loop.design->actuators)) * history;
+        const arma::cx_mat actuation =
+            rows.rows(to_indices(loop.design->actuators)) * history.head_rows(rows.n_cols);
         result.value.actuation = to_values(actuation.st());
     }
+    // The walls of the uncontrolled flow are at rest, as is a compensator.
+    initial.resize(plants_->plant(at).dynamics.n_rows);
     plants_->store_state(initial, at, result.value);
     return result;
 }

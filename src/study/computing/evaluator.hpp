@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <string>
 
 #include "plants/cache.hpp"
 #include "plants/plant_family.hpp"
@@ -22,6 +22,10 @@ struct Loop {
     Designer* designer = nullptr;
 
     [[nodiscard]] bool is_open() const { return design->gain.empty(); }
+    /// The baselines never have a delay.
+    [[nodiscard]] Condition seen(const Condition& at) const {
+        return design->sensors.empty() ? at.without_delay() : at;
+    }
 };
 
 /// Closes loops around the plants of one flow and measures them.
@@ -33,29 +37,36 @@ class Evaluator {
     [[nodiscard]] Result<Growth> growth(const Loop& loop, const Condition& at);
     /// It is cheapest right after `growth`. Where the two differ, its reason says why.
     [[nodiscard]] Result<Growth> converged_growth(const Loop& loop, const Condition& at);
+    /// For a loop with sensors.
+    [[nodiscard]] Result<Margins> margins(const Loop& loop, const Condition& at);
+    /// This and all that follow leave out the delay.
     [[nodiscard]] Result<Curve> curve(const Loop& loop, const Condition& at);
     /// An unstable loop has none.
     [[nodiscard]] Result<Perturbation> perturbation(const Loop& loop, const Condition& at);
 
     /// A row for each of the plant's inputs, which is zero for those that the design leaves out.
+    /// A compensator's states follow the plant's, and their rates follow its inputs.
     [[nodiscard]] arma::cx_mat state_gain(const Loop& loop, const Condition& at);
 
   private:
+    /// From the design's actuators to its sensors.
+    [[nodiscard]] control::System system(const Loop& loop, const Condition& at);
     [[nodiscard]] arma::cx_mat dynamics(const Loop& loop, const Condition& at);
     /// The reference lasts until the next call.
     [[nodiscard]] control::Response& response(const Loop& loop, const Condition& at);
+    [[nodiscard]] Result<Growth> delayed_growth(const Loop& loop, const Condition& at);
 
-    struct LastLoop {
-        Condition at;
-        Complexes state_gain;
-        control::Response response;
-    };
+    /// What was last found, for a gain at a condition.
+    template <class Value>
+    using Last = Cache<std::pair<Condition, std::string>, Value>;
 
     PlantFamily* plants_;
     arma::uword inputs_;
+    std::string key_of_gain_;  // a higher value of it lowers the gain
     Cache<Condition, control::GrowthAnalyser> analysers_;
     Cache<Condition, control::GrowthAnalyser> refined_analysers_;  // of other grids
-    std::optional<LastLoop> last_;
+    Last<control::Response> last_response_{1};
+    Last<Result<Growth>> last_delayed_{1};
 };
 
 /// How many conditions of one resolution a worker keeps ready for a plant with this many states.

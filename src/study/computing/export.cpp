@@ -14,15 +14,24 @@ void export_design(const Study& study, const Point& point, const Design& design,
     if (input_weight.is_empty()) {
         input_weight = point[Axis::control_weight] * arma::cx_mat(inputs, inputs, arma::fill::eye);
     }
-    arma::cx_mat gain(inputs, design.sensors.size(), arma::fill::zeros);
-    gain.rows(to_indices(design.actuators)) = to_matrix(design.gain, design.actuators.size());
+    const arma::cx_mat law = to_matrix(design.gain, design.rows());
+    const arma::uword sensors = design.sensors.size();
+    arma::cx_mat gain(inputs, law.n_cols, arma::fill::zeros);
+    gain.rows(to_indices(design.actuators)) = law.head_rows(design.actuators.size());
 
-    io::Matrices matrices = {{"F", to_export(gain)},
+    io::Matrices matrices = {{"F", to_export(gain.head_cols(sensors))},
                              {"K", to_export(to_matrix(regulator.gain, inputs))},
                              {"R", to_export(input_weight)},
                              {"cost", to_export(design.cost)},
                              {"cost_lqr", to_export(regulator.cost)},
-                             {"reynolds", to_export(point.reynolds())}};
+                             {"reynolds", to_export(point.reynolds())},
+                             {"delay", to_export(study.job().design.delay)}};
+    if (const arma::uword order = design.order(); order > 0) {
+        const arma::cx_mat rates = law.tail_rows(order);
+        matrices["Ac"] = to_export(rates.tail_cols(order));
+        matrices["Bc"] = to_export(rates.head_cols(sensors));
+        matrices["Cc"] = to_export(gain.tail_cols(order));
+    }
     io::WordLists words;
     plants->add_to_export(design, point.reynolds(), matrices, words);
     io::replace_file(path, [&](const std::filesystem::path& temporary) {

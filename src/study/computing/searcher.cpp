@@ -30,19 +30,20 @@ Searcher::Searcher(const Study& study, Designer& designer, Evaluator& evaluator,
 const selection::SearchProblem& Searcher::problem(const Controller& controller) {
     return problems_.get(controller.series, [&] {
         DesignProblem& design_problem = designer_->problem_for(controller);
-        selection::SearchOptions options{.normalise = study_->job().is_on("library.normalise")};
+        const std::vector<Sensor>& library = study_->grid().library(point_, controller);
+        selection::SearchOptions options{.normalise = study_->job().is_on("library.normalise"),
+                                         .delay = study_->job().design.delay};
         if (study_->flow().is_mirror_symmetric) {
-            options.mirrors = find_mirrors(design_problem.library());
+            options.mirrors = find_mirrors(library);
         }
         if (study_->flow().has_grid()) {
-            options.truth = converged_growths();
+            options.truth = converged_growths(library);
         }
-        return selection::SearchProblem(design_problem.loops(design_problem.library()),
-                                        std::move(options));
+        return selection::SearchProblem(design_problem.search_loops(library), std::move(options));
     });
 }
 
-selection::TrueGrowth Searcher::converged_growths() {
+selection::TrueGrowth Searcher::converged_growths(const std::vector<Sensor>& library) {
     const std::vector<double> served = designer_->whole().served_reynolds();
     const auto growth = [this, served](std::size_t loop, const Design& design) {
         return evaluator_
@@ -53,10 +54,10 @@ selection::TrueGrowth Searcher::converged_growths() {
             [this, growth, served](std::size_t loop) {
                 return growth(loop, designer_->regulator_at(served[loop], 0));
             },
-            [this, growth](std::size_t loop, const selection::SensorSet& rows,
-                           const arma::cx_mat& gain) {
-                return growth(loop, {designer_->whole().pick(to_sorted_rows(rows)),
-                                     all_actuators(*study_), to_values(gain)});
+            [this, growth, &library](std::size_t loop, const selection::SensorSet& rows,
+                                     const arma::cx_mat& gain) {
+                return growth(loop, {pick(library, to_sorted_rows(rows)), all_actuators(*study_),
+                                     to_values(gain)});
             }};
 }
 

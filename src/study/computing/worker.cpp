@@ -1,5 +1,6 @@
 #include "sweep/study/worker.hpp"
 
+#include "estimates/effort.hpp"
 #include "quantities/table.hpp"
 #include "simulation/simulation_task.hpp"
 #include "workspace.hpp"
@@ -7,9 +8,30 @@
 namespace sweep::study {
 namespace {
 
-std::vector<Record> compute(Workspace& workspace, std::string_view input) {
-    const Study& study = workspace.study();
+/// A worker's workspace, and one more for each point of the searches for shared layouts.
+class Workspaces {
+  public:
+    explicit Workspaces(const Study& study)
+        : main_(study), shared_(guess_shared_searches(study).kept) {}
+
+    [[nodiscard]] Workspace& of(const Task& task) {
+        const Study& study = main_.study();
+        if (entry_of(task.quantity).owner != Owner::search ||
+            !study.job().is_on("design.shared_layout")) {
+            return main_;
+        }
+        return *shared_.get(task.point, [&] { return std::make_unique<Workspace>(study); });
+    }
+
+  private:
+    Workspace main_;
+    Cache<std::uint64_t, std::unique_ptr<Workspace>> shared_;
+};
+
+std::vector<Record> compute(Workspaces& workspaces, std::string_view input) {
     const auto task = decode<Task>(input);
+    Workspace& workspace = workspaces.of(task);
+    const Study& study = workspace.study();
     const std::vector<std::uint64_t> tags = tags_of(study, task);
     workspace.move_to(study.grid().point(task.point));
     std::vector<std::pair<const QuantityEntry*, PayloadWriter>> payloads;
@@ -36,9 +58,9 @@ std::vector<Record> compute(Workspace& workspace, std::string_view input) {
 }  // namespace
 
 engine::Worker make_worker(const Study& study, int threads, double work) {
-    return [workspace = std::make_shared<Workspace>(study),
+    return [workspaces = std::make_shared<Workspaces>(study),
             simulate = make_simulator(study, threads, work)](const std::string& input) {
-        return is_simulation(input) ? simulate(input) : compute(*workspace, input);
+        return is_simulation(input) ? simulate(input) : compute(*workspaces, input);
     };
 }
 

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ctime>
 
 #include "quantities/table.hpp"
+#include "sweep/linalg/random.hpp"
 
 namespace sweep::study {
 namespace {
@@ -28,6 +30,17 @@ constexpr std::size_t rows_per_move = 32;
 constexpr std::size_t moved_sensors = 6;
 constexpr double confirmations_per_count = 4.5;
 constexpr double walks_with_pairs = 2.3;
+
+/// Fitted to the channel: the units to tune one loop of so many states on the growth, for the
+/// static gain and for each state of a compensator. The cost is smooth, and takes a share of that.
+constexpr double tuned_states = 64;
+constexpr double static_units = 55;
+constexpr double units_per_state = 110;
+constexpr double share_of_cost = 0.4;
+
+/// What the searches on one worker may take, and the complex matrices that each of their loops has.
+constexpr double search_budget_bytes = 300e6;
+constexpr double search_matrices = 28;
 
 double guess_items(const Study& study, const Point& point, Quantity quantity) {
     const Grid& grid = study.grid();
@@ -76,6 +89,45 @@ TrialCounts guess_trials(const Study& study, const Point& point, std::size_t fir
         trials.confirmations += walks * confirmations_per_count;
     }
     return trials;
+}
+
+double measure_unit() {
+    constexpr auto size = static_cast<arma::uword>(typical_states);
+    const arma::cx_mat matrix = linalg::seeded_matrix(size, size, 1);
+    arma::cx_mat unitary;
+    arma::cx_mat triangular;
+    const std::clock_t start = std::clock();
+    arma::schur(unitary, triangular, matrix);
+    return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+}
+
+double guess_tuning_units(const Study& study, const Point& point, const Controller& controller) {
+    const job::Design& design = study.job().design;
+    if (controller.kind != Controller::Kind::design || !design.is_tuned(controller[Axis::order])) {
+        return 0;
+    }
+    const bool on_growth = design.objective == job::Objective::growth;
+    // A tuning model has polynomials for one or two fields, and layers for each sensor.
+    const double states = on_growth && study.flow().has_grid()
+                              ? (point.beta() == 0 ? 26 : 52) + 4 * controller[Axis::sensors]
+                              : static_cast<double>(study.flow().states(point));
+    const double loops =
+        (design.delay > 0 ? 3.0 : 1.0) * static_cast<double>(1 + design.robust_reynolds.size());
+    return (on_growth ? 1 : share_of_cost) * loops *
+           (static_units + units_per_state * controller[Axis::order]) *
+           (0.4 * std::min(states / tuned_states, 1.0) + 0.6 * std::pow(states / tuned_states, 3));
+}
+
+SharedSearches guess_shared_searches(const Study& study) {
+    if (!study.job().is_on("design.shared_layout")) {
+        return {};
+    }
+    const auto states = static_cast<double>(study.flow().states(study.grid().largest_point()));
+    const double each = search_matrices * states * states * sizeof(std::complex<double>) *
+                        static_cast<double>(1 + study.job().design.robust_reynolds.size());
+    const double kept = std::clamp(std::floor(search_budget_bytes / each), 1.0,
+                                   static_cast<double>(study.grid().point_count()));
+    return {static_cast<std::size_t>(kept), kept * each};
 }
 
 std::size_t items_per_task(const Study& study, const Effort& effort) {

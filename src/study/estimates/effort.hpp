@@ -28,6 +28,22 @@ struct TrialCounts {
 /// How many items of a quantity go into one task.
 [[nodiscard]] std::size_t items_per_task(const Study& study, const Effort& effort);
 
+/// The unit of docs/performance.md is the Schur form of a matrix of one size, and takes about this.
+inline constexpr double typical_unit_seconds = 0.04;
+/// What it takes on this processor.
+[[nodiscard]] double measure_unit();
+
+/// Of tuning one of Grid::controllers; 0 for a static gain of least cost.
+[[nodiscard]] double guess_tuning_units(const Study& study, const Point& point,
+                                        const Controller& controller);
+
+/// A search for a shared layout goes round all its wavenumbers, so a worker keeps several ready.
+struct SharedSearches {
+    std::size_t kept = 0;
+    double bytes = 0;
+};
+[[nodiscard]] SharedSearches guess_shared_searches(const Study& study);
+
 // What simulations take, by the solver's own guess, is in simulation_demand.cpp.
 
 /// Of one run to the end time, on a current core.

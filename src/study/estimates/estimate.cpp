@@ -63,11 +63,11 @@ struct Cost {
     }
 };
 
-/// Measures what all the tasks of one point cost.
+/// Measures what all the tasks of one point cost, if each design stands for so many orders.
 class Sampler {
   public:
-    Sampler(const Study& study, const Point& point)
-        : study_(&study), point_(point), worker_(make_worker(study)) {}
+    Sampler(const Study& study, const Point& point, double orders)
+        : study_(&study), point_(point), orders_(orders), worker_(make_worker(study)) {}
 
     Cost run() {
         std::map<std::pair<Controller::Kind, std::size_t>, std::vector<Task>> designs;
@@ -92,7 +92,8 @@ class Sampler {
         if (awaits_search(*study_, tasks.back())) {
             charge_search(tasks.back(), sample);
         }
-        const double share = static_cast<double>(tasks.size()) / static_cast<double>(sample.size());
+        const double share = (tasks.back().controller == Grid::lqr ? 1 : orders_) *
+                             static_cast<double>(tasks.size()) / static_cast<double>(sample.size());
         for (const Task& task : sample) {
             const Record record = charge(task, share);
             const Archive only_this = [&](const Subject&) { return std::vector{record.payload}; };
@@ -208,6 +209,7 @@ class Sampler {
 
     const Study* study_;
     Point point_;
+    double orders_;
     engine::Worker worker_;
     Archive nothing_ = [](const Subject&) { return std::vector<std::string>{}; };
     std::set<Quantity> warm_;
@@ -216,7 +218,7 @@ class Sampler {
     Cost cost_;
 };
 
-Cost total_cost(const Study& study) {
+Cost sampled_cost(const Study& study, double orders) {
     const Grid& grid = study.grid();
     const auto size_of = [&](std::uint64_t index) {
         return guess_effort(study, grid.point(index), Quantity::design).per_item;
@@ -227,7 +229,7 @@ Cost total_cost(const Study& study) {
     const std::uint64_t count = std::min<std::uint64_t>(grid.point_count(), sample_size);
     for (std::uint64_t part = 0; part < count; ++part) {
         const std::uint64_t index = (2 * part + 1) * grid.point_count() / (2 * count);
-        sampled.add(Sampler(study, grid.point(index)).run(), 1);
+        sampled.add(Sampler(study, grid.point(index), orders).run(), 1);
         sampled_size += size_of(index);
         if (part + 1 == count || processor_seconds() - start > patience_seconds) {
             const double points = static_cast<double>(grid.point_count());
@@ -244,6 +246,25 @@ Cost total_cost(const Study& study) {
     return sampled;
 }
 
+/// One tuning takes too long to be timed, so static gains of least cost stand in for the rest.
+Cost total_cost(const Study& study) {
+    const Grid& grid = study.grid();
+    Cost cost =
+        sampled_cost(study.without_tuning(), static_cast<double>(grid.values(Axis::order).size()));
+    if (study.job().design.is_tuned(grid.values(Axis::order).back())) {
+        const double unit = measure_unit();
+        for (std::uint64_t index = 0; index < grid.point_count(); ++index) {
+            const Point point = grid.point(index);
+            for (const Controller& controller : grid.controllers()) {
+                if (grid.is_requested(point, controller)) {
+                    cost.seconds += unit * guess_tuning_units(study, point, controller);
+                }
+            }
+        }
+    }
+    return cost;
+}
+
 double worker_bytes(const Study& study) {
     const Grid& grid = study.grid();
     const std::size_t most_states = study.flow().states(grid.largest_point());
@@ -253,7 +274,8 @@ double worker_bytes(const Study& study) {
     const double growth =
         study.job().is_on("evaluate.check_resolution") ? refined_memory_factor : 1;
     const double matrices = growth * (design_matrices + condition_matrices * conditions);
-    return base_bytes + 2 * static_cast<double>(study.pack().size()) +
+    return base_bytes + guess_shared_searches(study).bytes +
+           2 * static_cast<double>(study.pack().size()) +
            matrices * states * states * sizeof(std::complex<double>);
 }
 

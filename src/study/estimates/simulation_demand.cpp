@@ -1,18 +1,11 @@
-#include <ctime>
-
 #include "effort.hpp"
 #include "simulation/simulated_loop.hpp"
 #include "simulation/threshold.hpp"
 #include "sweep/dns/simulation.hpp"
-#include "sweep/linalg/random.hpp"
 
 namespace sweep::study {
 namespace {
 
-/// The unit of docs/performance.md is the Schur form of a matrix of this size, and takes about
-/// this.
-constexpr arma::uword unit_size = 198;
-constexpr double typical_unit_seconds = 0.04;
 /// Finding the optimal perturbation and setting the solver up, in units.
 constexpr double start_units = 10;
 
@@ -21,15 +14,6 @@ constexpr double snapshot_bytes_per_point = 4 * sizeof(float);
 /// A state or a snapshot is also held as a message, and on rank 0 as a file's bytes.
 constexpr double copies_in_worker = 3;
 constexpr double copies_in_master = 3;
-
-double measure_unit() {
-    const arma::cx_mat matrix = linalg::seeded_matrix(unit_size, unit_size, 1);
-    arma::cx_mat unitary;
-    arma::cx_mat triangular;
-    const std::clock_t start = std::clock();
-    arma::schur(unitary, triangular, matrix);
-    return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
-}
 
 double units_of_run(const Study& study, const Point& point) {
     return start_units + dns::guess_demand(open_setup(study, point)).units_per_time *

@@ -25,7 +25,8 @@ class CasePlanner final : public Planner {
             unfinished_.push_back(!count.is_complete);
         }
         if (!count_.is_complete && count_.missing() == 0) {
-            count_.remark = "Baselines, resolution checks or saved analysis are still missing.";
+            count_.remark =
+                "Baselines, resolution checks, margins or saved analysis are still missing.";
         }
     }
 

@@ -63,8 +63,10 @@ std::unique_ptr<Planner> make_planner(const Study& study, const Storage& storage
 void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
             double later_seconds) {
     const Point point = study.grid().point(task.point);
-    const Effort effort = guess_effort(study, point, task.quantity);
+    Effort effort = guess_effort(study, point, task.quantity);
     if (task.quantity == Quantity::design) {
+        const Controller& controller = study.grid().controllers()[task.controller];
+        effort.per_item += typical_unit_seconds * guess_tuning_units(study, point, controller);
         later_seconds += guess_evaluation_seconds(study, point) +
                          guess_simulation_seconds(study, point, task.controller);
     }

@@ -1,6 +1,7 @@
 #include <deque>
 #include <map>
 #include <optional>
+#include <set>
 
 #include "estimates/effort.hpp"
 #include "planners.hpp"
@@ -12,24 +13,22 @@ namespace {
 
 selection::SensorSet to_set(const Rows& rows) { return {rows.begin(), rows.end()}; }
 
-selection::SearchMap to_map(const SearchStart& start, std::size_t counts) {
-    selection::SearchMap map{to_set(start.mirrors), {}};
-    map.seeds.resize(counts);
-    for (const Rows& seed : start.seeds) {
-        if (seed.size() <= counts) {
-            map.seeds.at(seed.size() - 1).push_back(to_set(seed));
-        }
-    }
-    return map;
+/// The points whose designs get the same sensors as those of this one, with it.
+std::vector<std::uint64_t> searched_together(const Study& study, const Point& point) {
+    return study.job().is_on("design.shared_layout") ? study.grid().all_waves(point)
+                                                     : std::vector{point.index};
 }
 
-/// The master's side of one sensor search, which serves one series of designs at one point. It goes
-/// on from the trials in the archive, a batch at a time.
+/// The master's side of one sensor search, which serves the designs of one number of actuators at
+/// one point, or at all the wavenumbers of a shared layout. A set's score is its worst at those. It
+/// goes on from the trials in the archive, a batch at a time.
 struct Search {
     const Study& study;
-    std::deque<Task> designs{};  // that wait for their sensors, by rising count
-    std::optional<SearchStart> start{};
-    std::map<selection::Trial, double> scores{};
+    std::vector<std::uint64_t> points;
+    std::deque<Task> designs{};                     // that wait for their sensors, by rising count
+    std::map<std::uint64_t, SearchStart> starts{};  // by point
+    std::map<selection::Trial, std::map<std::uint64_t, double>> some{};  // scores, by point
+    std::map<selection::Trial, double> scores{};                         // at all the points
     std::optional<ResultStatus> obstacle{};  // why the search cannot go on
     std::size_t out = 0;                     // tasks of the last batch
     std::size_t settled = 0;                 // counts
@@ -38,26 +37,55 @@ struct Search {
         return study.grid().controllers()[design.controller].sensors();
     }
 
-    void read(const std::vector<std::string>& payloads) {
+    /// Those that give the seeds. Each seed is confirmed at all the points, so there are few.
+    [[nodiscard]] std::set<std::uint64_t> seed_points() const {
+        return {points.front(), points[points.size() / 2], points.back()};
+    }
+
+    void read(std::uint64_t point, const std::vector<std::string>& payloads) {
         for_each_result<SearchStart>(
             payloads, Quantity::search_start,
             [&](std::uint64_t counts, Result<SearchStart> result) {
                 if (result.has_value() && counts >= count_of(designs.back())) {
-                    start = std::move(result.value);
+                    starts[point] = std::move(result.value);
                 }
             });
         for (const Quantity quantity : {Quantity::screening, Quantity::confirmation}) {
             for_each_result<Score>(payloads, quantity, [&](std::uint64_t, Result<Score> result) {
                 if (result.has_value()) {
-                    scores[{to_set(result.value.rows), quantity == Quantity::confirmation}] =
-                        result.value.score;
+                    add_score({to_set(result.value.rows), quantity == Quantity::confirmation},
+                              point, result.value.score);
                 }
             });
         }
     }
 
-    [[nodiscard]] Task own_task(Quantity quantity) const {
-        return {quantity, designs.back().point, designs.back().controller};
+    void add_score(const selection::Trial& trial, std::uint64_t point, double score) {
+        std::map<std::uint64_t, double>& known = some[trial];
+        known[point] = score;
+        if (known.size() == points.size()) {
+            scores[trial] = std::ranges::max_element(known, {}, [](const auto& one) {
+                                return one.second;
+                            })->second;
+            some.erase(trial);
+        }
+    }
+
+    [[nodiscard]] selection::SearchMap map() const {
+        selection::SearchMap whole{to_set(starts.at(points.front()).mirrors), {}};
+        whole.seeds.resize(count_of(designs.back()));
+        for (const std::uint64_t point : seed_points()) {
+            for (const Rows& seed : starts.at(point).seeds) {
+                if (seed.size() <= whole.seeds.size()) {
+                    whole.seeds.at(seed.size() - 1).push_back(to_set(seed));
+                }
+            }
+        }
+        return whole;
+    }
+
+    [[nodiscard]] Task own_task(Quantity quantity, std::uint64_t point) const {
+        return {quantity, point, designs.back().controller};
     }
 
     void release_design(const selection::SensorSet& chosen, std::vector<Task>& tasks) {
@@ -71,16 +99,17 @@ struct Search {
     }
 
     void add_trials(const std::vector<selection::Trial>& trials, Quantity quantity,
-                    std::vector<Task>& tasks) const {
-        const Point point = study.grid().point(designs.back().point);
-        const std::size_t longest = items_per_task(study, guess_effort(study, point, quantity));
+                    std::uint64_t point, std::vector<Task>& tasks) const {
+        const std::size_t longest =
+            items_per_task(study, guess_effort(study, study.grid().point(point), quantity));
         std::size_t added = 0;
         for (const selection::Trial& trial : trials) {
-            if (trial.confirm != (quantity == Quantity::confirmation)) {
+            if (trial.confirm != (quantity == Quantity::confirmation) ||
+                (some.contains(trial) && some.at(trial).contains(point))) {
                 continue;
             }
             if (added++ % longest == 0) {
-                tasks.push_back(own_task(quantity));
+                tasks.push_back(own_task(quantity, point));
                 tasks.back().items.clear();
             }
             Task& task = tasks.back();
@@ -90,11 +119,12 @@ struct Search {
     }
 
     void step(std::vector<Task>& tasks) {
-        const selection::SearchStep next =
-            selection::next_step(to_map(*start, count_of(designs.back())), scores);
+        const selection::SearchStep next = selection::next_step(map(), scores);
         settled = next.chosen.size();
-        add_trials(next.trials, Quantity::confirmation, tasks);
-        add_trials(next.trials, Quantity::screening, tasks);
+        for (const std::uint64_t point : points) {
+            add_trials(next.trials, Quantity::confirmation, point, tasks);
+            add_trials(next.trials, Quantity::screening, point, tasks);
+        }
         out = tasks.size();
         while (!designs.empty() && count_of(designs.front()) <= settled) {
             release_design(next.chosen[count_of(designs.front()) - 1], tasks);
@@ -108,19 +138,24 @@ struct Search {
             while (!designs.empty()) {
                 release_design({}, tasks);
             }
-        } else if (start) {
+            return tasks;
+        }
+        for (const std::uint64_t point : seed_points()) {
+            if (!starts.contains(point)) {
+                tasks.push_back(own_task(Quantity::search_start, point));
+                tasks.back().items = {static_cast<std::uint32_t>(count_of(designs.back()))};
+            }
+        }
+        out = tasks.size();
+        if (out == 0) {
             step(tasks);
-        } else {
-            tasks.push_back(own_task(Quantity::search_start));
-            tasks.back().items = {static_cast<std::uint32_t>(count_of(designs.back()))};
-            out = 1;
         }
         return tasks;
     }
 
-    void absorb(std::string_view payload) {
+    void absorb(std::uint64_t point, std::string_view payload) {
         --out;
-        read({std::string(payload)});
+        read(point, {std::string(payload)});
         // To go on without a score would make the choice depend on what happened to fail.
         for (const Entry& entry : decode<Heading>(payload).entries) {
             if (!entry.state.has_value()) {
@@ -131,13 +166,13 @@ struct Search {
 
     /// A guess at the work that remains after the batch that is out, for each task of that batch.
     [[nodiscard]] double later_seconds() const {
-        const Point point = study.grid().point(designs.back().point);
+        const Point point = study.grid().point(points.back());
         const TrialCounts trials =
             guess_trials(study, point, settled + 1, count_of(designs.back()));
         return (trials.screenings * guess_effort(study, point, Quantity::screening).per_item +
                 trials.confirmations * guess_effort(study, point, Quantity::confirmation).per_item +
-                guess_simulation_seconds(study, point, designs.back().controller)) /
-               static_cast<double>(out);
+                guess_simulation_seconds(study, point, designs.back().controller)) *
+               static_cast<double>(points.size()) / static_cast<double>(out);
     }
 };
 
@@ -149,13 +184,18 @@ class SearchPlanner final : public Planner {
     std::vector<Assignment> draw() override {
         std::vector<Assignment> assignments;
         for (; assignments.empty() && next_point_ < study_.grid().point_count(); ++next_point_) {
-            for (auto& [series, designs] : missing_designs(study_.grid().point(next_point_))) {
-                const auto search =
-                    searches_.emplace(Key{next_point_, series}, Search{study_, std::move(designs)})
-                        .first;
-                search->second.read(
-                    archive_(subject_of(study_, search->second.own_task(Quantity::search_start))));
-                advance(search, assignments);
+            const auto points = searched_together(study_, study_.grid().point(next_point_));
+            if (points.front() != next_point_) {
+                continue;
+            }
+            for (auto& [key, designs] : missing_designs(points)) {
+                const auto place =
+                    searches_.emplace(key, Search{study_, points, std::move(designs)}).first;
+                for (Search& search = place->second; const std::uint64_t point : points) {
+                    const Task start = search.own_task(Quantity::search_start, point);
+                    search.read(point, archive_(subject_of(study_, start)));
+                }
+                advance(place, assignments);
             }
         }
         return assignments;
@@ -167,30 +207,36 @@ class SearchPlanner final : public Planner {
         const auto quantity = decode<Quantity>(input);
         if (quantity >= Quantity::search_start && quantity <= Quantity::confirmation) {
             const auto task = decode<Task>(input);
-            const auto search =
-                searches_.find({task.point, study_.grid().controllers()[task.controller].series});
-            search->second.absorb(records.at(0).payload);
+            const auto search = searches_.find(key_of(task));
+            search->second.absorb(task.point, records.at(0).payload);
             advance(search, assignments);
         }
         return assignments;
     }
 
   private:
-    using Key = std::pair<std::uint64_t, std::size_t>;  // the point and the series
+    using Key = std::pair<std::uint64_t, std::size_t>;  // the first point, and the actuators
 
-    [[nodiscard]] std::map<std::size_t, std::deque<Task>> missing_designs(
-        const Point& point) const {
-        std::map<std::size_t, std::deque<Task>> by_series;
+    [[nodiscard]] Key key_of(const Task& task) const {
+        return {searched_together(study_, study_.grid().point(task.point)).front(),
+                study_.grid().controllers()[task.controller].actuators()};
+    }
+
+    [[nodiscard]] std::map<Key, std::deque<Task>> missing_designs(
+        const std::vector<std::uint64_t>& points) const {
+        std::map<Key, std::deque<Task>> by_search;
         const std::vector<Controller>& controllers = study_.grid().controllers();
         for (std::size_t index = 0; index < controllers.size(); ++index) {
-            const Task design{Quantity::design, point.index, index};
-            if (awaits_search(study_, design) &&
-                study_.grid().is_requested(point, controllers[index]) &&
-                find_design(archive_(subject_of(study_, design))).is_missing()) {
-                by_series[controllers[index].series].push_back(design);
+            for (const std::uint64_t point : points) {
+                const Task design{Quantity::design, point, index};
+                if (awaits_search(study_, design) &&
+                    study_.grid().is_requested(study_.grid().point(point), controllers[index]) &&
+                    find_design(archive_(subject_of(study_, design))).is_missing()) {
+                    by_search[key_of(design)].push_back(design);
+                }
             }
         }
-        return by_series;
+        return by_search;
     }
 
     void advance(std::map<Key, Search>::iterator place, std::vector<Assignment>& assignments) {

@@ -41,10 +41,15 @@ class ChannelPlants final : public PlantFamily {
             there.points = points == flow_.points ? 0 : points;
             return loop_at(there);
         };
-        return design.sensors.empty()
-                   ? channel::converged_growth(wave(at), on_grid)
-                   : converged_.growth(wave(at), physical(design.sensors),
-                                       to_matrix(design.gain, design.actuators.size()), on_grid);
+        return design.sensors.empty() ? channel::converged_growth(wave(at), on_grid)
+                                      : converged_.growth(wave(at), physical(design.sensors),
+                                                          to_law(design, at), on_grid);
+    }
+
+    control::SensedPlant tuning_model(const std::vector<Sensor>& sensors, const Condition& at,
+                                      int level) override {
+        const control::System model = channel::tuning_model(wave(at), physical(sensors), level);
+        return {{model.dynamics, model.inputs}, model.outputs};
     }
 
     arma::cx_mat adopt_gain(const arma::cx_mat& gain, double /*design_reynolds*/,
@@ -101,7 +106,7 @@ class ChannelPlants final : public PlantFamily {
     }
 
     channel::Model model(Condition at) {
-        at[Axis::reynolds] = 0;
+        at[Axis::reynolds] = at[Axis::delay] = 0;
         return models_.get(at, [&] {
             const channel::Wave own = wave(at);
             return channel::Model(own.flow, own.points, own.alpha, own.beta);
@@ -120,8 +125,11 @@ std::vector<Sensor> list_candidates(const job::Job& job,
     for (const job::SensorKind kind :
          job.library.kinds.empty() ? default_kinds : job.library.kinds) {
         const auto code = static_cast<std::uint8_t>(kind);
+        const bool needs_wall = channel::sensor_kinds().at(code - 1).is_only_at_walls;
         for (const double height : job.library.heights) {
-            library.push_back({code, height});
+            if (!needs_wall || std::abs(height) == 1) {
+                library.push_back({code, height});
+            }
         }
         if (job.library.heights.empty()) {
             for (const channel::Sensor& sensor :

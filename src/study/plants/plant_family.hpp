@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "sweep/channel/converged.hpp"
+#include "sweep/control/tuning.hpp"
 #include "sweep/io/matrices.hpp"
 #include "sweep/study/flow.hpp"
 
@@ -27,13 +28,18 @@ class PlantFamily {
                                                   const Condition& at) = 0;
 
     /// The limit of a loop's growth as the points go to infinity. `loop_at` closes that loop on
-    /// the grid of any condition. Without a grid, the growth is its own limit.
+    /// the grid of any condition without delay.
     using LoopAt = std::function<control::Response(const Condition&)>;
-    [[nodiscard]] virtual channel::ConvergedGrowth converged_growth(const Design& /*design*/,
-                                                                    const Condition& at,
-                                                                    const LoopAt& loop_at) {
-        const control::Growth growth = loop_at(at).worst_case();
-        return {growth.energy, growth.time};
+    [[nodiscard]] virtual channel::ConvergedGrowth converged_growth(const Design&, const Condition&,
+                                                                    const LoopAt&) {
+        return {.obstacle = "the plant has no grid"};
+    }
+
+    /// A plant on which the growth can be tuned, with a row for each sensor. Each level, from 0, is
+    /// closer to the limit of fine grids.
+    [[nodiscard]] virtual control::SensedPlant tuning_model(const std::vector<Sensor>& sensors,
+                                                            const Condition& at, int /*level*/) {
+        return {plant(at), outputs(sensors, at)};
     }
 
     /// R, or empty if the control weight stands for it.
@@ -56,6 +62,11 @@ class PlantFamily {
 [[nodiscard]] inline arma::cx_mat to_matrix(const Complexes& values, arma::uword rows) {
     return values.empty() ? arma::cx_mat()
                           : arma::cx_mat(values.data(), rows, values.size() / rows);
+}
+
+/// Of a design that has sensors.
+[[nodiscard]] inline control::ControlLaw to_law(const Design& design, const Condition& at) {
+    return {to_matrix(design.gain, design.rows()), at[Axis::delay]};
 }
 
 [[nodiscard]] inline Complexes to_values(const arma::cx_mat& matrix) {

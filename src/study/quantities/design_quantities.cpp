@@ -1,6 +1,7 @@
 // Designs, and the trials of the search that chooses their sensors.
 
 #include "computing/workspace.hpp"
+#include "sweep/linalg/singular.hpp"
 #include "table.hpp"
 
 namespace sweep::study {
@@ -17,6 +18,64 @@ Result<Design> compute_design(const Item& item) {
     }
     return item.workspace.designer().design(controller_of(item),
                                             task.sets.empty() ? Rows{} : task.sets.front());
+}
+
+/// The rows or columns of a design's gain that belong to its signals, or else to its states.
+struct Side {
+    io::Axis axis;
+    bool is_of_states;
+
+    /// The first, how many the design has, and how many cells they fill with their padding.
+    [[nodiscard]] std::array<std::size_t, 3> span(std::size_t signals, std::size_t order) const {
+        return is_of_states ? std::array{signals, order, axis.size()}
+                            : std::array{std::size_t{0}, signals, signals};
+    }
+};
+
+void list_block(VariableList& list, const std::string& group, const io::ArraySpec& spec,
+                const Side& rows, const Side& columns) {
+    for (const Part& part : parts()) {
+        const auto fill = [=](const LoopResults& loop, const Cells& cells) {
+            const Design& design = loop.design.value;
+            const auto [top, height, tall] = rows.span(design.actuators.size(), design.order());
+            const auto [left, width, wide] = columns.span(design.sensors.size(), design.order());
+            for (std::size_t row = 0; row < tall && !design.gain.empty(); ++row) {
+                for (std::size_t column = 0; column < wide; ++column) {
+                    const std::size_t entry = (left + column) * design.rows() + top + row;
+                    cells.set(row * columns.axis.size() + column,
+                              row < height && column < width ? part.of(design.gain[entry]) : 0);
+                }
+            }
+        };
+        list.of_loops.push_back({group,
+                                 Scope::design,
+                                 {spec.name + part.suffix, spec.long_name + part.words},
+                                 {rows.axis, columns.axis},
+                                 fill});
+    }
+}
+
+void list_gains(VariableList& list, const io::Axis& slot) {
+    const Side actuators{list.actuator, false};
+    const Side sensors{slot, false};
+    list_block(list, "", {"gain", "feedback gain"}, actuators, sensors);
+    list.add_to_designs(
+        {"gain_norm", "largest singular value of the feedback gain"}, {},
+        [](const LoopResults& loop, const Cells& cells) {
+            if (const Design& design = loop.design.value; !design.gain.empty()) {
+                const arma::SizeMat size(design.actuators.size(), design.sensors.size());
+                cells.set(0,
+                          linalg::svd(to_matrix(design.gain, design.rows())(0, 0, size)).values(0));
+            }
+        });
+    if (const auto order = static_cast<std::size_t>(list.study.grid().values(Axis::order).back())) {
+        const Side to{counting_axis("to_state", "compensator state that changes", order, 0), true};
+        const Side from{counting_axis("from_state", "compensator state that acts", order, 0), true};
+        list_block(list, "compensator", {"a", "dynamics of the compensator"}, to, from);
+        list_block(list, "compensator", {"b", "gain from the sensors to its states"}, to, sensors);
+        list_block(list, "compensator", {"c", "gain from its states to the inputs"}, actuators,
+                   from);
+    }
 }
 
 void list_design(VariableList& list) {
@@ -42,20 +101,7 @@ void list_design(VariableList& list) {
                                 cells.set_all(loop.design.value.actuators);
                             });
     }
-    for (const Part& part : parts()) {
-        const auto fill = [of = part.of, slots = slot.size()](const LoopResults& loop,
-                                                              const Cells& cells) {
-            const Design& design = loop.design.value;
-            const std::size_t rows = design.actuators.size();
-            for (std::size_t row = 0; row < rows && !design.gain.empty(); ++row) {
-                for (std::size_t column = 0; column < design.sensors.size(); ++column) {
-                    cells.set(row * slots + column, of(design.gain[column * rows + row]));
-                }
-            }
-        };
-        list.add_to_designs({"gain" + part.suffix, "feedback gain" + part.words},
-                            {list.actuator, slot}, fill);
-    }
+    list_gains(list, slot);
 }
 
 Result<SearchStart> start_search(const Item& item) {

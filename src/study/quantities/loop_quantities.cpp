@@ -78,6 +78,44 @@ void list_refined_growth(VariableList& list) {
     }
 }
 
+Coverage wants_margins(const Study& study) {
+    return study.job().is_on("evaluate.margins") ? Coverage::all : Coverage::recommended;
+}
+
+/// The delay margin below which a design is fragile.
+double least_delay(const Study& study, const LoopResults& design) {
+    if (const double delay = study.job().design.delay; delay > 0 || study.flow().has_grid()) {
+        return delay > 0 ? delay : least_channel_delay;
+    }
+    const Growth lqr = design.lqr->growth(design.design_condition).value;
+    return least_share_of_peak_time * (lqr.time > 0 ? lqr.time : -1 / lqr.rate);
+}
+
+void list_margins(VariableList& list) {
+    const auto add = [&](const io::ArraySpec& spec, double Margins::*member) {
+        list.add_to_designs(spec, list.conditions, each_item(Quantity::margins, member));
+    };
+    add({"delay_margin", "least further delay that makes the loop unstable"}, &Margins::delay);
+    add({"calibration_margin", "error in each sensor's gain that is sure to leave the loop stable"},
+        &Margins::calibration);
+    add({"teg_sensor_lost", "worst growth with any one sensor reading zero"},
+        &Margins::sensor_lost);
+    add({"noise_energy", "mean energy under unit white noise on every sensor"},
+        &Margins::noise_energy);
+
+    io::ArraySpec spec = flag("fragile", "which margins are too small for a rig",
+                              std::array{"unknown", "none", "delay", "calibration", "both"}, -1);
+    spec.first_flag = -1;
+    list.add_to_designs(
+        spec, {}, [&study = list.study](const LoopResults& loop, const Cells& cells) {
+            if (const auto& item = loop.items(Quantity::margins)[loop.design_condition];
+                item.has_value()) {
+                const auto& margins = std::any_cast<const Margins&>(item.value);
+                cells.set(0, static_cast<double>(fragility(margins, least_delay(study, loop))));
+            }
+        });
+}
+
 Coverage wants_curve(const Study& study) {
     return only_if(study.job().is_on("save.growth_curves"), Coverage::design_condition);
 }
@@ -136,6 +174,15 @@ std::vector<QuantityEntry> loop_quantities() {
              .rides_with = Quantity::growth},
             {Quantity::refined_growth, "resolution check", Owner::loop, 0.05, 0.15,
              compute_refined_growth, wants_refined_growth, list_refined_growth},
+            {.code = Quantity::margins,
+             .name = "margins",
+             .owner = Owner::loop,
+             .seconds = 0.3,
+             .setup_seconds = 0,
+             .computation = &evaluate<&Evaluator::margins>,
+             .wanted = wants_margins,
+             .list_variables = list_margins,
+             .needs_sensors = true},
             {Quantity::curve, "growth curve", Owner::loop, 1, 0.04, &evaluate<&Evaluator::curve>,
              wants_curve, list_curve},
             {Quantity::perturbation, "optimal perturbation", Owner::loop, 1, 0.04,

@@ -17,7 +17,7 @@ Result<Ranking> rank_library(const Item& item) {
     DesignProblem& problem = item.workspace.designer().whole();
     const selection::Ranking& ranking = problem.ranking();
     return {{Status::ok},
-            {problem.pick(arma::conv_to<Rows>::from(ranking.order)),
+            {pick(problem.library(), arma::conv_to<Rows>::from(ranking.order)),
              {ranking.norms.begin(), ranking.norms.end()}}};
 }
 

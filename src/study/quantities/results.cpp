@@ -19,8 +19,9 @@ LoopResults read_records(const Study& study, const Archive& archive, const Point
     loop.design = controller == Grid::open ? Result<Design>{{Status::ok}} : find_design(payloads);
     const std::uint64_t stamp = design_stamp(loop.design.value);
     for (const QuantityEntry& entry : quantity_table()) {
-        const Coverage coverage =
-            entry.owner == Owner::loop ? entry.coverage(study) : Coverage::none;
+        const bool has_it =
+            entry.owner == Owner::loop && (controller > Grid::lqr || !entry.needs_sensors);
+        const Coverage coverage = has_it ? entry.coverage(study) : Coverage::none;
         if (coverage == Coverage::none) {
             continue;
         }
@@ -58,19 +59,23 @@ void drop_unless_recommended(LoopResults& loop) {
 /// Sees the designs of a point in order, and picks those that the summary names.
 class Shortlist {
   public:
-    explicit Shortlist(const job::Design& design)
+    Shortlist(const job::Design& design, std::vector<std::size_t> served)
         : tolerance_(design.tolerance),
+          served_(std::move(served)),
           needed_(design.methods.size(), absent),
           first_pending_(design.methods.size(), SIZE_MAX) {}
 
     void consider(const Controller& controller, LoopResults& loop) {
-        const std::size_t at = loop.design_condition;
-        const Result<Growth> growth = loop.converged(at);
-        const Result<Growth> lqr = loop.lqr->converged(at);
-        const bool recovered =
-            lqr.status == Status::ok && recovers(growth, lqr, tolerance_) == Verdict::yes;
-        const bool pending = loop.status(at).status == Status::pending;
-
+        const Result<Growth> lqr = loop.lqr->converged(loop.design_condition);
+        bool recovered = lqr.status == Status::ok;
+        bool pending = false;
+        double worst = 0;
+        for (const std::size_t at : served_) {
+            const Result<Growth> growth = loop.converged(at);
+            recovered = recovered && recovers(growth, lqr, tolerance_) == Verdict::yes;
+            pending = pending || loop.status(at).status == Status::pending;
+            worst = growth.has_value() ? std::max(worst, growth.value.energy) : absent;
+        }
         std::size_t& first_pending = first_pending_[controller.method];
         if (recovered && controller.sensors() <= first_pending) {
             needed_[controller.method] =
@@ -82,7 +87,7 @@ class Shortlist {
         Series& series = series_[controller.series];
         loop.recommended = recovered && !series.settled;
         series.settled = series.settled || pending || recovered;
-        series.featured.consider(controller.cell, loop.recommended, growth.value.energy);
+        series.featured.consider(controller.cell, loop.recommended, worst);
     }
 
     [[nodiscard]] bool is_settled(const Controller& design) {
@@ -107,7 +112,8 @@ class Shortlist {
     };
 
     double tolerance_;
-    std::vector<double> needed_;  // for each method, like the next
+    std::vector<std::size_t> served_;  // the conditions at which a design must recover LQR
+    std::vector<double> needed_;       // for each method, like the next
     std::vector<std::size_t> first_pending_;
     std::map<std::size_t, Series> series_;
 };
@@ -194,7 +200,7 @@ PointResults read_point(const Study& study, const Archive& archive, const Point&
     const LoopResults lqr = read_loop(study, archive, point, Grid::lqr);
     visit(open);
     visit(lqr);
-    Shortlist shortlist(study.job().design);
+    Shortlist shortlist(study.job().design, study.grid().served_conditions(point));
     const std::vector<Controller>& controllers = study.grid().controllers();
     for (std::size_t index = Grid::lqr + 1; index < controllers.size(); ++index) {
         if (study.grid().is_requested(point, controllers[index]) &&

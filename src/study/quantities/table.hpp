@@ -74,6 +74,8 @@ struct QuantityEntry {
     /// It shares most of its work with that quantity of the same loop, and has no tasks of its own:
     /// those of the other compute both, item by item, wherever either is missing.
     std::optional<Quantity> rides_with{};
+    /// The baselines lack it.
+    bool needs_sensors = false;
 
     [[nodiscard]] Coverage coverage(const Study& study) const {
         return wanted == nullptr ? Coverage::none : wanted(study);

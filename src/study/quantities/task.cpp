@@ -13,8 +13,10 @@ std::string describe_loop(const Study& study, std::size_t index) {
         return index == Grid::open ? "the uncontrolled flow" : "LQR";
     }
     const Controller& controller = study.grid().controllers()[index];
-    return fmt::format("{} with {} sensors", study.job().design.methods[controller.method].name,
-                       controller.sensors());
+    return fmt::format(
+        "{} with {} sensors{}", study.job().design.methods[controller.method].name,
+        controller.sensors(),
+        controller.order() > 0 ? fmt::format(" and order {}", controller.order()) : "");
 }
 
 }  // namespace

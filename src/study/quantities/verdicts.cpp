@@ -47,6 +47,14 @@ double resolution_error(const Result<Growth>& one, const Result<Growth>& other) 
     return std::abs(after - before) / before;
 }
 
+Fragility fragility(const Margins& margins, double least_delay) {
+    if (std::isnan(margins.delay + margins.calibration + least_delay)) {
+        return Fragility::unknown;
+    }
+    return static_cast<Fragility>((margins.delay < least_delay ? 1 : 0) +
+                                  (margins.calibration < least_calibration_margin ? 2 : 0));
+}
+
 Verdict is_resolved(double error) {
     return std::isnan(error) ? Verdict::unknown : to_verdict(error <= resolution_tolerance);
 }

@@ -43,7 +43,7 @@ SimulatedLoop::SimulatedLoop(const Study& study, const Archive& archive, const P
     }
     if (const std::size_t loop = study.grid().controller_of(simulated); loop != Grid::open) {
         for (const std::uint64_t index :
-             simulate.bank ? bank_points(study, point) : std::vector{point.index}) {
+             simulate.bank ? study.grid().all_waves(point) : std::vector{point.index}) {
             add_gain(index, loop);
         }
     }
@@ -108,16 +108,6 @@ Run SimulatedLoop::read_run(std::size_t energy) const {
         static_cast<ResultStatus&>(run) = {Status::failed, *stored.failure};
     }
     return run;
-}
-
-std::vector<std::uint64_t> bank_points(const Study& study, const Point& point) {
-    const std::uint64_t count = study.grid().point_count();
-    const std::uint64_t stride = count / study.job().design.wavenumbers.size();
-    std::vector<std::uint64_t> points;
-    for (std::uint64_t index = point.index % stride; index < count; index += stride) {
-        points.push_back(index);
-    }
-    return points;
 }
 
 dns::Setup open_setup(const Study& study, const Point& point) {

@@ -42,9 +42,6 @@ class SimulatedLoop {
     std::vector<Gain> gains_;
 };
 
-/// The points of all wavenumbers that have this one's Reynolds number and control weight.
-[[nodiscard]] std::vector<std::uint64_t> bank_points(const Study& study, const Point& point);
-
 /// The uncontrolled flow of the point.
 [[nodiscard]] dns::Setup open_setup(const Study& study, const Point& point);
 

@@ -157,7 +157,7 @@ class SimulationPlanner final : public Planner {
     void follow_design(const Task& design, std::vector<Assignment>& assignments) {
         const job::Simulate& simulate = simulate_of(study_.job());
         const std::vector<std::uint64_t> points =
-            simulate.bank ? bank_points(study_, study_.grid().point(design.point))
+            simulate.bank ? study_.grid().all_waves(study_.grid().point(design.point))
                           : std::vector{design.point};
         for (std::size_t controller = 0; controller < simulate.controllers.size(); ++controller) {
             if (study_.grid().controller_of(simulate.controllers[controller]) !=

@@ -1,0 +1,70 @@
+#include <algorithm>
+#include <cmath>
+
+#include "readers.hpp"
+#include "sweep/channel/sensor_kinds.hpp"
+
+namespace sweep::job {
+namespace {
+
+/// The first key that asks for a controller with a delay or with states; empty if there is none.
+std::string dynamic_key(const Job& job) {
+    if (job.design.delay > 0) {
+        return "design.delay";
+    }
+    return job.values(Axis::order).back() > 0 ? "design.order" : "";
+}
+
+bool may_read_pressure(const Job& job, const Method& method) {
+    return method.selection == Selection::layout
+               ? std::ranges::count(method.sensors, SensorKind::p, &Sensor::kind) > 0
+               : std::ranges::count(job.library.kinds, SensorKind::p) > 0;
+}
+
+void check_simulated(const Field& list, const Job& job, const SimulatedController& simulated) {
+    const std::string start = "has " + in_quotes(simulated.name) + ", but a simulation cannot ";
+    if (const std::string key = dynamic_key(job); !key.empty()) {
+        list.refuse(start + "run a design with " + in_quotes(key) + "; remove one of the two");
+    } else if (may_read_pressure(job, job.design.methods[simulated.method])) {
+        list.refuse(start + "read the wall pressure; take p out of its layout or library");
+    }
+}
+
+void check_wall_kinds(const Field& heights, const Library& library) {
+    const auto is_wall = [](double height) { return std::abs(height) == 1; };
+    for (const channel::NamedSensorKind& kind : channel::sensor_kinds()) {
+        if (kind.is_only_at_walls && std::ranges::count(library.kinds, kind.kind) > 0 &&
+            std::ranges::none_of(library.heights, is_wall)) {
+            heights.refuse("has neither wall, and " + in_quotes(kind.name) +
+                           " is read only there; add -1 and 1, or take it out of the kinds");
+        }
+    }
+}
+
+}  // namespace
+
+void check_combinations(const Field& root, const Job& job) {
+    const Design& design = job.design;
+    if (design.solver == Solver::anderson_moore &&
+        design.is_tuned(job.values(Axis::order).back())) {
+        const std::string key = dynamic_key(job);
+        root["design"]["solver"].refuse(
+            "finds only static gains of least cost without delay, and so cannot go with " +
+            in_quotes(key.empty() ? "design.objective" : key) + "; remove one of the two");
+    }
+    if (job.is_on("design.shared_layout") &&
+        std::ranges::count(design.methods, Selection::search, &Method::selection) == 0) {
+        root["design"]["shared_layout"].refuse_key(
+            R"(needs "search" in "design.methods", which alone can pick one set for all waves)");
+    }
+    check_wall_kinds(root["library"]["heights"], job.library);
+    if (job.simulate) {
+        for (const SimulatedController& simulated : job.simulate->controllers) {
+            if (simulated.kind == SimulatedController::Kind::design) {
+                check_simulated(root["simulate"]["controllers"], job, simulated);
+            }
+        }
+    }
+}
+
+}  // namespace sweep::job

@@ -1,0 +1,202 @@
+"""Margins, delays, compensators and shared layouts in a job. tests/control and tests/channel hold
+their numbers to references."""
+
+import numpy as np
+import pytest
+import scipy.linalg
+
+from cluster_support import ROOT
+from program_support import OK, SMALL, UNSTABLE, complex_of, cost_of
+from test_own_plant import JOB, random_plant, save
+
+MARGINS = "delay_margin", "calibration_margin", "teg_sensor_lost", "noise_energy"
+PRESSURE = """
+[flow]
+points = 61
+[design]
+reynolds = 3000
+wavenumbers = [[1, 0]]
+methods = ["wall"]
+objective = "growth"
+delay = 0.5
+[layouts.wall]
+v = [-1, 1]
+p = [-1, 1]
+"""
+SHARED = """
+[flow]
+points = 13
+[design]
+reynolds = 300
+wavenumbers = [[0, 2], [1, 0], [1, 1], [2, 1]]
+control_weight = 1
+methods = ["search", "ce"]
+sensors = [3]
+shared_layout = true
+"""
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def layouts_of(designs):
+    kinds, heights = (designs[name].values.reshape(-1, designs.sizes["slot"])
+                      for name in ("sensor_kind", "sensor_y"))
+    return {tuple(zip(*pair)) for pair in zip(kinds, heights) if pair[0].any()}
+
+
+def test_wall_pressure_recovers_lqr_at_every_delay_that_it_is_designed_for(sweep):
+    job = PRESSURE + "[evaluate]\ndelay = [0.1, 0.3, 0.7]\nmargins = true"
+    results = sweep.solve(job).squeeze()
+    assert list(results.delay) == [0, 0.1, 0.3, 0.5, 0.7]
+    assert list(results.sensor_kind) == [1, 1, 6, 6]
+    served = results.sel(delay=slice(0.5))
+    assert (served.teg_converged < 1.05 * served.teg_converged_lqr).all()
+    assert results.recommended == 1 and results.fragile == 0
+    margin = results.delay_margin.sel(delay=0).item()
+    assert 0.6 <= margin < 0.7
+    np.testing.assert_allclose(results.delay_margin, np.maximum(margin - results.delay, 0))
+    late = results.sel(delay=0.7)
+    assert late.status == UNSTABLE and late.teg_converged == np.inf and late.growth_rate > 0
+    assert np.ptp(results.teg_lqr.values) == 0
+    row = sweep.last.output.splitlines()[1].split()
+    assert row[6] == f"{served.teg_converged.max().item():#.4g}" and row[9] == f"{margin:.3g}"
+    assert "FRAGILE" not in sweep.last.output
+
+
+def test_a_design_that_recovers_only_without_its_delay_is_not_recommended(sweep):
+    save(sweep, {"A": np.array([[1.0]]), "B": np.array([[1.0]]), "C": np.array([[1.0]])})
+    results = sweep.solve(JOB.format(file="plant.mat", methods=["all"]) + "delay = 0.3").squeeze()
+    assert list(results.recovers) == [1, 0]
+    assert results.teg.sel(delay=0.3) == pytest.approx(np.exp(0.6), rel=0.05)
+    assert results.recommended == 0 and np.isnan(results.sensors_needed)
+    assert sweep.last.output.splitlines()[1].split()[2] == "no"
+
+
+def test_recommended_designs_have_margins_and_the_summary_warns_of_fragile_ones(sweep):
+    results = sweep.solve(SMALL.replace("[4]", "[2, 4, 13]") + """
+tolerance = 2
+[evaluate]
+reynolds = [300]
+""")
+    chosen = (results.recommended == 1) & (results.reynolds == 500)
+    assert chosen.sum() == 1
+    for name in MARGINS:
+        assert results[name].notnull().equals(chosen)
+    gain = np.nan_to_num(complex_of(results.squeeze(), "gain"))
+    np.testing.assert_allclose(results.gain_norm.squeeze(), np.linalg.norm(gain, 2, axis=(1, 2)))
+    margin = results.delay_margin.max().item()
+    assert margin < 0.01 and results.fragile.max() in (1, 3)
+    assert (f"unstable with a delay of only {margin:.2g}. Set design.delay to the delay of your "
+            "rig, or raise design.control_weight.") in words(sweep.last.output)
+    details = sweep.call("--summary", "job.h5", "--details").output
+    assert f"FRAGILE: unstable with a delay of {margin:.2g}" in details
+    assert max(map(len, details.splitlines())) <= 100
+
+
+@pytest.mark.parametrize("objective", ["cost", "growth"])
+def test_a_compensator_is_stored_and_exported_in_the_users_units(sweep, objective):
+    plant = random_plant(3, states=5, inputs=3, outputs=2)
+    save(sweep, plant)
+    results = sweep.solve(JOB.format(file="plant.mat", methods=["all"]) + f"""
+objective = "{objective}"
+order = [0, 1, 2]
+actuator_count = 2
+[save]
+perturbations = true
+growth_curves = true
+error_norms = true
+""")
+    assert results.cost.dims[-1] == "order"
+    results = results.squeeze()
+    assert (results.status == OK).all()
+    goal = results.cost if objective == "cost" else results.teg
+    assert goal[2] < 0.99 * goal[0] and goal[1] <= goal[0]
+    stored = sweep.results("compensator").squeeze().sel(order=1)
+    results, saved = results.sel(order=1), sweep.export(order=1)
+    used = results.actuator_column.values
+    np.testing.assert_array_equal(complex_of(stored, "a"), [[saved["Ac"].item(), 0], [0, 0]])
+    np.testing.assert_array_equal(complex_of(stored, "b"), [saved["Bc"][0], [0, 0]])
+    np.testing.assert_array_equal(complex_of(stored, "c")[:, :1], saved["Cc"][used])
+    np.testing.assert_array_equal(complex_of(results, "gain"), saved["F"][used])
+
+    rates = np.hstack([saved["Bc"] @ saved["C"], saved["Ac"]])
+    whole = {"A": np.vstack([np.pad(plant["A"], [(0, 0), (0, 1)]), rates]), "R": plant["R"],
+             "B": np.pad(plant["B"], [(0, 1), (0, 0)]),
+             "Q": np.pad(plant["Q"], (0, 1)), "X": np.pad(plant["X"], (0, 1))}
+    gain = np.hstack([saved["F"] @ saved["C"], saved["Cc"]])
+    assert results.cost.item() == pytest.approx(cost_of(whole, gain), rel=1e-8)
+    worst = sweep.results("perturbations").squeeze().sel(order=1)
+    peak = int(np.argmax(worst.energy.values))
+    state = scipy.linalg.expm((whole["A"] + whole["B"] @ gain) * results.teg_time.item()) @ \
+        np.append(complex_of(worst, "state"), 0)
+    assert (state.conj() @ whole["Q"] @ state).real == pytest.approx(results.teg.item(), rel=1e-5)
+    np.testing.assert_allclose(complex_of(worst, "actuation")[:, peak], (gain @ state)[used], 1e-5)
+    curve = sweep.results("growth_curves").squeeze().sel(order=1).growth
+    assert curve.max().item() == pytest.approx(results.teg.item(), rel=1e-5)
+
+
+def test_a_shared_layout_is_one_set_that_beats_each_waves_own_choice(sweep):
+    results = sweep.solve(SHARED, ranks=2)
+    (shared,) = layouts_of(results.sel(selection="search"))
+    ratio = (results.teg_converged / results.teg_converged_lqr).sel(selection="search").max()
+    apart = sweep.solve(SHARED.replace("true", "false"))
+    assert apart.teg.sel(selection="ce").equals(results.teg.sel(selection="ce"))
+    own = layouts_of(apart.sel(selection="search")) - {shared}
+    assert len(own) > 1
+    job = SHARED.replace("shared_layout = true", "").replace("sensors = [3]", "")
+    job = job.replace('["search", "ce"]', str([f"own{k}" for k in range(len(own))]))
+    for number, layout in enumerate(own):
+        job += f"[layouts.own{number}]\n" + "".join(
+            f"{name} = {[y for kind, y in layout if kind == code]}\n"
+            for code, name in ((1, "v"), (2, "u")) if code in dict(layout))
+    rivals = sweep.solve(job)
+    worst = (rivals.teg_converged / rivals.teg_converged_lqr).where(rivals.status != 4, np.inf)
+    assert (worst.max(["alpha", "beta"]) > ratio).all()
+
+
+@pytest.mark.parametrize("design", ['objective = "growth"\norder = [0]', "order = [0, 1]"])
+def test_everything_combines_on_any_ranks_and_resumes(sweep, design):
+    job = SHARED.replace("[[0, 2], [1, 0], [1, 1], [2, 1]]", "[[1, 0], [2, 0]]").replace(
+        ', "ce"', "") + design + """
+delay = 0.2
+robust_reynolds = [400]
+[library]
+kinds = ["v", "p"]
+heights = [-1, 0.5, 1]
+[evaluate]
+margins = true
+"""
+    sweep.write(job)
+    counts = words(sweep.call("--check", "job.toml").output)
+    results = sweep.solve(job, ranks=3)
+    assert f"designs: {results.cost.size} cases: {results.teg.size} " in counts
+    assert len(layouts_of(results)) == 1
+    assert (results.delay_margin.sel(delay=0) >= 0.24).all()
+    whole, journal = sweep.arrays(), sweep.journal()
+    (sweep.directory / "job.h5.journal").write_bytes(journal[:len(journal) // 4])
+    sweep.solve(job)
+    assert sweep.arrays() == whole
+
+
+@pytest.mark.slow
+def test_the_shipped_designs_reach_the_growths_of_the_readme(sweep):
+    results = sweep.solve((ROOT / "jobs/buildable.toml").read_text(), ranks=2).squeeze()
+    ratio = (results.teg_converged / results.teg_converged_lqr).sel(delay=slice(0.5)).max("delay")
+    readme = {(1, 0): [1.03, 0.95, 1.76, 1.61, 0.98, 0.94],
+              (1, 1): [1.06, 0.85, 1.38, 1.26, 0.96, 0.81],
+              (0, 2): [3.20, 2.80, 2.18, 1.13, 0.97, 0.88]}
+    for (alpha, beta), claimed in readme.items():
+        found = ratio.sel(alpha=alpha, beta=beta).max("sensors").values.ravel()
+        assert (found < 1.015 * np.array(claimed)).all()
+    assert results.delay_margin.sel(delay=0).min() >= 0.6
+
+
+@pytest.mark.slow
+def test_the_shipped_shared_layouts_beat_the_guesses(sweep):
+    results = sweep.solve((ROOT / "jobs/shared-layout.toml").read_text(), ranks=2).squeeze()
+    worst = (results.teg_converged / results.teg_converged_lqr).max(["alpha", "beta"])
+    for name, count, known, found in ("four", 4, 1.183, 1.094), ("six", 6, 1.078, 1.053):
+        assert worst.sel(selection=name, sensors=count) == pytest.approx(known, rel=0.01)
+        assert worst.sel(selection="search", sensors=count) < 1.01 * found
