@@ -79,7 +79,7 @@ class _Panel:
         if self.axis != "sensors":
             self.axes.set_title(page.featured_note(point))
         log_y(self.axes, min(self.lanes * LANE_HEIGHT, 0.5))
-        self._scale_x(x, "counts" in cells[self.axis].attrs)
+        self._scale_x(x, x.dtype.kind == "i")
 
     def _baselines(self, x: Array, cells: xr.Dataset, tolerance: float) -> None:
         if x.size == 1:

@@ -9,8 +9,8 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from sweep_plot import (curves, histories, maps, positions, ranking, report, responses, slices,
-                        thresholds)
+from sweep_plot import (curves, histories, maps, margins, positions, ranking, report, responses,
+                        slices, thresholds)
 from sweep_plot.errors import InputError, PlotError
 from sweep_plot.page import Drawing, Page
 from sweep_plot.points import Where, requested_points, spread
@@ -21,6 +21,7 @@ from sweep_plot.sheet import SETTINGS
 FIGURES: tuple[Callable[[Page], Iterator[Drawing]], ...] = (
     maps.robustness_maps,
     curves.growth_curves,
+    margins.growth_against_margin,
     positions.sensor_positions,
     positions.actuator_positions,
     maps.wavenumber_maps,

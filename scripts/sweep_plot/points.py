@@ -63,6 +63,13 @@ class Point:
         """The results at the design condition, but for the `free` axes, which stay whole."""
         return pick(self.results.root, without({**self.condition, **fixed}, *free))
 
+    def served_growth(self, *free: str, **fixed: float | str) -> xr.DataArray:
+        """G as `cells` has it, but the worst over the delays that the designs serve."""
+        growth = self.cells(*free, "delay", **fixed)["G"]
+        if "delay" not in growth.dims:
+            return growth
+        return growth.sel(delay=slice(self.results.root.design_delay)).max("delay", skipna=False)
+
     def group(self, name: str, **fixed: float | str) -> xr.Dataset:
         return pick(self.results.groups[name], {**self.where, **fixed})
 

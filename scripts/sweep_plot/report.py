@@ -116,7 +116,9 @@ def _summary(page: Page) -> Iterable[str]:
     is_converged = "points" in page.results.root.attrs and not page.results.grid_warning
     converged = (" G is converged: the grid does not affect it. Where a case is unresolved, "
                  "<code>teg</code>, its growth on the job's grid, is over 1% from G.")
-    yield ('<p class="aside">G is the worst-case energy growth at the design condition. A design '
+    delay = page.results.root.attrs.get("design_delay")
+    yield ('<p class="aside">G is the worst-case energy growth at the design condition'
+           f"{f', over delays up to {number(delay)}' if delay else ''}. A design "
            f"recovers LQR if its G is at most {number(100 * page.results.tolerance)}% above that "
            "of LQR. Each row shows the smallest such design, or else the one of least growth."
            f"{converged if is_converged else ''}</p>")

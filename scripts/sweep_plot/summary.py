@@ -14,6 +14,7 @@ HEADINGS = ("Operating point", "Method", "Sensors needed", "Design shown", "G", 
 def summary_row(point: Point, method: str) -> tuple[str, ...]:
     count = point.featured(method)
     design = point.designs.sel(selection=method, sensors=count)
+    design = design.assign(G=point.served_growth(selection=method, sensors=count))
     along_reynolds = point.cells("reynolds", selection=method, sensors=count)
     verdicts = along_reynolds["worse_than_open"].values
     worse = _runs(along_reynolds["reynolds"].values, verdicts == 1)
@@ -25,7 +26,7 @@ def summary_row(point: Point, method: str) -> tuple[str, ...]:
             _sensors(point.results, design),
             *(_growth(design, suffix) for suffix in ("", "_lqr", "_open")),
             worse or ("–" if (verdicts < 0).any() else "none"),
-            _notes(along_reynolds))
+            "; ".join(filter(None, [_fragility(design), _notes(along_reynolds)])))
 
 
 def case_counts(status: xr.DataArray) -> dict[Status, int]:
@@ -79,6 +80,13 @@ def _runs(values: Array, mask: Array) -> str:
     return ", ".join(number(values[first]) + (f" to {number(values[end - 1])}"
                                               if end - first > 1 else "")
                      for first, end in edges)
+
+
+def _fragility(design: xr.Dataset) -> str:
+    if design.get("fragile", 0) <= 0:
+        return ""
+    return (f"fragile: takes a delay of {float(design['delay_margin']):.2g}, and gain errors of "
+            f"{100 * float(design['calibration_margin']):.2g}%")
 
 
 def _notes(along_reynolds: xr.Dataset) -> str:

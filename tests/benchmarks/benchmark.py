@@ -17,6 +17,7 @@ JOBS = HERE.parent.parent / "jobs"
 SAMPLE = [(1, 0, 6, 60), (1, 1, 13, 60), (0, 2, 16, 600)]
 DESIGNS_PER_WAVENUMBER = 62
 REYNOLDS_NUMBERS = 11
+WALL_PRESSURE = "v = [-1, 1]\np = [-1, 1]"
 
 
 class Usage(NamedTuple):
@@ -108,6 +109,17 @@ class Bench:
         usage, _ = self.sweep(JOBS / "search.toml", 2)
         print(f"search.toml: {usage.processor / self.unit:.0f} units of processor time")
 
+    def buildable(self) -> None:
+        for alpha, beta in (1, 0), (1, 1), (0, 2):
+            for name, sensors in ("planes", "v = [-1, -0.6, 0.6, 1]"), ("wall", WALL_PRESSURE):
+                usage, _ = self.sweep(self.job(
+                    f"[design]\nreynolds = 3000\nwavenumbers = [[{alpha}, {beta}]]\n"
+                    f"methods = ['a']\nobjective = 'growth'\ndelay = 0.5\n[layouts.a]\n{sensors}"))
+                print(f"{name} at ({alpha}, {beta}): {usage.processor / self.unit:.0f} units")
+        usage, _ = self.sweep(JOBS / "buildable.toml", 2)
+        print(f"buildable.toml: {usage.processor / self.unit:.0f} units, {usage.wall:.0f} s on two "
+              f"ranks, {usage.megabytes:.0f} MB a rank")
+
     def simulation(self) -> None:
         lines = subprocess.check_output([self.build / "tests/benchmarks/benchmark_simulation"])
         turns = [[float(word) for word in line.split()] for line in lines.splitlines()]
@@ -134,7 +146,8 @@ class Bench:
             [self.build / "tests/engine/benchmark_replay", JOBS / "wavenumber-map.toml"])
 
 
-PARTS = ["kernels", "baseline", "ranks", "resolution", "search", "simulation", "master", "replay"]
+PARTS = ["kernels", "baseline", "ranks", "resolution", "search", "buildable", "simulation",
+         "master", "replay"]
 
 
 def main() -> None:

@@ -11,12 +11,14 @@ import pytest
 import scipy.io
 import xarray as xr
 
-from sweep_plot import slices, undescribed
+from sweep_plot import margins, slices, undescribed
 from sweep_plot.cli import main
 from sweep_plot.output import whole_page
 from sweep_plot.points import growth_status
 from sweep_plot.results import Status, open_results
 from sweep_plot.summary import summary_row
+
+from drawn import only
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -115,8 +117,31 @@ def test_the_channel_with_every_axis(build, tmp_path, monkeypatch):
     assert figures_of(run(job, build, tmp_path)) == COMMON_FIGURES | {
         "robustness-map", "wavenumber-map", "sensors-needed", "wavenumber-baselines", "offset-map",
         "growth-vs-reynolds", "growth-vs-design-reynolds", "growth-vs-control-weight",
-        "growth-vs-alpha-offset", "growth-vs-beta-offset"}
+        "growth-vs-alpha-offset", "growth-vs-beta-offset", "growth-vs-margin-by-control-weight"}
     assert_is_described_alike(tmp_path / "job.h5")
+
+
+def test_delays_and_orders(build, tmp_path):
+    job = """
+        flow.points = 13
+        layouts.wall = { v = [-1, 1], p = [1] }
+        evaluate = { delay = [5], margins = true }
+        [design]
+        reynolds = 300
+        wavenumbers = [[1, 0]]
+        methods = ["wall"]
+        control_weight = 0.01
+        delay = 0.5
+        order = [0, 1]
+    """
+    path = run(job, build, tmp_path, save="")
+    assert {"growth-vs-delay", "growth-vs-order", "growth-vs-margin-by-order"} < figures_of(path)
+    with open_results(path) as results:
+        page, root = whole_page(results, {}, 2), results.root.squeeze()
+        (line,) = only(margins.growth_against_margin(page)).axes[0].lines
+        worst = root.teg_converged.sel(delay=[0, 0.5]).max("delay")
+        np.testing.assert_array_equal(line.get_data(), [root.delay_margin.sel(delay=0), worst])
+        assert summary_row(page.points[1], "wall")[4] == f"{worst[1].item():#.4g}"
 
 
 def test_a_job_that_has_no_result_yet(build, tmp_path):
