@@ -11,7 +11,7 @@ plot_packages=(python3-xarray python3-h5netcdf python3-h5py python3-matplotlib)
 test_packages=(
     ccache libgtest-dev libgmock-dev python3-pytest python3-scipy python3-netcdf4
     octave octave-control slurmctld slurmd slurm-client munge dpkg-dev file git man-db procps
-    iproute2
+    iproute2 mpich
 )
 lint_packages=(
     clang-format clang-tidy flake8 mypy shellcheck libbenchmark-dev libslicot-dev libomp-dev

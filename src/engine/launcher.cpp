@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
 #include <filesystem>
 #include <string>
@@ -14,6 +13,13 @@ namespace {
 std::string variable(const char* name) {
     const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): set before threads run
     return value == nullptr ? "" : value;
+}
+
+/// The value of the first of these variables that is set; empty if none is.
+std::string first_of(std::initializer_list<const char*> names) {
+    const auto* found =
+        std::ranges::find_if(names, [](const char* name) { return !variable(name).empty(); });
+    return found == names.end() ? "" : variable(*found);
 }
 
 std::string link_target(const std::string& path) {
@@ -32,27 +38,20 @@ bool mpirun_writes_to_terminal() {
 
 }  // namespace
 
-bool is_present() {
-    // Open MPI; any PMIx launcher; MPICH, Intel MPI and PMI-2; MVAPICH; Cray's two launchers.
-    constexpr std::array names{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",   "PMI_ID",
-                               "MV2_COMM_WORLD_SIZE",  "PALS_RANKID", "ALPS_APP_PE"};
-    return is_srun_with_peers() || std::any_of(names.begin(), names.end(), [](const char* name) {
-               return !variable(name).empty();
-           });
+std::string rank() {
+    // Open MPI; MPICH, Intel MPI and PMI-2; any PMIx launcher; MVAPICH; Cray's two launchers.
+    return first_of({"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMI_ID", "PMIX_RANK",
+                     "MV2_COMM_WORLD_RANK", "PALS_RANKID", "ALPS_APP_PE"});
 }
+
+std::string size() { return first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"}); }
+
+bool is_present() { return is_srun_with_peers() || !rank().empty() || !size().empty(); }
 
 bool is_srun_with_peers() {
     const std::string tasks = variable("SLURM_STEP_NUM_TASKS");
     // A shell from `srun --pty` passes the step's variables on to commands that run alone.
     return !tasks.empty() && tasks != "1" && variable("SLURM_PTY_PORT").empty();
-}
-
-void prefer_shared_memory() {
-    const std::string ranks = variable("OMPI_COMM_WORLD_SIZE");
-    if (!ranks.empty() && ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE") &&
-        variable("OMPI_MCA_mtl").empty()) {
-        ::setenv("OMPI_MCA_pml", "ob1", /*replace=*/0);  // NOLINT(concurrency-mt-unsafe)
-    }
 }
 
 bool errors_reach_terminal() {

@@ -1,17 +1,19 @@
 #pragma once
 
+#include <string>
+
 /// What the environment tells of the program that started this process.
 namespace sweep::engine::launcher {
+
+/// The rank that it gave this process, and how many it started. Empty if it does not say.
+[[nodiscard]] std::string rank();
+[[nodiscard]] std::string size();
 
 /// Whether mpirun, srun or the like started this process, so that it may have peers.
 [[nodiscard]] bool is_present();
 
 /// Whether srun started several processes.
 [[nodiscard]] bool is_srun_with_peers();
-
-/// Spares Open MPI its search for network cards, 0.2 s, when every rank is on this node and the
-/// user has not chosen a transport. Call it before MPI starts and before any thread does.
-void prefer_shared_memory();
 
 /// Whether standard error ends on a terminal, directly or through mpirun.
 [[nodiscard]] bool errors_reach_terminal();

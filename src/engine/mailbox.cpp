@@ -65,7 +65,6 @@ Mailbox::Mailbox() {
     if (!launcher::is_present()) {
         return;
     }
-    launcher::prefer_shared_memory();
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
     if (provided < MPI_THREAD_FUNNELED) {

@@ -46,8 +46,16 @@ Session::Session() {
         log_warning(
             "srun started several tasks, but MPI joined none to this one; if that was not "
             "meant, use srun --mpi=pmix, or mpirun");
+    } else if (const std::string size = launcher::size();
+               ranks() == 1 && !size.empty() && size != "1") {
+        throw std::runtime_error("the launcher started " + size +
+                                 " processes, but MPI joined none to this one, so the "
+                                 "launcher belongs to another MPI; use the mpirun of " +
+                                 mpi_version() + ", or build sweep with the other");
     }
 }
+
+bool is_first_process() { return launcher::rank().empty() || launcher::rank() == "0"; }
 
 Session::~Session() {
     try {

@@ -1,3 +1,4 @@
+#include <csignal>
 #include <iostream>
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -29,13 +30,8 @@ void keep_freed_memory() {
 #endif
 }
 
-int carry_out(const program::Request& request, engine::Session& session) {
+int run(const program::Request& request, engine::Session& session) {
     engine::set_up_logging(request.verbosity);
-    if (request.inspect != nullptr) {
-        engine::restore_default_signals();
-        request.inspect(request);
-        return exit_done;
-    }
     const program::Ending ending = program::run_job(request, session);
     if (ending == program::Ending::stopped) {
         return exit_stopped;
@@ -48,9 +44,10 @@ int complain(const char* prefix, const char* message, int exit_code) {
     return exit_code;
 }
 
-int lead(int count, const char* const* words, engine::Session& session) {
+/// Turns what the action throws into a message and an exit code.
+int guarded(const auto& action) {
     try {
-        const int exit_code = carry_out(program::parse_command_line(count, words), session);
+        const int exit_code = action();
         if (!std::cout.flush()) {
             return complain("sweep: ", "cannot write to standard output", exit_failed);
         }
@@ -68,19 +65,43 @@ int lead(int count, const char* const* words, engine::Session& session) {
     }
 }
 
+int run_on_all_ranks(const program::Request& request) {
+    engine::Session session;
+    linalg::use_one_blas_thread();
+    if (!session.is_master()) {
+        session.serve(program::worker_factory(program::choose_threads(session.ranks()).count));
+        return session.finish(exit_done);
+    }
+    return session.finish(guarded([&] { return run(request, session); }));
+}
+
+/// Only a run starts MPI, which can fail where no launcher was meant, as in a shell from srun. All
+/// else is left to the first process.
+int carry_out(int count, const char* const* words) {
+    program::Request request;
+    try {
+        request = program::parse_command_line(count, words);
+    } catch (const program::Refusal&) {
+        if (engine::is_first_process()) {
+            throw;
+        }
+        return exit_done;
+    }
+    if (request.inspect == nullptr) {
+        return run_on_all_ranks(request);
+    }
+    if (engine::is_first_process()) {
+        std::signal(SIGXFSZ, SIG_IGN);  // A write then fails, and says why.
+        linalg::use_one_blas_thread();
+        engine::set_up_logging(request.verbosity);
+        request.inspect(request);
+    }
+    return exit_done;
+}
+
 }  // namespace
 
 int main(int count, char** words) {
     keep_freed_memory();
-    try {
-        engine::Session session;
-        linalg::use_one_blas_thread();
-        if (!session.is_master()) {
-            session.serve(program::worker_factory(program::choose_threads(session.ranks()).count));
-            return session.finish(exit_done);
-        }
-        return session.finish(lead(count, words, session));
-    } catch (const std::exception& error) {
-        return complain("sweep: ", error.what(), exit_failed);
-    }
+    return guarded([&] { return carry_out(count, words); });
 }

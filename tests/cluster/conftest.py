@@ -19,6 +19,7 @@ def pytest_generate_tests(metafunc):
 @pytest.fixture(scope="session", autouse=True)
 def mpi_environment():
     os.environ.update(OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo")
+    os.environ["OMPI_MCA_pml"] = "ob1"  # spares each start the search for network cards
     if os.geteuid() == 0:
         os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
     # Open MPI keeps memory until the process ends, which LeakSanitizer would report.

@@ -128,3 +128,13 @@ def test_a_bad_job_never_reaches_the_queue(batch):
     result = batch.submit()
     assert result.returncode == 2 and "did you mean" in result.stderr
     assert not batch.number
+
+
+@pytest.mark.parametrize("plugin", ["pmi2", "pmix"])
+def test_commands_that_run_nothing_work_in_a_shell_from_srun(cluster, build, tmp_path, plugin):
+    (tmp_path / "job.toml").write_text(JOB)
+    script = '[ "$SLURM_PROCID" != 0 ] || { "$0" --version && "$0" --status job.toml; }'
+    result = cluster.run("srun", f"--mpi={plugin}", "--ntasks=2", "--time=1", "sh", "-c", script,
+                         build / "sweep", directory=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.startswith("sweep ") and "pending:" in result.stdout

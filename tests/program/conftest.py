@@ -20,6 +20,7 @@ def pytest_runtest_setup(item):
 @pytest.fixture(scope="session")
 def program(request):
     os.environ.update(OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo")
+    os.environ["OMPI_MCA_pml"] = "ob1"  # spares each start the search for network cards
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     if os.geteuid() == 0:
         os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")

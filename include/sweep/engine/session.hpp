@@ -50,6 +50,7 @@ struct Outcome {
 class Session {
   public:
     /// From here on SIGUSR1, SIGTERM and SIGINT only ask `run` to stop.
+    /// Throws std::runtime_error under the launcher of another MPI.
     Session();
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;
@@ -77,7 +78,10 @@ class Session {
     std::unique_ptr<State> state_;
 };
 
-/// Gives SIGUSR1, SIGTERM and SIGINT their usual effect back, for commands with no work to save.
+/// Whether this process is alone or has rank 0, by what its launcher says. Needs no Session.
+[[nodiscard]] bool is_first_process();
+
+/// Gives SIGUSR1, SIGTERM and SIGINT their usual effect back, after a Session.
 void restore_default_signals();
 
 /// The MPI library's name and version, on one line. Needs no Session.
