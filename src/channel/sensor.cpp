@@ -93,7 +93,7 @@ arma::cx_rowvec sensor_row(const Probe& probe, const Sensor& sensor) {
         throw std::invalid_argument("a sensor's height must lie between -1 and 1");
     }
     const KindEntry& entry = entry_of(sensor.kind);
-    if (entry.named.is_only_at_walls && std::abs(sensor.height) != 1) {
+    if (!entry.named.can_sit_at(sensor.height)) {
         throw std::invalid_argument(std::string(entry.named.name) +
                                     " is read only at the walls, at the heights -1 and 1");
     }

@@ -58,6 +58,13 @@ System with_delayed_inputs(const System& plant, double delay, int pade_order) {
     return delayed;
 }
 
+/// The loop on a Pade model of this order, with the states that follow the plant's hidden.
+Response respond(const System& plant, const ControlLaw& law, int pade_order) {
+    const System whole = augmented(plant, law, pade_order);
+    return {GrowthAnalyser({whole.dynamics, whole.inputs}), law.gain * whole.outputs,
+            whole.dynamics.n_rows - plant.dynamics.n_rows};
+}
+
 /// Goes through the resolutions, from `least` on, until two agree on that member.
 std::optional<LoopGrowth> settle(std::span<const int> resolutions, double least,
                                  double Growth::*member, double tolerance, auto measure) {
@@ -134,12 +141,6 @@ System augmented(const System& plant, const ControlLaw& law, int pade_order) {
     const arma::uword order = law.gain.n_rows - std::min(plant.inputs.n_cols, law.gain.n_rows);
     require("the gain", law.gain, plant.inputs.n_cols + order, plant.outputs.n_rows + order);
     return augmented(plant, order, law.delay, pade_order);
-}
-
-Response respond(const System& plant, const ControlLaw& law, int pade_order) {
-    const System whole = augmented(plant, law, pade_order);
-    return {GrowthAnalyser({whole.dynamics, whole.inputs}), law.gain * whole.outputs,
-            whole.dynamics.n_rows - plant.dynamics.n_rows};
 }
 
 LoopGrowth loop_growth(const System& plant, const ControlLaw& law, double tolerance) {

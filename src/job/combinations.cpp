@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 
 #include "readers.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
@@ -31,10 +30,10 @@ void check_simulated(const Field& list, const Job& job, const SimulatedControlle
 }
 
 void check_wall_kinds(const Field& heights, const Library& library) {
-    const auto is_wall = [](double height) { return std::abs(height) == 1; };
     for (const channel::NamedSensorKind& kind : channel::sensor_kinds()) {
-        if (kind.is_only_at_walls && std::ranges::count(library.kinds, kind.kind) > 0 &&
-            std::ranges::none_of(library.heights, is_wall)) {
+        const auto can_sit = [&](double height) { return kind.can_sit_at(height); };
+        if (std::ranges::count(library.kinds, kind.kind) > 0 && !library.heights.empty() &&
+            std::ranges::none_of(library.heights, can_sit)) {
             heights.refuse("has neither wall, and " + in_quotes(kind.name) +
                            " is read only there; add -1 and 1, or take it out of the kinds");
         }

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "characters.hpp"
@@ -39,9 +38,10 @@ Method read_layout(const Field& layout, std::string_view name, bool own_plant) {
                 "is a sensor of the channel; with \"plant.file\", a layout "
                 "lists rows of C, as in rows = [0, 3]");
         } else {
+            const channel::NamedSensorKind kind = channel::sensor_kinds()[i];
             for (const double height : read_values(layout[keys[i]], height_domain)) {
-                method.sensors.push_back({static_cast<SensorKind>(i + 1), height});
-                if (channel::sensor_kinds()[i].is_only_at_walls && std::abs(height) != 1) {
+                method.sensors.push_back({kind.kind, height});
+                if (!kind.can_sit_at(height)) {
                     layout[keys[i]].refuse("has " + as_typed(height) +
                                            ", but is read only at the walls; use -1 or 1");
                     break;

@@ -20,6 +20,11 @@ class Details {
         if (!results_->sensor_kinds().empty()) {
             resolved_ = results_->column("resolved", On::cases);
         }
+        if (findings.delay_margin) {
+            gain_norm_ = results_->column("gain_norm", On::designs);
+            noise_energy_ = results_->column("noise_energy", On::cases);
+            sensor_lost_ = results_->column("teg_sensor_lost", On::cases);
+        }
     }
 
     void write_point(std::uint64_t point) {
@@ -85,18 +90,15 @@ class Details {
         if (std::isnan(delay)) {
             return;
         }
-        const auto stored = [&](const char* name) {
-            return findings_->margin(results_->column(name, On::cases), at);
-        };
-        line(3,
-             fmt::format("{}{}; sure to be stable with sensor gains off by {}%",
-                         findings_->fragility(at) > study::Fragility::none ? "FRAGILE: " : "",
-                         std::isinf(delay) ? "stable with any delay"
-                                           : "unstable with a delay of " + describe_margin(delay),
-                         describe_margin(100 * stored("calibration_margin"))));
+        line(3, fmt::format(
+                    "{}{}; sure to be stable with sensor gains off by {}%",
+                    findings_->fragility(at) > study::Fragility::none ? "FRAGILE: " : "",
+                    std::isinf(delay) ? "stable with any delay"
+                                      : "unstable with a delay of " + describe_margin(delay),
+                    describe_margin(100 * findings_->margin(findings_->calibration_margin, at))));
         line(3, fmt::format("gain {:.3g}; energy under unit noise {:.3g}; with one sensor lost: {}",
-                            results_->column("gain_norm", On::designs)(at), stored("noise_energy"),
-                            describe_growth(stored("teg_sensor_lost"))));
+                            gain_norm_(at), findings_->margin(noise_energy_, at),
+                            describe_growth(findings_->margin(sensor_lost_, at))));
     }
 
     /// Writes the Reynolds numbers at which the design has that value, if there are any.
@@ -152,7 +154,8 @@ class Details {
     const ResultsFile* results_;
     std::ostream* out_;
     Column teg_;
-    Column resolved_;  // empty for a plant without a grid
+    Column resolved_;                                // empty for a plant without a grid
+    Column gain_norm_, noise_energy_, sensor_lost_;  // empty for a file without margins
     DesignReader reader_;
 };
 

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <iterator>
 #include <numeric>
@@ -208,16 +207,22 @@ study::Design DesignReader::design(const Case& at) {
         static_cast<std::size_t>(results_->designs().value(at.design, "order").value_or(highest));
     const std::size_t rows = design.actuators.size() + order;
     design.gain.resize(rows * (design.sensors.size() + order));
-    // Where a block starts in the gain, how much of it the design has, and its axis's size.
-    using Side = std::array<std::uint64_t, 3>;
+    /// The rows or the columns of one block of the gain.
+    struct Side {
+        std::uint64_t first;   // in the gain
+        std::uint64_t count;   // that the design has
+        std::uint64_t stored;  // the size of their axis
+    };
     const auto read = [&](const std::string& name, const Side& down, const Side& across) {
-        io::ArrayReader real = results_->on_designs(name + "_re", {down[2], across[2]});
-        io::ArrayReader imaginary = results_->on_designs(name + "_im", {down[2], across[2]});
-        for (std::size_t row = 0; row < down[1]; ++row) {
-            for (std::size_t column = 0; column < across[1]; ++column) {
-                const std::uint64_t entry = (cell_of(at) * down[2] + row) * across[2] + column;
-                design.gain[(across[0] + column) * rows + down[0] + row] = {real.at(entry),
-                                                                            imaginary.at(entry)};
+        io::ArrayReader real = results_->on_designs(name + "_re", {down.stored, across.stored});
+        io::ArrayReader imaginary =
+            results_->on_designs(name + "_im", {down.stored, across.stored});
+        for (std::size_t row = 0; row < down.count; ++row) {
+            for (std::size_t column = 0; column < across.count; ++column) {
+                const std::uint64_t entry =
+                    (cell_of(at) * down.stored + row) * across.stored + column;
+                design.gain[(across.first + column) * rows + down.first + row] = {
+                    real.at(entry), imaginary.at(entry)};
             }
         }
     };
@@ -225,8 +230,8 @@ study::Design DesignReader::design(const Case& at) {
     const Side readings{0, design.sensors.size(), slots_};
     read("gain", inputs, readings);
     if (order > 0) {
-        const Side to{inputs[1], order, static_cast<std::uint64_t>(highest)};
-        const Side from{readings[1], order, to[2]};
+        const Side to{inputs.count, order, static_cast<std::uint64_t>(highest)};
+        const Side from{readings.count, order, to.stored};
         read("compensator/a", to, from);
         read("compensator/b", to, readings);
         read("compensator/c", inputs, from);

@@ -14,6 +14,11 @@ struct NamedSensorKind {
     std::string_view label;      // on figures, in TeX without spaces
     std::string_view component;  // the velocity on whose profile figures mark it
     bool is_only_at_walls = false;
+
+    /// For a height from -1 to 1.
+    [[nodiscard]] constexpr bool can_sit_at(double height) const {
+        return !is_only_at_walls || height == -1 || height == 1;
+    }
 };
 
 /// Entry i has the value i + 1.

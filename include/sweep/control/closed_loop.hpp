@@ -64,7 +64,4 @@ struct LoopGrowth : Growth {
 /// The same with that rate, for a loop that its delay makes unstable. It may still be NaN.
 [[nodiscard]] LoopGrowth unstable_growth(const System& plant, const ControlLaw& law);
 
-/// The loop on a Pade model of this order, with the states that follow the plant's hidden.
-[[nodiscard]] Response respond(const System& plant, const ControlLaw& law, int pade_order);
-
 }  // namespace sweep::control

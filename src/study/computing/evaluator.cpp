@@ -50,7 +50,7 @@ arma::vec history_times(const Growth& growth) {
 std::vector<double> to_list(const arma::vec& values) { return {values.begin(), values.end()}; }
 
 Result<Growth> judge(const control::Growth& growth) {
-    if (std::isnan(growth.energy)) {
+    if (std::isnan(growth.energy) || std::isnan(growth.growth_rate)) {
         throw std::runtime_error("the growth is not a number");
     }
     const Growth value{growth.energy, growth.time, growth.growth_rate};
@@ -149,7 +149,11 @@ Result<Growth> Evaluator::delayed_growth(const Loop& loop, const Condition& at) 
         return {{Status::unresolved,
                  "the loop is too fast for a model of this delay; set design.delay to it"}};
     }
-    return judge(std::isinf(growth.energy) ? control::unstable_growth(plant, law) : growth);
+    if (std::isinf(growth.energy)) {  // Its rate alone may stay unknown.
+        const double rate = control::unstable_growth(plant, law).growth_rate;
+        return {{Status::unstable}, {growth.energy, absent, rate}};
+    }
+    return judge(growth);
 }
 
 Result<Growth> Evaluator::growth(const Loop& loop, const Condition& given) {

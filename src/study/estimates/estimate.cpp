@@ -249,16 +249,17 @@ Cost sampled_cost(const Study& study, double orders) {
 /// One tuning takes too long to be timed, so static gains of least cost stand in for the rest.
 Cost total_cost(const Study& study) {
     const Grid& grid = study.grid();
-    Cost cost =
-        sampled_cost(study.without_tuning(), static_cast<double>(grid.values(Axis::order).size()));
-    if (study.job().design.is_tuned(grid.values(Axis::order).back())) {
-        const double unit = measure_unit();
-        for (std::uint64_t index = 0; index < grid.point_count(); ++index) {
-            const Point point = grid.point(index);
-            for (const Controller& controller : grid.controllers()) {
-                if (grid.is_requested(point, controller)) {
-                    cost.seconds += unit * guess_tuning_units(study, point, controller);
-                }
+    const std::vector<double>& orders = grid.values(Axis::order);
+    if (!study.job().design.is_tuned(orders.back())) {
+        return sampled_cost(study, 1);
+    }
+    Cost cost = sampled_cost(study.without_tuning(), static_cast<double>(orders.size()));
+    const double unit = measure_unit();
+    for (std::uint64_t index = 0; index < grid.point_count(); ++index) {
+        const Point point = grid.point(index);
+        for (const Controller& controller : grid.controllers()) {
+            if (grid.is_requested(point, controller)) {
+                cost.seconds += unit * guess_tuning_units(study, point, controller);
             }
         }
     }

@@ -125,9 +125,9 @@ std::vector<Sensor> list_candidates(const job::Job& job,
     for (const job::SensorKind kind :
          job.library.kinds.empty() ? default_kinds : job.library.kinds) {
         const auto code = static_cast<std::uint8_t>(kind);
-        const bool needs_wall = channel::sensor_kinds().at(code - 1).is_only_at_walls;
+        const channel::NamedSensorKind named = channel::sensor_kinds().at(code - 1);
         for (const double height : job.library.heights) {
-            if (!needs_wall || std::abs(height) == 1) {
+            if (named.can_sit_at(height)) {
                 library.push_back({code, height});
             }
         }

@@ -84,8 +84,11 @@ Coverage wants_margins(const Study& study) {
 
 /// The delay margin below which a design is fragile.
 double least_delay(const Study& study, const LoopResults& design) {
-    if (const double delay = study.job().design.delay; delay > 0 || study.flow().has_grid()) {
-        return delay > 0 ? delay : least_channel_delay;
+    if (study.job().design.delay > 0) {
+        return study.job().design.delay;
+    }
+    if (study.flow().has_grid()) {
+        return least_channel_delay;
     }
     const Growth lqr = design.lqr->growth(design.design_condition).value;
     return least_share_of_peak_time * (lqr.time > 0 ? lqr.time : -1 / lqr.rate);
