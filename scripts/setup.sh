@@ -1,6 +1,7 @@
 # shellcheck shell=bash
-# What scripts/run, scripts/test and scripts/lint share: Debian 12's packages, and the build.
-# shellcheck disable=SC2034  # the lists are for the scripts that source this file
+# What scripts/run, scripts/test and scripts/lint share: the packages, and the build.
+# They set `root`, the checkout, first.
+# shellcheck disable=SC2034,SC2154  # the scripts that source this file use and set these
 
 build_packages=(
     g++ make cmake ninja-build pkg-config openmpi-bin libopenmpi-dev libarmadillo-dev
@@ -11,7 +12,7 @@ plot_packages=(python3-xarray python3-h5netcdf python3-h5py python3-matplotlib)
 test_packages=(
     ccache libgtest-dev libgmock-dev python3-pytest python3-scipy python3-netcdf4
     octave octave-control slurmctld slurmd slurm-client munge dpkg-dev file git man-db procps
-    iproute2 mpich
+    iproute2 mpich libopenblas0-openmp libblis4-openmp
 )
 lint_packages=(
     clang-format clang-tidy flake8 mypy shellcheck libbenchmark-dev libslicot-dev libomp-dev
@@ -19,6 +20,8 @@ lint_packages=(
 
 # Debian's Python packages serve this interpreter, which may not be the first on the path.
 python=/usr/bin/python3
+environment=$root/.conda
+missing=()
 
 # usage SCRIPT: prints the comment at its top.
 usage() {
@@ -43,8 +46,8 @@ apt_install() (
         printf '%s\n' '#!/bin/sh' 'case "$*" in *munge* | *slurm*) exit 101 ;; esac' >"$policy"
         chmod +x "$policy"
     fi
-    apt-get -q update
-    apt-get -q -y -o DPkg::Lock::Timeout=300 install --no-install-recommends "$@"
+    apt-get -q update || return
+    apt-get -q -y -o DPkg::Lock::Timeout=300 install --no-install-recommends "$@" || return
     for package in "${daemons[@]}"; do
         if is_installed "$package"; then
             update-rc.d "$package" disable # for systemd too
@@ -52,26 +55,102 @@ apt_install() (
     done
 )
 
-# install_missing PACKAGE...: as root, installs those that are missing. Otherwise names them and
-# exits. Where there is no apt, such as on a cluster with modules, CMake says what it lacks.
-install_missing() {
-    if ! command -v apt-get >/dev/null; then
-        echo "No apt here: assuming that the equivalents of these are present: $*" >&2
-        return
-    fi
-    local package missing=()
+# install_debian PACKAGE...: as root, installs those that are missing. Fails if some stay so, and
+# leaves their names in `missing`.
+install_debian() {
+    local package
+    missing=()
     for package in "$@"; do
         is_installed "$package" || missing+=("$package")
     done
-    if ((${#missing[@]} == 0)); then
-        return
-    elif ((EUID == 0)); then
-        apt_install "${missing[@]}" >&2
-    else
-        echo "Some packages are missing. Install them, then run this again:" >&2
+    ((${#missing[@]} == 0)) && return
+    ((EUID == 0)) && command -v apt-get >/dev/null && apt_install "${missing[@]}" >&2
+}
+
+name_missing() {
+    if command -v apt-get >/dev/null; then
+        echo "With root, Debian's packages serve:" >&2
         echo "  sudo apt-get update && sudo apt-get install --no-install-recommends ${missing[*]}" >&2
+    fi
+}
+
+# install_missing PACKAGE...: for the scripts that need Debian's very packages.
+install_missing() {
+    if ! install_debian "$@" && command -v apt-get >/dev/null; then
+        echo "Some packages are missing." >&2
+        name_missing
         exit 1
     fi
+}
+
+# machine_suffices BUILD MODULES [OPTION...]: whether all is here without Debian's packages, as with
+# a cluster's modules. A failed trial leaves no cache behind to mislead the next one.
+machine_suffices() (
+    local build=$1 modules=$2 trial
+    shift 2
+    [[ ! $modules ]] || /usr/bin/python3 -c "import $modules" 2>/dev/null ||
+        python3 -c "import $modules" 2>/dev/null || return
+    trial=$(mktemp -d)
+    trap 'rm -rf "$trial"' EXIT
+    [[ -f $build/cmake_install.cmake ]] || build=$trial
+    configure "$root" "$build" "$@" 2>/dev/null
+)
+
+# The environment is made again when environment.yml changes, or if it was left unfinished.
+make_environment() {
+    local tool wanted=$root/environment.yml made=$environment/made-from.yml
+    cmp -s "$wanted" "$made" && return
+    # `shell init` hides each tool behind a function, and leaves its path in these variables.
+    for tool in micromamba "${MAMBA_EXE-}" mamba conda "${CONDA_EXE-}" ""; do
+        type -P "$tool" >/dev/null && break
+    done
+    if [[ ! $tool ]]; then
+        cat >&2 <<END
+sweep takes its compiler and libraries from conda-forge where the machine lacks them, which needs
+micromamba, mamba or conda. None is on the path. A cluster may have one: try "module avail conda".
+Otherwise install micromamba, which is one file and needs no root, and run this again:
+  https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html
+END
+        ((${#missing[@]} == 0)) || name_missing
+        exit 1
+    fi
+    echo "Setting up $environment from conda-forge with $tool; it takes about 2 GB" >&2
+    rm -rf "$environment"
+    # The three tools share no flags for "yes" and for "no other channel".
+    CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true CONDA_DEFAULT_CHANNELS=conda-forge \
+        CONDA_CHANNEL_PRIORITY=strict MAMBA_CHANNEL_PRIORITY=strict \
+        command "$tool" env create --quiet --prefix "$environment" --file "$wanted" >&2
+    cp "$wanted" "$made"
+}
+
+# use_environment BUILD: from here on the tools are conda-forge's. The link BUILD/environment tells
+# later commands, and jobs/robustness.sbatch, which mpirun belongs to the program.
+use_environment() {
+    make_environment
+    # Loaded modules and an active environment would lead the tools to other libraries.
+    unset CFLAGS CXXFLAGS CPPFLAGS LDFLAGS CPATH C_INCLUDE_PATH CPLUS_INCLUDE_PATH LIBRARY_PATH \
+        LD_LIBRARY_PATH PKG_CONFIG_PATH HDF5_ROOT MPI_HOME OPAL_PREFIX PYTHONPATH PYTHONHOME
+    export PATH=$environment/bin:$PATH CMAKE_PREFIX_PATH=$environment PYTHONNOUSERSITE=1
+    export CC=$environment/bin/gcc CXX=$environment/bin/g++
+    export SWEEP_PYTHON=$environment/bin/python
+    if [[ ! -L $1/environment ]]; then
+        rm -rf "$1/CMakeCache.txt" "$1/CMakeFiles"
+        mkdir -p "$1"
+        ln -s ../.conda "$1/environment"
+    fi
+}
+
+# set_up BUILD PYTHON_MODULES [OPTION...]: configures BUILD with Debian's `packages`, or else with
+# what the machine has, or else with conda-forge. A folder named *-conda always takes the last.
+set_up() {
+    local build=$1 modules=$2
+    shift 2
+    if [[ $build == *-conda || -L $build/environment ]]; then
+        use_environment "$build"
+    elif ! install_debian "${packages[@]}"; then
+        machine_suffices "$build" "$modules" "$@" || use_environment "$build"
+    fi
+    configure "$root" "$build" "$@"
 }
 
 # configure SOURCE BUILD [OPTION...]: a folder that is already configured keeps its generator.

@@ -2,7 +2,6 @@
 
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
-include(${CMAKE_CURRENT_LIST_DIR}/plot.cmake)
 
 # The library. linalg has no public header, but the other three need it to link.
 set(public_layers control selection channel)
@@ -36,7 +35,7 @@ install(FILES docs/sweep.1 docs/sweep-plot.1 DESTINATION ${CMAKE_INSTALL_MANDIR}
 set(data_dir ${CMAKE_INSTALL_DATADIR}/sweep)
 install(DIRECTORY jobs DESTINATION ${data_dir} USE_SOURCE_PERMISSIONS
   PATTERN "*.journal" EXCLUDE PATTERN "*.lock" EXCLUDE PATTERN "*.h5" EXCLUDE
-  PATTERN "*.checkpoints" EXCLUDE PATTERN "*-snapshots" EXCLUDE
+  PATTERN "*.checkpoints" EXCLUDE PATTERN "*.writing" EXCLUDE PATTERN "*-snapshots" EXCLUDE
   PATTERN "*-figures" EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY scripts/sweep_plot DESTINATION ${data_dir}/python PATTERN __pycache__ EXCLUDE)
 # The launcher finds the package from its own place, so the installation can be moved.

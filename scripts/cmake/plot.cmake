@@ -3,7 +3,9 @@
 # Debian's Python packages serve its own interpreter, which may not be the first on the path.
 if(NOT SWEEP_PYTHON)
   set(interpreter python3)
-  if(EXISTS /usr/lib/python3/dist-packages/xarray)
+  if(DEFINED ENV{SWEEP_PYTHON})
+    set(interpreter $ENV{SWEEP_PYTHON})
+  elseif(EXISTS /usr/lib/python3/dist-packages/xarray)
     set(interpreter /usr/bin/python3)
   endif()
   set(SWEEP_PYTHON ${interpreter} CACHE STRING "The Python, with xarray, that sweep-plot runs on")

@@ -1,10 +1,11 @@
 """Opens a results file, and refuses any other."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from io import BufferedReader
+from io import SEEK_END, BufferedReader
 from pathlib import Path
 from typing import Any
 
@@ -112,9 +113,24 @@ def damaged(path: Path) -> InputError:
                       "run its job again with --overwrite to write it from the journal")
 
 
+def _has_broken_seal(file: BufferedReader) -> bool:
+    """Whether the file ends with a line that holds a checksum, and not that of all before it."""
+    start, length, block = b"\nsweep-crc32 ", 22, 1 << 20
+    size = file.seek(max(file.seek(0, SEEK_END) - length, 0))
+    if not (line := file.read()).startswith(start):
+        return False
+    file.seek(0)
+    checksum = 0
+    for offset in range(0, size, block):
+        checksum = zlib.crc32(file.read(min(block, size - offset)), checksum)
+    return line != b"%s%08x\n" % (start, checksum)
+
+
 def _read(path: Path, file: BufferedReader, stack: ExitStack) -> Results:
     if file.read(8) != b"\x89HDF\r\n\x1a\n":
         raise InputError(f"{path}: this is not an HDF5 file; give the results of a sweep job")
+    if _has_broken_seal(file):
+        raise damaged(path)
     with h5py.File(file, "r") as raw:
         _check_origin(path, raw)
         present = [name for name in GROUPS if name in raw]

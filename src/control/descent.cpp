@@ -10,10 +10,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace sweep::control {
 namespace {
 
+/// The cost hardly depends on the size of the gain, but an early spike does. So that the growth too
+/// has settled, a final descent is far stricter than the cost needs.
+constexpr double strict_tolerance = 1e-12;
 /// The damping is in units of the cost, for a change of the loop by 100%.
 constexpr double first_damping = 0.1;
 constexpr double least_damping = 1e-12;
@@ -22,13 +26,27 @@ constexpr double most_damping = 1e10;
 constexpr double definite = 1e-2;
 /// Steps may all fail in the noise of the objective when the undamped one promises less than this.
 constexpr double cost_noise = 1e-6;
+/// A smaller slope may be rounding error.
+constexpr double slope_noise = 1e-8;
+/// A symmetric plant has whole families of gains with one cost, and rounding would choose among
+/// them. So each step leans toward the frame's bias by this part of its length, which outweighs
+/// rounding, costs only its square, and vanishes at a minimum.
+constexpr double usual_lean = 1e-3;
+/// For `settle`: costs and gains that count as the same, and the fewest steps that can wander.
+constexpr double same_cost = 1e-4;
+constexpr double same_gain = 1e-2;
+constexpr int wandering_steps = 16;
 
 /// The model in real variables x: slope'x + x' curvature x, with the damping x' metric x.
 class Quadratic {
   public:
-    Quadratic(const LocalModel& model, double cost, bool real)
-        : real_(real), mean_(model.response) {
-        if (real) {
+    Quadratic(const LocalModel& model, double cost, const SensorFrame& frame, double lean)
+        : real_(frame.real),
+          lean_(lean),
+          mean_(model.response),
+          slope_(real_vector(model.gradient)),
+          bias_(real_vector(frame.bias)) {
+        if (real_) {
             mean_.set_imag(arma::mat(arma::size(mean_), arma::fill::zeros));
         }
         // d = x - x P x to second order, which adds -Re trace(gradient* x P x).
@@ -49,10 +67,6 @@ class Quadratic {
         metric_ = real_form(cost * arma::kron(spread.st(), arma::eye<arma::cx_mat>(m, m)) +
                                 definite * model.hermitian,
                             zero);
-        slope_ = arma::vectorise(arma::real(model.gradient));
-        if (!real) {
-            slope_ = arma::join_cols(slope_, arma::vectorise(arma::imag(model.gradient)));
-        }
     }
 
     /// The minimum with this damping. False if there is none.
@@ -60,14 +74,14 @@ class Quadratic {
         if (!arma::chol(factor_, curvature_ + damping * metric_)) {
             return false;
         }
-        x = arma::solve(
-            arma::trimatu(factor_),
-            arma::solve(arma::trimatl(factor_.t()), -slope_ / 2, arma::solve_opts::fast),
-            arma::solve_opts::fast);
+        arma::mat sides = arma::solve(arma::trimatl(factor_.t()),
+                                      arma::join_rows(-slope_ / 2, bias_), arma::solve_opts::fast);
+        sides.col(0) += lean_ * arma::norm(sides.col(0)) * arma::normalise(sides.col(1));
+        x = arma::solve(arma::trimatu(factor_), sides.col(0), arma::solve_opts::fast);
         return true;
     }
 
-    /// The direction that curves down the most, at unit length in the metric; empty if none does.
+    /// The part of the bias that curves down, at unit length in the metric; empty if none does.
     /// A symmetric start has no gradient along it.
     [[nodiscard]] arma::vec way_off_saddle() const {
         arma::mat root;
@@ -78,8 +92,10 @@ class Quadratic {
             values(0) >= 0) {
             return {};
         }
-        const arma::vec x = root * vectors.col(0);
-        return arma::dot(x, slope_) > 0 ? arma::vec(-x) : x;
+        const arma::vec falls = arma::clamp(-values, 0, -values(0));
+        const arma::vec x =
+            root * vectors * arma::normalise(falls % (vectors.t() * root.t() * bias_));
+        return arma::dot(x, slope_) > slope_noise ? arma::vec(-x) : x;
     }
 
     [[nodiscard]] double promise(const arma::vec& x) const {
@@ -97,6 +113,11 @@ class Quadratic {
     }
 
   private:
+    [[nodiscard]] arma::vec real_vector(const arma::cx_mat& matrix) const {
+        const arma::vec parts = arma::vectorise(arma::real(matrix));
+        return real_ ? parts : arma::join_cols(parts, arma::vectorise(arma::imag(matrix)));
+    }
+
     /// The matrix of  z* H z + Re(z^T S z)  on [Re z; Im z].
     [[nodiscard]] arma::mat real_form(const arma::cx_mat& H, const arma::cx_mat& S) const {
         const arma::uword n = H.n_rows;
@@ -114,8 +135,10 @@ class Quadratic {
     }
 
     bool real_;
+    double lean_;
     arma::cx_mat mean_;
     arma::vec slope_;
+    arma::vec bias_;
     arma::mat curvature_;
     arma::mat metric_;
     arma::mat factor_;
@@ -123,22 +146,27 @@ class Quadratic {
 
 class Newton {
   public:
-    Newton(Objective& objective, const arma::cx_mat& start, double tolerance)
+    Newton(Objective& objective, const arma::cx_mat& start, double tolerance, double lean)
         : objective_(objective),
           tolerance_(tolerance),
+          lean_(lean),
           here_{.step = start, .value = objective.resolve(start)} {}
 
     Descent run(int max_iterations) {
         while (std::isfinite(here_.value) && !here_.converged &&
                here_.iterations < max_iterations) {
-            Quadratic model(objective_.model(), 1 + here_.value, objective_.is_real());
+            Quadratic model(objective_.model(), 1 + here_.value, objective_.frame(), lean_);
             ++here_.iterations;
+            path_.push_back(here_);
             if (!advance(model)) {
                 break;
             }
         }
         return here_;
     }
+
+    /// Where it was before each step.
+    [[nodiscard]] const std::vector<Descent>& path() const { return path_; }
 
   private:
     [[nodiscard]] bool below(double promise, double tolerance) const {
@@ -214,7 +242,9 @@ class Newton {
 
     Objective& objective_;
     double tolerance_;
+    double lean_;
     Descent here_;
+    std::vector<Descent> path_;
     double damping_ = first_damping;
 };
 
@@ -222,7 +252,29 @@ class Newton {
 
 Descent descend(Objective& objective, const arma::cx_mat& start, int max_iterations,
                 double tolerance) {
-    return Newton(objective, start, tolerance).run(max_iterations);
+    return Newton(objective, start, tolerance, usual_lean).run(max_iterations);
+}
+
+Descent settle(Objective& objective, const arma::cx_mat& start, int max_iterations) {
+    Newton newton(objective, start, strict_tolerance, usual_lean);
+    Descent end = newton.run(max_iterations);
+    const auto flat = std::ranges::find_if(newton.path(), [&](const Descent& earlier) {
+        return earlier.value - end.value < same_cost * (1 + end.value);
+    });
+    if (newton.path().end() - flat < wandering_steps) {
+        return end;
+    }
+    const Descent again =
+        Newton(objective, flat->step, strict_tolerance, 2 * usual_lean).run(max_iterations);
+    end.iterations += again.iterations;
+    const arma::cx_mat gain = objective.frame().gain(end.step);
+    if (arma::norm(objective.frame().gain(again.step) - gain, "fro") >
+        same_gain * arma::norm(gain, "fro")) {
+        end.step = flat->step;
+        end.forgone = flat->value - end.value;
+        end.value = flat->value;
+    }
+    return end;
 }
 
 }  // namespace sweep::control

@@ -9,14 +9,16 @@ struct Descent {
     double value = arma::datum::inf;  // +inf if the start was not stable
     int iterations = 0;
     bool converged = false;
+    double forgone = 0;  // how much lower the value was where `settle` did not stay
 };
-
-/// The cost hardly depends on the size of the gain, but an early spike does. So that the growth too
-/// has settled, a final descent is far stricter than the cost needs.
-inline constexpr double strict_tolerance = 1e-12;
 
 /// Newton's method with damping, until a step promises less than `tolerance` times the cost.
 [[nodiscard]] Descent descend(Objective& objective, const arma::cx_mat& start, int max_iterations,
-                              double tolerance = strict_tolerance);
+                              double tolerance);
+
+/// The final descent. Where the cost is flat, the steps wander, and a second try from the first
+/// gain within 0.01% of the lowest cost ends elsewhere. That first gain, which depends less on
+/// rounding, is then the answer.
+[[nodiscard]] Descent settle(Objective& objective, const arma::cx_mat& start, int max_iterations);
 
 }  // namespace sweep::control

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "checks.hpp"
+#include "sweep/linalg/random.hpp"
 #include "sweep/linalg/singular.hpp"
 
 namespace sweep::control {
@@ -56,6 +57,8 @@ SensorFrame::SensorFrame(const std::vector<Loop>& served) : loops(served), real(
     // Scaling first keeps sensors in very different units apart.
     const arma::vec sizes = linalg::row_scales(mixing.t());
     unmixing = linalg::scale_rows(sizes, linalg::pseudo_inverse(mixing * arma::diagmat(sizes), 0));
+    const linalg::Svd axes = linalg::svd(mixing * arma::diagmat(sizes));
+    bias = linalg::seeded_matrix(centre.n_rows, centre.n_cols, 1) * axes.right * axes.left.t();
 }
 
 arma::cx_mat SensorFrame::gain(const arma::cx_mat& step) const {

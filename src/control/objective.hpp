@@ -20,6 +20,8 @@ struct SensorFrame {
     arma::cx_mat mixing;  // T, signals x sensors
     arma::cx_mat unmixing;
     arma::cx_mat centre;
+    /// A seeded step, which changes the gain in the same way whichever signals the SVD has chosen.
+    arma::cx_mat bias;
 };
 
 /// The sum over the loops of share (J / J_lqr - 1), as a function of the step.
@@ -33,7 +35,7 @@ class Objective {
     /// The model around the last evaluation.
     [[nodiscard]] LocalModel model();
 
-    [[nodiscard]] bool is_real() const { return frame_->real; }
+    [[nodiscard]] const SensorFrame& frame() const { return *frame_; }
 
     /// Whether the grids had to be refined for the last evaluation, which is then out of date.
     bool refine();

@@ -61,12 +61,13 @@ std::vector<Descent> descend_from_all(Objective& objective, const std::vector<ar
     std::vector<Descent> minima;
     for (const arma::cx_mat& start : starts) {
         if (minima.empty() || !minima.back().converged) {
-            minima.push_back(descend(objective, start, max_iterations));
-        } else if (const double best = minima.back().value; best > nothing_to_win) {
+            minima.push_back(settle(objective, start, max_iterations));
+        } else if (const double best = minima.back().value - minima.back().forgone;
+                   best > nothing_to_win) {
             const Descent rough = descend(objective, start, max_iterations, rough_tolerance);
             minima.back().iterations += rough.iterations;
             if (rough.value < best - same_minimum * (1 + best)) {
-                minima.push_back(descend(objective, rough.step, max_iterations));
+                minima.push_back(settle(objective, rough.step, max_iterations));
             }
         }
     }
@@ -163,8 +164,9 @@ OutputFeedback design_output_feedback(const std::vector<Loop>& loops,
     } else if (!starts.empty()) {
         minima.push_back(anderson_moore(frame, starts.front(), options.max_iterations));
     }
-    std::stable_sort(minima.begin(), minima.end(),
-                     [](const Descent& a, const Descent& b) { return a.value < b.value; });
+    std::stable_sort(minima.begin(), minima.end(), [](const Descent& a, const Descent& b) {
+        return a.value - a.forgone < b.value - b.forgone;
+    });
     for (const Descent& minimum : minima) {
         iterations += minimum.iterations;
     }

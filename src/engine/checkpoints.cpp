@@ -20,11 +20,11 @@ constexpr const char* extension = ".checkpoint";
 constexpr const char* unfinished_name = "unfinished.checkpoint";
 
 /// Leaves the files that somebody else has put there.
-void remove_all_checkpoints(const fs::path& folder) {
+void remove_all_checkpoints(const fs::path& folder, const OutputLock& lock) {
     std::error_code ignored;
     for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
         if (entry.path().extension() == extension) {
-            fs::remove(entry.path(), ignored);
+            lock.remove(entry.path());
         }
     }
 }
@@ -46,12 +46,11 @@ void write_whole(const fs::path& path, const Record& record) {
 
 }  // namespace
 
-Checkpoints::Checkpoints(fs::path folder, Journal& journal)
-    : folder_(std::move(folder)), journal_(&journal) {
-    std::error_code ignored;
-    fs::remove(folder_ / unfinished_name, ignored);
+Checkpoints::Checkpoints(fs::path folder, Journal& journal, const OutputLock& lock)
+    : folder_(std::move(folder)), journal_(&journal), lock_(&lock) {
+    lock.remove(folder_ / unfinished_name);
     if (journal.size() == 0) {
-        remove_all_checkpoints(folder_);
+        remove_all_checkpoints(folder_, lock);
     }
     remove_if_empty(folder_);
 }
@@ -88,7 +87,7 @@ Bytes Checkpoints::load(const Subject& name) const {
 
 void Checkpoints::save(const Subject& name, const Bytes& state) const {
     journal_->sync();
-    const fs::path unfinished = folder_ / unfinished_name;
+    const fs::path unfinished = lock_->staging(folder_) / unfinished_name;
     try {
         fs::create_directory(folder_);
         write_whole(unfinished, {name, state});
@@ -104,8 +103,7 @@ void Checkpoints::save(const Subject& name, const Bytes& state) const {
 
 void Checkpoints::remove(const Subject& name) const {
     journal_->sync();
-    std::error_code ignored;
-    fs::remove(path_of(name), ignored);
+    lock_->remove(path_of(name));
     remove_if_empty(folder_);
 }
 

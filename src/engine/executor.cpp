@@ -6,44 +6,14 @@
 #include <optional>
 #include <utility>
 
+#include "lazy_worker.hpp"
+
 namespace sweep::engine {
 namespace {
 
 /// Results are announced at most this often while tasks wait, so that tiny tasks do not each cost
 /// two switches between threads.
 constexpr Seconds announcement_interval{1e-3};
-
-/// Makes the worker when its first task comes.
-class LazyWorker {
-  public:
-    LazyWorker(WorkerFactory make_worker, Bytes briefing)
-        : make_worker_(std::move(make_worker)), briefing_(std::move(briefing)) {}
-
-    Result run(const Bytes& input) {
-        const auto start = Clock::now();
-        Result result;
-        try {
-            result.status = Result::Status::no_worker;
-            if (!worker_) {
-                worker_ = make_worker_(briefing_);
-            }
-            result.status = Result::Status::failed;
-            result.records = worker_(input);
-            result.status = Result::Status::done;
-        } catch (const std::exception& error) {
-            result.reason = error.what();
-        } catch (...) {
-            result.reason = "an exception of unknown type";
-        }
-        result.seconds = since(start).count();
-        return result;
-    }
-
-  private:
-    WorkerFactory make_worker_;
-    Bytes briefing_;
-    Worker worker_;
-};
 
 }  // namespace
 

@@ -185,12 +185,16 @@ struct Journal::State {
     }
 };
 
-Journal::Journal(const std::filesystem::path& path, Mode mode) : state_(std::make_unique<State>()) {
+Journal::Journal(const std::filesystem::path& path, Mode mode, const std::function<void()>& opened)
+    : state_(std::make_unique<State>()) {
     State& state = *state_;
     state.path = path;
     state.mode = mode;
     try {
         state.file = std::make_unique<File>(path, mode == Mode::read ? O_RDONLY : O_RDWR | O_CREAT);
+        if (opened) {
+            opened();
+        }
         state.load();
         if (mode == Mode::append) {
             state.prepare_to_append();
@@ -242,6 +246,20 @@ bool Journal::contains(const Subject& subject) const {
 std::uint64_t Journal::size() const {
     const std::lock_guard lock(state_->indexing);
     return state_->index.size();
+}
+
+std::uint64_t Journal::count_distinct() const {
+    std::vector<std::uint64_t> hashes;
+    if (size() > 0) {
+        format::scan(*state_->file,
+                     [&](std::uint64_t, const Subject& subject, std::string_view payload) {
+                         if (subject != own_subject) {
+                             hashes.push_back(subject.low ^ std::hash<std::string_view>{}(payload));
+                         }
+                     });
+    }
+    std::ranges::sort(hashes);
+    return static_cast<std::uint64_t>(std::unique(hashes.begin(), hashes.end()) - hashes.begin());
 }
 
 void Journal::append(std::span<const Record> records) {

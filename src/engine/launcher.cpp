@@ -27,12 +27,13 @@ std::string link_target(const std::string& path) {
     return std::filesystem::read_symlink(path, ignored).string();
 }
 
-/// mpirun reads its ranks' standard error through a pipe and copies it to its own.
+/// Open MPI 4's mpirun reads its ranks' standard error through a pipe and copies it to its own.
+/// That of version 5 holds back a line until it ends, so no bar would show.
 bool mpirun_writes_to_terminal() {
     const std::string parent = "/proc/" + std::to_string(::getppid());
     const std::string program = link_target(parent + "/exe");
     const std::string stream = link_target(parent + "/fd/2");
-    return (program.ends_with("/orterun") || program.ends_with("/prte")) &&
+    return program.ends_with("/orterun") &&
            (stream.starts_with("/dev/pts/") || stream.starts_with("/dev/tty"));
 }
 

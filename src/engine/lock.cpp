@@ -1,104 +1,77 @@
 #include "sweep/engine/lock.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-#include <array>
-#include <atomic>
-#include <cerrno>
-#include <csignal>
-#include <fstream>
-#include <optional>
-#include <sstream>
+#include <algorithm>
+#include <mutex>
 #include <system_error>
+#include <vector>
 
-#include "file.hpp"
+#include "claim.hpp"
 #include "periodic.hpp"
+#include "sweep/engine/journal.hpp"
 #include "sweep/engine/log.hpp"
 
 namespace sweep::engine {
 namespace {
 
-/// A holder that misses this many heartbeats in a row is dead.
+namespace fs = std::filesystem;
+
+/// A holder that misses this many heartbeats in a row counts as dead.
 constexpr int missed_heartbeats = 5;
 /// A killed process keeps its locks while the kernel clears it away.
 constexpr double heartbeats_to_die = 0.25;
 constexpr int looks_per_heartbeat = 20;
-/// More than any claim's length.
-constexpr std::size_t claim_limit = 1024;
 
-/// The lock file's one line: "sweep-lock-1 HOST PROCESS KERNEL TOKEN HEARTBEATS".
-struct Claim {
-    std::string host;
-    long process = 0;
-    std::string kernel;  // differs between machines, and between boots of one
-    std::string token;   // differs between runs
-    std::uint64_t heartbeats = 0;
+fs::path lock_path(const fs::path& output) { return fs::path(output) += ".lock"; }
 
-    bool operator==(const Claim&) const = default;
-};
-
-constexpr std::string_view claim_format = "sweep-lock-1";
-
-Claim own_claim() {
-    Claim claim{"unknown", ::getpid(), random_token(), random_token(), 0};
-    std::array<char, 256> host{};
-    if (::gethostname(host.data(), host.size() - 1) == 0) {
-        std::istringstream(host.data()) >> claim.host;
+/// It counts its looks and not the time, which would pass while this process too is suspended.
+template <typename Condition>
+bool happens_within(double heartbeats, Seconds heartbeat, Condition condition) {
+    for (int looks = 0; !condition(); ++looks) {
+        if (looks >= heartbeats * looks_per_heartbeat) {
+            return false;
+        }
+        std::this_thread::sleep_for(heartbeat / looks_per_heartbeat);
     }
-    std::ifstream("/proc/sys/kernel/random/boot_id") >> claim.kernel;
-    return claim;
+    return true;
 }
 
-std::optional<Claim> parse_claim(const Bytes& text) {
-    std::istringstream line(text);
-    std::string format;
-    Claim claim;
-    line >> format >> claim.host >> claim.process >> claim.kernel >> claim.token >>
-        claim.heartbeats;
-    return line && format == claim_format ? std::optional(claim) : std::nullopt;
+bool is_known_dead(const Claim& holder, KernelLock lock) {
+    return lock == KernelLock::free && holder.kernel == own_claim().kernel;
 }
 
-/// Opens the file anew, because only then does NFS fetch what another node wrote.
-std::optional<Claim> read_claim(const std::filesystem::path& path) {
-    try {
-        return parse_claim(File(path, O_RDONLY).read(0, claim_limit));
-    } catch (const std::system_error&) {
-        return std::nullopt;
-    }
+/// Whether the claim in the file has changed by the time that its holder would count as dead.
+bool shows_life(const fs::path& path, const Claim& holder, Seconds heartbeat) {
+    return happens_within(missed_heartbeats, heartbeat, [&] { return read_claim(path) != holder; });
 }
 
-void write_claim(const File& file, const Claim& claim) {
-    std::ostringstream line;
-    line << claim_format << ' ' << claim.host << ' ' << claim.process << ' ' << claim.kernel << ' '
-         << claim.token << ' ' << claim.heartbeats << '\n';
-    file.write(0, line.str());
-    file.sync();
+/// An error of another kind may pass, and proves nothing.
+bool is_gone(const fs::path& path) {
+    std::error_code ignored;
+    return fs::status(path, ignored).type() == fs::file_type::not_found;
 }
 
-enum class KernelLock { taken, busy, unsupported };
-
-/// The lock belongs to the open file and not to the process, so `read_claim` does not release it.
-KernelLock try_kernel_lock(const File& file) {
-    struct flock whole {};
-    whole.l_type = F_WRLCK;
-    whole.l_whence = SEEK_SET;
-    if (::fcntl(file.descriptor(), F_OFD_SETLK, &whole) == 0) {
-        return KernelLock::taken;
-    }
-    return errno == EAGAIN || errno == EACCES ? KernelLock::busy : KernelLock::unsupported;
+bool are_on_two_disks(const fs::path& first, const fs::path& second) {
+    struct stat one {};
+    struct stat other {};
+    return ::stat(first.c_str(), &one) == 0 && ::stat(second.c_str(), &other) == 0 &&
+           one.st_dev != other.st_dev;
 }
 
 }  // namespace
 
 struct OutputLock::State {
-    std::filesystem::path output;
-    std::filesystem::path path;
+    fs::path output;
     Seconds heartbeat{};
+    fs::path path = lock_path(output);
+    std::mutex remarking{};
     Claim claim = own_claim();
-    std::unique_ptr<File> file;
-    std::atomic<bool> lost = false;
-    std::unique_ptr<Periodic> heart;
+    fs::path folder = (fs::path(output) += ".writing") / claim.token;
+    std::unique_ptr<File> file{};
+    std::unique_ptr<Periodic> heart{};
 
     [[noreturn]] void refuse() const {
         const auto holder = read_claim(path);
@@ -109,23 +82,24 @@ struct OutputLock::State {
                          " is writing this output; wait for it, stop it, or choose another output");
     }
 
-    template <typename Condition>
-    [[nodiscard]] bool happens_within(double heartbeats, Condition condition) const {
-        const auto start = Clock::now();
-        while (!condition()) {
-            if (since(start) > heartbeats * heartbeat) {
-                return false;
-            }
-            std::this_thread::sleep_for(heartbeat / looks_per_heartbeat);
+    void verify() const {
+        if (is_gone(folder)) {
+            throw OutputBusy(output.string() +
+                             ": another run has taken this output over, or its lock was deleted, "
+                             "so this one stops and writes nothing more; see sweep --status");
         }
-        return true;
+    }
+
+    [[nodiscard]] fs::path staging(const fs::path& target) const {
+        verify();
+        return are_on_two_disks(target, folder) ? target : folder;
     }
 
     KernelLock open_and_lock() {
         KernelLock lock = KernelLock::busy;
-        const bool opened = happens_within(heartbeats_to_die, [&] {
+        const bool opened = happens_within(heartbeats_to_die, heartbeat, [&] {
             file = std::make_unique<File>(path, O_RDWR | O_CREAT);
-            lock = try_kernel_lock(*file);
+            lock = take_kernel_lock(*file);
             return lock != KernelLock::busy && file->is_at(path);
         });
         if (!opened) {
@@ -134,61 +108,122 @@ struct OutputLock::State {
         return lock;
     }
 
-    /// Whether the claim in the file has changed by the time that its holder would count as dead.
-    [[nodiscard]] bool shows_life(const Claim& holder) const {
-        log_info(path.string() + ": checking whether the run on " + holder.host + " still lives");
-        return happens_within(missed_heartbeats, [&] { return read_claim(path) != holder; });
+    /// Moves the other runs' folders into this one's, and returns their tokens. Of two runs that
+    /// try this on each other, exactly one succeeds.
+    [[nodiscard]] std::vector<std::string> evict_others() const {
+        std::vector<std::string> tokens;
+        for (const fs::directory_entry& entry : fs::directory_iterator(folder.parent_path())) {
+            tokens.push_back(entry.path().filename());
+        }
+        std::erase(tokens, claim.token);
+        for (const std::string& token : tokens) {
+            std::error_code error;
+            fs::rename(folder.parent_path() / token, folder / token, error);
+            if (error && error != std::errc::no_such_file_or_directory) {
+                throw std::system_error(error);
+            }
+            fs::remove_all(folder / token, error);
+        }
+        return tokens;
+    }
+
+    /// Whoever has the journal open is left with a file that no name leads to.
+    void replace_journal_by_copy() const {
+        if (is_gone(journal_path(output))) {
+            return;
+        }
+        const fs::path journal = fs::canonical(journal_path(output));
+        const fs::path copy = staging(journal.parent_path()) / (journal.filename() += ".tmp");
+        try {
+            fs::copy_file(journal, copy, fs::copy_options::overwrite_existing);
+            File(copy, O_WRONLY).sync();
+            verify();
+            fs::rename(copy, journal);
+        } catch (const std::system_error&) {
+            ::unlink(copy.c_str());
+            throw;
+        }
+        sync_directory_of(journal);
+    }
+
+    void install_claim() {
+        auto fresh = std::make_unique<File>(folder / "lock", O_RDWR | O_CREAT);
+        if (take_kernel_lock(*fresh) != KernelLock::free) {
+            claim.kernel = "none";  // so that nobody takes a free lock for this run's death
+        }
+        write_claim(*fresh, claim);
+        fs::rename(folder / "lock", path);
+        file = std::move(fresh);
     }
 
     void acquire() {
         const KernelLock lock = open_and_lock();
-        if (const auto holder = read_claim(path)) {
-            const bool known_dead = lock == KernelLock::taken && holder->kernel == claim.kernel;
-            if (!known_dead && shows_life(*holder)) {
+        const auto holder = read_claim(path);
+        const bool may_wake = holder && !is_known_dead(*holder, lock);
+        if (may_wake) {
+            log_info(path.string() + ": checking whether the run on " + holder->host + " lives");
+            if (shows_life(path, *holder, heartbeat)) {
                 refuse();
             }
         }
+        std::error_code error;
+        // A run that is ending removes the parent.
+        happens_within(heartbeats_to_die, heartbeat, [&] {
+            fs::create_directories(folder, error);
+            return error != std::errc::no_such_file_or_directory;
+        });
+        // The claim comes last. A run that ends before the copy leaves a folder that no claim
+        // explains, so the next one makes the copy.
+        bool owes_copy = !error;
         try {
-            file->truncate(0);
-            write_claim(*file, claim);
+            if (error) {
+                throw std::system_error(error);
+            }
+            std::vector<std::string> unexplained = evict_others();
+            std::erase(unexplained, holder ? holder->token : "");
+            if (may_wake || !unexplained.empty()) {
+                replace_journal_by_copy();
+            }
+            owes_copy = false;
+            install_claim();
         } catch (const std::system_error&) {
-            ::unlink(path.c_str());
+            if (!error && is_gone(folder)) {
+                refuse();
+            }
+            if (!owes_copy) {
+                release();
+            }
             throw;
-        }
-        // Without the kernel's help two runs can both get here. The later claim stands.
-        if (lock == KernelLock::unsupported &&
-            happens_within(heartbeats_to_die, [&] { return taken_over(); })) {
-            refuse();
         }
     }
 
-    [[nodiscard]] bool taken_over() const {
-        const auto holder = read_claim(path);
-        return holder && holder->token != claim.token;
+    void release() {
+        std::error_code ignored;
+        fs::rename(path, folder / "lock", ignored);
+        file.reset();
+        fs::remove_all(folder, ignored);
+        fs::remove(folder.parent_path(), ignored);
     }
 
     void beat() {
-        if (lost) {
-            return;
+        // Earlier releases take an output over without looking for folders.
+        if (const auto holder = read_claim(path);
+            holder ? holder->token != claim.token : is_gone(path)) {
+            fs::remove_all(folder);
         }
-        if (taken_over()) {
-            lost = true;
-            log_error(path.string() +
-                      ": another run has taken this output over, so this one stops");
-            ::kill(::getpid(), SIGTERM);
-            return;
+        if (!is_gone(folder)) {
+            std::unique_lock lock(remarking);
+            ++claim.heartbeats;
+            const Claim now = claim;
+            lock.unlock();
+            write_claim(*file, now);
         }
-        ++claim.heartbeats;
-        write_claim(*file, claim);
     }
 };
 
-OutputLock::OutputLock(const std::filesystem::path& output, std::chrono::milliseconds heartbeat)
-    : state_(std::make_unique<State>()) {
+OutputLock::OutputLock(const fs::path& output, std::chrono::milliseconds heartbeat)
+    : state_(new State{output, heartbeat}) {
     State& state = *state_;
-    state.output = output;
-    state.path = std::filesystem::path(output) += ".lock";
-    state.heartbeat = heartbeat;
     try {
         state.acquire();
     } catch (const std::system_error& error) {
@@ -202,9 +237,48 @@ OutputLock::OutputLock(const std::filesystem::path& output, std::chrono::millise
 
 OutputLock::~OutputLock() {
     state_->heart.reset();
-    if (!state_->lost && !state_->taken_over()) {
-        ::unlink(state_->path.c_str());
+    if (const auto holder = read_claim(state_->path);
+        holder && holder->token != state_->claim.token) {
+        std::error_code ignored;
+        fs::remove_all(state_->folder, ignored);
     }
+    state_->release();
+}
+
+void OutputLock::verify() const { state_->verify(); }
+
+fs::path OutputLock::staging(const fs::path& folder) const { return state_->staging(folder); }
+
+void OutputLock::remove(const fs::path& file) const {
+    const fs::path moved = staging(file.parent_path()) / file.filename();
+    std::error_code ignored;
+    fs::rename(file, moved, ignored);
+    fs::remove(moved, ignored);
+}
+
+void OutputLock::set_remark(const std::string& remark) {
+    const std::lock_guard lock(state_->remarking);
+    state_->claim.remark = remark;
+}
+
+Holder find_holder(const fs::path& output, std::chrono::milliseconds heartbeat) {
+    const fs::path path = lock_path(output);
+    std::optional<Claim> claim = read_claim(path);
+    KernelLock lock = KernelLock::unsupported;
+    try {
+        lock = test_kernel_lock(File(path, O_RDONLY));
+    } catch (const std::system_error&) {
+        claim.reset();
+    }
+    Holder::State state = Holder::State::dead;
+    if (claim && !is_known_dead(*claim, lock)) {
+        state = lock == KernelLock::busy ? Holder::State::suspended : Holder::State::silent;
+        if (shows_life(path, *claim, heartbeat)) {
+            state = Holder::State::alive;
+            claim = read_claim(path);
+        }
+    }
+    return claim ? Holder{state, claim->host, claim->process, claim->remark} : Holder{};
 }
 
 }  // namespace sweep::engine

@@ -3,12 +3,15 @@
 #include <mpi.h>
 
 #include <array>
+#include <cstdlib>
 #include <limits>
 #include <list>
+#include <set>
 #include <stdexcept>
 #include <thread>
 
 #include "launcher.hpp"
+#include "machine.hpp"
 #include "sweep/engine/session.hpp"
 
 // MPI's default error handler ends the job, so no return code needs checking.
@@ -20,10 +23,29 @@ struct Transfer {
     MPI_Request request = MPI_REQUEST_NULL;
 };
 
-bool is_complete(Transfer& transfer) {
+struct Sending {
+    std::shared_ptr<const Bytes> body;
+    MPI_Request request = MPI_REQUEST_NULL;
+};
+
+bool is_complete(MPI_Request& request) {
     int complete = 0;
-    MPI_Test(&transfer.request, &complete, MPI_STATUS_IGNORE);
+    MPI_Test(&request, &complete, MPI_STATUS_IGNORE);
     return complete != 0;
+}
+
+/// On rank 0, every rank's text.
+std::vector<std::string> gather(std::string text, int rank, int ranks) {
+    constexpr int width = 128;
+    text.resize(width - 1);
+    std::vector<std::array<char, width>> all(rank == 0 ? static_cast<std::size_t>(ranks) : 0);
+    MPI_Gather(text.c_str(), width, MPI_CHAR, all.data(), width, MPI_CHAR, 0, MPI_COMM_WORLD);
+    std::vector<std::string> texts;
+    texts.reserve(all.size());
+    for (const auto& one : all) {
+        texts.emplace_back(one.data());
+    }
+    return texts;
 }
 
 /// Starts to receive one message, if any has been announced.
@@ -51,17 +73,28 @@ bool accept(std::list<Transfer>& incoming) {
 
 /// Lists, because MPI holds pointers into the messages.
 struct Mailbox::Transfers {
-    std::list<Transfer> outgoing;
+    std::list<Sending> outgoing;
     std::list<Transfer> incoming;
 
     void forget_sent() {
-        while (!outgoing.empty() && is_complete(outgoing.front())) {
-            outgoing.pop_front();
+        outgoing.remove_if([](Sending& sending) { return is_complete(sending.request); });
+    }
+
+    /// The first message that has arrived whole, and is not behind another from its rank.
+    std::optional<Message> take_arrived() {
+        std::set<int> behind;
+        for (auto transfer = incoming.begin(); transfer != incoming.end(); ++transfer) {
+            if (behind.insert(transfer->message.peer).second && is_complete(transfer->request)) {
+                Message message = std::move(transfer->message);
+                incoming.erase(transfer);
+                return message;
+            }
         }
+        return std::nullopt;
     }
 };
 
-Mailbox::Mailbox() {
+Mailbox::Mailbox() : hosts_{host_name()}, processors_{processor_name()} {
     if (!launcher::is_present()) {
         return;
     }
@@ -73,6 +106,8 @@ Mailbox::Mailbox() {
     }
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks_);
+    hosts_ = gather(hosts_.front(), rank_, ranks_);
+    processors_ = gather(processors_.front(), rank_, ranks_);
     transfers_ = std::make_unique<Transfers>();
 }
 
@@ -87,16 +122,26 @@ Mailbox::~Mailbox() {
     MPI_Finalize();
 }
 
+void Mailbox::abort(int exit_code) {
+    MPI_Abort(MPI_COMM_WORLD, exit_code);
+    std::_Exit(exit_code);
+}
+
+std::string Mailbox::name_of(int rank) const {
+    return "rank " + std::to_string(rank) + " on " + hosts_.at(static_cast<std::size_t>(rank));
+}
+
 // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): `forget_sent` completes the request.
-void Mailbox::send(Message message) {
-    if (message.body.size() > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
+void Mailbox::send(int peer, Kind kind, std::shared_ptr<const Bytes> body) {
+    if (body->size() > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
         throw std::length_error("a message between ranks exceeds 2 GiB");
     }
-    Transfer& transfer = transfers_->outgoing.emplace_back(Transfer{std::move(message)});
-    const Message& sent = transfer.message;
-    MPI_Isend(sent.body.data(), static_cast<int>(sent.body.size()), MPI_BYTE, sent.peer,
-              static_cast<int>(sent.kind), MPI_COMM_WORLD, &transfer.request);
-    transfers_->forget_sent();
+    Sending& sending = transfers_->outgoing.emplace_back(Sending{std::move(body)});
+    MPI_Isend(sending.body->data(), static_cast<int>(sending.body->size()), MPI_BYTE, peer,
+              static_cast<int>(kind), MPI_COMM_WORLD, &sending.request);
+    if (is_complete(sending.request)) {
+        transfers_->outgoing.pop_back();
+    }
 }
 // NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
@@ -105,14 +150,10 @@ std::optional<Message> Mailbox::receive() {
         return std::nullopt;
     }
     transfers_->forget_sent();
-    std::list<Transfer>& incoming = transfers_->incoming;
-    while (incoming.empty() || !is_complete(incoming.front())) {
-        if (!accept(incoming)) {
-            return std::nullopt;
-        }
+    std::optional<Message> message = transfers_->take_arrived();
+    while (!message && accept(transfers_->incoming)) {
+        message = transfers_->take_arrived();
     }
-    Message message = std::move(incoming.front().message);
-    incoming.pop_front();
     return message;
 }
 

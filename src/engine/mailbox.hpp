@@ -10,7 +10,8 @@
 namespace sweep::engine {
 
 /// Messages between ranks, in order for each pair. No call waits for another rank, because MPI's
-/// waiting calls spin. Only the main thread may use it.
+/// waiting calls spin, and a stalled transfer holds up only its own pair. Only the main thread may
+/// use it.
 class Mailbox {
   public:
     /// Starts MPI if a launcher started this process.
@@ -23,7 +24,18 @@ class Mailbox {
     [[nodiscard]] int rank() const { return rank_; }
     [[nodiscard]] int ranks() const { return ranks_; }
 
-    void send(Message message);
+    /// These two are for rank 0. A name is such as "rank 2 on node7".
+    [[nodiscard]] std::string name_of(int rank) const;
+    [[nodiscard]] const std::vector<std::string>& processors() const { return processors_; }
+
+    /// Ends every rank without waiting for any.
+    [[noreturn]] static void abort(int exit_code);
+
+    /// Many messages may share one body.
+    void send(int peer, Kind kind, std::shared_ptr<const Bytes> body);
+    void send(int peer, Kind kind, Bytes body = {}) {
+        send(peer, kind, std::make_shared<const Bytes>(std::move(body)));
+    }
     [[nodiscard]] std::optional<Message> receive();
 
     /// Whether a message is under way, which moves only while `receive` is called.
@@ -34,6 +46,8 @@ class Mailbox {
     std::unique_ptr<Transfers> transfers_;  // null without MPI
     int rank_ = 0;
     int ranks_ = 1;
+    std::vector<std::string> hosts_;
+    std::vector<std::string> processors_;
 };
 
 /// The pauses between looks into the mailbox: short while messages come, then ever longer.

@@ -35,16 +35,25 @@ std::function<Seconds()> publisher(const Journal& journal, const RunOptions& opt
 
 }  // namespace
 
-Master::Master(Mailbox& mailbox, Executor& executor, Source& source, Journal& journal,
-               const RunOptions& options)
+Master::Master(Mailbox& mailbox, Roll& roll, Seconds patience, Executor& executor, Source& source,
+               Journal& journal, const RunOptions& options)
     : mailbox_(mailbox),
+      roll_(roll),
+      patience_(patience),
       executor_(executor),
       source_(source),
       journal_(journal),
       options_(options),
       scheduler_(static_cast<std::size_t>(mailbox.ranks())),
+      briefing_(std::make_shared<const Bytes>(options.briefing)),
       briefed_(static_cast<std::size_t>(mailbox.ranks())),
-      backoff_(longest_pause) {}
+      backoff_(longest_pause) {
+    for (int rank = 1; rank < mailbox.ranks(); ++rank) {
+        if (!roll.has(rank)) {
+            scheduler_.withdraw(static_cast<std::size_t>(rank));
+        }
+    }
+}
 
 Outcome Master::run() {
     const auto start = Clock::now();
@@ -60,13 +69,14 @@ Outcome Master::run() {
     }
     if (skipped_any_ || !scheduler_.is_finished()) {
         outcome_.stopped_by = signal_name(stop_.signal);
+        report_dropped_tasks();
     }
     outcome_.seconds = since(start).count();
     return outcome_;
 }
 
 void Master::dispatch_until_done() {
-    ProgressDisplay display(source_, scheduler_, options_.unit);
+    ProgressDisplay display(source_, scheduler_, options_);
     const pid_t launcher = ::getppid();
     while (true) {
         scheduler_.refill(source_);
@@ -82,6 +92,7 @@ void Master::dispatch_until_done() {
             dispatch();
         }
         record(collect());
+        give_up_on_silent_ranks();
         display.update();
     }
 }
@@ -97,10 +108,10 @@ void Master::dispatch() {
             continue;
         }
         if (!briefed_[assignment.worker]) {
-            mailbox_.send({rank, Kind::briefing, options_.briefing});
+            mailbox_.send(rank, Kind::briefing, briefing_);
             briefed_[assignment.worker] = true;
         }
-        mailbox_.send({rank, Kind::tasks, encode(assignment.inputs)});
+        mailbox_.send(rank, Kind::tasks, encode(assignment.inputs));
     }
 }
 
@@ -116,9 +127,10 @@ std::vector<Master::Arrival> Master::collect() {
         if (!message) {
             break;
         }
+        roll_.hear(message->peer);
         if (message->kind == Kind::signal) {
             heed(decode<StopRequest>(message->body));
-        } else {
+        } else if (message->kind == Kind::results && roll_.has(message->peer)) {
             note(message->peer, decode<std::vector<Result>>(message->body));
         }
     }
@@ -140,7 +152,7 @@ void Master::record(std::vector<Arrival> arrivals) {
         if (result.status == Result::Status::skipped) {
             skipped_any_ = true;
         } else if (result.status == Result::Status::no_worker) {
-            fatal = "rank " + std::to_string(worker) + " cannot start work: " + result.reason;
+            fatal = mailbox_.name_of(static_cast<int>(worker)) + " cannot work: " + result.reason;
         } else {
             if (result.status == Result::Status::failed) {
                 result.records = source_.failed(task, result.reason);
@@ -163,6 +175,27 @@ void Master::record(std::vector<Arrival> arrivals) {
     }
 }
 
+void Master::give_up_on_silent_ranks() {
+    for (const int rank : roll_.strike_off_silent(patience_)) {
+        log_warning(mailbox_.name_of(rank) + " has been silent for " +
+                    describe_duration(patience_) + "; the other ranks take its work");
+        scheduler_.withdraw(static_cast<std::size_t>(rank));
+    }
+}
+
+void Master::report_dropped_tasks() const {
+    constexpr int most_named = 4;
+    std::string names;
+    for (int rank = 0, found = 0; rank < mailbox_.ranks() && found <= most_named; ++rank) {
+        if (scheduler_.is_busy(static_cast<std::size_t>(rank))) {
+            names += ++found > most_named ? ", and others" : ", " + mailbox_.name_of(rank);
+        }
+    }
+    if (!names.empty()) {
+        log_info("dropped the unfinished tasks of" + names.substr(1));
+    }
+}
+
 void Master::heed(const StopRequest& request) {
     if (request.signal == 0) {
         return;
@@ -176,7 +209,9 @@ void Master::heed(const StopRequest& request) {
     log_info("received " + signal_name(request.signal) + "; saving the work");
     executor_.hold();
     for (int rank = 1; rank < mailbox_.ranks(); ++rank) {
-        mailbox_.send({rank, Kind::hold, {}});
+        if (roll_.has(rank)) {
+            mailbox_.send(rank, Kind::hold);
+        }
     }
 }
 

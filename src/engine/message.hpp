@@ -15,15 +15,17 @@ enum class Kind : std::uint8_t {
     briefing,   // make a new worker from the body
     tasks,      // run these inputs, in order
     hold,       // start no further task
-    dismissal,  // the last message
+    dismissal,  // say farewell
+    release,    // all have said it, so end MPI; the last message
     // To the master:
     results,
+    alive,     // says no more than that
     signal,    // this rank was asked to stop
     farewell,  // the last message
 };
 
 struct Message {
-    int peer = 0;  // the rank that it comes from or goes to
+    int peer = 0;  // the rank that it comes from
     Kind kind = Kind::farewell;
     Bytes body;
 };
@@ -33,7 +35,7 @@ struct Result {
     enum class Status : std::uint8_t {
         done,
         failed,     // the task threw
-        no_worker,  // the worker could not be made
+        no_worker,  // the worker could not be made, or was lost
         skipped,    // held before it began
     };
 

@@ -11,6 +11,7 @@ namespace sweep::engine {
 namespace {
 
 constexpr Seconds bar_interval{0.25};
+constexpr Seconds report_interval{1};
 /// Log lines come early, to show that the job lives, and then ever more rarely.
 constexpr Seconds first_line{5};
 constexpr Seconds longest_line_interval{300};
@@ -70,10 +71,11 @@ std::string describe_progress(const Progress& at_start, const Progress& now,
     return text;
 }
 
-ProgressDisplay::ProgressDisplay(const Source& source, const Scheduler& scheduler, std::string unit)
+ProgressDisplay::ProgressDisplay(const Source& source, const Scheduler& scheduler,
+                                 const RunOptions& options)
     : source_(source),
       scheduler_(scheduler),
-      unit_(std::move(unit)),
+      options_(options),
       at_start_(source.progress()),
       on_terminal_(launcher::errors_reach_terminal()),
       due_(on_terminal_ ? bar_interval : first_line) {}
@@ -82,12 +84,19 @@ ProgressDisplay::~ProgressDisplay() { show_status_line(""); }
 
 void ProgressDisplay::update() {
     const Seconds elapsed = since(start_);
-    if (elapsed < due_) {
+    if (elapsed < std::min(due_, report_due_)) {
         return;
     }
     const Progress now = source_.progress();
     const std::string text =
-        describe_progress(at_start_, now, scheduler_.work_left(), elapsed, unit_);
+        describe_progress(at_start_, now, scheduler_.work_left(), elapsed, options_.unit);
+    report_due_ = elapsed + report_interval;
+    if (options_.report) {
+        options_.report("for " + describe_duration(elapsed) + ", at " + text);
+    }
+    if (elapsed < due_) {
+        return;
+    }
     if (on_terminal_) {
         show_status_line((bar(now) + text).substr(0, line_width));
         due_ = elapsed + bar_interval;

@@ -5,7 +5,7 @@
 
 #include "clock.hpp"
 #include "scheduler.hpp"
-#include "sweep/engine/task.hpp"
+#include "sweep/engine/session.hpp"
 
 namespace sweep::engine {
 
@@ -19,10 +19,10 @@ namespace sweep::engine {
                                             std::optional<double> work_left, Seconds elapsed,
                                             const std::string& unit);
 
-/// A bar on a terminal, and otherwise a log line at growing intervals.
+/// A bar on a terminal, and otherwise a log line at growing intervals. It also calls `report`.
 class ProgressDisplay {
   public:
-    ProgressDisplay(const Source& source, const Scheduler& scheduler, std::string unit);
+    ProgressDisplay(const Source& source, const Scheduler& scheduler, const RunOptions& options);
     ProgressDisplay(const ProgressDisplay&) = delete;
     ProgressDisplay& operator=(const ProgressDisplay&) = delete;
     ~ProgressDisplay();
@@ -33,11 +33,12 @@ class ProgressDisplay {
   private:
     const Source& source_;
     const Scheduler& scheduler_;
-    std::string unit_;
+    const RunOptions& options_;
     Progress at_start_;
     bool on_terminal_;
     Clock::time_point start_ = Clock::now();
     Seconds due_;
+    Seconds report_due_{0};
 };
 
 }  // namespace sweep::engine

@@ -1,6 +1,7 @@
 #include "scheduler.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace sweep::engine {
 namespace {
@@ -184,6 +185,24 @@ Task Scheduler::complete(std::size_t worker, double seconds) {
     seconds_done_ += task.seconds;
     attention_.insert(worker);
     return task;
+}
+
+void Scheduler::withdraw(std::size_t worker) {
+    Seat seat = std::exchange(seats_.at(worker), {});
+    for (Task& task : seat.tasks) {
+        Group& group = groups_.at(task.group);
+        update(group, [&] {
+            const double chain = chain_seconds(task);
+            group.ready.emplace(chain, std::move(task));
+            --group.running;
+        });
+        --running_;
+        ++ready_;
+    }
+    if (seat.group != nullptr) {
+        update(*seat.group, [&] { --seat.group->workers; });
+    }
+    attention_.erase(worker);
 }
 
 std::optional<double> Scheduler::work_left() const {

@@ -42,6 +42,10 @@ class Scheduler {
     /// The worker's oldest task has ended after this long. Returns it.
     Task complete(std::size_t worker, double seconds);
 
+    /// The worker gets nothing more, and its tasks go to the others.
+    void withdraw(std::size_t worker);
+
+    [[nodiscard]] bool is_busy(std::size_t worker) const { return !seats_[worker].tasks.empty(); }
     /// The tasks that are assigned and not complete.
     [[nodiscard]] std::size_t running() const { return running_; }
     /// Whether the source is exhausted and every task is complete.

@@ -2,6 +2,8 @@
 
 #include <thread>
 
+#include "sweep/engine/log.hpp"
+
 namespace sweep::engine {
 namespace {
 
@@ -10,10 +12,14 @@ constexpr int master = 0;
 constexpr Seconds longest_idle_pause{0.01};
 /// A finished task wakes the rank, so only a request to stop waits this long.
 constexpr Seconds computing_pause{0.02};
+/// How many a rank gives within the master's patience.
+constexpr int signs_of_life = 6;
+/// A rank says farewell at once, and the scheduler's time limit may be near.
+constexpr Seconds longest_farewell{10};
 
-void obey(const Message& message, Executor& executor, const WorkerFactory& make_worker) {
+void obey(Message& message, Executor& executor, const WorkerFactory& make_worker) {
     if (message.kind == Kind::briefing) {
-        executor.brief(make_worker, message.body);
+        executor.brief(make_worker, std::move(message.body));
     } else if (message.kind == Kind::tasks) {
         executor.submit(decode<std::vector<Bytes>>(message.body));
     } else {
@@ -23,43 +29,74 @@ void obey(const Message& message, Executor& executor, const WorkerFactory& make_
 
 }  // namespace
 
-void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& make_worker) {
+void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& make_worker,
+                  Seconds patience) {
     Backoff backoff(longest_idle_pause);
     StopRequest reported;
+    auto spoke = Clock::now();
     while (true) {
-        while (const auto message = mailbox.receive()) {
+        while (auto message = mailbox.receive()) {
             obey(*message, executor, make_worker);
             if (message->kind == Kind::dismissal) {
-                mailbox.send({master, Kind::farewell, {}});
+                mailbox.send(master, Kind::farewell);
+                // Open MPI 4's mpirun can hang if the job is aborted while a rank is ending MPI.
+                for (backoff.reset(); !mailbox.receive();) {
+                    std::this_thread::sleep_for(backoff.next());
+                }
                 return;
             }
             backoff.reset();
         }
         if (const StopRequest request = stop_request(); request != reported) {
-            mailbox.send({master, Kind::signal, encode(request)});
+            mailbox.send(master, Kind::signal, encode(request));
             reported = request;
+        }
+        if (since(spoke) > patience / signs_of_life) {
+            mailbox.send(master, Kind::alive);
+            spoke = Clock::now();
         }
         const bool can_rest = executor.is_busy() && !mailbox.is_busy();
         const auto results = executor.collect(can_rest ? computing_pause : backoff.next());
         if (!results.empty()) {
-            mailbox.send({master, Kind::results, encode(results)});
+            mailbox.send(master, Kind::results, encode(results));
             backoff.reset();
         }
     }
 }
 
-void dismiss_ranks(Mailbox& mailbox) {
+bool dismiss_ranks(Mailbox& mailbox, Roll& roll, Seconds patience) {
+    int awaited = 0;
     for (int rank = 1; rank < mailbox.ranks(); ++rank) {
-        mailbox.send({rank, Kind::dismissal, {}});
-    }
-    Backoff backoff(longest_idle_pause);
-    for (int serving = mailbox.ranks() - 1; serving > 0;) {
-        if (const auto message = mailbox.receive()) {
-            serving -= message->kind == Kind::farewell ? 1 : 0;
-        } else {
-            std::this_thread::sleep_for(backoff.next());
+        if (roll.has(rank)) {
+            mailbox.send(rank, Kind::dismissal);
+            roll.hear(rank);
+            ++awaited;
         }
     }
+    int departed = 0;
+    Backoff backoff(longest_idle_pause);
+    while (awaited > 0) {
+        if (const auto message = mailbox.receive()) {
+            if (message->kind == Kind::farewell && roll.has(message->peer)) {
+                roll.strike_off(message->peer);
+                --awaited;
+                ++departed;
+            }
+            continue;
+        }
+        for (const int rank : roll.strike_off_silent(std::min(patience, longest_farewell))) {
+            log_warning(mailbox.name_of(rank) + " does not answer; ending without it");
+            --awaited;
+        }
+        std::this_thread::sleep_for(backoff.next());
+    }
+    if (departed < mailbox.ranks() - 1) {
+        return false;
+    }
+    for (int rank = 1; rank < mailbox.ranks(); ++rank) {
+        mailbox.send(rank, Kind::release);
+    }
+    return true;
 }
 
 }  // namespace sweep::engine

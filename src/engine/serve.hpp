@@ -2,13 +2,17 @@
 
 #include "executor.hpp"
 #include "mailbox.hpp"
+#include "roll.hpp"
 
 namespace sweep::engine {
 
-/// The life of a rank other than 0: runs what the master sends, until it is dismissed.
-void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& make_worker);
+/// The life of a rank other than 0: runs what the master sends, until it is dismissed. It gives
+/// several signs of life within the master's patience.
+void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& make_worker,
+                  Seconds patience);
 
-/// On rank 0: ends `serve_master` on every rank, and discards what they still had to say.
-void dismiss_ranks(Mailbox& mailbox);
+/// On rank 0: ends `serve_master` on every rank of the roll, and discards what they still had to
+/// say. Returns whether all ranks have answered, without which MPI cannot end in order.
+[[nodiscard]] bool dismiss_ranks(Mailbox& mailbox, Roll& roll, Seconds patience);
 
 }  // namespace sweep::engine

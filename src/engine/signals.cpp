@@ -3,8 +3,7 @@
 #include <array>
 #include <atomic>
 #include <csignal>
-
-#include "sweep/engine/session.hpp"
+#include <map>
 
 namespace sweep::engine {
 namespace {
@@ -13,6 +12,7 @@ constexpr std::array stop_signals{SIGUSR1, SIGTERM, SIGINT};
 
 std::atomic<int> first_signal = 0;
 std::atomic<bool> urgent = false;
+std::atomic<pid_t> signal_taker = 0;
 static_assert(std::atomic<int>::is_always_lock_free, "a signal handler may take no lock");
 
 void request_stop(int signal) {
@@ -22,6 +22,8 @@ void request_stop(int signal) {
         urgent = true;
     }
 }
+
+void pass_on(int signal) { ::kill(signal_taker, signal); }
 
 void handle(int signal, void (*handler)(int)) {
     struct sigaction action {};
@@ -43,26 +45,23 @@ void catch_signals() {
     handle(SIGPIPE, SIG_IGN);
 }
 
-void restore_default_signals() {
+void leave_signals_to(pid_t process) {
+    signal_taker = process;
     for (const int signal : stop_signals) {
-        handle(signal, SIG_DFL);
+        // A second SIGUSR1 would be urgent, and launchers send it to every process of a rank.
+        handle(signal, signal == SIGUSR1 ? SIG_IGN : pass_on);
     }
-    handle(SIGPIPE, SIG_DFL);
 }
 
 StopRequest stop_request() { return {first_signal, urgent}; }
 
 std::string signal_name(int signal) {
-    switch (signal) {
-        case SIGUSR1:
-            return "SIGUSR1";
-        case SIGTERM:
-            return "SIGTERM";
-        case SIGINT:
-            return "SIGINT";
-        default:
-            return "signal " + std::to_string(signal);
-    }
+    static const std::map<int, std::string> names{
+        {SIGUSR1, "SIGUSR1"}, {SIGTERM, "SIGTERM"}, {SIGINT, "SIGINT"},
+        {SIGSEGV, "SIGSEGV"}, {SIGBUS, "SIGBUS"},   {SIGFPE, "SIGFPE"},
+        {SIGILL, "SIGILL"},   {SIGABRT, "SIGABRT"}, {SIGKILL, "SIGKILL"}};
+    const auto found = names.find(signal);
+    return found != names.end() ? found->second : "signal " + std::to_string(signal);
 }
 
 }  // namespace sweep::engine

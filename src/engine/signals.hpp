@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <string>
 
 namespace sweep::engine {
@@ -7,6 +9,9 @@ namespace sweep::engine {
 /// Makes SIGUSR1, SIGTERM and SIGINT set the stop request, and clears it. A write past the file
 /// size limit, or to a log whose reader the same Ctrl-C killed, then fails without killing.
 void catch_signals();
+
+/// For a process that works for another: SIGTERM and SIGINT go on to that, and SIGUSR1 is ignored.
+void leave_signals_to(pid_t process);
 
 struct StopRequest {
     int signal = 0;       // the first one; 0 if none came

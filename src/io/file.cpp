@@ -1,12 +1,13 @@
 #include "sweep/io/file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 #include <matio.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <fstream>
 #include <system_error>
 
 namespace sweep::io {
@@ -56,10 +57,21 @@ void require_readable(const fs::path& path) {
     }
 }
 
-void replace_file(const fs::path& path, const std::function<void(const fs::path&)>& write) {
-    const fs::path temporary = path.string() + ".tmp";
+bool is_hdf5(const fs::path& path) {
+    constexpr std::string_view signature = "\x89HDF\r\n\x1a\n";
+    std::string start(signature.size(), '\0');
+    if (std::error_code ignored; fs::is_regular_file(path, ignored)) {
+        std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+    }
+    return start == signature;
+}
+
+void replace_file(const fs::path& path, const std::function<void(const fs::path&)>& write,
+                  const fs::path& staging) {
+    const fs::path beside = path.string() + ".tmp";
+    const fs::path temporary = staging.empty() ? beside : staging / beside.filename();
     std::error_code ignored;
-    fs::remove(temporary, ignored);  // of a process that was killed
+    fs::remove(beside, ignored);  // of a process that was killed
     try {
         write(temporary);
         move_into_place(temporary, path);

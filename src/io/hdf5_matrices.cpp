@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <set>
 
 #include "hdf5.hpp"
 #include "matrix_formats.hpp"
@@ -58,6 +59,15 @@ Complexes read_values(const Handle& dataset) {
     const Handle stored(H5Dget_type(dataset.id()));
     if (H5Tget_class(stored.id()) == H5T_COMPOUND) {
         return read_all<std::complex<double>>(dataset, complex_type(stored).id());
+    }
+#if H5_VERSION_GE(2, 0, 0)
+    if (H5Tget_class(stored.id()) == H5T_COMPLEX) {
+        return read_all<std::complex<double>>(dataset, H5T_NATIVE_DOUBLE_COMPLEX);
+    }
+#endif
+    // HDF5 converts some other classes to real numbers by dropping what does not fit.
+    if (!std::set{H5T_FLOAT, H5T_INTEGER, H5T_ENUM}.contains(H5Tget_class(stored.id()))) {
+        throw BadMatrix("cannot be read as numbers");
     }
     const std::vector<double> real = read_all<double>(dataset, H5T_NATIVE_DOUBLE);
     return {real.begin(), real.end()};

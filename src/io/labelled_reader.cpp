@@ -1,10 +1,11 @@
 #include "sweep/io/labelled_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 
 #include "hdf5.hpp"
+#include "seal.hpp"
 
 namespace sweep::io {
 namespace {
@@ -12,9 +13,22 @@ namespace {
 /// An axis or a list of texts is read whole. None of ours comes near this length.
 constexpr std::uint64_t longest_list = 100'000'000;
 
+constexpr std::string_view rebuilding =
+    "run its job again with --overwrite to write it from the journal";
+
 [[noreturn]] void throw_damaged(const std::filesystem::path& path, const std::string& name,
                                 const std::string& cause) {
-    throw ReadError(path, fmt::format("is damaged: cannot read \"{}\" ({})", name, cause));
+    throw ReadError(
+        path, fmt::format("is damaged: cannot read \"{}\" ({}); {}", name, cause, rebuilding));
+}
+
+/// HDF5 itself can crash or hang on damage, so the seal comes first.
+Handle open_intact(const std::filesystem::path& path) {
+    require_readable(path);
+    if (has_broken_seal(path)) {
+        throw ReadError(path, fmt::format("is damaged, as its checksum shows; {}", rebuilding));
+    }
+    return open_hdf5(path);
 }
 
 std::string take_text(char* characters) {
@@ -69,7 +83,7 @@ void ArrayReader::load(std::uint64_t cell) {
     }
 }
 
-FileReader::FileReader(const std::filesystem::path& path) : path_(path), file_(open_hdf5(path)) {}
+FileReader::FileReader(const std::filesystem::path& path) : path_(path), file_(open_intact(path)) {}
 
 Handle FileReader::open_attribute(const std::string& name, const std::string& owner) const {
     Handle attribute(

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "hdf5.hpp"
+#include "seal.hpp"
 
 namespace sweep::io {
 namespace {
@@ -105,8 +106,13 @@ Handle write_texts(const Handle& group, const std::string& name,
 }
 
 Handle write_numbers(const Handle& group, const Axis& axis) {
-    Handle dataset = create_dataset(group, axis.name, stored_type(axis.type), {axis.size()},
-                                    creation_list(H5P_DATASET_CREATE));
+    const Handle creation = creation_list(H5P_DATASET_CREATE);
+    if (const hsize_t length = axis.size(); length > 0) {
+        check(H5Pset_chunk(creation.id(), 1, &length));
+        check(H5Pset_fletcher32(creation.id()));
+    }
+    Handle dataset =
+        create_dataset(group, axis.name, stored_type(axis.type), {axis.size()}, creation);
     check(H5Dwrite(dataset.id(), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
                    axis.values.data()));
     return dataset;
@@ -129,11 +135,11 @@ Handle chunked_creation_list(const Block& block, double fill) {
     const std::vector<hsize_t> chunk(block.full_shape().begin(), block.full_shape().end());
     check(H5Pset_chunk(list.id(), static_cast<int>(chunk.size()), chunk.data()));
     check(H5Pset_fill_value(list.id(), H5T_NATIVE_DOUBLE, &fill));
-    // Deflate also carries a checksum, so damage to a chunk is noticed.
     if (H5Zfilter_avail(H5Z_FILTER_DEFLATE) > 0) {
         check(H5Pset_shuffle(list.id()));
         check(H5Pset_deflate(list.id(), deflate_level));
     }
+    check(H5Pset_fletcher32(list.id()));
     return list;
 }
 
@@ -219,13 +225,15 @@ void GroupWriter::attach(const Handle& dataset, const std::vector<Axis>& axes) {
     }
 }
 
-FileWriter::FileWriter(const std::filesystem::path& path) : GroupWriter(create_file(path)) {}
+FileWriter::FileWriter(const std::filesystem::path& path)
+    : GroupWriter(create_file(path)), path_(path) {}
 
 void FileWriter::close() {
     if (H5Fget_obj_count(handle().id(), H5F_OBJ_ALL | H5F_OBJ_LOCAL) != 1) {
         throw std::logic_error("a file cannot be closed while its groups or arrays are open");
     }
     check(H5Fclose(handle().release()));
+    seal(path_);
 }
 
 }  // namespace sweep::io

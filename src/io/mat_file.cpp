@@ -18,7 +18,8 @@ using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 using Complexes = std::vector<std::complex<double>>;
 
 void silence_matio() {
-    Mat_LogInitFunc("sweep", [](int /*level*/, char* /*message*/) {});
+    // Newer versions pass the message as const.
+    Mat_LogInitFunc("sweep", [](int /*level*/, auto* /*message*/) {});
 }
 
 /// Whether the variables of a version 5 file end where the file does. matio reads a file that was

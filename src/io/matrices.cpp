@@ -1,6 +1,6 @@
 #include "sweep/io/matrices.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <fstream>

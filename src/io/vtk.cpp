@@ -1,6 +1,6 @@
 #include "sweep/io/vtk.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <bit>
@@ -35,8 +35,8 @@ std::string before_stamp(const fs::path& path) {
 }
 
 void write_file(const fs::path& path, std::string_view type, const std::string& stamp,
-                const std::function<void(std::ostream&)>& write_body) {
-    replace_file(path, [&](const fs::path& temporary) {
+                const fs::path& staging, const std::function<void(std::ostream&)>& write_body) {
+    const auto write = [&](const fs::path& temporary) {
         std::ofstream out(temporary, std::ios::binary);
         out << before_stamp(path) << stamp
             << fmt::format(R"(" type="{}" version="1.0" byte_order="{}" header_type="UInt64">)",
@@ -49,7 +49,8 @@ void write_file(const fs::path& path, std::string_view type, const std::string& 
         if (!out) {
             throw WriteError(std::generic_category().message(errno));
         }
-    });
+    };
+    replace_file(path, write, staging);
 }
 
 template <class Number>
@@ -130,9 +131,10 @@ void require_fit(const RectilinearGrid& grid) {
 
 }  // namespace
 
-void write_vtk_grid(const fs::path& path, const RectilinearGrid& grid, const std::string& stamp) {
+void write_vtk_grid(const fs::path& path, const RectilinearGrid& grid, const std::string& stamp,
+                    const fs::path& staging) {
     require_fit(grid);
-    write_file(path, "RectilinearGrid", stamp, [&](std::ostream& out) {
+    write_file(path, "RectilinearGrid", stamp, staging, [&](std::ostream& out) {
         write_layout(out, grid);
         out << "<AppendedData encoding=\"raw\">\n_";
         for (const PointField& field : grid.fields) {
@@ -147,8 +149,8 @@ void write_vtk_grid(const fs::path& path, const RectilinearGrid& grid, const std
 }
 
 void write_vtk_series(const fs::path& path, const std::vector<TimeStep>& steps,
-                      const std::string& stamp) {
-    write_file(path, "Collection", stamp, [&](std::ostream& out) {
+                      const std::string& stamp, const fs::path& staging) {
+    write_file(path, "Collection", stamp, staging, [&](std::ostream& out) {
         out << "<Collection>\n";
         for (const TimeStep& step : steps) {
             out << fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", step.time,

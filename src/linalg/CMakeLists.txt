@@ -9,6 +9,7 @@ endif()
 
 sweep_layer(linalg PUBLIC ${ARMADILLO_LIBRARIES}
   PRIVATE ${LAPACKE_LIBRARY} ${LAPACK_LIBRARIES} ${CMAKE_DL_LIBS})
+# CMake refuses to export a plain path that lies in the checkout, as .conda does.
 target_include_directories(sweep_linalg SYSTEM
-  PUBLIC ${ARMADILLO_INCLUDE_DIRS} PRIVATE ${LAPACKE_INCLUDE_DIR})
+  PUBLIC "$<1:${ARMADILLO_INCLUDE_DIRS}>" PRIVATE ${LAPACKE_INCLUDE_DIR})
 target_compile_options(sweep_linalg PRIVATE ${SWEEP_KERNEL_OPTIONS})

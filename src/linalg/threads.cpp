@@ -2,7 +2,10 @@
 
 #include <dlfcn.h>
 
+#include <array>
 #include <cstdint>
+#include <cstdlib>
+#include <filesystem>
 
 #include "lapack.hpp"
 
@@ -11,14 +14,21 @@ namespace {
 
 /// Which BLAS the loader chose is known only at run time, so its extensions are found by name.
 template <class Function>
-Function* find(const char* name) {
-    return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
+Function* find(const char* name, void* library = RTLD_DEFAULT) {
+    return reinterpret_cast<Function*>(dlsym(library, name));
 }
 
 }  // namespace
 
 void use_one_blas_thread() {
-    for (const char* name : {"openblas_set_num_threads", "MKL_Set_Num_Threads"}) {
+    // BLIS hides its functions when it stands in as libblas, and reads these at its first call.
+    ::setenv("BLIS_NUM_THREADS", "1", 1);
+    for (const char* name : {"BLIS_JC_NT", "BLIS_PC_NT", "BLIS_IC_NT", "BLIS_JR_NT", "BLIS_IR_NT",
+                             "MKL_DOMAIN_NUM_THREADS"}) {
+        ::unsetenv(name);
+    }
+    for (const char* name :
+         {"openblas_set_num_threads", "MKL_Set_Num_Threads", "flexiblas_set_num_threads"}) {
         if (auto* set = find<void(int)>(name)) {
             set(1);
         }
@@ -30,6 +40,30 @@ void use_one_blas_thread() {
     if (auto* stop = find<int()>("blas_thread_shutdown_")) {
         stop();
     }
+    // It also takes its buffer at its first call, and waits for ever if the memory is gone by then.
+    double one = 1;
+    lapack_int pivot = 0;
+    LAPACKE_dgetrf(LAPACK_COL_MAJOR, 1, 1, &one, 1, &pivot);
+}
+
+std::string blas_name() {
+    Dl_info library{};
+    if (dladdr(dlsym(RTLD_DEFAULT, "zgemm_"), &library) == 0) {
+        return "a BLAS that is linked in";
+    }
+    // Several may be loaded. Only the one that multiplies is asked.
+    void* const blas = dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
+    if (auto* describe = find<char*()>("openblas_get_config", blas)) {
+        return describe();
+    }
+    if (auto* describe = find<void(char*, int)>("MKL_Get_Version_String", blas)) {
+        std::array<char, 200> text{};
+        describe(text.data(), text.size() - 1);
+        return text.data();
+    }
+    std::error_code ignored;
+    const std::filesystem::path file = std::filesystem::canonical(library.dli_fname, ignored);
+    return file.parent_path().filename() / file.filename();
 }
 
 std::string library_versions() {
@@ -40,13 +74,8 @@ std::string library_versions() {
     const auto dotted = [](auto a, auto b, auto c) {
         return std::to_string(a) + "." + std::to_string(b) + "." + std::to_string(c);
     };
-    std::string text = "Armadillo " +
-                       dotted(ARMA_VERSION_MAJOR, ARMA_VERSION_MINOR, ARMA_VERSION_PATCH) +
-                       ", LAPACK " + dotted(major, minor, patch);
-    if (auto* describe = find<char*()>("openblas_get_config")) {
-        text += std::string(", ") + describe();
-    }
-    return text;
+    return "Armadillo " + dotted(ARMA_VERSION_MAJOR, ARMA_VERSION_MINOR, ARMA_VERSION_PATCH) +
+           ", LAPACK " + dotted(major, minor, patch) + ", " + blas_name();
 }
 
 }  // namespace sweep::linalg

@@ -3,7 +3,7 @@
 #include <CLI/CLI.hpp>
 
 #include "inspect.hpp"
-#include "version.hpp"
+#include "provenance.hpp"
 
 namespace sweep::program {
 namespace {
@@ -22,22 +22,30 @@ struct Mode {
     const char* flag;
     const char* help;
     bool takes_output;
+    bool takes_run_options = false;  // so that a script can ask about the very command that it runs
 };
 
 constexpr std::array<Mode, 5> modes = {{
-    {check_job, "--check", "Validate the job and estimate its time, memory and size", true},
-    {report_status, "--status", "Count the job's done, pending and failed cases", true},
+    {check_job, "--check", "Validate the job and estimate its time, memory and size", true, true},
+    {report_status, "--status", "Say how far a job or results file is, and whether it is running",
+     true, true},
     {print_summary, "--summary", "Summarise a results file", false},
     {print_csv, "--csv", "Print a results file as CSV, a row for each case", false},
     {export_design, "--export", "Write one design of a results file as a MAT file", true},
 }};
 
-void add_modes(CLI::App& app, Request& request, CLI::Option* output, CLI::Option* interval) {
+void add_modes(CLI::App& app, Request& request, CLI::Option* output,
+               std::initializer_list<CLI::Option*> run_options) {
     std::vector<CLI::Option*> added;
     for (const Mode& mode : modes) {
         CLI::Option* const flag = app.add_flag_callback(
             mode.flag, [&request, &mode] { request.inspect = mode.inspect; }, mode.help);
-        flag->group("Instead of running the job")->excludes(interval);
+        flag->group("Instead of running the job");
+        for (CLI::Option* const option : run_options) {
+            if (!mode.takes_run_options) {
+                flag->excludes(option);
+            }
+        }
         if (!mode.takes_output) {
             flag->excludes(output);
         }
@@ -67,10 +75,10 @@ Request parse_command_line(int count, const char* const* words) {
     CLI::App app(description, "sweep");
     app.formatter(std::make_shared<PlainHelp>());
     app.footer(exit_codes);
-    app.set_version_flag(
-        "--version", [] { return "sweep " + sweep_version() + "\n" + library_versions(); },
-        "Print the version and exit");
-    app.add_option("FILE", file, "The job; for --summary, --csv and --export, the results file")
+    app.set_version_flag("--version", describe_version, "Print the version and exit");
+    app.add_option(
+           "FILE", file,
+           "The job; for --summary, --csv and --export, the results file; for --status, either")
         ->required();
     CLI::Option* const output_option =
         app.add_option("-o,--output", output, "The file to write, in place of the job's output")
@@ -86,11 +94,14 @@ Request parse_command_line(int count, const char* const* words) {
     CLI::Option* const interval = app.add_option("--publish-every", request.publish_seconds,
                                                  "Seconds between updates of the results (60)")
                                       ->type_name("S");
-    add_modes(app, request, output_option, interval);
+    CLI::Option* const timeout = app.add_option("--rank-timeout", request.rank_timeout,
+                                                "Seconds until a silent rank is given up (60)")
+                                     ->type_name("S");
+    add_modes(app, request, output_option, {interval, timeout});
     CLI::Option* const details = app.add_flag(
         "--details", request.details, "Add each design's sensors and doubts to the summary");
     for (const Mode& mode : modes) {
-        if (mode.inspect != print_summary) {
+        if (mode.inspect != print_summary && !mode.takes_run_options) {
             details->excludes(mode.flag);
         }
     }
@@ -114,6 +125,9 @@ Request parse_command_line(int count, const char* const* words) {
     }
     if (!std::isfinite(request.publish_seconds) || request.publish_seconds <= 0) {
         throw Refusal("--publish-every needs a number of seconds above 0");
+    }
+    if (!std::isfinite(request.rank_timeout) || request.rank_timeout < 1) {
+        throw Refusal("--rank-timeout needs a number of seconds, at least 1");
     }
     if (output.empty() && (*output_option || request.inspect == export_design)) {
         throw Refusal("--output needs the name of the file to write");

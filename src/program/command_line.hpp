@@ -23,6 +23,7 @@ struct Request {
     bool details = false;
     engine::Verbosity verbosity = engine::Verbosity::normal;
     double publish_seconds = 60;
+    double rank_timeout = 60;
     std::vector<std::string> choice;  // the terms of --case
     std::string text;                 // the help or the version, if that is asked for
 };

@@ -1,6 +1,6 @@
 #include "inspect.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 
 #include "output.hpp"
 #include "run.hpp"
-#include "study_source.hpp"
+#include "sweep/engine/checkpoints.hpp"
 #include "sweep/store/choice.hpp"
 #include "sweep/store/tables.hpp"
 #include "sweep/study/estimate.hpp"
@@ -16,12 +16,6 @@
 
 namespace sweep::program {
 namespace {
-
-using study::Status;
-
-void row(const std::string& name, const auto& value) {
-    std::cout << fmt::format("{:<11} {}\n", name + ":", value);
-}
 
 std::string describe_bytes(double bytes) {
     if (bytes >= 1e9) {
@@ -38,7 +32,8 @@ std::string describe_hours(double seconds) {
                        seconds < 10 ? 2 : 0);
 }
 
-/// The study that a results file holds the job of.
+}  // namespace
+
 study::Study study_of(const store::ResultsFile& results) {
     const io::FileReader& file = results.file();
     job::Job job = job::parse_job(file.text_attribute("job").value_or(""),
@@ -52,58 +47,39 @@ study::Study study_of(const store::ResultsFile& results) {
     return study;
 }
 
-}  // namespace
-
 void check_job(const Request& request) {
     const study::Study study = load_study(request.file);
     const std::filesystem::path path = output_path(request, study.job());
     require_writable(path, input_paths(study.job()));
+    try {
+        require_replaceable(path, request.overwrite);
+    } catch (const std::runtime_error& refusal) {
+        engine::log_warning(std::string("a run would be refused: ") + refusal.what());
+    }
     check_and_warn(study);
     engine::log_info("the job is valid; timing a sample of it");
     const study::Estimate estimate = study::estimate(study);
-    row("designs", study.grid().design_count());
-    row("cases", estimate.cases);
+    print_row("designs", study.grid().design_count());
+    print_row("cases", estimate.cases);
     if (const auto& simulate = study.job().simulate) {
-        row("simulations", (simulate->searches_threshold() ? "at most " : "") +
-                               std::to_string(estimate.simulations));
+        print_row("simulations", (simulate->searches_threshold() ? "at most " : "") +
+                                     std::to_string(estimate.simulations));
     }
-    row("time", "about " + describe_hours(estimate.core_seconds));
-    row("memory",
-        fmt::format("about {} for each rank, and {} for rank 0",
-                    describe_bytes(estimate.worker_bytes), describe_bytes(estimate.master_bytes)));
-    row("file size", fmt::format("about {} for {}, and {} for its journal",
-                                 describe_bytes(estimate.results_bytes), path.string(),
-                                 describe_bytes(estimate.journal_bytes)));
+    print_row("time", "about " + describe_hours(estimate.core_seconds));
+    print_row("memory", fmt::format("about {} for each rank, and {} for rank 0",
+                                    describe_bytes(estimate.worker_bytes),
+                                    describe_bytes(estimate.master_bytes)));
+    print_row("file size", fmt::format("about {} for {}, and {} for its journal",
+                                       describe_bytes(estimate.results_bytes), path.string(),
+                                       describe_bytes(estimate.journal_bytes)));
     if (estimate.checkpoint_bytes > 0) {
-        row("checkpoints", fmt::format("up to {} in {}", describe_bytes(estimate.checkpoint_bytes),
-                                       engine::checkpoints_path(path).string()));
+        print_row("checkpoints",
+                  fmt::format("up to {} in {}", describe_bytes(estimate.checkpoint_bytes),
+                              engine::checkpoints_path(path).string()));
     }
     if (estimate.snapshot_bytes > 0) {
-        row("snapshots", "about " + describe_bytes(estimate.snapshot_bytes) + " of VTK files");
-    }
-}
-
-void report_status(const Request& request) {
-    const study::Study study = load_study(request.file);
-    const engine::Journal journal(engine::journal_path(output_path(request, study.job())),
-                                  engine::Journal::Mode::read);
-    const std::vector<study::WorkCount> counts = StudySource(study, journal).counts();
-    study::WorkCount all;
-    for (const study::WorkCount& count : counts) {
-        std::ranges::transform(all.by_status, count.by_status, all.by_status.begin(), std::plus{});
-    }
-    row("done", all.total() - all.missing());
-    row("pending", all.count(Status::pending));
-    row("failed", all.count(Status::failed));
-    std::cout << store::describe_cases(counts.front().by_status) << '\n';
-    for (const study::WorkCount& count : counts) {
-        if (&count != &counts.front()) {
-            row(std::string(count.noun) + "s",
-                fmt::format("{} done, {}{} pending, {} failed", count.total() - count.missing(),
-                            count.pending_is_bound ? "at most " : "", count.count(Status::pending),
-                            count.count(Status::failed)));
-        }
-        std::cout << count.remark << (count.remark.empty() ? "" : "\n");
+        print_row("snapshots",
+                  "about " + describe_bytes(estimate.snapshot_bytes) + " of VTK files");
     }
 }
 

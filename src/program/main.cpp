@@ -1,4 +1,6 @@
+#include <atomic>
 #include <csignal>
+#include <cstdlib>
 #include <iostream>
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -6,10 +8,10 @@
 
 #include "command_line.hpp"
 #include "run.hpp"
-#include "study_source.hpp"
 #include "sweep/linalg/threads.hpp"
 #include "sweep/store/choice.hpp"
 #include "threads.hpp"
+#include "workers.hpp"
 
 namespace {
 
@@ -30,9 +32,9 @@ void keep_freed_memory() {
 #endif
 }
 
-int run(const program::Request& request, engine::Session& session) {
-    engine::set_up_logging(request.verbosity);
-    const program::Ending ending = program::run_job(request, session);
+int run(const program::Request& request, engine::Session& session,
+        const engine::Isolation& isolation) {
+    const program::Ending ending = program::run_job(request, session, isolation);
     if (ending == program::Ending::stopped) {
         return exit_stopped;
     }
@@ -65,14 +67,24 @@ int guarded(const auto& action) {
     }
 }
 
+std::atomic<bool> has_returned = false;
+
+/// LAPACK's error handler, like any STOP in Fortran, would end the process with the code 0.
+void refuse_early_success() {
+    if (!has_returned) {
+        std::_Exit(complain("sweep: ", "a library has ended this process", exit_failed));
+    }
+}
+
 int run_on_all_ranks(const program::Request& request) {
-    engine::Session session;
-    linalg::use_one_blas_thread();
+    const engine::Isolation isolation = program::isolate_workers(request.rank_timeout);
+    engine::Session session(request.rank_timeout);
     if (!session.is_master()) {
-        session.serve(program::worker_factory(program::choose_threads(session.ranks()).count));
+        const int threads = program::choose_threads(session.ranks()).count;
+        session.serve(program::worker_factory(isolation, threads));
         return session.finish(exit_done);
     }
-    return session.finish(guarded([&] { return run(request, session); }));
+    return session.finish(guarded([&] { return run(request, session, isolation); }));
 }
 
 /// Only a run starts MPI, which can fail where no launcher was meant, as in a shell from srun. All
@@ -87,13 +99,13 @@ int carry_out(int count, const char* const* words) {
         }
         return exit_done;
     }
+    linalg::use_one_blas_thread();
+    engine::set_up_logging(request.verbosity);
     if (request.inspect == nullptr) {
         return run_on_all_ranks(request);
     }
     if (engine::is_first_process()) {
         std::signal(SIGXFSZ, SIG_IGN);  // A write then fails, and says why.
-        linalg::use_one_blas_thread();
-        engine::set_up_logging(request.verbosity);
         request.inspect(request);
     }
     return exit_done;
@@ -103,5 +115,8 @@ int carry_out(int count, const char* const* words) {
 
 int main(int count, char** words) {
     keep_freed_memory();
-    return guarded([&] { return carry_out(count, words); });
+    std::atexit(refuse_early_success);
+    const int exit_code = guarded([&] { return carry_out(count, words); });
+    has_returned = true;
+    return exit_code;
 }

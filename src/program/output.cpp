@@ -1,11 +1,11 @@
 #include "output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
 
-#include "sweep/store/publish.hpp"
+#include "sweep/io/labelled_reader.hpp"
 #include "sweep/study/own_plant.hpp"
 
 namespace sweep::program {
@@ -21,22 +21,35 @@ constexpr int longest_chain = 40;
                               output.string(), cause));
 }
 
-[[noreturn]] void refuse_to_replace(const fs::path& output) {
+/// `identity` gives that of the output's journal.
+void require_from_journal(const fs::path& output, const std::function<std::string()>& identity) {
+    std::string problem;
+    try {
+        const std::string origin = io::FileReader(output).text_attribute("journal").value_or("");
+        if (!origin.empty() && fs::exists(engine::journal_path(output)) && origin == identity()) {
+            return;
+        }
+    } catch (const io::ReadError&) {
+        problem = io::is_hdf5(output) ? "is damaged, or " : "";
+    }
     throw Refusal(fmt::format(
-        "{} exists and did not come from the journal {}; replace it with --overwrite, or choose "
+        "{} exists and {}did not come from the journal {}; replace it with --overwrite, or choose "
         "another file with --output",
-        output.string(), engine::journal_path(output).string()));
+        output.string(), problem, engine::journal_path(output).string()));
 }
 
 }  // namespace
 
-fs::path output_path(const Request& request, const job::Job& job) {
-    fs::path path = request.output.empty() ? job.output : request.output;
+fs::path follow_links(fs::path path) {
     std::error_code ignored;
     for (int links = 0; links < longest_chain && fs::is_symlink(path, ignored); ++links) {
         path = path.parent_path() / fs::read_symlink(path);
     }
     return path;
+}
+
+fs::path output_path(const Request& request, const job::Job& job) {
+    return follow_links(request.output.empty() ? job.output : request.output);
 }
 
 std::vector<fs::path> input_paths(const job::Job& job) {
@@ -69,19 +82,33 @@ void require_writable(const fs::path& output, const std::vector<fs::path>& input
     }
 }
 
+void require_replaceable(const fs::path& output, bool overwrite) {
+    if (!overwrite && fs::exists(output)) {
+        require_from_journal(output, [&] {
+            return engine::Journal(engine::journal_path(output), engine::Journal::Mode::read)
+                .identity();
+        });
+    }
+}
+
 Output::Output(fs::path path, bool overwrite) : path_(std::move(path)) {
+    const auto open_journal = [&] {
+        journal_ = std::make_unique<engine::Journal>(
+            engine::journal_path(path_), engine::Journal::Mode::append, [&] { lock_->verify(); });
+        return journal_->identity();
+    };
     try {
         lock_ = std::make_unique<engine::OutputLock>(path_);
-        const bool guarded = !overwrite && fs::exists(path_);
-        if (guarded && !fs::exists(engine::journal_path(path_))) {
-            refuse_to_replace(path_);
-        }
-        journal_ = std::make_unique<engine::Journal>(engine::journal_path(path_),
-                                                     engine::Journal::Mode::append);
-        if (guarded && store::journal_of(path_) != journal_->identity()) {
-            refuse_to_replace(path_);
+        if (!overwrite && fs::exists(path_)) {
+            require_from_journal(path_, open_journal);
+        } else {
+            open_journal();
         }
     } catch (const std::system_error& error) {
+        if (error.code().value() == ENOSPC || error.code().value() == EDQUOT) {
+            throw Refusal(fmt::format("cannot write {}: {}; make room and run the job again",
+                                      path_.string(), error.code().message()));
+        }
         refuse(path_, error.code().message());
     } catch (const engine::OutputBusy& error) {
         throw Refusal(error.what());

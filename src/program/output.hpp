@@ -11,8 +11,10 @@
 
 namespace sweep::program {
 
-/// Where the job's results go. A symbolic link is followed, so that the journal and the lock lie
-/// beside the file itself.
+/// The journal and the lock lie beside the results file itself, and not beside a link to it.
+[[nodiscard]] std::filesystem::path follow_links(std::filesystem::path path);
+
+/// Where the job's results go, with links followed.
 [[nodiscard]] std::filesystem::path output_path(const Request& request, const job::Job& job);
 
 /// The job file and its plants.
@@ -22,14 +24,18 @@ namespace sweep::program {
 void require_writable(const std::filesystem::path& output,
                       const std::vector<std::filesystem::path>& inputs);
 
+/// Throws Refusal if the output exists without having come from its journal, and may not be
+/// overwritten. Changes nothing.
+void require_replaceable(const std::filesystem::path& output, bool overwrite);
+
 /// A run's hold on its results file and journal.
 class Output {
   public:
-    /// Throws Refusal if the output cannot be written, is in use, or exists without having come
-    /// from its journal and may not be overwritten.
+    /// Throws Refusal if the output cannot be written, is in use, or may not be replaced.
     Output(std::filesystem::path path, bool overwrite);
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+    [[nodiscard]] engine::OutputLock& lock() { return *lock_; }
     [[nodiscard]] engine::Journal& journal() { return *journal_; }
 
   private:

@@ -1,15 +1,17 @@
 #include "run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <cstdlib>
 #include <iostream>
 
 #include "output.hpp"
+#include "provenance.hpp"
 #include "study_source.hpp"
 #include "sweep/store/publish.hpp"
 #include "sweep/store/tables.hpp"
 #include "threads.hpp"
-#include "version.hpp"
+#include "workers.hpp"
 
 namespace sweep::program {
 namespace {
@@ -45,7 +47,15 @@ std::string describe_work_done(const std::vector<study::WorkCount>& counts) {
     return text;
 }
 
-engine::Outcome compute(engine::Session& session, StudySource& source, engine::Journal& journal,
+/// For --status: "SLURM job 12, 64 ranks".
+std::string describe_allocation(int ranks) {
+    const char* const job = std::getenv("SLURM_JOB_ID");  // NOLINT(concurrency-mt-unsafe)
+    return (job == nullptr ? "" : fmt::format("SLURM job {}, ", job)) +
+           store::count_of(ranks, "rank");
+}
+
+engine::Outcome compute(engine::Session& session, const engine::Isolation& isolation,
+                        StudySource& source, engine::Journal& journal,
                         const engine::RunOptions& options) {
     const Threads threads = choose_threads(session.ranks());
     for (const study::WorkCount& count : source.counts()) {
@@ -54,7 +64,10 @@ engine::Outcome compute(engine::Session& session, StudySource& source, engine::J
         }
     }
     try {
-        return session.run(source, journal, worker_factory(threads.count), options);
+        record_provenance(journal, session.processors());
+        return session.run(source, journal, worker_factory(isolation, threads.count), options);
+    } catch (const engine::OutputBusy&) {
+        throw;
     } catch (const std::exception&) {
         // What was finished is still worth publishing, if there is room for it.
         try {
@@ -90,15 +103,19 @@ void check_and_warn(const study::Study& study) {
     }
 }
 
-Ending run_job(const Request& request, engine::Session& session) {
+Ending run_job(const Request& request, engine::Session& session,
+               const engine::Isolation& isolation) {
     const study::Study study = load_study(request.file);
     const std::filesystem::path path = output_path(request, study.job());
     require_writable(path, input_paths(study.job()));
     check_and_warn(study);
     Output output(path, request.overwrite);
     engine::Journal& journal = output.journal();
+    engine::OutputLock& lock = output.lock();
+    const std::string allocation = describe_allocation(session.ranks());
+    lock.set_remark(allocation + ", starting");
 
-    const engine::Checkpoints checkpoints(engine::checkpoints_path(path), journal);
+    const engine::Checkpoints checkpoints(engine::checkpoints_path(path), journal, lock);
     StudySource source(study, journal, &checkpoints);
     announce(study, source, session.ranks());
     if (study::holds_search_on_grid(study, std::bind_front(&engine::Journal::contains, &journal))) {
@@ -107,21 +124,34 @@ Ending run_job(const Request& request, engine::Session& session) {
             "it finished are kept, and judged by their converged growth; to search afresh, give "
             "another --output");
     }
-    const store::Origin origin{sweep_version(), library_versions(), journal.identity()};
-    const engine::RunOptions options{
-        .briefing = study.pack(),
-        .unit = "evaluations",
-        .publish = [&] { store::publish(study, archive_of(journal), origin, path); },
-        .publish_seconds = request.publish_seconds};
+    const auto publish = [&] {
+        try {
+            store::publish(study, archive_of(journal), origin_of(journal), path,
+                           std::bind_front(&engine::OutputLock::staging, &lock));
+        } catch (const std::exception&) {
+            lock.verify();  // A takeover would be the real cause.
+            throw;
+        }
+    };
+    const auto report = [&](const std::string& progress) {
+        lock.verify();
+        lock.set_remark(allocation + ", running " + progress);
+    };
+    const engine::RunOptions options{.briefing = study.pack(),
+                                     .unit = "evaluations",
+                                     .publish = publish,
+                                     .publish_seconds = request.publish_seconds,
+                                     .report = report};
     engine::Outcome outcome;
     if (source.has_work()) {
-        outcome = compute(session, source, journal, options);
+        outcome = compute(session, isolation, source, journal, options);
     }
     if (!outcome.stopped_by.empty()) {
         engine::log_warning(fmt::format(
             "stopped by {} after {}; the work is saved: run the same command again to resume",
             outcome.stopped_by, describe_work_done(source.counts())));
     }
+    lock.set_remark(allocation + ", writing the results");
     publish_at_end(options);
     engine::log_info("wrote " + path.string());
     if (!outcome.stopped_by.empty()) {

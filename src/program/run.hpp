@@ -1,6 +1,7 @@
 #pragma once
 
 #include "command_line.hpp"
+#include "sweep/engine/isolation.hpp"
 #include "sweep/engine/session.hpp"
 #include "sweep/study/study.hpp"
 
@@ -19,6 +20,7 @@ enum class Ending {
 void check_and_warn(const study::Study& study);
 
 /// Computes what the job's journal lacks, publishes the results and prints their summary.
-[[nodiscard]] Ending run_job(const Request& request, engine::Session& session);
+[[nodiscard]] Ending run_job(const Request& request, engine::Session& session,
+                             const engine::Isolation& isolation);
 
 }  // namespace sweep::program

@@ -1,12 +1,11 @@
 #include "study_source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "sweep/engine/log.hpp"
 #include "sweep/store/tables.hpp"
-#include "sweep/study/worker.hpp"
 
 namespace sweep::program {
 namespace {
@@ -18,12 +17,6 @@ constexpr std::uint64_t warned_failures = 10;
 
 study::Archive archive_of(const engine::Journal& journal) {
     return std::bind_front(&engine::Journal::read, &journal);
-}
-
-engine::WorkerFactory worker_factory(int threads) {
-    return [threads](const engine::Bytes& briefing) {
-        return study::make_worker(study::Study::unpack(briefing), threads);
-    };
 }
 
 StudySource::StudySource(const study::Study& study, const engine::Journal& journal,

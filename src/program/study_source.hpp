@@ -6,15 +6,12 @@
 #include "sweep/engine/task.hpp"
 #include "sweep/study/planner.hpp"
 
-// Joins the study's planner and worker to the engine's journal and ranks.
+// Joins the study's planner to the engine's journal.
 
 namespace sweep::program {
 
 /// The journal must outlive the archive.
 [[nodiscard]] study::Archive archive_of(const engine::Journal& journal);
-
-/// Its briefing is Study::pack, and its simulations run on so many threads.
-[[nodiscard]] engine::WorkerFactory worker_factory(int threads);
 
 /// The tasks of a study that a journal lacks. It logs the first few failures.
 class StudySource final : public engine::Source {

@@ -1,6 +1,6 @@
 #include "threads.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <omp.h>
 
 #include <cstdlib>

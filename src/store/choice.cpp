@@ -1,6 +1,7 @@
 #include "sweep/store/choice.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>

@@ -6,7 +6,6 @@
 
 #include "simulation_variables.hpp"
 #include "snapshot_folder.hpp"
-#include "sweep/io/labelled_reader.hpp"
 
 namespace sweep::store {
 namespace {
@@ -227,9 +226,8 @@ void write_attributes(const study::Study& study, const Origin& origin, io::Group
                                            static_cast<std::size_t>(job.design.objective)))},
                          {"design_delay", job.design.delay},
                          {"highest_order", job.values(job::Axis::order).back()},
-                         {"sweep_version", origin.sweep_version},
-                         {"library_versions", origin.library_versions},
                          {"journal", origin.journal}});
+    root.set_attributes(origin.attributes);
     root.set_attributes(study.flow().attributes);
 }
 
@@ -245,14 +243,15 @@ void write_results(const study::Study& study, const study::Archive& archive,
 }  // namespace
 
 void publish(const study::Study& study, const study::Archive& archive, const Origin& origin,
-             const std::filesystem::path& path) {
-    io::replace_file(path, [&](const std::filesystem::path& temporary) {
+             const std::filesystem::path& path, const Staging& staging) {
+    const auto write = [&](const std::filesystem::path& temporary) {
         io::FileWriter file(temporary);
         write_attributes(study, origin, file);
         write_results(study, archive, file);
         file.close();
-    });
-    publish_snapshots(study, archive, origin.journal, snapshot_folder(path));
+    };
+    io::replace_file(path, write, staging(path.parent_path()));
+    publish_snapshots(study, archive, origin.journal, snapshot_folder(path), staging);
 }
 
 std::filesystem::path snapshot_folder(const std::filesystem::path& path) {
@@ -261,14 +260,6 @@ std::filesystem::path snapshot_folder(const std::filesystem::path& path) {
         folder.replace_extension();
     }
     return folder += "-snapshots";
-}
-
-std::string journal_of(const std::filesystem::path& path) {
-    try {
-        return io::FileReader(path).text_attribute("journal").value_or("");
-    } catch (const io::ReadError&) {
-        return "";
-    }
 }
 
 }  // namespace sweep::store

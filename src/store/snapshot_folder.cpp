@@ -1,6 +1,6 @@
 #include "snapshot_folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -53,11 +53,12 @@ std::string point_name(const job::Job& job, const study::Point& point) {
 class SnapshotFolder {
   public:
     SnapshotFolder(const study::Study& study, const study::Archive& archive,
-                   const std::string& journal, fs::path folder)
+                   const std::string& journal, fs::path folder, const Staging& staging)
         : study_(&study),
           archive_(&archive),
           origin_(fmt::format("journal {} ", journal)),
-          folder_(std::move(folder)) {}
+          folder_(std::move(folder)),
+          staging_(staging(folder_)) {}
 
     void write_point(const study::Point& point) {
         const job::Simulate& simulate = study_->job().simulate.value();
@@ -77,7 +78,9 @@ class SnapshotFolder {
         for (const fs::directory_entry& entry : fs::directory_iterator(folder_, ignored)) {
             if (!wanted_.contains(entry.path().filename().string()) &&
                 io::read_vtk_stamp(entry.path()).value_or("").starts_with(origin_)) {
-                fs::remove(entry.path(), ignored);
+                const fs::path moved = staging_ / entry.path().filename();
+                fs::rename(entry.path(), moved, ignored);
+                fs::remove(moved, ignored);
             }
         }
         if (!obstacle_.empty()) {
@@ -110,7 +113,7 @@ class SnapshotFolder {
         if (!steps.empty()) {
             update(name + ".pvd", fmt::format("{:016x}", std::hash<std::string>{}(files)),
                    [&](const fs::path& path, const std::string& stamp) {
-                       io::write_vtk_series(path, steps, stamp);
+                       io::write_vtk_series(path, steps, stamp, staging_);
                        return true;
                    });
         }
@@ -135,7 +138,7 @@ class SnapshotFolder {
                             at.y,
                             at.z,
                             {{"velocity", {at.u, at.v, at.w}}, {"q_criterion", {at.q}}}},
-                           stamp);
+                           stamp, staging_);
         return true;
     }
 
@@ -161,6 +164,7 @@ class SnapshotFolder {
     const study::Archive* archive_;
     std::string origin_;  // how the stamps of this journal begin
     fs::path folder_;
+    fs::path staging_;
     std::set<std::string> wanted_;
     fs::path obstacle_;
 };
@@ -168,12 +172,12 @@ class SnapshotFolder {
 }  // namespace
 
 void publish_snapshots(const study::Study& study, const study::Archive& archive,
-                       const std::string& journal, const fs::path& folder) {
+                       const std::string& journal, const fs::path& folder, const Staging& staging) {
     const std::optional<job::Simulate>& simulate = study.job().simulate;
     if (!simulate || simulate->snapshots.empty()) {
         return;
     }
-    SnapshotFolder snapshots(study, archive, journal, folder);
+    SnapshotFolder snapshots(study, archive, journal, folder, staging);
     for (std::uint64_t index = 0; index < study.grid().point_count(); ++index) {
         snapshots.write_point(study.grid().point(index));
     }

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "sweep/study/study.hpp"
+#include "sweep/store/publish.hpp"
 
 namespace sweep::store {
 
@@ -12,6 +12,7 @@ namespace sweep::store {
 /// journal but are no longer wanted go. A file that sweep did not write is never touched; if it is
 /// in the way, all the others are written and io::WriteError is thrown.
 void publish_snapshots(const study::Study& study, const study::Archive& archive,
-                       const std::string& journal, const std::filesystem::path& folder);
+                       const std::string& journal, const std::filesystem::path& folder,
+                       const Staging& staging);
 
 }  // namespace sweep::store

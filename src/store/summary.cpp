@@ -76,10 +76,11 @@ void write_fragility(const Findings& findings, std::ostream& out) {
     }
 }
 
-void write_counts(const Findings& findings, std::ostream& out) {
+/// Also counts the unresolved cases by their reasons.
+StatusCounts count_cases(const Findings& findings,
+                         std::map<std::string, std::uint64_t>& unresolved) {
     const ResultsFile& results = findings.results;
-    std::array<std::uint64_t, study::status_names.size()> counts{};
-    std::map<std::string, std::uint64_t> unresolved;
+    StatusCounts counts{};
     for (const std::uint64_t point : results.requested_points()) {
         for (Case at{point}; at.design < results.designs().size(); ++at.design) {
             for (at.condition = 0; at.condition < results.conditions().size(); ++at.condition) {
@@ -91,13 +92,25 @@ void write_counts(const Findings& findings, std::ostream& out) {
             }
         }
     }
-    out << '\n' << paragraph(describe_cases(counts));
+    return counts;
+}
+
+void write_counts(const Findings& findings, std::ostream& out) {
+    std::map<std::string, std::uint64_t> unresolved;
+    out << '\n' << paragraph(describe_cases(count_cases(findings, unresolved)));
     if (!unresolved.empty()) {
         write_unresolved(unresolved, out);
     }
 }
 
 }  // namespace
+
+StatusCounts count_cases(const ResultsFile& results) {
+    std::map<std::string, std::uint64_t> unresolved;
+    StatusCounts counts = count_cases(Findings(results), unresolved);
+    counts.at(static_cast<std::size_t>(study::Status::not_requested)) = 0;
+    return counts;
+}
 
 void write_summary(const ResultsFile& results, std::ostream& out, bool details) {
     const Findings findings(results);

@@ -26,6 +26,22 @@ class Usage(NamedTuple):
     megabytes: float
 
 
+def children_of(pid: int) -> list[int]:
+    try:
+        return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+    except OSError:
+        return []
+
+
+def resident_kilobytes(pid: int, field: str = "VmRSS") -> int:
+    """With what the processes below it hold besides the libraries, as a rank's tasks do."""
+    try:
+        own = Path(f"/proc/{pid}/status").read_text().split(f"{field}:")[1].split()[0]
+    except (OSError, IndexError):
+        return 0
+    return int(own) + sum(resident_kilobytes(child, "RssAnon") for child in children_of(pid))
+
+
 class Bench:
     def __init__(self, build: Path, scratch: Path) -> None:
         self.build = build
@@ -50,11 +66,15 @@ class Bench:
         process = subprocess.Popen(
             ["mpirun", "-n", str(ranks), self.build / "sweep", job, "--quiet", "--output", output],
             stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
+        kilobytes = 0
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            kilobytes = max([kilobytes, *map(resident_kilobytes, children_of(process.pid))])
+            time.sleep(0.02)
+        _, status, usage = ended
         if status != 0:
             sys.exit(f"sweep failed on {job}")
         return Usage(time.monotonic() - start, usage.ru_utime + usage.ru_stime,
-                     usage.ru_maxrss / 1024), output
+                     max(kilobytes, usage.ru_maxrss) / 1024), output
 
     def job(self, text: str) -> Path:
         path = self.scratch / "job.toml"

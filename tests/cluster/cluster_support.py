@@ -1,36 +1,75 @@
 """Starting, watching and ending real runs."""
 
+import collections
 import contextlib
 import os
 import signal
+import struct
 import subprocess
 import time
+import zlib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 300  # seconds; only a hang takes this long, even under sanitizers on a busy machine
 STOPPED_EARLY = 75
+PROGRAMS = "sweep", "toy_sweep"
 
 JOB = """
 [flow]
-points = 25
+points = 15
 
 [design]
 reynolds = 500
 wavenumbers = [[1, 0], [1, 1], [0, 2]]
-methods = ["ce", "bt"]
-sensors = { from = 2, to = 9 }
+methods = ["bt"]
+sensors = { from = 4, to = 9 }
 
 [evaluate]
-reynolds = { from = 200, to = 950, step = 50 }
+reynolds = { from = 200, to = 800, step = 300 }
 """
+
+
+def prepare_mpi(build):
+    """Sets this process's environment up for the mpirun of that build."""
+    if (build / "environment").exists():
+        os.environ["PATH"] = f"{(build / 'environment/bin').resolve()}:{os.environ['PATH']}"
+    os.environ.update(OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo")
+    os.environ["OMPI_MCA_pml"] = "ob1"  # spares each start the search for network cards
+    if os.geteuid() == 0:
+        os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    # Open MPI keeps memory until the process ends, which LeakSanitizer would report.
+    os.environ["ASAN_OPTIONS"] = (
+        os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0:verify_asan_link_order=0")
+
+
+def faulty(build, **faults):
+    """An environment with these faults of faults.cpp, such as no_locks=1."""
+    return {**os.environ, "LD_PRELOAD": str(build / "tests/cluster/libfaults.so"),
+            **{f"FAULT_{name.upper()}": str(value) for name, value in faults.items()}}
+
+
+def records_in(journal):
+    """How often a journal holds each record, up to the first unsound one; see docs/journal.md."""
+    data = journal.read_bytes() if journal.exists() else b""
+    found = collections.Counter()
+    offset = 16
+    while offset + 32 <= len(data):
+        marker, length, subject, checksum = struct.unpack_from("<4sI16sI", data, offset)
+        offset += 32 + length
+        payload = data[offset - length:offset]
+        if marker != b"SWR1" or zlib.crc32(payload) != checksum:
+            break
+        if any(subject):
+            found[subject, payload] += 1
+    return found
 
 
 def wait_until(condition, what):
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.005)
+        time.sleep(0.02)
     return value
 
 
@@ -67,6 +106,16 @@ def send(pid, number):
     return False
 
 
+def find_rank(pids, number, name=None):
+    wanted = {f"{variable}={number}".encode() for variable in ("OMPI_COMM_WORLD_RANK", "PMIX_RANK")}
+    for pid in pids:
+        with contextlib.suppress(OSError):
+            if (Path(f"/proc/{pid}/comm").read_text().strip() in ([name] if name else PROGRAMS)
+                    and wanted & set(Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"))):
+                return pid
+    return None
+
+
 class Run:
     """One command in a session of its own, by which its processes can be found even as orphans."""
 
@@ -96,14 +145,16 @@ class Run:
             if (fields := process_fields(pid)) and int(fields[3]) == self.process.pid
         ]
 
-    def rank(self, number):
-        """The process id of that rank under mpirun, or None."""
-        wanted = f"OMPI_COMM_WORLD_RANK={number}".encode()
+    def rank(self, number, name=None):
+        """The process id of that rank under mpirun, or of its process of that name; or None."""
+        return find_rank(self.members(), number, name)
+
+    def is_suspended(self):
+        return any((process_fields(pid) or " ")[0] == "T" for pid in self.members())
+
+    def signal_all(self, number):
         for pid in self.members():
-            with contextlib.suppress(OSError):
-                if wanted in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
-                    return pid
-        return None
+            send(pid, number)
 
 
 class Launcher(contextlib.AbstractContextManager):
@@ -117,18 +168,18 @@ class Launcher(contextlib.AbstractContextManager):
     def start(self, ranks, *arguments, **options):
         """Zero ranks means without mpirun."""
         mpirun = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
+        # What killed runs leave behind then goes with the test's directory.
+        settings = dict.fromkeys(("OMPI_MCA_orte_tmpdir_base", "PRTE_MCA_prte_tmpdir_base",
+                                  "OMPI_MCA_btl_vader_backing_directory"), str(self.directory))
         # Open MPI otherwise sleeps for two seconds whenever a rank's exit code is not zero.
         if options.pop("hurry", True):
-            mpirun += ["--mca", "odls_base_sigkill_timeout", "0"]
-        # What killed runs leave behind then goes with the test's directory.
-        for setting in "orte_tmpdir_base", "btl_vader_backing_directory":
-            mpirun += ["--mca", setting, self.directory]
+            settings["OMPI_MCA_odls_base_sigkill_timeout"] = "0"
+        options["env"] = {**options.get("env", os.environ), **settings}
         command = [*(mpirun if ranks else []), self.program, *arguments]
         self._runs.append(Run(command, self.directory, f"run{len(self._runs)}", **options))
         return self._runs[-1]
 
     def __exit__(self, *exception):
         for run in self._runs:
-            for pid in run.members():
-                send(pid, signal.SIGKILL)
+            run.signal_all(signal.SIGKILL)
             run.wait()

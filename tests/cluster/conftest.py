@@ -1,34 +1,29 @@
-import os
 from pathlib import Path
 
 import pytest
 
-from cluster_support import JOB, ROOT, Launcher, load_results
+from cluster_support import JOB, ROOT, Launcher, load_results, prepare_mpi
 
 
 def pytest_addoption(parser):
     parser.addoption("--build", type=Path, default=ROOT / "build", help="the build directory")
-    parser.addoption("--kill-runs", type=int, default=3, help="how many seeded runs to kill")
+    parser.addoption("--slow", action="store_true", help="also wait for SLURM's real time limits")
 
 
-def pytest_generate_tests(metafunc):
-    if "kill_seed" in metafunc.fixturenames:
-        metafunc.parametrize("kill_seed", range(metafunc.config.getoption("kill_runs")))
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: runs only with --slow")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not item.config.getoption("slow"):
+        pytest.skip("needs --slow")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def mpi_environment():
-    os.environ.update(OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo")
-    os.environ["OMPI_MCA_pml"] = "ob1"  # spares each start the search for network cards
-    if os.geteuid() == 0:
-        os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-    # Open MPI keeps memory until the process ends, which LeakSanitizer would report.
-    os.environ["ASAN_OPTIONS"] = os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0"
-
-
-@pytest.fixture(scope="session")
 def build(request):
-    return request.config.getoption("build").resolve()
+    directory = request.config.getoption("build").resolve()
+    prepare_mpi(directory)
+    return directory
 
 
 @pytest.fixture

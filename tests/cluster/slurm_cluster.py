@@ -1,4 +1,4 @@
-"""A real one-node SLURM cluster on loopback, wholly inside one directory."""
+"""A real two-node SLURM cluster on loopback, wholly inside one directory."""
 
 import contextlib
 import os
@@ -14,15 +14,14 @@ CONFIGURATION = """
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmctldPort={ports[0]}
-SlurmdPort={ports[1]}
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 # A requeued job waits for its old credential to expire, which takes two minutes by default.
 AuthInfo=socket={directory}/munge.socket,cred_expire=5
 SlurmUser=root
 StateSaveLocation={directory}/state
-SlurmdSpoolDir={directory}/spool
+SlurmdSpoolDir={directory}/%n
 SlurmctldPidFile={directory}/slurmctld.pid
-SlurmdPidFile={directory}/slurmd.pid
+SlurmdPidFile={directory}/%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 JobAcctGatherType=jobacct_gather/none
@@ -32,9 +31,17 @@ SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 MpiDefault=none
 MailProg=/bin/true
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
-PartitionName=main Nodes=localhost Default=YES State=UP
+NodeName=node1 NodeAddr=127.0.0.1 Port={ports[1]} CPUs=32
+NodeName=node2 NodeAddr=127.0.0.12 Port={ports[2]} CPUs=32
+PartitionName=main Nodes=node[1-2] Default=YES State=UP
 """
+# srun listens at the address of its node's name, and is answered at 127.0.0.1.
+HOSTS = "127.0.0.1 localhost node1\n127.0.0.12 node2\n"
+# Each node has a name of its own, which only its processes know.
+AS_NODE = 'mount --bind "$1" /etc/hosts && hostname "$0" && exec slurmd -D -N "$0"'
+# Open MPI 5's daemons refuse the loopback device, so this one has an address of its range.
+DEVICE = ("ip link add nodes type veth && ip address add 127.0.1.1/24 dev nodes scope global && "
+          "ip link set nodes up")
 
 
 def obstacle():
@@ -42,9 +49,8 @@ def obstacle():
     programs = "munged", "slurmctld", "slurmd", "sbatch"
     if os.geteuid() != 0 or not all(shutil.which(name, path=PATH) for name in programs):
         return "needs root, slurmctld, slurmd, slurm-client and munge"
-    with contextlib.suppress(OSError):
-        if socket.gethostbyname(socket.gethostname()).startswith("127."):
-            return ""
+    if "SWEEP_TEST_NAMESPACE" in os.environ:
+        return ""
     return "SLURM would not listen on loopback; run this through tests/cluster/on-loopback"
 
 
@@ -65,20 +71,24 @@ class Cluster(contextlib.ExitStack):
 
     def start(self):
         here = self.directory
-        (here / "slurm.conf").write_text(CONFIGURATION.format(directory=here, ports=free_ports(2)))
+        (here / "slurm.conf").write_text(CONFIGURATION.format(directory=here, ports=free_ports(3)))
         (here / "munge.key").write_bytes(os.urandom(128))
         (here / "munge.key").chmod(0o600)
         (here / "state").mkdir()
-        (here / "spool").mkdir()
+        (here / "hosts").write_text(HOSTS)
+        subprocess.run(DEVICE, shell=True, env=self.environment, check=True)
         self._daemon(
-            "munged", "--foreground", "--force", "--origin=127.0.0.1",
+            "munged", "munged", "--foreground", "--force", "--origin=127.0.0.1",
             f"--socket={here}/munge.socket", f"--key-file={here}/munge.key",
             f"--pid-file={here}/munge.pid", f"--seed-file={here}/munge.seed",
         )
         wait_until((here / "munge.socket").exists, "munged")
-        self._daemon("slurmctld", "-D")
-        self._daemon("slurmd", "-D", "-N", "localhost")
-        wait_until(self._is_idle, f"the node; see the logs in {here}")
+        self._daemon("slurmctld", "slurmctld", "-D")
+        for node in "node1", "node2":
+            (here / node).mkdir()
+            self._daemon(node, "unshare", "--uts", "--mount", "sh", "-c", AS_NODE, node,
+                         here / "hosts")
+        wait_until(self._is_idle, f"the nodes; see the logs in {here}")
         self.callback(self._cancel_jobs)
 
     def run(self, *command, directory=None, **variables):
@@ -96,8 +106,8 @@ class Cluster(contextlib.ExitStack):
             assert daemon.poll() is None, log.read_text()
         return self.run("sinfo", "--noheader", "--format=%t").stdout.strip() == "idle"
 
-    def _daemon(self, *command):
-        path = self.directory / f"{command[0]}.log"
+    def _daemon(self, name, *command):
+        path = self.directory / f"{name}.log"
         log = self.enter_context(path.open("w"))
         daemon = self.enter_context(
             subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)

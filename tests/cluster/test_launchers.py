@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from cluster_support import PATIENCE, assert_same_numbers
+from cluster_support import PATIENCE, ROOT, assert_same_numbers
 
 
 def test_a_sites_transport_is_left_alone(sweep, undisturbed):
@@ -42,3 +42,12 @@ def test_one_rank_speaks_for_a_command_that_runs_nothing(sweep, words, code):
     assert (alone.wait(), several.wait()) == (code, code)
     assert several.output == alone.output
     assert (several.output + several.log).count(alone.output + alone.log) == 1
+
+
+def test_scripts_run_leaves_a_rank_all_cores():
+    """Takes its settings, and shows each rank's cores in place of running the program."""
+    lines = (ROOT / "scripts/run").read_text().splitlines()
+    exports = "\n".join(line for line in lines if line.startswith("export "))
+    shown = subprocess.check_output(
+        ["bash", "-c", f"{exports}\nmpirun -n 2 env -u OMP_NUM_THREADS nproc"], text=True)
+    assert shown.split() == [str(len(os.sched_getaffinity(0)))] * 2

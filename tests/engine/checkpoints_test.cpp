@@ -16,7 +16,8 @@ struct CheckpointFolder : ::testing::Test {
     Journal journal{scratch / "a.journal", Journal::Mode::append};
     fs::path folder = checkpoints_path(scratch / "a");
     fs::path file = scratch / "a.checkpoints/000000000000000100000000000000ab.checkpoint";
-    Checkpoints checkpoints{folder, journal};
+    OutputLock lock{scratch / "a"};
+    Checkpoints checkpoints{folder, journal, lock};
 };
 
 TEST_F(CheckpointFolder, HoldsOnlyTheNewestAndGoesWithTheLast) {
@@ -60,9 +61,9 @@ TEST_F(CheckpointFolder, IsClearedOfCheckpointsOnlyByAnEmptyJournal) {
     journal.append(std::vector{Record{name, "history"}});
     checkpoints.save(name, "state");
     replace_file(folder / "notes.txt", "mine");
-    EXPECT_EQ(Checkpoints(folder, journal).load(name), "state");
+    EXPECT_EQ(Checkpoints(folder, journal, lock).load(name), "state");
     Journal fresh(scratch / "b.journal", Journal::Mode::append);
-    EXPECT_EQ(Checkpoints(folder, fresh).load(name), "");
+    EXPECT_EQ(Checkpoints(folder, fresh, lock).load(name), "");
     EXPECT_EQ(contents(folder / "notes.txt"), "mine");
 }
 

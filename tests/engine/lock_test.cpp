@@ -8,9 +8,8 @@
 #include <thread>
 
 #include "engine/periodic.hpp"
-#include "engine/signals.hpp"
 #include "scratch.hpp"
-#include "sweep/engine/session.hpp"
+#include "sweep/engine/journal.hpp"
 
 namespace sweep::engine::testing {
 namespace {
@@ -76,18 +75,65 @@ TEST_F(Lock, YieldsToABeatingRunOnAnotherNode) {
     EXPECT_TRUE(std::filesystem::exists(file));
 }
 
-TEST_F(Lock, AHolderThatWasTakenForDeadStopsAndLeavesTheNewClaim) {
-    catch_signals();
+TEST_F(Lock, AHolderWhoseClaimWasOverwrittenStopsAndLeavesTheNewOne) {
     {
         const OutputLock lock(output, quick);
-        replace_file(file, "");
-        beat_elsewhere(0);
-        while (stop_request().signal == 0) {
+        const auto folder = lock.staging(output.parent_path());
+        while (std::filesystem::exists(folder)) {
+            beat_elsewhere(0);
             std::this_thread::sleep_for(quick);
         }
+        EXPECT_THROW(lock.verify(), OutputBusy);
     }
-    restore_default_signals();
     EXPECT_THAT(contents(file), HasSubstr("node7"));
+}
+
+TEST_F(Lock, ATakeoverLeavesTheOldHolderNothingToWriteTo) {
+    const Record early{{1, 1}, "early"};
+    const Record fresh{{1, 2}, "fresh"};
+    const Record stale{{1, 3}, "stale"};
+    std::optional<OutputLock> first(std::in_place, output, never);
+    Journal old_journal(journal_path(output), Journal::Mode::append);
+    old_journal.append({&early, 1});
+    const auto unfinished = first->staging(output.parent_path()) / "results";
+    replace_file(unfinished, "stale");
+
+    std::filesystem::remove(file);  // takes the kernel's lock with it
+    const OutputLock second(output, quick);
+    Journal(journal_path(output), Journal::Mode::append).append({&fresh, 1});
+    replace_file(output, "fresh");
+    const std::string journal = contents(journal_path(output));
+
+    old_journal.append({&stale, 1});
+    EXPECT_THROW(std::filesystem::rename(unfinished, output), std::filesystem::filesystem_error);
+    EXPECT_THROW(first->remove(output), OutputBusy);
+    first.reset();
+    EXPECT_EQ(contents(journal_path(output)), journal);
+    EXPECT_EQ(Journal(journal_path(output), Journal::Mode::read).size(), 2U);
+    EXPECT_EQ(contents(output), "fresh");
+    EXPECT_EQ(find_holder(output, quick).state, Holder::State::alive);
+}
+
+TEST_F(Lock, TellsALivingHolderFromASuspendedASilentAndADeadOne) {
+    EXPECT_EQ(find_holder(output, never).state, Holder::State::none);
+    {
+        OutputLock lock(output, quick);
+        lock.set_remark("half done");
+        const Holder holder = find_holder(output);
+        EXPECT_EQ(holder.state, Holder::State::alive);
+        EXPECT_EQ(holder.process, ::getpid());
+        EXPECT_EQ(find_holder(output).remark, "half done");
+    }
+    std::string claim;
+    {
+        const OutputLock lock(output, never);
+        EXPECT_EQ(find_holder(output, quick).state, Holder::State::suspended);
+        claim = contents(file);
+    }
+    replace_file(file, claim);
+    EXPECT_EQ(find_holder(output, never).state, Holder::State::dead);
+    beat_elsewhere(0);
+    EXPECT_EQ(find_holder(output, quick).state, Holder::State::silent);
 }
 
 TEST_F(Lock, NamesAFileThatItCannotWrite) {

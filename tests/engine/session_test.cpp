@@ -18,8 +18,6 @@ using ::testing::ThrowsMessage;
 
 class LoneSession : public ::testing::Test {
   protected:
-    void TearDown() override { restore_default_signals(); }
-
     Outcome run(const std::string& description, const WorkerFactory& factory = make_toy_worker) {
         ToySource source(Toy::parse(description), journal);
         options.briefing = description;
@@ -50,7 +48,7 @@ TEST_F(LoneSession, AnExceptionFailsOneTaskWithItsReason) {
 TEST_F(LoneSession, AWorkerThatCannotBeMadeEndsTheRunAndFailsNoTask) {
     const auto broken = [](const Bytes&) -> Worker { throw std::runtime_error("no plant"); };
     EXPECT_THAT([&] { run("parents=10", broken); },
-                ThrowsMessage<std::runtime_error>(HasSubstr("rank 0 cannot start work: no plant")));
+                ThrowsMessage<std::runtime_error>(HasSubstr(" cannot work: no plant")));
     EXPECT_EQ(journal.size(), 0U);
 }
 

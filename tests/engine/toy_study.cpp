@@ -15,12 +15,12 @@ Subject subject_of(std::uint64_t number) { return {1, number}; }
 Toy Toy::parse(const std::string& text) {
     Toy toy;
     const std::map<std::string, std::uint64_t*> fields{
-        {"groups", &toy.groups},     {"parents", &toy.parents}, {"children", &toy.children},
-        {"sleep_ms", &toy.sleep_ms}, {"padding", &toy.padding}, {"throwing", &toy.throwing},
-        {"stuck", &toy.stuck}};
+        {"groups", &toy.groups},     {"parents", &toy.parents},  {"children", &toy.children},
+        {"sleep_ms", &toy.sleep_ms}, {"padding", &toy.padding},  {"throwing", &toy.throwing},
+        {"stuck", &toy.stuck},       {"briefing", &toy.briefing}};
     std::istringstream words(text);
-    for (std::string name; std::getline(words >> std::ws, name, '=');) {
-        words >> *fields.at(name);
+    for (std::string key; std::getline(words >> std::ws, key, '=');) {
+        words >> *fields.at(key);
     }
     return toy;
 }

@@ -17,6 +17,7 @@ struct Toy {
     std::uint64_t children = 0;  // of each parent
     std::uint64_t sleep_ms = 0;  // in each task
     std::uint64_t padding = 0;   // bytes in each input and payload
+    std::uint64_t briefing = 0;  // bytes that pad the briefing
     std::uint64_t throwing = 0;  // the task that throws, from 1
     std::uint64_t stuck = 0;     // the task that takes an hour, from 1
 

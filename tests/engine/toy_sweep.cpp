@@ -1,6 +1,6 @@
 // Runs a toy study on the real engine and prints the outcome as JSON.
 //
-//     toy_sweep OUTPUT "groups=3 parents=2 children=5"
+//     toy_sweep OUTPUT "groups=3 parents=2 children=5" [PATIENCE_SECONDS]
 
 #include <iostream>
 
@@ -19,7 +19,7 @@ int run(Session& session, const std::string& output, const std::string& descript
     Journal journal(journal_path(output), Journal::Mode::append);
     testing::ToySource source(toy, journal);
     RunOptions options;
-    options.briefing = description;
+    options.briefing = description + Bytes(toy.briefing, ' ');
     options.grace_seconds = 1;
     const Outcome outcome = session.run(source, journal, testing::make_toy_worker, options);
     std::cout << R"({"ranks": )" << session.ranks() << R"(, "ran": )" << outcome.tasks
@@ -32,7 +32,7 @@ int run(Session& session, const std::string& output, const std::string& descript
 }  // namespace
 
 int main(int count, char** words) try {
-    Session session;
+    Session session(/*patience_seconds=*/count > 3 ? std::stod(words[3]) : 60);
     if (!session.is_master()) {
         session.serve(testing::make_toy_worker);
         return session.finish(0);

@@ -1,5 +1,5 @@
 add_test(NAME install
-  COMMAND ${PROJECT_SOURCE_DIR}/tests/cluster/on-loopback /usr/bin/python3 -B -m pytest -q
+  COMMAND ${PROJECT_SOURCE_DIR}/tests/cluster/on-loopback ${SWEEP_PYTHON} -B -m pytest -q
     -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR})
 # The example must be compiled as the library was, with its sanitizers if it has any.
 set(environment SWEEP_BUILD=${PROJECT_BINARY_DIR} CXX=${CMAKE_CXX_COMPILER}

@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <hdf5.h>
 
 #include <random>
 
@@ -141,6 +142,29 @@ TEST(VtkFiles, OnlyAFileUnderItsOwnNameHasAStamp) {
     EXPECT_THAT([&] { write_vtk_series(scratch / "no/a.pvd", {}, ""); },
                 ThrowsMessage<WriteError>(HasSubstr("no/a.pvd: No such file or directory")));
 }
+
+#if H5_VERSION_GE(2, 0, 0)
+TEST(Hdf5Files, NativeComplexNumbersKeepTheirImaginaryParts) {
+    const Scratch scratch;
+    const std::complex<double> value(1, 2);
+    const std::complex<float> single(3, -4);
+    {
+        const Handle file(
+            H5Fcreate((scratch / "a.h5").c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT));
+        const Handle space(H5Screate(H5S_SCALAR));
+        const auto write = [&](const char* name, hid_t type, const void* data) {
+            const Handle dataset(H5Dcreate2(file.id(), name, type, space.id(), H5P_DEFAULT,
+                                            H5P_DEFAULT, H5P_DEFAULT));
+            ASSERT_GE(H5Dwrite(dataset.id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data), 0);
+        };
+        write("A", H5T_NATIVE_DOUBLE_COMPLEX, &value);
+        write("B", H5T_NATIVE_FLOAT_COMPLEX, &single);
+    }
+    const Matrices matrices = read_matrices(scratch / "a.h5", {"A", "B"});
+    EXPECT_EQ(matrices.at("A").values.at(0), value);
+    EXPECT_EQ(matrices.at("B").values.at(0), std::complex<double>(single));
+}
+#endif
 
 TEST(MatFiles, ACutInsideAnyVariableIsRefused) {
     const Scratch scratch;

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from cluster_support import ROOT
+from cluster_support import ROOT, prepare_mpi
 from program_support import EVERYTHING, Sweep
 
 
@@ -19,12 +19,10 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="session")
 def program(request):
-    os.environ.update(OMPI_MCA_btl="self,vader", OMPI_MCA_oob_tcp_if_include="lo")
-    os.environ["OMPI_MCA_pml"] = "ob1"  # spares each start the search for network cards
+    build = request.config.getoption("build").resolve()
+    prepare_mpi(build)
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    if os.geteuid() == 0:
-        os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-    return request.config.getoption("build").resolve() / "sweep"
+    return build / "sweep"
 
 
 @pytest.fixture

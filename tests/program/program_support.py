@@ -1,10 +1,12 @@
 """Running the program, and checking its numbers with SciPy alone."""
 
 import re
+import shutil
 import subprocess
 
 import h5py
 import numpy as np
+import pytest
 import scipy.io
 import scipy.linalg
 import scipy.optimize
@@ -89,6 +91,8 @@ class Sweep(Launcher):
 
     def octave(self, code):
         """Returns the numbers that the code prints."""
+        if not shutil.which("octave-cli"):
+            pytest.skip("needs Octave")
         command = ["octave-cli", "--no-init-file", "--no-history", "--quiet", "--eval", code]
         done = subprocess.run(command, cwd=self.directory, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr

@@ -149,7 +149,7 @@ def test_a_shared_layout_is_one_set_that_beats_each_waves_own_choice(sweep):
     job = job.replace('["search", "ce"]', str([f"own{k}" for k in range(len(own))]))
     for number, layout in enumerate(own):
         job += f"[layouts.own{number}]\n" + "".join(
-            f"{name} = {[y for kind, y in layout if kind == code]}\n"
+            f"{name} = {[float(y) for kind, y in layout if kind == code]}\n"
             for code, name in ((1, "v"), (2, "u")) if code in dict(layout))
     rivals = sweep.solve(job)
     worst = (rivals.teg_converged / rivals.teg_converged_lqr).where(rivals.status != 4, np.inf)

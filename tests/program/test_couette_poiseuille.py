@@ -78,7 +78,7 @@ def test_no_two_flows_share_a_record_and_still_walls_give_poiseuille_flow(sweep)
         assert is_stable(results.status_open).all()
         seen.append((sweep.arrays(), len(sweep.journal()) - before, results))
     assert seen[1][0] == seen[0][0]
-    assert seen[1][1] == pytest.approx(seen[0][1], abs=200)  # but for the journal's own records
+    assert seen[1][1] == pytest.approx(seen[0][1], abs=500)  # but for its identity and origin
     for name in "teg_open", "teg_lqr":
         growth = [results[name].item() for *_, results in seen[1:]]
         assert growth[1] == pytest.approx(growth[2], rel=1e-6)  # mirror images

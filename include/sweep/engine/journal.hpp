@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <span>
 #include <stdexcept>
@@ -34,8 +35,9 @@ class Journal {
         std::uint64_t torn_bytes = 0;  // of an unfinished last record
     };
 
-    /// Throws JournalError if the file is not a journal or has a newer format.
-    Journal(const std::filesystem::path& path, Mode mode);
+    /// Throws JournalError if the file is not a journal or has a newer format. `opened` is called
+    /// between opening the file and the first write, for OutputLock::verify.
+    Journal(const std::filesystem::path& path, Mode mode, const std::function<void()>& opened = {});
     Journal(const Journal&) = delete;
     Journal& operator=(const Journal&) = delete;
     ~Journal();
@@ -45,6 +47,9 @@ class Journal {
     [[nodiscard]] bool contains(const Subject& subject) const;
     /// The number of records.
     [[nodiscard]] std::uint64_t size() const;
+    /// The same, but a repeated record counts once, so that it does not grow when a task only fails
+    /// again. It reads the whole file.
+    [[nodiscard]] std::uint64_t count_distinct() const;
 
     /// On return the records survive the death of the process. After a JournalError, as on a
     /// full disk, the journal is as it was before the call.

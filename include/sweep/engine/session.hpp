@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "sweep/engine/journal.hpp"
 #include "sweep/engine/task.hpp"
@@ -22,6 +23,10 @@ struct RunOptions {
     std::function<void()> publish;
     /// The pause between publications, or ten times what the last one took if that is longer.
     double publish_seconds = 60;
+
+    /// Called every second with a line on the time so far, the progress and the time left. An
+    /// exception from it ends the run.
+    std::function<void(const std::string&)> report{};
 
     /// How long running tasks may take to finish after SIGUSR1. After SIGTERM or SIGINT, or a
     /// second signal, they are dropped almost at once.
@@ -50,14 +55,17 @@ struct Outcome {
 class Session {
   public:
     /// From here on SIGUSR1, SIGTERM and SIGINT only ask `run` to stop.
+    /// The master gives up on a rank that is silent for `patience_seconds`.
     /// Throws std::runtime_error under the launcher of another MPI.
-    Session();
+    explicit Session(double patience_seconds = 60);
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;
     ~Session();
 
     [[nodiscard]] bool is_master() const;
     [[nodiscard]] int ranks() const;
+    /// On the master: the name of each rank's processor.
+    [[nodiscard]] std::vector<std::string> processors() const;
 
     /// On the master: runs the source's tasks on all ranks, this one included, until none is left
     /// or a signal comes. The journal is synced on return. Throws JournalError if it cannot be
@@ -69,8 +77,9 @@ class Session {
     void serve(const WorkerFactory& make_worker);
 
     /// Dismisses the ranks, ends MPI and returns `exit_code`. If a dropped task is still running,
-    /// it flushes the standard streams and ends the process with that code instead, so release
-    /// the lock first. The worker must own all that it uses, as a dropped task outlives `run`.
+    /// or a rank does not answer, it flushes the standard streams and ends the process with that
+    /// code instead, so release the lock first. The worker must own all that it uses, as a dropped
+    /// task outlives `run`.
     int finish(int exit_code);
 
   private:
@@ -80,9 +89,6 @@ class Session {
 
 /// Whether this process is alone or has rank 0, by what its launcher says. Needs no Session.
 [[nodiscard]] bool is_first_process();
-
-/// Gives SIGUSR1, SIGTERM and SIGINT their usual effect back, after a Session.
-void restore_default_signals();
 
 /// The MPI library's name and version, on one line. Needs no Session.
 [[nodiscard]] std::string mpi_version();

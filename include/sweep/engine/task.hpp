@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,12 @@ class Source {
 
     /// Called often, first before any `draw`.
     [[nodiscard]] virtual Progress progress() const = 0;
+};
+
+/// A worker can compute nothing more. That ends the run, and fails no task.
+class WorkerLost : public std::runtime_error {
+  public:
+    using std::runtime_error::runtime_error;
 };
 
 /// Computes one task's records from its input. It may keep a cache and it may throw. Each rank has

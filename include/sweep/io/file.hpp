@@ -22,11 +22,15 @@ class WriteError : public std::runtime_error {
 /// Throws ReadError unless `path` is a regular file that can be opened.
 void require_readable(const std::filesystem::path& path);
 
-/// Has `write` make the file "<path>.tmp", flushes that to the disk and renames it to `path`.
+[[nodiscard]] bool is_hdf5(const std::filesystem::path& path);
+
+/// Has `write` make a file "NAME.tmp", flushes that to the disk and renames it to `path`. It is
+/// made in the folder `staging`, or else beside `path`, by one process at a time.
 /// A reader sees the old file or the new one, whole, and one that has the old file open keeps it.
-/// If anything fails, the old file stays. Only one process at a time may replace a given path.
+/// If anything fails, the old file stays.
 void replace_file(const std::filesystem::path& path,
-                  const std::function<void(const std::filesystem::path& temporary)>& write);
+                  const std::function<void(const std::filesystem::path& temporary)>& write,
+                  const std::filesystem::path& staging = {});
 
 /// The versions of HDF5 and matio, on one line.
 [[nodiscard]] std::string library_versions();

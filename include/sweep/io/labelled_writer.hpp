@@ -94,8 +94,12 @@ class FileWriter : public GroupWriter {
   public:
     explicit FileWriter(const std::filesystem::path& path);
 
-    /// Completes the file. Its groups and arrays must be gone by then.
+    /// Completes the file, and seals it with a checksum. Its groups and arrays must be gone by
+    /// then.
     void close();
+
+  private:
+    std::filesystem::path path_;
 };
 
 }  // namespace sweep::io

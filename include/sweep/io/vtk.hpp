@@ -32,11 +32,11 @@ struct TimeStep {
 
 /// Writes a .vtr file. Throws std::invalid_argument if a field does not fit the grid.
 void write_vtk_grid(const std::filesystem::path& path, const RectilinearGrid& grid,
-                    const std::string& stamp);
+                    const std::string& stamp, const std::filesystem::path& staging = {});
 
-/// Writes a .pvd file.
+/// Writes a .pvd file. For `staging`, here and above, see `replace_file`.
 void write_vtk_series(const std::filesystem::path& path, const std::vector<TimeStep>& steps,
-                      const std::string& stamp);
+                      const std::string& stamp, const std::filesystem::path& staging = {});
 
 /// The stamp of a file that the functions above wrote under this very name. A renamed copy has
 /// none, nor has any other file. A stamp is one short line of letters, digits and spaces.

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 
+#include "sweep/io/labelled_writer.hpp"
 #include "sweep/study/study.hpp"
 
 namespace sweep::store {
@@ -12,21 +14,20 @@ inline constexpr int format_version = 1;
 
 /// What made a results file.
 struct Origin {
-    std::string sweep_version;
-    std::string library_versions;
     std::string journal;  // its identity
+    io::Attributes attributes{};
 };
+
+/// Names the folder in which a file is written before it is renamed into the given one.
+using Staging = std::function<std::filesystem::path(const std::filesystem::path& folder)>;
 
 /// Replaces the results file, atomically, with what the archive holds now, and then brings its
 /// snapshot folder up to date. Time is linear in the number of cases, and memory is that of one
 /// loop and one snapshot. Throws io::WriteError.
 void publish(const study::Study& study, const study::Archive& archive, const Origin& origin,
-             const std::filesystem::path& path);
+             const std::filesystem::path& path, const Staging& staging = std::identity{});
 
 /// Where the snapshots of a results file go: "a-snapshots" for "a.h5".
 [[nodiscard]] std::filesystem::path snapshot_folder(const std::filesystem::path& path);
-
-/// The identity of the journal that a results file came from; empty for any other file.
-[[nodiscard]] std::string journal_of(const std::filesystem::path& path);
 
 }  // namespace sweep::store

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <ostream>
 #include <span>
@@ -21,6 +22,9 @@ void write_csv(const ResultsFile& results, std::ostream& out);
 
 /// "1 sensor", "2 sensors".
 [[nodiscard]] std::string count_of(std::uint64_t count, const std::string& noun);
+
+using StatusCounts = std::array<std::uint64_t, study::status_names.size()>;
+[[nodiscard]] StatusCounts count_cases(const ResultsFile& results);
 
 /// From a count for each study::Status: "12 cases: 10 ok, 2 unstable".
 [[nodiscard]] std::string describe_cases(std::span<const std::uint64_t> counts);

@@ -15,4 +15,10 @@ inline constexpr double chunk_work = 2e8;
 [[nodiscard]] engine::Worker make_worker(const Study& study, int threads = 1,
                                          double work = chunk_work);
 
+/// Tasks for one result each, whose records together say what those of the task would.
+[[nodiscard]] std::vector<std::string> split_task(const std::string& input);
+
+/// For one of several such tasks: one that only records that it has failed.
+[[nodiscard]] std::string give_up(const std::string& input, const std::string& reason);
+
 }  // namespace sweep::study

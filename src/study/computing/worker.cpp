@@ -41,6 +41,9 @@ std::vector<Record> compute(Workspaces& workspaces, std::string_view input) {
     for (std::size_t index = 0; index < tags.size(); ++index) {
         for (auto& [entry, payload] : payloads) {
             try {
+                if (!task.failure.empty()) {
+                    throw std::runtime_error(task.failure);
+                }
                 entry->computation.run({workspace, task, task.items[index]}, tags[index], payload);
             } catch (const std::exception& error) {
                 payload.add_failure(tags[index], error.what());
@@ -62,6 +65,25 @@ engine::Worker make_worker(const Study& study, int threads, double work) {
             simulate = make_simulator(study, threads, work)](const std::string& input) {
         return is_simulation(input) ? simulate(input) : compute(*workspaces, input);
     };
+}
+
+std::vector<std::string> split_task(const std::string& input) {
+    if (is_simulation(input)) {
+        return {input};
+    }
+    auto task = decode<Task>(input);
+    std::vector<std::string> pieces;
+    for (const std::uint32_t item : std::vector(task.items)) {
+        task.items = {item};
+        pieces.push_back(encode(task));
+    }
+    return pieces;
+}
+
+std::string give_up(const std::string& input, const std::string& reason) {
+    auto task = decode<Task>(input);
+    task.failure = reason;
+    return encode(task);
 }
 
 }  // namespace sweep::study

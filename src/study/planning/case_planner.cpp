@@ -51,8 +51,9 @@ class CasePlanner final : public Planner {
         const QuantityEntry& entry = entry_of(task.quantity);
         const bool is_check = entry.coverage(study_) == Coverage::recommended;
         for (const Record& record : records) {
-            for (const std::string& reason : failures_in(record.payload)) {
-                storage_.report_failure(describe(study_, task) + " failed: " + reason);
+            for (const Entry& failure : failures_in(record.payload)) {
+                storage_.report_failure(describe(study_, task, failure.tag) +
+                                        " failed: " + failure.state.reason);
                 if (is_check) {
                     failed_checks_.emplace(task.point, task.controller, task.quantity);
                 }

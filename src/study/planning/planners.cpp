@@ -84,14 +84,10 @@ void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
     }
 }
 
-std::vector<std::string> failures_in(std::string_view payload) {
-    std::vector<std::string> reasons;
-    for (Entry& entry : decode<Heading>(payload).entries) {
-        if (entry.state.status == Status::failed) {
-            reasons.push_back(std::move(entry.state.reason));
-        }
-    }
-    return reasons;
+std::vector<Entry> failures_in(std::string_view payload) {
+    std::vector<Entry> entries = decode<Heading>(payload).entries;
+    std::erase_if(entries, [](const Entry& entry) { return entry.state.status != Status::failed; });
+    return entries;
 }
 
 }  // namespace sweep::study

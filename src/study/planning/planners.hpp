@@ -1,6 +1,7 @@
 #pragma once
 
 #include "quantities/task.hpp"
+#include "records/payload.hpp"
 #include "sweep/study/planner.hpp"
 
 // The planners, and what they share.
@@ -26,6 +27,6 @@ void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
             double later_seconds = 0);
 
 /// The reason of each result in the payload that failed.
-[[nodiscard]] std::vector<std::string> failures_in(std::string_view payload);
+[[nodiscard]] std::vector<Entry> failures_in(std::string_view payload);
 
 }  // namespace sweep::study

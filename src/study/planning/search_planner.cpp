@@ -153,13 +153,15 @@ struct Search {
         return tasks;
     }
 
-    void absorb(std::uint64_t point, std::string_view payload) {
+    void absorb(std::uint64_t point, const std::vector<Record>& records) {
         --out;
-        read(point, {std::string(payload)});
-        // To go on without a score would make the choice depend on what happened to fail.
-        for (const Entry& entry : decode<Heading>(payload).entries) {
-            if (!entry.state.has_value()) {
-                obstacle = entry.state;
+        for (const Record& record : records) {
+            read(point, {record.payload});
+            // To go on without a score would make the choice depend on what happened to fail.
+            for (const Entry& entry : decode<Heading>(record.payload).entries) {
+                if (!entry.state.has_value()) {
+                    obstacle = entry.state;
+                }
             }
         }
     }
@@ -208,7 +210,7 @@ class SearchPlanner final : public Planner {
         if (quantity >= Quantity::search_start && quantity <= Quantity::confirmation) {
             const auto task = decode<Task>(input);
             const auto search = searches_.find(key_of(task));
-            search->second.absorb(task.point, records.at(0).payload);
+            search->second.absorb(task.point, records);
             advance(search, assignments);
         }
         return assignments;

@@ -1,6 +1,6 @@
 #include "sweep/study/own_plant.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,8 @@
 #include "task.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <algorithm>
 
 #include "records/hash.hpp"
 #include "table.hpp"
@@ -62,7 +64,7 @@ std::vector<std::uint64_t> tags_of(const Study& study, const Task& task) {
     return tags;
 }
 
-std::string describe(const Study& study, const Task& task) {
+std::string describe(const Study& study, const Task& task, std::uint64_t tag) {
     const QuantityEntry& entry = entry_of(task.quantity);
     const Point point = study.grid().point(task.point);
     std::string text = fmt::format("the {}", entry.name);
@@ -72,7 +74,15 @@ std::string describe(const Study& study, const Task& task) {
     if (study.flow().has_wavenumbers) {
         text += fmt::format(" at ({}, {})", point.alpha(), point.beta());
     }
-    return point.reynolds() > 0 ? fmt::format("{} for Re = {}", text, point.reynolds()) : text;
+    if (point.reynolds() > 0) {
+        text += fmt::format(" for Re = {}", point.reynolds());
+        if (entry.owner == Owner::loop) {
+            const std::vector<std::uint64_t> tags = tags_of(study, task);
+            const std::uint32_t item = task.items.at(std::ranges::find(tags, tag) - tags.begin());
+            text += fmt::format(", evaluated at Re = {},", study.grid().condition(item).reynolds());
+        }
+    }
+    return text;
 }
 
 }  // namespace sweep::study

@@ -20,11 +20,12 @@ struct Task {
     Design design{};           // of the loop that is evaluated
     std::vector<Rows> sets{};  // that a search tries, or the one that it has chosen
     ResultStatus
-        search_status{};  // unless it is pending: why a search has no sensors for this design
+        search_status{};    // unless it is pending: why a search has no sensors for this design
+    std::string failure{};  // if there is one, nothing is computed, and all items fail with it
 
     static void fields(auto& self, auto& visit) {
         visit(self.quantity, self.point, self.controller, self.items, self.design, self.sets,
-              self.search_status.status, self.search_status.reason);
+              self.search_status.status, self.search_status.reason, self.failure);
     }
 };
 
@@ -45,7 +46,7 @@ struct Task {
 /// The tag of each item's result.
 [[nodiscard]] std::vector<std::uint64_t> tags_of(const Study& study, const Task& task);
 
-/// For messages: "the design of bt with 13 sensors at (1, 1), Re = 3000".
-[[nodiscard]] std::string describe(const Study& study, const Task& task);
+/// The result of that tag, as in "the design of bt with 13 sensors at (1, 1) for Re = 3000".
+[[nodiscard]] std::string describe(const Study& study, const Task& task, std::uint64_t tag);
 
 }  // namespace sweep::study

@@ -1,6 +1,6 @@
 #include "run_sequence.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "history.hpp"
 #include "records/hash.hpp"

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -175,9 +175,9 @@ class SimulationPlanner final : public Planner {
     void follow_chunk(const Ticket& ticket, std::string_view payload,
                       std::vector<Assignment>& assignments) {
         has_simulated_ = true;
-        for (const std::string& reason : failures_in(payload)) {
+        for (const Entry& failure : failures_in(payload)) {
             given_up_.insert(ticket.subject);
-            storage_.report_failure(describe(study_, ticket) + " failed: " + reason);
+            storage_.report_failure(describe(study_, ticket) + " failed: " + failure.state.reason);
         }
         const std::set<std::size_t> sequences = std::move(running_.at(ticket.subject));
         running_.erase(ticket.subject);

@@ -1,6 +1,6 @@
 #include "threshold.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cmath>

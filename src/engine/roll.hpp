@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "clock.hpp"
+
+namespace sweep::engine {
+
+/// Which of the other ranks rank 0 still listens to. Silence counts only while rank 0 itself is
+/// running and looking, so neither a suspended job nor a slow disk puts a rank off the roll.
+class Roll {
+  public:
+    explicit Roll(int ranks) : heard_(static_cast<std::size_t>(ranks)) {}
+
+    [[nodiscard]] bool has(int rank) const { return heard_.at(index(rank)) >= Seconds::zero(); }
+    void hear(int rank);
+    void strike_off(int rank) { heard_.at(index(rank)) = Seconds(-1); }
+
+    /// Strikes off the ranks that have been silent for so long, and returns them. Call it often.
+    [[nodiscard]] std::vector<int> strike_off_silent(Seconds patience);
+
+  private:
+    static std::size_t index(int rank) { return static_cast<std::size_t>(rank); }
+
+    std::vector<Seconds> heard_;  // when, by `awake_`; negative once it is off the roll
+    Seconds awake_{0};
+    Clock::time_point looked_ = Clock::now();
+};
+
+}  // namespace sweep::engine
