@@ -20,10 +20,14 @@ struct OwnPlant {
     Complexes energy_weight;  // Q
     Complexes input_weight;   // R
     Complexes covariance;     // X
+    Complexes mass;           // E
+    Complexes feedthrough;    // D
+    double sample_time = 0;   // Ts, or 0 in continuous time
 
     static void fields(auto& self, auto& visit) {
         visit(self.states, self.inputs, self.outputs, self.dynamics, self.input_matrix,
-              self.output_matrix, self.energy_weight, self.input_weight, self.covariance);
+              self.output_matrix, self.energy_weight, self.input_weight, self.covariance,
+              self.mass, self.feedthrough, self.sample_time);
     }
 };
 
