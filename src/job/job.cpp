@@ -10,11 +10,6 @@
 #include "readers.hpp"
 
 namespace sweep::job {
-namespace {
-
-constexpr std::string_view reynolds_placeholder = "{reynolds}";
-
-}  // namespace
 
 bool SimulatedController::is_simulated_at(const Wavenumber& wavenumber) const {
     return wavenumbers.empty() || std::ranges::binary_search(wavenumbers, wavenumber);
@@ -27,10 +22,6 @@ bool Simulate::acts_at(const SimulatedController& controller, const Wavenumber& 
 
 std::size_t Simulate::sample_at(double time) const {
     return static_cast<std::size_t>(std::llround(time / sample_interval));
-}
-
-bool Job::has_plant_family() const {
-    return plant_file.find(reynolds_placeholder) != std::string::npos;
 }
 
 Job parse_job(std::string_view bytes, const std::string& name) {
@@ -70,14 +61,6 @@ Problem problem_at(const Job& job, std::string_view key, std::string_view compla
     const auto found = job.positions.find(key);
     return {found == job.positions.end() ? Position{} : found->second,
             in_quotes(key) + " " + std::string(complaint)};
-}
-
-std::filesystem::path plant_path(const Job& job, double reynolds) {
-    std::string path = job.plant_file;
-    for (std::size_t at = 0; (at = path.find(reynolds_placeholder, at)) != std::string::npos;) {
-        path.replace(at, reynolds_placeholder.size(), as_typed(reynolds));
-    }
-    return path;
 }
 
 }  // namespace sweep::job

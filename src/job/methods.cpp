@@ -35,7 +35,7 @@ Method read_layout(const Field& layout, std::string_view name, bool own_plant) {
     for (std::size_t i = 0; i < keys.size(); ++i) {
         if (own_plant) {
             layout[keys[i]].refuse_key(
-                "is a sensor of the channel; with \"plant.file\", a layout "
+                "is a sensor of the channel; with [plant], a layout "
                 "lists rows of C, as in rows = [0, 3]");
         } else {
             const channel::NamedSensorKind kind = channel::sensor_kinds()[i];

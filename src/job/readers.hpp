@@ -9,6 +9,11 @@ namespace sweep::job {
 /// Reads and checks every table of the job.
 [[nodiscard]] Job read_sections(const Field& root);
 
+[[nodiscard]] std::string read_path(const Field& field);
+
+/// Reads [plant], and reports the keys that cannot go with it.
+void read_own_plant(const Field& root, Job& job);
+
 /// Reads the keys of the table of axes, and the wavenumbers. An axis that is absent stays empty.
 void read_axes(const Field& root, Job& job);
 
@@ -18,7 +23,7 @@ void complete_axes(Job& job, Report& report);
 /// The complaint about something for such plants in a job with the other kind.
 [[nodiscard]] inline std::string unsuited(Plants plants) {
     return plants == Plants::own ? R"(needs "plant.file", and is not for the channel)"
-                                 : R"(is for the channel, and cannot go with "plant.file")";
+                                 : R"(is for the channel, and cannot go with [plant])";
 }
 
 /// The names of the sensor kinds, in the order of SensorKind.

@@ -15,7 +15,8 @@ constexpr auto switches = std::to_array<std::string_view>(
 /// Every key of a job, but those of a layout and of a range.
 Words all_keys() {
     // clang-format off
-    Words keys{"output", "flow.profile", "flow.points", "plant.file",
+    Words keys{"output", "flow.profile", "flow.points",
+               "plant.file", "plant.files", "plant.variables",
                "design.wavenumbers", "design.methods", "design.tolerance", "design.solver",
                "design.objective", "design.delay", "design.robust_reynolds",
                "library.kinds", "library.heights",
@@ -64,22 +65,14 @@ void record_positions(const Field& root, Job& job) {
         record(root[key.substr(0, key.find('.'))]);
         record(root.find(key));
     }
+    for (const std::string_view role : plant_roles) {
+        record(root["plant"]["files"][role]);
+        record(root["plant"]["variables"][role]);
+    }
     for (const std::string_view name : root["layouts"].keys()) {
         record(root["layouts"][name]);
         record(root["layouts"][name]["rows"]);
     }
-}
-
-std::string read_path(const Field& field) {
-    std::string path = field.text().value_or("unread");
-    if (trimmed(path).empty() || path.ends_with('/')) {
-        field.refuse("must name a file, not " + in_quotes(path));
-    } else if (std::any_of(path.begin(), path.end(), is_control)) {
-        field.refuse(R"(has a control character in it, such as \t or \n; write paths with /)");
-    } else if (path.starts_with("~/")) {
-        field.refuse("starts with ~, which only a shell expands; write the folder out");
-    }
-    return path;
 }
 
 void read_profile(const Field& root, Flow& flow) {
@@ -123,43 +116,6 @@ void read_channel(const Field& root, Job& job) {
     job.library.heights = read_values(root["library"]["heights"], height_domain);
 }
 
-/// One file holds one plant, so at most one Reynolds number can label it.
-void check_single_plant(const Field& root, const Job& job) {
-    const std::string complaint = "needs a family of plants; put {reynolds} in \"plant.file\"";
-    const std::vector<double>& label = job.values(Axis::design_reynolds);
-    if (label.size() > 1) {
-        root["design"]["reynolds"].refuse_key("has several values, and so " + complaint);
-    }
-    root["design"]["robust_reynolds"].refuse_key(complaint);
-    if (label.size() != 1 || job.values(Axis::reynolds) != label) {
-        root["evaluate"]["reynolds"].refuse_key(complaint);
-    }
-}
-
-void read_own_plant(const Field& root, Job& job) {
-    const Field file = root["plant"]["file"];
-    root["plant"].require("file", "name a .mat or HDF5 file with A, B and C");
-    job.plant_file = read_path(file);
-    for (const char* key :
-         {"flow", "design.wavenumbers", "library.kinds", "library.heights", "simulate"}) {
-        root.find(key).refuse_key(unsuited(Plants::channel));
-    }
-    for (const char* key : {"evaluate.check_resolution", "design.shared_layout"}) {
-        if (job.is_on(key)) {
-            root.find(key).refuse_key(unsuited(Plants::channel));
-        }
-    }
-
-    const std::string& path = job.plant_file;
-    if (job.has_plant_family()) {
-        root["design"].require("reynolds", "a family of plants needs the value to design at");
-    } else if (path.find('{') != std::string::npos && path.find('}') != std::string::npos) {
-        file.refuse("has braces, but only {reynolds} is replaced; did you mean that?");
-    } else if (file.is_text()) {
-        check_single_plant(root, job);
-    }
-}
-
 std::string selecting_methods() {
     std::string names;
     for (const Method& method : built_in_methods) {
@@ -201,6 +157,18 @@ void read_design(const Field& root, const Catalogue& catalogue, Job& job) {
 }
 
 }  // namespace
+
+std::string read_path(const Field& field) {
+    std::string path = field.text().value_or("unread");
+    if (trimmed(path).empty() || path.ends_with('/')) {
+        field.refuse("must name a file, not " + in_quotes(path));
+    } else if (std::any_of(path.begin(), path.end(), is_control)) {
+        field.refuse(R"(has a control character in it, such as \t or \n; write paths with /)");
+    } else if (path.starts_with("~/")) {
+        field.refuse("starts with ~, which only a shell expands; write the folder out");
+    }
+    return path;
+}
 
 Job read_sections(const Field& root) {
     check_keys(root);

@@ -162,6 +162,21 @@ TEST(Job, AFamilyNamesItsFilesAsAPersonWould) {
     EXPECT_EQ(plant_path(job, 0.3), "0.3/re0.3.mat");
 }
 
+TEST(Job, EachMatrixMayHaveItsOwnFileAndName) {
+    const Job job = parse(replaced(own_plant_job, R"(file = "plant.mat")", R"(
+        files = { A = "A.mtx", B = "B{reynolds}.npy", C = "all.mat" }
+        variables = { C = "sys.C", R = "" })") +
+                          "reynolds = 40");
+    EXPECT_TRUE(job.has_own_plant() && job.has_plant_family());
+    EXPECT_EQ(job.plant_key(), "plant.files");
+    EXPECT_EQ(parse(own_plant_job).plant_key(), "plant.file");
+    EXPECT_EQ(plant_path(job, 40), "A.mtx");
+    EXPECT_EQ(plant_path(job, 40, "B"), "B40.npy");
+    EXPECT_EQ(plant_path(job, 40, "Q"), "");
+    EXPECT_EQ(job.plant_variables, (TextByRole{{"C", "sys.C"}, {"R", ""}}));
+    EXPECT_EQ(problem_at(job, "plant.variables.C", "is absent").position.line, 4U);
+}
+
 TEST(Job, ALaterCheckCanNameTheLine) {
     const Job job = parse(small_job);
     EXPECT_STREQ(JobError(job.name, {problem_at(job, "design.sensors", "is too large"),

@@ -139,6 +139,27 @@ TEST(Mistakes, AWallSpeedGoesWithItsProfileAlone) {
     expect_only(flow + "profile = 'couete-poiseuille'\nwall_speed = 1", "did you mean");
 }
 
+TEST(Mistakes, InThePlantsFilesAndVariables) {
+    const auto with = [](const std::string& keys) {
+        return replaced(own_plant_job, R"(file = "plant.mat")", keys);
+    };
+    const std::string files = "files = { A = 'a', B = 'b', C = 'c', Q = 'q' }\n";
+    expect_only(with(""), R"("plant.file" is missing)");
+    expect_only(with(files + "file = 'a'"), "keep one of the two");
+    expect_only(with("files = 'a'"), R"("plant.file" takes one file)");
+    expect_only(with("files = ['a', 'b']"), "must be a table");
+    expect_only(with("files = { A = 'a', B = 'b' }"), R"("plant.files.C" is missing)");
+    expect_only(with(replaced(files, "Q", "ts")), R"(did you mean "plant.files.Ts"?)");
+    expect_only(with(replaced(files, "'q'", "''")), "must name a file");
+    expect_only(with(replaced(files, "'q'", "'{Re}'")), "only {reynolds} is replaced");
+    expect_only(with(files) + "reynolds = [1, 2]", R"(put {reynolds} in "plant.files")");
+    expect_only(with(files + "variables.E = 'M'"), R"(add E to "plant.files")");
+    expect_only(with(files + "variables.Q = ''"), "remove one of them");
+    expect_only(with("file = 'a'\nvariables.B = ''"), "cannot be empty");
+    expect_only(with("file = 'a'\nvariables.E = 1"), "must be text");
+    expect_only(with("file = 'a'\nvariables.M = 'E'"), R"(unknown key "plant.variables.M")");
+}
+
 TEST(Mistakes, TheChannelAndAPlantDoNotMix) {
     expect_only(replaced(small_job, "bt", "all"), R"(needs "plant.file")");
     expect_only(small_job + "actuator_count = 1", R"(needs "plant.file")");

@@ -187,7 +187,7 @@ TEST(SimulateMistakes, ValuesAndSizesHaveLimits) {
 }
 
 TEST(SimulateMistakes, OnlyTheChannelIsSimulated) {
-    expect_only(own_plant_job + "[simulate]\nend_time = 1", "cannot go with \"plant.file\"");
+    expect_only(own_plant_job + "[simulate]\nend_time = 1", "cannot go with [plant]");
 }
 
 }  // namespace

@@ -133,13 +133,24 @@ struct Simulate {
     [[nodiscard]] std::size_t sample_at(double time) const;
 };
 
+/// What a user's plant is made of: the keys of plant.files and plant.variables.
+inline constexpr std::array<std::string_view, 9> plant_roles{"A", "B", "C", "D", "E",
+                                                             "Q", "R", "X", "Ts"};
+[[nodiscard]] inline bool is_required_role(std::string_view role) {
+    return role == "A" || role == "B" || role == "C";
+}
+using TextByRole = std::map<std::string, std::string, std::less<>>;
+
 struct Job {
     std::string name;  // the job file's path, as messages show it
     std::string text;  // UTF-8 with LF line ends: parse_job(text, name) gives this job again
     std::filesystem::path output;
 
-    /// plant.file as typed, perhaps with "{reynolds}" in it. Empty means the channel of `flow`.
+    /// Paths are as typed, perhaps with "{reynolds}" in them. A job has plant.file or plant.files,
+    /// or else the channel of `flow`.
     std::string plant_file;
+    TextByRole plant_files;
+    TextByRole plant_variables;  // an empty name leaves the role out
     Flow flow;
     Design design;
     Library library;
@@ -157,7 +168,11 @@ struct Job {
     [[nodiscard]] const std::vector<double>& values(Axis axis) const { return axes[axis].values; }
     /// Throws std::out_of_range if no job has such a key.
     [[nodiscard]] bool is_on(std::string_view key) const { return switches.at(key); }
-    [[nodiscard]] bool has_own_plant() const { return !plant_file.empty(); }
+    [[nodiscard]] bool has_own_plant() const { return !plant_file.empty() || !plant_files.empty(); }
+    /// The key that names the plant's files, for messages.
+    [[nodiscard]] std::string plant_key() const {
+        return plant_files.empty() ? "plant.file" : "plant.files";
+    }
     [[nodiscard]] bool has_plant_family() const;
     /// Whether the method picks one set of sensors for all the wavenumbers.
     [[nodiscard]] bool shares_layout(const Method& method) const {
@@ -178,7 +193,9 @@ struct Job {
 /// If the job leaves the key out, the message has no position.
 [[nodiscard]] Problem problem_at(const Job& job, std::string_view key, std::string_view complaint);
 
-/// plant.file with "{reynolds}" replaced by the number as a person types it: 3000, 0.5.
-[[nodiscard]] std::filesystem::path plant_path(const Job& job, double reynolds);
+/// The file of one of the plant_roles, with "{reynolds}" replaced by the number as a person types
+/// it: 3000, 0.5. Empty if plant.files leaves the role out.
+[[nodiscard]] std::filesystem::path plant_path(const Job& job, double reynolds,
+                                               std::string_view role = "A");
 
 }  // namespace sweep::job
