@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <fstream>
 #include <memory>
+#include <optional>
 #include <span>
 #include <system_error>
 
@@ -14,33 +15,49 @@ namespace sweep::io {
 namespace {
 
 using MatFile = std::unique_ptr<mat_t, decltype(&Mat_Close)>;
-using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
-using Complexes = std::vector<std::complex<double>>;
+using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 
 void silence_matio() {
     // Newer versions pass the message as const.
     Mat_LogInitFunc("sweep", [](int /*level*/, auto* /*message*/) {});
 }
 
-/// Whether the variables of a version 5 file end where the file does. matio reads a file that was
-/// cut short as one with fewer variables, and a lost optional matrix would change the results.
-bool is_whole(const std::filesystem::path& path) {
+constexpr std::uint64_t mat_tag_bytes = 8;  // a type and a length, of four bytes each
+
+/// Where the variables of a version 5 file are, or nothing unless they end where the file does.
+/// matio reads a file that was cut short as one with fewer variables, and a lost optional matrix
+/// would change the results.
+std::optional<std::vector<Stretch>> stored_variables(const std::filesystem::path& path) {
     constexpr std::uint64_t header_bytes = 128;
-    constexpr std::uint64_t tag_bytes = 8;  // a type and a length, of four bytes each
     std::ifstream file(path, std::ios::binary);
-    const bool little_endian = file.seekg(header_bytes - 2).get() == 'I';
+    const bool big_endian = file.seekg(header_bytes - 2).get() != 'I';
     const std::uint64_t size = std::filesystem::file_size(path);
+    std::vector<Stretch> stored;
     std::uint64_t position = header_bytes;
-    while (position + tag_bytes <= size) {
-        file.seekg(static_cast<std::streamoff>(position + 4));
-        std::uint64_t length = 0;
-        for (int byte = 0; byte < 4; ++byte) {
-            length |= static_cast<std::uint64_t>(file.get() & 0xff)
-                      << (8 * (little_endian ? byte : 3 - byte));
+    while (position + mat_tag_bytes <= size) {
+        std::string tag(mat_tag_bytes, '\0');
+        file.seekg(static_cast<std::streamoff>(position)).read(tag.data(), std::ssize(tag));
+        const bool packed = number_at(tag, 0, 4, big_endian) == MAT_T_COMPRESSED;
+        stored.push_back({path, packed ? Packing::zlib : Packing::stored, position + mat_tag_bytes,
+                          number_at(tag, 4, 4, big_endian)});
+        if (stored.back().size == 0) {  // as in a file that a crash has filled with zeros
+            return std::nullopt;
         }
-        position += tag_bytes + length;
+        position += mat_tag_bytes + stored.back().size;
     }
-    return position == size;
+    return position == size ? std::optional(stored) : std::nullopt;
+}
+
+/// matio stops before the checksum of a compressed variable. Some writers leave that out, and then
+/// the length in the variable's tag must do.
+void verify_checksum(const Stretch& stored) {
+    if (stored.packing == Packing::zlib) {
+        ByteStream stream(stored);
+        const std::string tag = stream.read(mat_tag_bytes);
+        const std::uint64_t length = stream.skip_rest();
+        require_intact(!stream.is_cut_short() || length == number_at(tag, 4, 4, tag[0] == 0),
+                       "its compressed data end early");
+    }
 }
 
 template <class Number>
@@ -84,23 +101,13 @@ Complexes to_complexes(const matvar_t& variable, const void* data, std::size_t c
     return values;
 }
 
-std::optional<Matrix> read_variable(mat_t& file, const std::string& name) {
-    const Variable header(Mat_VarReadInfo(&file, name.c_str()), Mat_VarFree);
-    if (!header) {
-        return std::nullopt;
-    }
-    if (header->class_type < MAT_C_SPARSE || header->class_type > MAT_C_UINT64) {
-        throw BadMatrix("is not a numeric matrix");
-    }
-    if (header->rank != 2) {
-        throw BadMatrix("has more than two dimensions");
-    }
-    Matrix matrix = blank_matrix(header->dims[0], header->dims[1]);
+Matrix read_mat_matrix(mat_t& file, matvar_t* variable) {
+    Matrix matrix = blank_matrix(variable->dims[0], variable->dims[1]);
     if (matrix.values.empty()) {
         return matrix;
     }
-    const Variable variable(Mat_VarRead(&file, name.c_str()), Mat_VarFree);
-    if (!variable || variable->data == nullptr) {
+    if (variable->data == nullptr &&
+        (Mat_VarReadDataAll(&file, variable) != 0 || variable->data == nullptr)) {
         throw BadMatrix("is damaged");
     }
     if (variable->class_type == MAT_C_SPARSE) {
@@ -115,7 +122,49 @@ std::optional<Matrix> read_variable(mat_t& file, const std::string& name) {
     return matrix;
 }
 
-Variable make_variable(const std::string& name, const Matrix& matrix) {
+/// A variable at the top of a file, which owns the headers of its members.
+struct MatEntry {
+    std::shared_ptr<mat_t> file;
+    std::shared_ptr<matvar_t> header;
+    Stretch stored;
+};
+
+void list_mat_variable(const MatEntry& entry, matvar_t* header, const std::string& name, int depth,
+                       Variables& variables) {
+    const matio_classes type = header->class_type;
+    const bool is_flat = header->rank == 2 && header->dims != nullptr;
+    Variable variable = no_matrix(Variable::Kind::other, "is not a numeric matrix");
+    if (type == MAT_C_OBJECT || type == MAT_C_OPAQUE) {
+        variable = object_variable(name);
+    } else if (type == MAT_C_STRUCT && is_flat && header->dims[0] * header->dims[1] == 1) {
+        variable = group_variable();
+        char* const* const fields = Mat_VarGetStructFieldnames(header);
+        const unsigned count = depth < deepest_name ? Mat_VarGetNumberOfFields(header) : 0;
+        for (unsigned field = 0; field < count; ++field) {
+            require_intact(header->data != nullptr && fields != nullptr && fields[field] != nullptr,
+                           "a struct has lost its fields");
+            matvar_t* const member = Mat_VarGetStructFieldByIndex(header, field, 0);
+            require_intact(member != nullptr, "a struct has lost a field");
+            list_mat_variable(entry, member, name + "." + fields[field], depth + 1, variables);
+        }
+    } else if (type == MAT_C_STRUCT) {
+        variable = no_matrix(Variable::Kind::object,
+                             "is an array of structs; save one in MATLAB or Octave: one = " + name +
+                                 "(1); save -v7 converted.mat one");
+    } else if (type == MAT_C_EMPTY && depth > 1) {  // a field that was never set
+        variable = empty_variable();
+    } else if (type >= MAT_C_SPARSE && type <= MAT_C_UINT64 && !is_flat) {
+        variable.obstacle = "has more than two dimensions";
+    } else if (type >= MAT_C_SPARSE && type <= MAT_C_UINT64) {
+        variable = {.rows = header->dims[0], .columns = header->dims[1], .read = [entry, header] {
+                        verify_checksum(entry.stored);
+                        return read_mat_matrix(*entry.file, header);
+                    }};
+    }
+    add_variable(variables, name, std::move(variable));
+}
+
+MatVariable make_variable(const std::string& name, const Matrix& matrix) {
     std::vector<double> real;
     std::vector<double> imaginary;
     for (const std::complex<double> value : matrix.values) {
@@ -131,10 +180,11 @@ Variable make_variable(const std::string& name, const Matrix& matrix) {
             Mat_VarFree};
 }
 
-Variable make_variable(const std::string& name, const std::vector<std::string>& words) {
+MatVariable make_variable(const std::string& name, const std::vector<std::string>& words) {
     std::array<std::size_t, 2> shape = {words.size(), 1};
-    Variable cells(Mat_VarCreate(name.c_str(), MAT_C_CELL, MAT_T_CELL, 2, shape.data(), nullptr, 0),
-                   Mat_VarFree);
+    MatVariable cells(
+        Mat_VarCreate(name.c_str(), MAT_C_CELL, MAT_T_CELL, 2, shape.data(), nullptr, 0),
+        Mat_VarFree);
     int index = 0;
     for (std::string word : words) {
         shape = {1, word.size()};
@@ -152,7 +202,7 @@ Variable make_variable(const std::string& name, const std::vector<std::string>& 
 template <class Named>
 void write_variables(mat_t& file, const Named& named) {
     for (const auto& [name, content] : named) {
-        const Variable variable = make_variable(name, content);
+        const MatVariable variable = make_variable(name, content);
         if (!variable || Mat_VarWrite(&file, variable.get(), MAT_COMPRESSION_NONE) != 0) {
             throw_write_error();
         }
@@ -161,14 +211,32 @@ void write_variables(mat_t& file, const Named& named) {
 
 }  // namespace
 
-Matrices read_mat_file(const std::filesystem::path& path, const std::vector<std::string>& names) {
+Variables list_mat_file(const std::filesystem::path& path) {
     silence_matio();
-    const MatFile file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
-    if (!file || !is_whole(path)) {
-        throw ReadError(path, "is a truncated or damaged MAT file");
+    MatFile opened(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
+    const std::optional<std::vector<Stretch>> all_stored = stored_variables(path);
+    if (!opened || !all_stored) {
+        throw BadMatrix("is a truncated or damaged MAT file");
     }
-    return read_each(path, names,
-                     [&](const std::string& name) { return read_variable(*file, name); });
+    const std::shared_ptr<mat_t> file = std::move(opened);
+    constexpr std::uint64_t quickly_verified = 1 << 22;
+    Variables variables;
+    for (const Stretch& stored : *all_stored) {
+        const MatEntry entry{file, MatVariable(Mat_VarReadNextInfo(file.get()), Mat_VarFree),
+                             stored};
+        require_intact(entry.header != nullptr, "the header of a variable cannot be read");
+        if (stored.size <= quickly_verified) {  // Damage may have changed its name or shape.
+            verify_checksum(stored);
+        }
+        // Older versions of matio give no name for an object. The data of all objects follow in a
+        // variable that has none.
+        if (entry.header->name != nullptr && entry.header->name[0] != '\0') {
+            list_mat_variable(entry, entry.header.get(), entry.header->name, 1, variables);
+        } else if (entry.header->class_type == MAT_C_OPAQUE) {
+            add_variable(variables, "(a variable)", object_variable("sys"));
+        }
+    }
+    return variables;
 }
 
 void write_mat_file(const std::filesystem::path& path, const Matrices& matrices,
@@ -183,7 +251,7 @@ void write_mat_file(const std::filesystem::path& path, const Matrices& matrices,
     write_variables(*file, word_lists);
     file.reset();
     // matio does not report a write that failed.
-    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG || !is_whole(path)) {
+    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG || !stored_variables(path)) {
         throw_write_error();
     }
 }

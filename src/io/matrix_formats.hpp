@@ -1,20 +1,39 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
-#include <stdexcept>
+#include <string_view>
 
+#include "byte_stream.hpp"
 #include "sweep/io/matrices.hpp"
 
 // What the readers of the several formats share.
 
 namespace sweep::io {
 
-/// A complaint about one variable, to follow its name: "is not a numeric matrix".
-class BadMatrix : public std::runtime_error {
-  public:
-    using std::runtime_error::runtime_error;
-};
+using Complexes = std::vector<std::complex<double>>;
+
+/// A name has at most this many parts, which also ends a walk through groups that form a loop.
+inline constexpr int deepest_name = 4;
+
+[[nodiscard]] inline Variable no_matrix(Variable::Kind kind, std::string obstacle) {
+    return {kind, std::move(obstacle)};
+}
+[[nodiscard]] inline Variable empty_variable() {
+    return {.read = [] { return Matrix{}; }};
+}
+[[nodiscard]] Variable group_variable();
+/// Its obstacle has the line that takes the matrices out of a state-space model of that name.
+[[nodiscard]] Variable object_variable(const std::string& name);
+
+/// Makes the name fit for a message, and marks it if the file has had it before.
+void add_variable(Variables& variables, std::string name, Variable variable);
+
+/// Throws BadMatrix if a side is above the limit.
+void require_within_limit(std::uint64_t rows, std::uint64_t columns);
+
+/// From rows * columns values, which come column after column or else row after row.
+[[nodiscard]] Matrix dense_matrix(std::uint64_t rows, std::uint64_t columns, Complexes values,
+                                  bool column_major);
 
 /// Zeros. Throws BadMatrix if a side is above the limit.
 [[nodiscard]] Matrix blank_matrix(std::uint64_t rows, std::uint64_t columns);
@@ -23,22 +42,22 @@ class BadMatrix : public std::runtime_error {
 struct SparseColumns {
     std::vector<std::uint64_t> starts;
     std::vector<std::uint64_t> rows;
-    std::vector<std::complex<double>> values;
+    Complexes values;
 };
 
 /// Adds the entries to the matrix. Throws BadMatrix if an index is out of range.
 void scatter(const SparseColumns& sparse, Matrix& matrix);
 
-/// Calls `read` for each name, and turns a BadMatrix into a ReadError.
-[[nodiscard]] Matrices read_each(
-    const std::filesystem::path& path, const std::vector<std::string>& names,
-    const std::function<std::optional<Matrix>(const std::string& name)>& read);
+// These throw ReadError, or a BadMatrix about the whole file.
 
-[[nodiscard]] Matrices read_mat_file(const std::filesystem::path& path,
-                                     const std::vector<std::string>& names);
+[[nodiscard]] Variables list_mat_file(const std::filesystem::path& path);
+/// Also lists MAT files of version 7.3, since matio refuses those that Python's tools write.
+[[nodiscard]] Variables list_hdf5_file(const std::filesystem::path& path, bool from_matlab);
+[[nodiscard]] Variables list_npy_file(const std::filesystem::path& path);
+[[nodiscard]] Variables list_npz_file(const std::filesystem::path& path);
+[[nodiscard]] Variables list_market_file(const Stretch& file);
 
-/// Also reads MAT files of version 7.3, since matio refuses those that Python's tools write.
-[[nodiscard]] Matrices read_hdf5_matrices(const std::filesystem::path& path,
-                                          const std::vector<std::string>& names, bool from_matlab);
+/// Whether a text starts with the banner of Matrix Market.
+[[nodiscard]] bool is_matrix_market(std::string_view start);
 
 }  // namespace sweep::io

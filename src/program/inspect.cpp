@@ -41,14 +41,17 @@ study::Study study_of(const store::ResultsFile& results) {
     study::OwnPlants plants = study::load_own_plants(job);
     study::Study study(std::move(job), std::move(plants));
     if (study.flow().fingerprint != file.text_attribute("plant_fingerprint").value_or("")) {
+        const std::string& name = study.job().plant_file;
         throw Refusal(fmt::format("{} has changed since {} was written; run the job again",
-                                  study.job().plant_file, file.path().string()));
+                                  name.empty() ? "a matrix of plant.files" : name,
+                                  file.path().string()));
     }
     return study;
 }
 
 void check_job(const Request& request) {
-    const study::Study study = load_study(request.file);
+    study::PlantNotes notes;
+    const study::Study study = load_study(request.file, &notes);
     const std::filesystem::path path = output_path(request, study.job());
     require_writable(path, input_paths(study.job()));
     try {
@@ -56,7 +59,7 @@ void check_job(const Request& request) {
     } catch (const std::runtime_error& refusal) {
         engine::log_warning(std::string("a run would be refused: ") + refusal.what());
     }
-    check_and_warn(study);
+    check_and_warn(study, notes);
     engine::log_info("the job is valid; timing a sample of it");
     const study::Estimate estimate = study::estimate(study);
     print_row("designs", study.grid().design_count());

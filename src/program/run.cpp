@@ -91,24 +91,31 @@ void publish_at_end(const engine::RunOptions& options) {
 
 }  // namespace
 
-study::Study load_study(const std::filesystem::path& job_file) {
+study::Study load_study(const std::filesystem::path& job_file, study::PlantNotes* notes) {
     job::Job job = job::read_job(job_file);
-    study::OwnPlants plants = study::load_own_plants(job);
+    study::OwnPlants plants = study::load_own_plants(job, notes);
     return study::Study(std::move(job), std::move(plants));
 }
 
-void check_and_warn(const study::Study& study) {
+void check_and_warn(const study::Study& study, const study::PlantNotes& notes) {
+    for (const std::string& warning : notes.warnings) {  // These may explain a refusal.
+        engine::log_warning(warning);
+    }
     for (const std::string& note : study::check_plants(study)) {
         engine::log_warning(note);
+    }
+    for (const std::string& line : notes.usage) {
+        engine::log_info(line);
     }
 }
 
 Ending run_job(const Request& request, engine::Session& session,
                const engine::Isolation& isolation) {
-    const study::Study study = load_study(request.file);
+    study::PlantNotes notes;
+    const study::Study study = load_study(request.file, &notes);
     const std::filesystem::path path = output_path(request, study.job());
     require_writable(path, input_paths(study.job()));
-    check_and_warn(study);
+    check_and_warn(study, notes);
     Output output(path, request.overwrite);
     engine::Journal& journal = output.journal();
     engine::OutputLock& lock = output.lock();

@@ -14,10 +14,11 @@ enum class Ending {
 };
 
 /// Reads the job and its plants, and checks them. Throws job::JobError.
-[[nodiscard]] study::Study load_study(const std::filesystem::path& job_file);
+[[nodiscard]] study::Study load_study(const std::filesystem::path& job_file,
+                                      study::PlantNotes* notes = nullptr);
 
 /// Logs what the user should know about the study. Throws job::JobError.
-void check_and_warn(const study::Study& study);
+void check_and_warn(const study::Study& study, const study::PlantNotes& notes);
 
 /// Computes what the job's journal lacks, publishes the results and prints their summary.
 [[nodiscard]] Ending run_job(const Request& request, engine::Session& session,

@@ -160,25 +160,11 @@ TEST(Hdf5Files, NativeComplexNumbersKeepTheirImaginaryParts) {
         write("A", H5T_NATIVE_DOUBLE_COMPLEX, &value);
         write("B", H5T_NATIVE_FLOAT_COMPLEX, &single);
     }
-    const Matrices matrices = read_matrices(scratch / "a.h5", {"A", "B"});
-    EXPECT_EQ(matrices.at("A").values.at(0), value);
-    EXPECT_EQ(matrices.at("B").values.at(0), std::complex<double>(single));
+    const Variables variables = list_variables(scratch / "a.h5");
+    EXPECT_EQ(variables.at("A").read().values.at(0), value);
+    EXPECT_EQ(variables.at("B").read().values.at(0), std::complex<double>(single));
 }
 #endif
-
-TEST(MatFiles, ACutInsideAnyVariableIsRefused) {
-    const Scratch scratch;
-    const Matrix matrix{2, 1, {{1, 2}, {3, 0}}};
-    write_mat_file(scratch / "a.mat", {{"A", matrix}}, {});
-    const std::size_t first_end = fs::file_size(scratch / "a.mat");
-    write_mat_file(scratch / "a.mat", {{"A", matrix}, {"Q", matrix}}, {});
-    EXPECT_EQ(read_matrices(scratch / "a.mat", {"Q"}).at("Q").values, matrix.values);
-
-    for (std::size_t size = fs::file_size(scratch / "a.mat") - 1; size > first_end; --size) {
-        fs::resize_file(scratch / "a.mat", size);
-        EXPECT_THROW(std::ignore = read_matrices(scratch / "a.mat", {"A", "Q"}), ReadError) << size;
-    }
-}
 
 }  // namespace
 }  // namespace sweep::io

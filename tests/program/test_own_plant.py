@@ -226,7 +226,7 @@ def with_nan(matrix):
         ("C", lambda C: C[:, 1:], "C is 6 x 5"),
         ("R", lambda R: R[1:, 1:], "R is 2 x 2"),
         ("C", with_nan, "C has a NaN in row 1, column 2"),
-        ("Q", lambda Q: -Q, "Q is not positive definite"),
+        ("Q", lambda Q: -Q, "Q is zero or not positive semidefinite"),
         ("Q", np.triu, "Q is not symmetric"),
         ("R", lambda R: 0 * R, "R is not positive definite"),
         ("X", lambda X: -X, "X is zero or not positive semidefinite"),

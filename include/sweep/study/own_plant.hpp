@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <string>
 #include <vector>
 
 #include "sweep/job/job.hpp"
@@ -26,18 +27,24 @@ struct OwnPlant {
 
     static void fields(auto& self, auto& visit) {
         visit(self.states, self.inputs, self.outputs, self.dynamics, self.input_matrix,
-              self.output_matrix, self.energy_weight, self.input_weight, self.covariance,
-              self.mass, self.feedthrough, self.sample_time);
+              self.output_matrix, self.energy_weight, self.input_weight, self.covariance, self.mass,
+              self.feedthrough, self.sample_time);
     }
 };
 
 /// A plant for each of the job's Reynolds numbers, in order; none for the channel.
 using OwnPlants = std::vector<OwnPlant>;
 
-/// The file of each of those plants: beside the job file, or else from the working directory.
+/// All the files of those plants: beside the job file, or else from the working directory.
 [[nodiscard]] std::vector<std::filesystem::path> own_plant_paths(const job::Job& job);
 
+/// Lines for the log.
+struct PlantNotes {
+    std::vector<std::string> usage;  // which variables were used, and which were not
+    std::vector<std::string> warnings;
+};
+
 /// Reads and checks the files. Throws job::JobError, naming the file and the matrix.
-[[nodiscard]] OwnPlants load_own_plants(const job::Job& job);
+[[nodiscard]] OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes = nullptr);
 
 }  // namespace sweep::study

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <zlib.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <fstream>
+#include <string>
+#include <string_view>
+
+namespace sweep::io {
+
+/// Each value is what zlib takes as its window bits.
+enum class Packing { stored = 0, deflate = -MAX_WBITS, zlib = MAX_WBITS, gzip = MAX_WBITS + 16 };
+
+/// A part of a file, or by default all of it.
+struct Stretch {
+    std::filesystem::path path;
+    Packing packing = Packing::stored;
+    std::uint64_t offset = 0;
+    std::uint64_t size = UINT64_MAX;  // in the file
+};
+
+/// Unpacks a stretch bit by bit, so that memory follows the bytes that are there and not a length
+/// that a header claims. Throws BadMatrix if they are damaged.
+class ByteStream {
+  public:
+    explicit ByteStream(const Stretch& stretch);
+    ByteStream(const ByteStream&) = delete;
+    ByteStream& operator=(const ByteStream&) = delete;
+    ~ByteStream();
+
+    /// Gives fewer bytes only at the end.
+    [[nodiscard]] std::string read(std::uint64_t most);
+    /// Returns the number of bytes that were left.
+    std::uint64_t skip_rest();
+
+    /// After the last byte: whether packed data lacked their end, and so their checksum.
+    [[nodiscard]] bool is_cut_short() const { return packing_ != Packing::stored && !ended_; }
+    /// The CRC-32 of all the bytes so far.
+    [[nodiscard]] std::uint64_t checksum() const { return checksum_; }
+
+  private:
+    std::string read_stored(std::uint64_t most);
+    std::string read_packed(std::uint64_t most);
+
+    std::ifstream file_;
+    Packing packing_;
+    std::uint64_t unread_;
+    std::string input_;
+    z_stream inflater_{};
+    bool ended_ = false;
+    uLong checksum_ = 0;
+};
+
+/// Throws BadMatrix, "is truncated or damaged (sign)", unless the condition holds.
+void require_intact(bool holds, std::string_view sign);
+
+/// The unsigned number in up to 8 bytes. Throws BadMatrix if they are not all there.
+[[nodiscard]] std::uint64_t number_at(std::string_view bytes, std::size_t offset, std::size_t width,
+                                      bool big_endian = false);
+
+}  // namespace sweep::io

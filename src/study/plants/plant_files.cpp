@@ -1,0 +1,389 @@
+#include "plant_files.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "plant_names.hpp"
+
+namespace sweep::study {
+namespace {
+
+using VariableKind = io::Variable::Kind;
+
+std::string short_list(std::vector<std::string> names) {
+    constexpr std::size_t most = 24;
+    if (const std::size_t count = names.size(); count > most) {
+        names.resize(most);
+        names.push_back(fmt::format("and {} more", count - most));
+    }
+    return fmt::format("{}", fmt::join(names, ", "));
+}
+
+/// All but the groups whose members speak for them.
+std::vector<std::string> leaf_names(const io::Variables& variables) {
+    std::vector<std::string> names;
+    for (const auto& [name, variable] : variables) {
+        const auto next = variables.lower_bound(name + ".");
+        if (variable.kind != VariableKind::group || next == variables.end() ||
+            !next->first.starts_with(name + ".")) {
+            names.push_back(name);
+        }
+    }
+    return names;
+}
+
+bool is_empty_matrix(const io::Variable& variable) {
+    return variable.kind == VariableKind::matrix && (variable.rows == 0 || variable.columns == 0);
+}
+
+bool is_scalar_zero(const io::Variable& variable) {
+    try {
+        return variable.rows == 1 && variable.columns == 1 && variable.read().values.at(0) == 0.0;
+    } catch (const io::BadMatrix&) {
+        return false;
+    }
+}
+
+std::string file_key(const job::Job& job, const std::string& role) {
+    return job.plant_key() + (job.plant_files.contains(role) ? "." + role : "");
+}
+
+/// A dense design holds about 30 complex matrices, and takes a minute at 1,000 states.
+std::string dense_cost(std::uint64_t states) {
+    const auto side = static_cast<double>(states);
+    return fmt::format(": a design would take about {:.0f} GB for each rank and {:.1f} hours",
+                       30 * 16 * side * side / 1e9, std::pow(side / 1000, 3) / 60);
+}
+
+}  // namespace
+
+std::filesystem::path locate_plant_file(const job::Job& job, double reynolds,
+                                        std::string_view role) {
+    namespace fs = std::filesystem;
+    const fs::path typed = job::plant_path(job, reynolds, role);
+    const fs::path beside = fs::path(job.name).parent_path() / typed;
+    std::error_code ignored;
+    return !fs::exists(beside, ignored) && fs::exists(typed, ignored) ? typed : beside;
+}
+
+PlantFiles::PlantFiles(const job::Job& job, double reynolds) : job_(&job), reynolds_(reynolds) {
+    std::vector<std::string> roles(job::plant_roles.begin(), job::plant_roles.end());
+    std::erase_if(roles, [&](const std::string& role) { return file_of(role).empty(); });
+    for (const std::string& role : roles) {
+        open(role);
+    }
+    for (const std::string& role : roles) {
+        choose(role);
+        if (role == "A" || role == "C") {  // Without these, other complaints would mislead.
+            throw_if_any();
+        }
+        if (role == "C") {
+            measure();
+        }
+    }
+    for (const auto& [role, choice] : chosen_) {
+        if (const std::string text = misfit(role, variable_at(choice.place)); !text.empty()) {
+            complain(role, text);
+        }
+    }
+    throw_if_any();
+    for (const auto& [typed, file] : files_) {
+        for (const auto& entry : file.variables) {
+            warn_if_likely({typed, entry.first});
+        }
+    }
+}
+
+std::string PlantFiles::file_of(const std::string& role) const {
+    const auto own = job_->plant_files.find(role);
+    return own == job_->plant_files.end() ? job_->plant_file : own->second;
+}
+
+const io::Variable& PlantFiles::variable_at(const Place& place) const {
+    return files_.at(place.first).variables.at(place.second);
+}
+
+std::string PlantFiles::label(const Place& place) const {
+    const auto& [file, name] = place;
+    return job_->plant_files.empty() ? name : name.empty() ? file : name + " of " + file;
+}
+
+bool PlantFiles::is_used(const Place& place) const {
+    return std::ranges::any_of(chosen_,
+                               [&](const auto& entry) { return entry.second.place == place; });
+}
+
+/// Why the variable cannot have the role, or nothing.
+std::string PlantFiles::misfit(const std::string& role, const io::Variable& variable) const {
+    struct Shape {
+        std::uint64_t rows, columns;
+        std::string rule;
+    };
+    const Shape like_dynamics{states, states, fmt::format("have the size of A ({})", states)};
+    const std::map<std::string, Shape> others = {
+        {"A", {states, states, fmt::format("be square ({})", states)}},
+        {"B", {states, inputs, fmt::format("have as many rows as A ({})", states)}},
+        {"C", {outputs, states, fmt::format("have as many columns as A ({})", states)}},
+        {"D",
+         {outputs, inputs,
+          fmt::format("have the rows of C and the columns of B ({} x {})", outputs, inputs)}},
+        {"R",
+         {inputs, inputs,
+          fmt::format("have a row and a column for each column of B ({})", inputs)}},
+        {"Ts", {1, 1, "be one number"}}};
+    const auto& [rows, columns, rule] = others.contains(role) ? others.at(role) : like_dynamics;
+    if (variable.kind != VariableKind::matrix) {
+        return variable.obstacle;
+    }
+    const bool is_transposed = variable.rows == columns && variable.columns == rows;
+    if ((variable.rows == rows && variable.columns == columns) || is_empty_matrix(variable) ||
+        (variable.is_list && is_transposed) || (role == "D" && is_scalar_zero(variable))) {
+        return "";
+    }
+    const bool seems_transposed = is_transposed || (role == "B" && variable.columns == rows) ||
+                                  (role == "C" && variable.rows == columns);
+    return fmt::format("is {} x {}, but must {}{}", variable.rows, variable.columns, rule,
+                       seems_transposed ? "; is it transposed?" : "");
+}
+
+void PlantFiles::open(const std::string& role) {
+    if (files_.contains(file_of(role))) {
+        return;
+    }
+    try {
+        files_[file_of(role)].variables =
+            io::list_variables(locate_plant_file(*job_, reynolds_, role));
+    } catch (const io::ReadError& error) {
+        const std::string text = fmt::format("names {}", error.what());
+        throw job::JobError(job_->name, {job::problem_at(*job_, file_key(*job_, role), text)});
+    }
+}
+
+void PlantFiles::complain_of_absence(const std::string& role, const std::string& text) {
+    const io::Variables& variables = files_.at(file_of(role)).variables;
+    std::string contents = variables.empty() ? "nothing" : short_list(leaf_names(variables));
+    if (variables.contains("")) {
+        contents = "one matrix without a name, which only \"plant.files\" can take as it is";
+    }
+    const auto closed = std::ranges::find_if(variables, [](const auto& entry) {
+        return entry.second.kind == VariableKind::object ||
+               entry.second.kind == VariableKind::unreadable;
+    });
+    if (closed != variables.end()) {
+        contents += fmt::format("; {} {}", closed->first.empty() ? "it" : closed->first,
+                                closed->second.obstacle);
+    }
+    complain_of_file(role, text + ". The file has " + contents);
+}
+
+/// The variables that the job or their names offer for the role. Complains if one is needed.
+std::vector<std::string> PlantFiles::candidates(const std::string& role) {
+    File& file = files_.at(file_of(role));
+    const auto named = job_->plant_variables.find(role);
+    const bool is_named = named != job_->plant_variables.end();
+    if (is_named && named->second.empty()) {
+        return {};
+    }
+    if (is_named && !file.variables.contains(named->second)) {
+        complain_of_absence(role, fmt::format("there is no variable \"{}\"", named->second));
+        return {};
+    }
+    std::vector<std::string> scopes = {file.scope};
+    if (role == "A" || file_of(role) != file_of("A")) {
+        scopes = plant_scopes(file.variables, is_named && role == "A" ? named->second : "");
+        file.scope = scopes.front();
+    }
+    if (is_named) {
+        return {named->second};
+    }
+    const bool has_own_file = job_->plant_files.contains(role);
+    if (has_own_file && leaf_names(file.variables).size() == 1) {
+        return leaf_names(file.variables);
+    }
+    std::vector<std::string> names;
+    for (const std::string& scope : scopes) {
+        std::ranges::copy(names_for(role, scope, file.variables), std::back_inserter(names));
+    }
+    if (!has_own_file && !job::is_required_role(role)) {
+        weed_out(role, names);
+    } else if (names.empty()) {
+        complain_of_absence(
+            role,
+            fmt::format("the matrix {} is missing; give its name in \"plant.variables\"", role));
+    }
+    return names;
+}
+
+/// Removes the variables that have an optional role's name only by chance.
+void PlantFiles::weed_out(const std::string& role, std::vector<std::string>& names) {
+    const File& file = files_.at(job_->plant_file);
+    std::erase_if(names, [&](const std::string& name) {
+        const io::Variable& variable = file.variables.at(name);
+        const std::string text = misfit(role, variable);
+        for (const auto& [other, taken] : job_->plant_variables) {
+            if (taken == name && text.empty()) {
+                complain_of_file(role, fmt::format("{0} stands for {1}, and may be {2} as well; in "
+                                                   "\"plant.variables\", set {2} = \"{0}\" or "
+                                                   "{2} = \"\"",
+                                                   name, other, role));
+            }
+            if (taken == name) {
+                return true;
+            }
+        }
+        const bool is_weight =
+            name == file.scope + role && role != "D" && role != "E" && role != "Ts";
+        if (text.empty() || is_weight || variable.kind == VariableKind::unreadable) {
+            return false;
+        }
+        warnings_.push_back(fmt::format(
+            "{} is not used: it {}. To silence this, set {} = \"\" in \"plant.variables\"", name,
+            text, role));
+        return true;
+    });
+}
+
+void PlantFiles::choose(const std::string& role) {
+    const std::vector<std::string> names = candidates(role);
+    if (names.size() > 1) {
+        complain_of_file(role, fmt::format("{0} could be any of {1}; choose one, as in "
+                                           "plant.variables = {{ {0} = \"{2}\" }}",
+                                           role, short_list(names), names.front()));
+    } else if (!names.empty()) {
+        chosen_[role] = {{file_of(role), names.front()}};
+    }
+}
+
+void PlantFiles::measure() {
+    const auto variable_of = [&](const char* role) { return variable_at(chosen_.at(role).place); };
+    states = variable_of("A").rows;
+    inputs = variable_of("B").columns;
+    outputs = variable_of("C").is_list ? 1 : variable_of("C").rows;
+    for (const char* role : {"A", "B", "C"}) {
+        const io::Variable variable = variable_of(role);
+        const bool is_dynamics = role[0] == 'A';
+        if (is_empty_matrix(variable)) {
+            complain(role, "is empty");
+        } else if (const std::string text = misfit(role, variable); !text.empty()) {
+            complain(role, text);
+        } else if (std::max(variable.rows, variable.columns) > io::max_matrix_side) {
+            complain(role,
+                     fmt::format("is {} x {}, above the limit of {} a side{}; reduce the model",
+                                 variable.rows, variable.columns, io::max_matrix_side,
+                                 is_dynamics ? dense_cost(states) : ""));
+        }
+        if (is_dynamics) {
+            throw_if_any();
+        }
+    }
+    throw_if_any();
+}
+
+void PlantFiles::warn_if_likely(const Place& place) {
+    const auto& [typed, name] = place;
+    const File& file = files_.at(typed);
+    const std::string role = hinted_role(name, file.scope, file.variables);
+    if (role.empty() || job_->plant_variables.contains(role) ||
+        is_empty_matrix(variable_at(place)) || !misfit(role, variable_at(place)).empty()) {
+        return;
+    }
+    const auto chosen = chosen_.find(role);
+    const std::string present = chosen == chosen_.end() ? "" : chosen->second.place.second;
+    if (is_used(place) || (chosen != chosen_.end() && file_of(role) != typed)) {
+        return;
+    }
+    warnings_.push_back(fmt::format(
+        "{0} is not used, but could be {1}. To use it, {2}set {1} = \"{3}\" in "
+        "\"plant.variables\"; "
+        "to silence this, set {1} = \"{4}\" there",
+        label(place), role, file_of(role).empty() ? "add its file to \"plant.files\" and " : "",
+        name, present));
+}
+
+Complexes PlantFiles::read(const std::string& role) {
+    const auto chosen = chosen_.find(role);
+    if (chosen == chosen_.end()) {
+        return {};
+    }
+    try {
+        Complexes values = variable_at(chosen->second.place).read().values;
+        chosen->second.is_neutral = values.empty();
+        // Solvers give this name to their time step, too.
+        if (const std::string& name = chosen->second.place.second;
+            role == "Ts" && name == scope_of(name) + "dt" && job_->plant_files.empty() &&
+            !job_->plant_variables.contains(role) && !values.empty() && values[0] != 0.0) {
+            warn(role, fmt::format("makes the plant discrete in time. In \"plant.variables\", set "
+                                   "Ts = \"{}\" if that is right, or else Ts = \"\"",
+                                   name));
+        }
+        return values;
+    } catch (const io::BadMatrix& complaint) {
+        complain(role, complaint.what());
+        return {};
+    }
+}
+
+void PlantFiles::complain(const std::string& role, const std::string& text) {
+    const std::string& name = chosen_.at(role).place.second;
+    const bool is_plain = name.empty() || name == role;
+    const bool can_be_ignored = !job::is_required_role(role) && job_->plant_files.empty() &&
+                                !job_->plant_variables.contains(role);
+    const std::string remedy =
+        fmt::format(". If it is something else, set {} = \"\" in \"plant.variables\"", role);
+    complain_of_file(role, fmt::format("{} {}{}", is_plain ? role : name + " (as " + role + ")",
+                                       text, can_be_ignored ? remedy : ""));
+}
+
+void PlantFiles::warn(const std::string& role, const std::string& text) {
+    warnings_.push_back(label(chosen_.at(role).place) + " " + text);
+}
+
+void PlantFiles::complain_of_file(const std::string& role, const std::string& text) {
+    const std::string path = locate_plant_file(*job_, reynolds_, role).string();
+    if (job_->plant_variables.contains(role)) {
+        problems_.push_back(job::problem_at(*job_, "plant.variables." + role,
+                                            fmt::format("looks in {}: {}", path, text)));
+    } else {
+        problems_.push_back(
+            job::problem_at(*job_, file_key(*job_, role), fmt::format("names {}: {}", path, text)));
+    }
+}
+
+void PlantFiles::throw_if_any() const {
+    if (!problems_.empty()) {
+        throw job::JobError(job_->name, problems_);
+    }
+}
+
+std::string PlantFiles::subject() const {
+    if (job_->plant_files.empty()) {
+        return locate_plant_file(*job_, reynolds_, "A").string();
+    }
+    return job_->has_plant_family() ? fmt::format("plant.files at {}", reynolds_) : "plant.files";
+}
+
+std::string PlantFiles::usage() const {
+    std::vector<std::string> used;
+    for (const std::string_view role : job::plant_roles) {
+        if (const auto chosen = chosen_.find(std::string(role)); chosen != chosen_.end()) {
+            const std::string name = label(chosen->second.place);
+            used.push_back(name + (name == role ? "" : " as " + chosen->first) +
+                           (chosen->second.is_neutral ? " (the same as none)" : ""));
+        }
+    }
+    std::vector<std::string> unused;
+    for (const auto& [typed, file] : files_) {
+        for (const std::string& name : leaf_names(file.variables)) {
+            if (!is_used({typed, name})) {
+                unused.push_back(label({typed, name}));
+            }
+        }
+    }
+    return fmt::format("n = {}, m = {}, p = {}; used {}{}{}", states, inputs, outputs,
+                       short_list(used), unused.empty() ? "" : "; not used: ", short_list(unused));
+}
+
+}  // namespace sweep::study

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <utility>
+
+#include "sweep/io/matrices.hpp"
+#include "sweep/study/own_plant.hpp"
+
+namespace sweep::study {
+
+/// The file of a role: beside the job file, or else from the working directory.
+[[nodiscard]] std::filesystem::path locate_plant_file(const job::Job& job, double reynolds,
+                                                      std::string_view role);
+
+/// The files of one plant, and the variable that stands for each of job::plant_roles.
+class PlantFiles {
+  public:
+    /// Chooses the variables and checks their shapes, by the files' headers. Throws job::JobError.
+    PlantFiles(const job::Job& job, double reynolds);
+
+    std::uint64_t states = 0;
+    std::uint64_t inputs = 0;
+    std::uint64_t outputs = 0;
+
+    /// Column after column. Empty if the role is left out, or after a complaint.
+    [[nodiscard]] Complexes read(const std::string& role);
+    /// For the log: the role's value is the same as none.
+    void mark_neutral(const std::string& role) { chosen_.at(role).is_neutral = true; }
+
+    /// The text follows the name of the role's variable.
+    void complain(const std::string& role, const std::string& text);
+    void warn(const std::string& role, const std::string& text);
+    /// The text follows the name of the role's file.
+    void complain_of_file(const std::string& role, const std::string& text);
+    void throw_if_any() const;
+
+    /// What names the plant in the log. The rest is the same for the like files of a family.
+    [[nodiscard]] std::string subject() const;
+    [[nodiscard]] std::string usage() const;
+    [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
+  private:
+    struct File {
+        io::Variables variables;
+        std::string scope;  // of the plant
+    };
+    /// The path of a file as typed, and a name in it.
+    using Place = std::pair<std::string, std::string>;
+    struct Choice {
+        Place place;
+        bool is_neutral = false;
+    };
+
+    [[nodiscard]] std::string file_of(const std::string& role) const;
+    [[nodiscard]] const io::Variable& variable_at(const Place& place) const;
+    [[nodiscard]] std::string label(const Place& place) const;
+    [[nodiscard]] bool is_used(const Place& place) const;
+    [[nodiscard]] std::string misfit(const std::string& role, const io::Variable& variable) const;
+
+    void open(const std::string& role);
+    [[nodiscard]] std::vector<std::string> candidates(const std::string& role);
+    void weed_out(const std::string& role, std::vector<std::string>& names);
+    void choose(const std::string& role);
+    void complain_of_absence(const std::string& role, const std::string& text);
+    void measure();
+    void warn_if_likely(const Place& place);
+
+    const job::Job* job_;
+    double reynolds_;
+    std::map<std::string, File> files_;
+    std::map<std::string, Choice> chosen_;  // by role
+    std::vector<job::Problem> problems_;
+    std::vector<std::string> warnings_;
+};
+
+}  // namespace sweep::study
