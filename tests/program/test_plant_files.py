@@ -101,6 +101,20 @@ def test_structs_and_groups(sweep, plain):
         assert "sys.A as A" in sweep.last.log and "#refs#" not in sweep.last.log
 
 
+def test_a_large_member_of_a_compressed_struct(sweep):
+    # matio reads the small members with the header, and comes back for the large ones.
+    inputs = np.random.default_rng(1).normal(size=(3, 2000))
+    scipy.io.savemat("p.mat", {"sys": {"pad": inputs[::-1], **PLANT, "C": inputs.T}},
+                     do_compression=True)
+    scipy.io.savemat("flat.mat", {**PLANT, "C": inputs.T})
+    found = []
+    for name in "p.mat", "flat.mat":
+        layout = '[layouts.one]\nrows = 0'
+        results = sweep.solve(job(f'file = "{name}"').replace("all", "one") + layout)
+        found.append(results.plant_fingerprint)
+    assert found[0] == found[1]
+
+
 def test_npz(sweep, plain, monkeypatch):
     arrays = {**PLANT, **MORE, "B": B.ravel(), "D": MORE["D"].ravel(), "note": "text"}
     np.savez("stored.npz", **arrays)
@@ -268,6 +282,7 @@ SCALES = np.outer([1e-6, 1, 1e6], [1e-6, 1, 1e6])
     "variables, keys, complaint",
     [
         ({"one": PLANT, "two": LOWER}, "", "A could be any of one.A, two.a; choose one"),
+        ({"sys": PLANT, "a": 1, "b": 2, "c": 3}, "", "A could be any of a, sys.A"),
         ({"sys": {**PLANT, "Q": Q}, "Q": Q}, "", "Q could be any of sys.Q, Q"),
         ({"A": A, "b": B, "C": C}, "", "B is missing"),
         ({"sys": PLANT}, 'E = "M"', 'no variable "M". The file has sys.A, sys.B, sys.C'),
@@ -288,6 +303,13 @@ def test_what_is_doubtful_is_refused(sweep, variables, keys, complaint):
     scipy.io.savemat("p.mat", variables)
     (line,) = sweep.refuse(job(MAT + f"variables = {{ {keys} }}")).splitlines()
     assert re.match(r'job.toml:[23]:\d+: "plant\.', line) and complaint in line
+
+
+def test_only_r_must_be_definite(sweep):
+    sweep.write(job(MAT))
+    for weights, code in ({"Q": SCALES}, 0), ({"Q": np.diag([1, 0, -1e-17])}, 0), ({"R": 0}, 2):
+        scipy.io.savemat("p.mat", {**PLANT, **weights})
+        sweep.call("--status", "job.toml", code=code)
 
 
 def test_a_covariance_is_judged_in_the_units_of_its_states(sweep):

@@ -329,8 +329,9 @@ Complexes PlantFiles::read(const std::string& role) {
 void PlantFiles::complain(const std::string& role, const std::string& text) {
     const std::string& name = chosen_.at(role).place.second;
     const bool is_plain = name.empty() || name == role;
+    const bool ends_in_code = text.find("convert") != std::string::npos;
     const bool can_be_ignored = !job::is_required_role(role) && job_->plant_files.empty() &&
-                                !job_->plant_variables.contains(role);
+                                !job_->plant_variables.contains(role) && !ends_in_code;
     const std::string remedy =
         fmt::format(". If it is something else, set {} = \"\" in \"plant.variables\"", role);
     complain_of_file(role, fmt::format("{} {}{}", is_plain ? role : name + " (as " + role + ")",

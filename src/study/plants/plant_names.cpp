@@ -58,7 +58,7 @@ std::vector<std::string> plant_scopes(const io::Variables& variables, const std:
     // Without a B beside it, an "a" is more likely some parameter.
     std::set<std::string> whole = scopes;
     std::erase_if(whole, [&](const std::string& scope) { return !has_inputs(variables, scope); });
-    if (scopes.empty() || has_variable(variables, "A") || whole.contains("")) {
+    if (scopes.empty() || has_variable(variables, "A")) {
         return {""};
     }
     const std::set<std::string>& best = whole.empty() ? scopes : whole;
