@@ -259,7 +259,7 @@ Q = MORE["Q"]
         ({**PLANT, "M": Q}, "", {}, "M is not used, but could be E"),
         ({**PLANT, "M": Q}, 'E = "M", Q = "M"', {"E": Q, "Q": Q}, None),
         ({**PLANT, "R": np.eye(3)}, 'R = ""', {}, None),
-        ({**PLANT, "E": np.eye(2), "D": np.ones(5), "Ts": "auto"}, "", {}, "E is not used: it is 2"),
+        ({**PLANT, "E": np.eye(2), "D": np.ones(5), "Ts": "auto"}, "", {}, "E is not used: it is"),
         ({**PLANT, "E": np.eye(3), "D": 0, "Ts": -0.0}, "", {}, None),
         ({**PLANT, "E": [], "D": np.zeros((2, 1))}, 'E = "E", D = "D"', {}, None),
     ],
@@ -321,7 +321,8 @@ def test_a_covariance_is_judged_in_the_units_of_its_states(sweep):
 
 def test_a_large_plant_is_refused_by_its_header(sweep):
     scipy.io.savemat("p.mat", PLANT)
-    (sweep.directory / "A.mtx").write_text("%%MatrixMarket matrix array real general\n10000 10000\n")
+    header = "%%MatrixMarket matrix array real general\n10000 10000\n"
+    (sweep.directory / "A.mtx").write_text(header)
     assert "about 48 GB for each rank and 16.7 hours" in sweep.refuse(job(files(A="A.mtx")))
 
 

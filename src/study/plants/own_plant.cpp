@@ -81,7 +81,7 @@ class PlantLines {
 
 std::vector<std::filesystem::path> own_plant_paths(const job::Job& job) {
     std::set<std::filesystem::path> paths;
-    for (const double reynolds : job.values(Axis::reynolds)) {
+    for (const double reynolds : job.values(job::Axis::reynolds)) {
         for (const std::string_view role : job::plant_roles) {
             if (!job::plant_path(job, reynolds, role).empty()) {
                 paths.insert(locate_plant_file(job, reynolds, role));
@@ -96,10 +96,10 @@ OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes) {
         return {};
     }
     OwnPlants plants;
-    PlantLines usage(job.values(Axis::reynolds).size());
+    PlantLines usage(job.values(job::Axis::reynolds).size());
     PlantLines warnings = usage;
     std::size_t held = 0;
-    for (const double reynolds : job.values(Axis::reynolds)) {
+    for (const double reynolds : job.values(job::Axis::reynolds)) {
         PlantFiles files(job, reynolds);
         plants.push_back(read_plant_values(files));
         compare_in_family(job, plants.back(), plants.front(), files);
