@@ -77,8 +77,9 @@ struct Field {
         arma::cx_mat shear(mesh.nodes.n_elem, readings[0].n_cols, arma::fill::zeros);
         for (const arma::uword at : arma::find(arma::sum(arma::abs(readings.back()), 1)).eval()) {
             const auto mean = [&](double m) -> arma::vec {
-                return arma::normalise(
-                    mesh.weights % arma::exp(-m * arma::abs(mesh.nodes - mesh.breaks(at))), 1);
+                const arma::vec layer =
+                    mesh.weights % arma::exp(-m * arma::abs(mesh.nodes - mesh.breaks(at)));
+                return layer / arma::accu(layer);
             };
             shear += (thin * mean(thin) - thick * mean(thick)) / (thin - thick) *
                      readings.back().row(at);

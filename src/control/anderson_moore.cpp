@@ -35,20 +35,14 @@ struct Direction {
 };
 
 Direction direction_at(const SensorFrame& frame, const Iterate& here) {
-    // dJ/dF = 2 (weight F C + B* S) H C*
-    // Levine and Athans 1970, IEEE Trans. Autom. Control 15.
     arma::cx_mat gradient(arma::size(here.step), arma::fill::zeros);
     arma::cx_mat metric(here.step.n_cols, here.step.n_cols, arma::fill::zeros);
     for (std::size_t k = 0; k < frame.loops.size(); ++k) {
         const Loop& loop = frame.loops[k];
-        const double weight = loop.point.weight();
-        const arma::cx_mat signals = frame.mixing * loop.outputs;
-        const arma::cx_mat spread = 2 * loop.share / loop.point.regulator().cost *
-                                    here.loops[k].covariance_times(signals.t());
-        gradient += (weight * frame.gain(here.step) * loop.outputs +
-                     here.loops[k].cost_matrix_times(loop.point.plant().inputs).t()) *
-                    spread;
-        metric += weight * signals * spread;
+        const CostSlopes slopes(here.loops[k], frame.mixing * loop.outputs);
+        const double factor = loop.share / loop.point.regulator().cost;
+        gradient += factor * slopes.gradient();
+        metric += 2 * factor * loop.point.weight() * slopes.signal_covariance();
     }
     if (frame.real) {
         gradient = real_part(gradient);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sweep/control/plant.hpp"
+#include "sweep/linalg/real.hpp"
 
 namespace sweep::control {
 
@@ -9,14 +10,12 @@ void require(const char* name, const arma::cx_mat& matrix, arma::uword rows, arm
 
 void require_weight(double weight);
 
-[[nodiscard]] bool is_real(const arma::cx_mat& matrix);
+using linalg::is_real;
+using linalg::real_part;
 [[nodiscard]] bool is_real(const Plant& plant);
 
 /// A block that may be empty, where Armadillo's views are undefined.
 [[nodiscard]] arma::cx_mat block(const arma::cx_mat& matrix, arma::uword row, arma::uword column,
                                  arma::uword rows, arma::uword columns);
-
-/// Drops the imaginary part that rounding leaves on the solution of a real problem.
-[[nodiscard]] arma::cx_mat real_part(const arma::cx_mat& matrix);
 
 }  // namespace sweep::control

@@ -7,8 +7,8 @@ namespace sweep::control {
 
 /// The modes of the open plant that do not decay at one eigenvalue, such as its integrators.
 struct PersistentModes {
-    arma::cx_double value;
-    arma::cx_mat right;  // an orthonormal basis of the eigenvectors
+    arma::cx_double value;  // the eigenvalue, or its exponent if there is a sample time
+    arma::cx_mat right;     // a basis of the eigenvectors, orthonormal in the balanced states
     arma::cx_mat left;
 };
 
@@ -22,6 +22,13 @@ struct DesignPoint::Data {
     double weight;
     Regulator regulator;
     ReferenceLoop loop;
+    /// The least rate of decay and the largest rate of all under LQR, up to one for each step.
+    double slowest_rate = 0;
+    double fastest_rate = 0;
+    /// The cost may fall as a mode that Q or X does not show nears instability, until it is
+    /// rounding. Where they can be singular, a design's modes must decay this fast.
+    double least_decay = 0;
+    arma::vec scales;  // of the states that balance the open plant
     std::vector<PersistentModes> persistent;
     double slowest_decay = arma::datum::inf;  // among the other modes of the open plant
 };

@@ -38,6 +38,17 @@ class FrequencyAxis {
     arma::cx_vec poles_;  // in theta
 };
 
+/// i omega; with a sample time, the point (1 + i omega) / (1 - i omega) of the unit circle.
+[[nodiscard]] inline arma::cx_double point_at(double frequency, double sample_time) {
+    const arma::cx_double s(0, frequency);
+    return sample_time > 0 ? (1.0 + s) / (1.0 - s) : s;
+}
+
+/// The values of i omega at which that point is an eigenvalue.
+[[nodiscard]] inline arma::cx_vec axis_poles(const arma::cx_vec& eigenvalues, double sample_time) {
+    return sample_time > 0 ? (eigenvalues - 1) / (eigenvalues + 1) : eigenvalues;
+}
+
 /// Estimates the error of a panel's rule from its terms (weights times values), by the size of
 /// their last two Legendre coefficients.
 [[nodiscard]] double panel_error(const double* terms);

@@ -8,10 +8,11 @@
 namespace sweep::control {
 namespace {
 
-std::unique_ptr<Propagator> checked_propagator(const arma::cx_mat& dynamics, arma::uword hidden) {
+std::unique_ptr<Propagator> checked_propagator(const arma::cx_mat& dynamics, arma::uword hidden,
+                                               double sample_time) {
     const arma::uword states = std::max<arma::uword>(dynamics.n_rows, 1);
     require("A", dynamics, states, states);
-    return make_propagator(dynamics, hidden);
+    return make_propagator(dynamics, hidden, sample_time);
 }
 
 }  // namespace
@@ -21,13 +22,15 @@ Growth worst_case_growth(const arma::cx_mat& dynamics) { return Response(dynamic
 struct GrowthAnalyser::Data {
     arma::cx_mat dynamics;
     arma::cx_mat inputs;
+    arma::uword hidden;
+    double sample_time;
     std::optional<linalg::Modes> modes;  // if loops can be had from them by an update
 };
 
 GrowthAnalyser::GrowthAnalyser(const Plant& plant) {
     validate(plant);
-    Data data{plant.dynamics, plant.inputs, std::nullopt};
-    if (plant.inputs.n_cols <= 2) {
+    Data data{plant.dynamics, plant.inputs, plant.hidden, plant.sample_time, std::nullopt};
+    if (plant.inputs.n_cols <= 2 && plant.sample_time == 0) {
         data.modes = linalg::modes(linalg::schur_form(plant.dynamics));
         if (!data.modes->left.is_finite()) {
             data.modes.reset();
@@ -40,11 +43,10 @@ Growth GrowthAnalyser::worst_case(const arma::cx_mat& state_gain) const {
     return Response(*this, state_gain).worst_case();
 }
 
-Response::Response(const arma::cx_mat& dynamics, arma::uword hidden)
-    : propagator_(checked_propagator(dynamics, hidden)) {}
+Response::Response(const arma::cx_mat& dynamics, arma::uword hidden, double sample_time)
+    : propagator_(checked_propagator(dynamics, hidden, sample_time)) {}
 
-Response::Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain,
-                   arma::uword hidden) {
+Response::Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain) {
     const arma::cx_mat& A = plant.data_->dynamics;
     const arma::cx_mat& B = plant.data_->inputs;
     require("the gain", state_gain, B.n_cols, A.n_rows);
@@ -54,10 +56,11 @@ Response::Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain,
             [&](const arma::cx_mat& x) -> arma::cx_mat {
                 return linalg::leading_product(A, x) + B * (state_gain * x);
             },
-            hidden);
+            plant.data_->hidden);
     }
     if (!propagator_) {
-        propagator_ = checked_propagator(A + B * state_gain, hidden);
+        propagator_ =
+            checked_propagator(A + B * state_gain, plant.data_->hidden, plant.data_->sample_time);
     }
 }
 
@@ -74,6 +77,16 @@ arma::cx_vec Response::advance(const arma::cx_vec& initial, double time) {
     propagator_->set_time(time);
     propagator_->apply(initial, state);
     return state;
+}
+
+arma::cx_mat Response::history(const arma::cx_vec& initial, const arma::vec& times) {
+    require("the initial state", initial, eigenvalues().n_elem, 1);
+    times.for_each(linalg::require_time);
+    arma::cx_mat states(initial.n_elem, times.n_elem);
+    for (arma::uword k = 0; k < times.n_elem; ++k) {
+        states.col(k) = times(k) == 0 ? initial : advance(initial, times(k));
+    }
+    return states;
 }
 
 arma::vec Response::curve(const arma::vec& times) {
@@ -102,14 +115,7 @@ arma::cx_vec optimal_perturbation(const arma::cx_mat& dynamics, double time) {
 
 arma::cx_mat free_response(const arma::cx_mat& dynamics, const arma::cx_vec& initial,
                            const arma::vec& times) {
-    Response response(dynamics);
-    require("the initial state", initial, dynamics.n_rows, 1);
-    times.for_each(linalg::require_time);
-    arma::cx_mat states(initial.n_elem, times.n_elem);
-    for (arma::uword k = 0; k < times.n_elem; ++k) {
-        states.col(k) = times(k) == 0 ? initial : response.advance(initial, times(k));
-    }
-    return states;
+    return Response(dynamics).history(initial, times);
 }
 
 }  // namespace sweep::control

@@ -50,19 +50,16 @@ double calibration_margin(const Transfer& transfer, const arma::cx_mat& from_sen
     return 1 / std::sqrt(refined_maximum(square_norm, nodes, values));
 }
 
-double growth_with_a_sensor_lost(const System& plant, const ControlLaw& law) {
-    const System whole = augmented(plant, {law.gain});
-    const GrowthAnalyser analyser({whole.dynamics, whole.inputs});
+double growth_with_a_sensor_lost(const OpenLoop& plant, const ControlLaw& law) {
+    const OpenLoop whole = augmented(plant, {law.gain});
+    const GrowthAnalyser analyser(whole.plant());
     double worst = 0;
     bool is_known = true;
     for (arma::uword lost = 0; lost < plant.outputs.n_rows && std::isfinite(worst); ++lost) {
         ControlLaw rest = law;
         rest.gain.col(lost).zeros();
-        const arma::uword order = whole.inputs.n_cols - plant.inputs.n_cols;
-        const Growth growth =
-            law.delay > 0
-                ? Growth(loop_growth(plant, rest))
-                : Growth(Response(analyser, rest.gain * whole.outputs, order).worst_case());
+        const Growth growth = law.delay > 0 ? Growth(loop_growth(plant, rest))
+                                            : analyser.worst_case(whole.state_gain(rest.gain));
         is_known = is_known && growth.converged && !std::isnan(growth.energy);
         worst = std::fmax(worst, growth.energy);
     }
@@ -71,30 +68,36 @@ double growth_with_a_sensor_lost(const System& plant, const ControlLaw& law) {
 
 }  // namespace
 
-Margins margins(const System& plant, const ControlLaw& law) {
-    Margins result{.delay = DelayStability(plant, law.gain).margin(law.delay)};
-    if (result.delay == 0) {
-        return result;
+Margins margins(const OpenLoop& plant, const ControlLaw& law) {
+    const DelayStability stability(plant, law.gain);
+    if (!stability.is_stable(law.delay)) {
+        return {};
     }
-    result.sensor_lost = growth_with_a_sensor_lost(plant, law);
+    Margins result{.delay = stability.margin(law.delay),
+                   .sensor_lost = growth_with_a_sensor_lost(plant, law)};
     // The margins rest on higher frequencies than the growth does.
-    const int pade_order = law.delay > 0 ? 2 * loop_growth(plant, law).pade_order : 0;
-    if (law.delay > 0 && pade_order == 0) {
+    const bool needs_model = law.delay > 0 && plant.sample_time == 0;
+    const int pade_order = needs_model ? 2 * loop_growth(plant, law).pade_order : 0;
+    if (needs_model && pade_order == 0) {
         result.calibration = result.noise_energy = arma::datum::nan;
         return result;
     }
-    const System whole = augmented(plant, law, pade_order);
-    const arma::cx_mat from_sensors = law.gain.head_cols(plant.outputs.n_rows);
-    const Transfer transfer({whole.dynamics + whole.inputs * (law.gain * whole.outputs),
-                             whole.inputs, whole.outputs.head_rows(plant.outputs.n_rows)});
+    const arma::uword sensors = plant.outputs.n_rows;
+    OpenLoop loop = augmented(plant, law, pade_order);
+    const arma::cx_mat from_sensors = loop.resolved(law.gain).head_cols(sensors);
+    const arma::cx_mat K = loop.state_gain(law.gain);
+    loop.dynamics += loop.inputs * K;
+    loop.feedthrough.resize(sensors, loop.inputs.n_cols);
+    loop.outputs = loop.outputs.head_rows(sensors) + loop.feedthrough * K;
+    const Transfer transfer(loop);
     result.calibration = calibration_margin(transfer, from_sensors);
 
     const arma::cx_mat noise = transfer.inputs * from_sensors;
-    const arma::cx_mat states = transfer.form.unitary.head_rows(plant.dynamics.n_rows);
-    result.noise_energy =
-        arma::cdot(states, states * linalg::solve_triangular_lyapunov(transfer.form.triangular,
-                                                                      noise * noise.t()))
-            .real();
+    const arma::cx_mat states = transfer.form.right().head_rows(loop.dynamics.n_rows - loop.hidden);
+    result.noise_energy = arma::cdot(states, states * linalg::solve_triangular_lyapunov(
+                                                          transfer.form.triangular,
+                                                          noise * noise.t(), loop.sample_time))
+                              .real();
     return result;
 }
 

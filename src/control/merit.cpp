@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sweep/linalg/lyapunov.hpp"
+#include "dense_loop.hpp"
 #include "sweep/linalg/random.hpp"
 
 namespace sweep::control {
@@ -19,22 +19,56 @@ constexpr double barrier_strength = 0.003;
 constexpr double modes_tolerance = 1e-5;
 /// A peak that is this much above the samples, relatively, was missed.
 constexpr double missed_peak = 1e-3;
+/// A mode that keeps less than this of itself in a step is taken to keep this much.
+constexpr double least_factor = 1e-12;
 
-/// The gradient that goes with the weights of a ModalTerm.
-arma::cx_mat gradient_of(const System& whole, const linalg::Modes& modes,
-                         const arma::cx_mat& weights) {
-    return ((whole.outputs * modes.right) * weights.st() * (modes.left.t() * whole.inputs)).t();
+/// From the gradient in the gain on C x to that in the gain on y.
+arma::cx_mat on_readings(const OpenLoop& whole, const arma::cx_mat& gain, arma::cx_mat gradient) {
+    if (!whole.feedthrough.is_zero()) {
+        const arma::cx_mat F = whole.resolved(gain);
+        gradient += (F * whole.feedthrough).t() * gradient;
+        gradient += gradient * (whole.feedthrough * F).t();
+    }
+    return gradient;
+}
+
+/// The modes of a loop with a sample time, with their exponents for eigenvalues.
+linalg::Modes by_exponents(const linalg::Modes& modes, double sample_time) {
+    arma::cx_vec values = modes.values;
+    values(arma::find(arma::abs(values) < least_factor)).fill(least_factor);
+    values = linalg::exponents(values, sample_time);
+    const arma::uvec order = arma::stable_sort_index(arma::real(values), "descend");
+    return {values(order), modes.right.cols(order), modes.left.cols(order)};
+}
+
+/// The gradient that goes with the weights of a ModalTerm, which may be those of the first modes.
+arma::cx_mat gradient_of(const OpenLoop& whole, const linalg::Modes& modes, arma::cx_mat weights) {
+    const arma::uword count = weights.n_rows;
+    if (const double step = whole.sample_time; step > 0) {
+        // The logarithm of a matrix changes by the divided differences of its eigenvalues.
+        const arma::cx_vec factors = arma::exp(step * modes.values);
+        for (arma::uword j = 0; j < count; ++j) {
+            for (arma::uword i = 0; i < count; ++i) {
+                const arma::cx_double gap = factors(i) - factors(j);
+                weights(i, j) *= std::abs(gap) > 1e-8 * std::abs(factors(i))
+                                     ? (modes.values(i) - modes.values(j)) / gap
+                                     : 1.0 / (step * factors(i));
+            }
+        }
+    }
+    return ((whole.outputs * modes.right.head_cols(count)) * weights.st() *
+            (modes.left.head_cols(count).t() * whole.inputs))
+        .t();
 }
 
 /// The same for the sum of slopes_k Re(eigenvalue_k) over the first modes.
-arma::cx_mat gradient_of_rates(const System& whole, const linalg::Modes& modes,
+arma::cx_mat gradient_of_rates(const OpenLoop& whole, const linalg::Modes& modes,
                                const arma::vec& slopes) {
-    return whole.inputs.t() * modes.left.head_cols(slopes.n_elem) * arma::diagmat(slopes) *
-           (whole.outputs * modes.right.head_cols(slopes.n_elem)).t();
+    return gradient_of(whole, modes, arma::diagmat(arma::conv_to<arma::cx_vec>::from(slopes)));
 }
 
 /// The sum of (least / decay - 1)^2 over the modes that decay more slowly than that.
-Slope barrier(const System& whole, const linalg::Modes& modes, double least) {
+Slope barrier(const OpenLoop& whole, const linalg::Modes& modes, double least) {
     const arma::vec all = -arma::real(modes.values);
     const arma::vec decays =
         arma::clamp(all.head(std::max<arma::uword>(arma::accu(all < least), 1)), 0, least);
@@ -46,26 +80,23 @@ Slope barrier(const System& whole, const linalg::Modes& modes, double least) {
 
 }  // namespace
 
-// With H and S as in DenseLoop, the gradient is 2 (B* S + R K) H C*.
-Slope cost_slope(const System& whole, const Plant& plant, double weight, const arma::cx_mat& gain) {
-    const arma::cx_mat K = gain * whole.outputs;
-    const linalg::Schur form = linalg::schur_form(whole.dynamics + whole.inputs * K);
-    if (!linalg::is_stable(form.triangular.diag())) {
+Slope cost_slope(const OpenLoop& whole, const Plant& plant, double weight,
+                 const arma::cx_mat& gain) {
+    const arma::cx_mat K = whole.state_gain(gain);
+    if (!K.is_finite()) {
         return {arma::datum::inf};
     }
-    const arma::uword states = plant.dynamics.n_rows;
-    arma::cx_mat energy(arma::size(whole.dynamics), arma::fill::zeros);
-    energy(0, 0, arma::size(states, states)).eye();
-    arma::cx_mat initial = energy;
+    Plant extended = whole.plant();
     if (!plant.covariance.is_empty()) {
-        initial(0, 0, arma::size(states, states)) = plant.covariance;
+        extended.covariance = arma::resize(plant.covariance, arma::size(whole.dynamics));
     }
-    arma::cx_mat effort(arma::size(K), arma::fill::zeros);
-    effort.head_rows(plant.inputs.n_cols) = weight * K.head_rows(plant.inputs.n_cols);
-    const arma::cx_mat H = linalg::solve_lyapunov(form, initial);
-    const arma::cx_mat S = linalg::solve_lyapunov(linalg::adjoint(form), energy + K.t() * effort);
-    return {arma::cdot(initial, S).real(),
-            2 * (whole.inputs.t() * S + effort) * H * whole.outputs.t()};
+    arma::vec weights(whole.inputs.n_cols, arma::fill::zeros);
+    weights.head(plant.inputs.n_cols).fill(weight);
+    const DenseLoop loop(extended, weights, K);
+    if (!std::isfinite(loop.cost())) {
+        return {arma::datum::inf};
+    }
+    return {loop.cost(), on_readings(whole, gain, CostSlopes(loop, whole.outputs).gradient())};
 }
 
 Merit::Merit(const std::vector<SensedPlant>& plants, const TuningGoal& goal, Yardsticks yardsticks)
@@ -82,13 +113,18 @@ Merit::Merit(const std::vector<SensedPlant>& plants, const TuningGoal& goal, Yar
 }
 
 Merit::Loop& Merit::loop_at(std::size_t plant, double delay, bool is_scored, int pade_order) {
-    const System system = (*plants_)[plant].system();
+    const OpenLoop system = (*plants_)[plant].system();
+    delay = whole_steps(delay, system.sample_time);
     auto loop = std::ranges::find_if(
         loops_, [&](const Loop& known) { return known.plant == plant && known.delay == delay; });
     if (loop == loops_.end()) {
-        loop = loops_.insert(loop,
-                             {plant, delay, is_scored, {system.dynamics.n_rows, yardsticks_.time}});
+        loop = loops_.insert(
+            loop, {plant,
+                   delay,
+                   is_scored,
+                   {system.dynamics.n_rows - system.hidden, yardsticks_.time, system.sample_time}});
     }
+    loop->is_scored = loop->is_scored || is_scored;
     if (loop->pade_order < pade_order) {
         loop->pade_order = pade_order;
         loop->whole = augmented(system, goal_.order, delay, pade_order);
@@ -102,7 +138,8 @@ Merit::Loop& Merit::loop_at(std::size_t plant, double delay, bool is_scored, int
 // A defective loop has no modes, but those of one nearby serve: Davies 2007, SIAM J. Matrix Anal.
 // Appl. 29.
 std::optional<linalg::Modes> Merit::modes_of(const Loop& loop, const arma::cx_mat& gain) const {
-    const arma::cx_mat K = gain * loop.whole.outputs;
+    const double step = loop.whole.sample_time;
+    const arma::cx_mat K = loop.whole.state_gain(gain);
     const arma::cx_mat closed = loop.whole.dynamics + loop.whole.inputs * K;
     const auto is_usable = [&](const linalg::Modes& modes, double tolerance) {
         return linalg::resolvent_error(modes, [&](const arma::cx_mat& x) -> arma::cx_mat {
@@ -115,17 +152,18 @@ std::optional<linalg::Modes> Merit::modes_of(const Loop& loop, const arma::cx_ma
     if (loop.open && loop.open->left.is_finite()) {
         linalg::Modes modes = linalg::updated_modes(*loop.open, loop.whole.inputs, K);
         if (is_usable(modes, modes_tolerance)) {
-            return modes;
+            return step > 0 ? by_exponents(modes, step) : modes;
         }
     }
     for (const double distance : {0.0, 1e-7, 1e-5}) {
         linalg::Modes modes = linalg::modes(linalg::schur_form(
-            distance == 0 ? closed
-                          : arma::cx_mat(closed + distance / yardsticks_.time *
-                                                      linalg::seeded_matrix(closed.n_rows,
-                                                                            closed.n_rows, 1))));
+            distance == 0
+                ? closed
+                : arma::cx_mat(closed +
+                               distance * (step > 0 ? step : 1) / yardsticks_.time *
+                                   linalg::seeded_matrix(closed.n_rows, closed.n_rows, 1))));
         if (is_usable(modes, modes_tolerance + 1e3 * distance)) {
-            return modes;
+            return step > 0 ? by_exponents(modes, step) : modes;
         }
     }
     return std::nullopt;
@@ -153,14 +191,15 @@ Slope Merit::evaluate(const arma::cx_mat& gain, double sharpness) {
         const Slope slow =
             barrier(loop.whole, *modes, yardsticks_.least_decay * last_sharpness / sharpness);
         total.value += slow.value;
-        total.gradient += slow.gradient;
+        total.gradient += on_readings(loop.whole, gain, slow.gradient);
         if (loop.is_scored) {
             const ModalTerm growth = loop.growth.soft_maximum(*modes, sharpness);
             if (!std::isfinite(growth.value)) {
                 return {arma::datum::inf};
             }
-            scores.push_back({growth.value - std::log(yardsticks_.targets[loop.plant]),
-                              gradient_of(loop.whole, *modes, growth.weights)});
+            scores.push_back(
+                {growth.value - std::log(yardsticks_.targets[loop.plant]),
+                 on_readings(loop.whole, gain, gradient_of(loop.whole, *modes, growth.weights))});
         }
     }
     const double worst = std::ranges::max(scores, {}, &Slope::value).value;
@@ -184,7 +223,9 @@ Slope Merit::growth_rate(const arma::cx_mat& gain) {
         }
         if (const double rate = modes->values(0).real() / yardsticks_.least_decay;
             rate > worst.value) {
-            worst = {rate, gradient_of_rates(loop.whole, *modes, {1 / yardsticks_.least_decay})};
+            worst = {rate, on_readings(loop.whole, gain,
+                                       gradient_of_rates(loop.whole, *modes,
+                                                         {1 / yardsticks_.least_decay}))};
         }
     }
     return worst;
@@ -199,7 +240,8 @@ bool Merit::review_growth(std::size_t plant, const arma::cx_mat& gain, double& w
     }
     bool was_complete = true;
     for (int third = 0; third <= (goal_.delay > 0 ? 3 : 0); ++third) {
-        const double delay = third == 3 ? goal_.delay : goal_.delay * third / 3;
+        const double delay = whole_steps(third == 3 ? goal_.delay : goal_.delay * third / 3,
+                                         (*plants_)[plant].plant.sample_time);
         const LoopGrowth growth =
             loop_growth((*plants_)[plant].system(), {gain, delay}, missed_peak / 10);
         const double ratio = growth.energy / yardsticks_.targets[plant];
@@ -228,7 +270,7 @@ Merit::Review Merit::review(const arma::cx_mat& gain) {
     for (std::size_t plant = 0; plant < plants_->size(); ++plant) {
         if (goal_.delay > 0) {
             const DelayStability exact((*plants_)[plant].system(), gain);
-            if (exact.margin() < delay_safety * goal_.delay) {
+            if (exact.margin() < (1 - 1e-12) * delay_safety * goal_.delay) {
                 // The Pade model was too low, or the loop is unstable only between the delays.
                 const double order =
                     std::min(exact.fastest_crossing() * guarded_delay * goal_.delay, 30.0);

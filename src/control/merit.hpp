@@ -21,7 +21,7 @@ struct Yardsticks {
 };
 
 /// J of u = gain y on an augmented system. Its first inputs and states are those of the plant.
-[[nodiscard]] Slope cost_slope(const System& whole, const Plant& plant, double weight,
+[[nodiscard]] Slope cost_slope(const OpenLoop& whole, const Plant& plant, double weight,
                                const arma::cx_mat& gain);
 
 /// A smooth stand-in for a TuningGoal, on some delays and times. `review` adds those that it lacks.
@@ -54,7 +54,7 @@ class Merit {
         bool is_scored;  // or only kept stable
         SampledGrowth growth;
         int pade_order = 0;
-        System whole{};
+        OpenLoop whole{};
         std::optional<linalg::Modes> open{};  // if the closed modes can be had by an update
     };
 

@@ -25,27 +25,35 @@ arma::cx_mat whitening(const arma::cx_mat& matrix, double tolerance, double powe
 
 }  // namespace
 
-SensorFrame::SensorFrame(const std::vector<Loop>& served) : loops(served), real(true) {
-    double total = 0;
+arma::cx_mat independent_signals(const std::vector<Loop>& loops) {
     arma::cx_mat stacked(loops.front().outputs.n_rows, 0);
     for (const Loop& loop : loops) {
-        total += loop.share;
-        stacked = arma::join_rows(stacked, loop.outputs);
-        real = real && is_real(loop.outputs) && is_real(loop.point.plant());
+        stacked =
+            arma::join_rows(stacked, linalg::scale_columns(loop.outputs, loop.point.data().scales));
     }
     const arma::vec scales = linalg::row_scales(stacked);
-    mixing = whitening(linalg::scale_rows(scales, stacked), repeated, 1) * arma::diagmat(scales);
+    return linalg::scale_columns(whitening(linalg::scale_rows(scales, stacked), repeated, 1),
+                                 scales);
+}
 
+SensorFrame::SensorFrame(const std::vector<Loop>& served)
+    : loops(served), real(true), independent(independent_signals(served)), mixing(independent) {
+    double total = 0;
+    for (const Loop& loop : loops) {
+        total += loop.share;
+        real = real && is_real(loop.outputs) && is_real(loop.point.plant());
+    }
     arma::cx_mat variance(mixing.n_rows, mixing.n_rows, arma::fill::zeros);
     arma::cx_mat cross(loops.front().point.plant().inputs.n_cols, mixing.n_rows, arma::fill::zeros);
     for (Loop& loop : loops) {
         loop.share /= total;
         const DesignPoint::Data& point = loop.point.data();
-        const arma::cx_mat rows = mixing * loop.outputs * point.loop.form.unitary;
+        const arma::cx_mat basis = point.loop.form.right();
+        const arma::cx_mat rows = mixing * loop.outputs * basis;
         const arma::cx_mat spread = (2 * loop.share * point.weight / point.regulator.cost) *
                                     point.loop.covariance * rows.t();
         variance += rows * spread;
-        cross += point.regulator.gain * point.loop.form.unitary * spread;
+        cross += point.regulator.gain * basis * spread;
     }
     if (real) {
         variance = real_part(variance);
@@ -56,9 +64,15 @@ SensorFrame::SensorFrame(const std::vector<Loop>& served) : loops(served), real(
     centre = cross * second.t() * mixing;
     // Scaling first keeps sensors in very different units apart.
     const arma::vec sizes = linalg::row_scales(mixing.t());
-    unmixing = linalg::scale_rows(sizes, linalg::pseudo_inverse(mixing * arma::diagmat(sizes), 0));
-    const linalg::Svd axes = linalg::svd(mixing * arma::diagmat(sizes));
-    bias = linalg::seeded_matrix(centre.n_rows, centre.n_cols, 1) * axes.right * axes.left.t();
+    unmixing =
+        linalg::scale_rows(sizes, linalg::pseudo_inverse(linalg::scale_columns(mixing, sizes), 0));
+    bias = seeded(mixing, 1);
+}
+
+arma::cx_mat SensorFrame::seeded(const arma::cx_mat& signals, std::uint64_t seed) const {
+    const linalg::Svd axes =
+        linalg::svd(linalg::scale_columns(signals, linalg::row_scales(signals.t())));
+    return linalg::seeded_matrix(centre.n_rows, centre.n_cols, seed) * axes.right * axes.left.t();
 }
 
 arma::cx_mat SensorFrame::gain(const arma::cx_mat& step) const {

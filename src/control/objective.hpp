@@ -6,6 +6,10 @@
 
 namespace sweep::control {
 
+/// Rows T for which T C has orthonormal rows, as many as its rank. For several loops, their C stand
+/// side by side. The states are those of each balanced plant.
+[[nodiscard]] arma::cx_mat independent_signals(const std::vector<Loop>& loops);
+
 /// The sensors of a design, recombined into independent signals. Gains are F = centre + step T,
 /// where the signals T y have the unit covariance under LQR, and `centre` is the regression of the
 /// LQR input on the readings. In `step`, the cost has the unit Hessian near the LQR loop.
@@ -14,14 +18,17 @@ struct SensorFrame {
 
     [[nodiscard]] arma::cx_mat gain(const arma::cx_mat& step) const;
     [[nodiscard]] arma::cx_mat step(const arma::cx_mat& gain) const;
+    /// Seeded weights for these signals, a row for each input. They give the same gain on the
+    /// sensors whichever signals the SVD has chosen.
+    [[nodiscard]] arma::cx_mat seeded(const arma::cx_mat& signals, std::uint64_t seed) const;
 
     std::vector<Loop> loops;  // their shares add up to 1
     bool real = false;
-    arma::cx_mat mixing;  // T, signals x sensors
+    arma::cx_mat independent;  // combinations of the sensors with orthonormal rows of C
+    arma::cx_mat mixing;       // T, signals x sensors
     arma::cx_mat unmixing;
     arma::cx_mat centre;
-    /// A seeded step, which changes the gain in the same way whichever signals the SVD has chosen.
-    arma::cx_mat bias;
+    arma::cx_mat bias;  // a seeded step
 };
 
 /// The sum over the loops of share (J / J_lqr - 1), as a function of the step.

@@ -5,14 +5,12 @@
 
 #include "anderson_moore.hpp"
 #include "checks.hpp"
-#include "dense_loop.hpp"
+#include "contest.hpp"
 #include "starts.hpp"
+#include "sweep/linalg/singular.hpp"
 
 namespace sweep::control {
 namespace {
-
-/// The quadrature and the dense solve must agree on the cost to this, relatively.
-constexpr double agreement = 2e-4;
 
 void validate(const std::vector<Loop>& loops, const FeedbackOptions& options) {
     if (loops.empty()) {
@@ -24,6 +22,9 @@ void validate(const std::vector<Loop>& loops, const FeedbackOptions& options) {
         const Plant& plant = loop.point.plant();
         require("C", loop.outputs, sensors, plant.dynamics.n_rows);
         require("B", plant.inputs, plant.dynamics.n_rows, inputs);
+        if (!(loop.point.regulator().cost > 0)) {
+            throw std::invalid_argument("X starts the state only where it never gains energy");
+        }
         if (!(loop.share > 0) || !std::isfinite(loop.share)) {
             throw std::invalid_argument("a loop's share must be positive and finite");
         }
@@ -54,84 +55,157 @@ std::vector<arma::cx_mat> find_starts(const SensorFrame& frame, Objective& objec
 
 /// Most starts end in the same minimum, so a later one is polished only if it does better.
 std::vector<Descent> descend_from_all(Objective& objective, const std::vector<arma::cx_mat>& starts,
-                                      int max_iterations) {
+                                      int max_iterations, Contest& contest) {
     constexpr double rough_tolerance = 1e-5;
     constexpr double same_minimum = 1e-6;
-    constexpr double nothing_to_win = 5e-4;  // no gain costs less than the LQR
     std::vector<Descent> minima;
     for (const arma::cx_mat& start : starts) {
         if (minima.empty() || !minima.back().converged) {
             minima.push_back(settle(objective, start, max_iterations));
+            contest.ends.push_back(1 + minima.back().value);
         } else if (const double best = minima.back().value - minima.back().forgone;
                    best > nothing_to_win) {
             const Descent rough = descend(objective, start, max_iterations, rough_tolerance);
-            minima.back().iterations += rough.iterations;
+            contest.iterations += rough.iterations;
+            contest.ends.push_back(1 + rough.value);
             if (rough.value < best - same_minimum * (1 + best)) {
                 minima.push_back(settle(objective, rough.step, max_iterations));
+                contest.ends.back() = 1 + minima.back().value;
             }
         }
     }
     return minima;
 }
 
-/// Checks a minimum against dense Schur forms. Nothing comes back unless every loop is stable.
-std::optional<OutputFeedback> confirm(const SensorFrame& frame, const Descent& descent) {
-    OutputFeedback design;
-    design.gain = frame.gain(descent.step);
-    double ratio = 0;
-    for (auto loop = frame.loops.rbegin(); loop != frame.loops.rend(); ++loop) {
-        design.cost =
-            DenseLoop(loop->point.plant(), loop->point.weight(), design.gain * loop->outputs)
-                .cost();
-        ratio += loop->share * design.cost / loop->point.regulator().cost;
+/// The best of the minima that dense Schur forms find stable leads the contest.
+void confirm(const SensorFrame& frame, std::vector<Descent> minima, Contest& contest) {
+    std::stable_sort(minima.begin(), minima.end(), [](const Descent& a, const Descent& b) {
+        return a.value - a.forgone < b.value - b.forgone;
+    });
+    for (const Descent& minimum : minima) {
+        contest.iterations += minimum.iterations;
+        if (!std::isfinite(contest.best.ratio)) {
+            contest.best = confirmed(frame, minimum);
+        }
     }
-    if (!std::isfinite(ratio)) {
-        return std::nullopt;
-    }
-    if (std::abs(ratio - 1 - descent.value) > agreement * ratio) {
-        design.reason = "the integral over frequency and the dense solve disagree on the cost";
-    } else if (!descent.converged) {
-        design.reason = "the descent stopped after " + std::to_string(descent.iterations) +
-                        " steps with the gradient not yet zero";
-    }
-    design.status =
-        design.reason.empty() ? FeedbackStatus::converged : FeedbackStatus::not_converged;
-    return design;
 }
 
-OutputFeedback failure(std::string reason, int iterations) {
+/// The integral over frequency is for continuous time. Its Newton steps take memory in the square
+/// of the gain's entries, and time in their cube. It is fastest for one or two inputs.
+bool suits_integral(const SensorFrame& frame) {
+    constexpr arma::uword most_entries = 256;
+    constexpr arma::uword few_states = 16;
+    const Plant& plant = frame.loops.front().point.plant();
+    const arma::uword inputs = plant.inputs.n_cols;
+    return plant.sample_time == 0 && frame.mixing.n_rows > 0 &&
+           (inputs * frame.mixing.n_rows <= most_entries || !plant.liftings.is_empty()) &&
+           (inputs <= 2 || plant.dynamics.n_rows > few_states);
+}
+
+OutputFeedback failure(std::string reason, const Contest& contest = {}) {
     OutputFeedback design;
     design.reason = std::move(reason);
-    design.iterations = iterations;
+    design.iterations = contest.iterations;
+    design.starts = static_cast<int>(contest.ends.size());
     return design;
 }
 
-/// For sensors that read nothing, on a plant that is known to be stable.
-OutputFeedback without_feedback(const Loop& loop) {
-    const Plant& plant = loop.point.plant();
-    OutputFeedback design;
-    design.status = FeedbackStatus::converged;
-    design.gain.zeros(plant.inputs.n_cols, loop.outputs.n_rows);
-    design.cost = DenseLoop(plant, loop.point.weight(), design.gain * loop.outputs).cost();
+OutputFeedback conclude(const Contest& contest) {
+    const Minimum& best = contest.best;
+    OutputFeedback design = failure("", contest);
+    if (!best.converged) {
+        design.reason = !best.doubt.empty()
+                            ? best.doubt
+                            : "the descent stopped after " + std::to_string(contest.iterations) +
+                                  " steps with the gradient not yet zero";
+    }
+    design.status = best.converged ? FeedbackStatus::converged : FeedbackStatus::not_converged;
+    design.gain = best.gain;
+    design.cost = best.cost;
+    design.starts_agreed = contest.agreed();
     return design;
 }
 
-OutputFeedback screen(const SensorFrame& frame, Objective& objective) {
+/// F = K C^+, if the sensors read all that the LQR gain K does. Sensors that read nothing, on a
+/// plant that is known to be stable, need no descent either.
+std::optional<Minimum> closed_form(const std::vector<Loop>& loops) {
+    constexpr double exact = 1e-9;
+    const DesignPoint::Data& point = loops.front().point.data();
+    const arma::cx_mat& C = loops.front().outputs;
+    const arma::cx_mat signals = independent_signals(loops);
+    const arma::cx_mat rows = signals * linalg::scale_columns(C, point.scales);
+    const arma::cx_mat K = linalg::scale_columns(point.regulator.gain, point.scales);
+    const arma::cx_mat step = K * rows.t();
+    if (!signals.is_empty() &&
+        (loops.size() > 1 || arma::norm(step * rows - K, "fro") > exact * arma::norm(K, "fro"))) {
+        return std::nullopt;
+    }
+    const bool real = is_real(point.plant) && is_real(C);
+    Minimum found{real ? real_part(step * signals) : step * signals};
+    found.cost = DenseLoop(point.plant, point.weight, found.gain * C).cost();
+    found.ratio = found.cost / point.regulator.cost;
+    found.converged = signals.is_empty() || std::abs(found.ratio - 1) < 1e3 * exact;
+    return found.converged ? std::optional(found) : std::nullopt;
+}
+
+OutputFeedback screen(const SensorFrame& frame) {
     constexpr int max_iterations = 60;
     constexpr double tolerance = 1e-8;
-    OutputFeedback design = failure("only screened", 0);
-    std::optional<arma::cx_mat> start = gentle_start(frame, objective);
-    if (!start) {
-        start = start_from_regulator(frame, objective, design.iterations);
+    OutputFeedback design = failure("only screened");
+    Minimum minimum;
+    if (suits_integral(frame)) {
+        Objective objective(frame);
+        std::optional<arma::cx_mat> start = gentle_start(frame, objective);
+        if (!start) {
+            start = start_from_regulator(frame, objective, design.iterations);
+        }
+        if (start) {
+            const Descent end = descend(objective, *start, max_iterations, tolerance);
+            minimum = {frame.gain(end.step), 1 + end.value};
+            design.iterations += end.iterations;
+        }
+    } else if (DenseDescent dense(frame); const auto start = dense.stabilise(frame.centre, {})) {
+        minimum = dense.descend(*start, max_iterations, std::sqrt(tolerance));
+        design.iterations = dense.iterations;
     }
-    if (start) {
-        const Descent minimum = descend(objective, *start, max_iterations, tolerance);
+    if (!minimum.gain.is_empty()) {
         design.status = FeedbackStatus::not_converged;
-        design.gain = frame.gain(minimum.step);
-        design.cost = (1 + minimum.value) * frame.loops.front().point.regulator().cost;
-        design.iterations += minimum.iterations;
+        design.gain = minimum.gain;
+        design.cost = minimum.ratio * frame.loops.front().point.regulator().cost;
     }
     return design;
+}
+
+/// From the starts that the plant suggests, or else from the caller's.
+Contest first_descents(const SensorFrame& frame, Objective* objective,
+                       const FeedbackOptions& options) {
+    Contest contest;
+    std::vector<arma::cx_mat> starts;
+    if (!options.start.is_empty()) {
+        starts = {frame.step(options.start)};
+    } else if (objective != nullptr) {
+        starts = find_starts(frame, *objective, contest.iterations);
+    }
+    if (options.solver == Solver::anderson_moore) {
+        if (starts.empty() && frame.loops.front().point.plant().liftings.is_empty()) {
+            if (const auto gain = DenseDescent(frame).stabilise(frame.centre, {})) {
+                starts = {frame.step(*gain)};
+            }
+        }
+        if (!starts.empty()) {
+            confirm(frame, {anderson_moore(frame, starts.front(), options.max_iterations)},
+                    contest);
+            contest.ends = {contest.best.ratio};
+        }
+    } else if (objective != nullptr) {
+        confirm(frame, descend_from_all(*objective, starts, options.max_iterations, contest),
+                contest);
+    } else if (!starts.empty()) {
+        DenseDescent dense(frame);
+        contest.enter(dense.descend(options.start, options.max_iterations, DenseDescent::strict));
+        contest.iterations = dense.iterations;
+    }
+    return contest;
 }
 
 }  // namespace
@@ -141,50 +215,38 @@ OutputFeedback design_output_feedback(const std::vector<Loop>& loops,
     validate(loops, options);
     for (const Loop& loop : loops) {
         if (const std::optional<std::string> reason = unseen_modes(loop)) {
-            return failure(*reason, 0);
+            return failure(*reason);
         }
     }
-    if (std::ranges::all_of(loops, [](const Loop& loop) {
-            return arma::all(arma::vectorise(loop.outputs) == 0.0);
-        })) {
-        return without_feedback(loops.front());
+    const bool is_free = options.start.is_empty() && !options.screen;
+    if (is_free ||
+        std::ranges::all_of(loops, [](const Loop& loop) { return loop.outputs.is_zero(); })) {
+        if (const std::optional<Minimum> exact = closed_form(loops)) {
+            return conclude({*exact, {exact->ratio}});
+        }
     }
     const SensorFrame frame(loops);
-    Objective objective(frame);
     if (options.screen) {
-        return screen(frame, objective);
+        return screen(frame);
     }
-    int iterations = 0;
-    std::vector<arma::cx_mat> starts = options.start.is_empty()
-                                           ? find_starts(frame, objective, iterations)
-                                           : std::vector{frame.step(options.start)};
-    std::vector<Descent> minima;
-    if (options.solver == Solver::fast) {
-        minima = descend_from_all(objective, starts, options.max_iterations);
-    } else if (!starts.empty()) {
-        minima.push_back(anderson_moore(frame, starts.front(), options.max_iterations));
+    std::optional<Objective> integral;
+    Objective* const objective = suits_integral(frame) ? &integral.emplace(frame) : nullptr;
+    Contest contest = first_descents(frame, objective, options);
+    const bool was_spoilt = !contest.ends.empty();
+    if (is_free && options.solver == Solver::fast) {
+        widen(contest, frame, objective, options);
     }
-    std::stable_sort(minima.begin(), minima.end(), [](const Descent& a, const Descent& b) {
-        return a.value - a.forgone < b.value - b.forgone;
-    });
-    for (const Descent& minimum : minima) {
-        iterations += minimum.iterations;
+    if (std::isfinite(contest.best.ratio)) {
+        return conclude(contest);
     }
-    for (const Descent& minimum : minima) {
-        if (std::optional<OutputFeedback> design = confirm(frame, minimum)) {
-            design->iterations = iterations;
-            return *design;
-        }
-    }
-    if (options.start.is_empty() && !starts.empty()) {
+    if (is_free && was_spoilt) {
         throw std::runtime_error(
             "the dense check found every design unstable, so rounding has spoilt them; try a "
-            "larger "
-            "control weight");
+            "larger control weight");
     }
-    return failure(options.start.is_empty() ? "continuation found no stabilising gain"
-                                            : "the starting gain does not stabilise",
-                   iterations);
+    return failure(is_free ? "no start led to a stabilising gain by continuation"
+                           : "the starting gain does not stabilise",
+                   contest);
 }
 
 OutputFeedback design_output_feedback(const DesignPoint& point, const arma::cx_mat& outputs,

@@ -49,6 +49,10 @@ linalg::TopSingular lanczos(Propagator& propagator, const arma::cx_vec& guess,
         });
 }
 
+double growth_rate(const Propagator& propagator) {
+    return arma::real(linalg::exponents(propagator.eigenvalues, propagator.sample_time)).max();
+}
+
 arma::cx_vec unit_noise(const Propagator& propagator) {
     return arma::normalise(linalg::seeded_matrix(propagator.eigenvalues.n_elem, 1, 3));
 }
@@ -86,6 +90,7 @@ class PeakSearch {
     PeakSearch(Propagator& propagator, const PeakOptions& options)
         : propagator_(propagator),
           options_(options),
+          step_(propagator.sample_time),
           gap_(std::max(exact_gap, options.tolerance)),
           noise_(unit_noise(propagator)),
           samples_(1),
@@ -115,8 +120,11 @@ class PeakSearch {
     /// Once |P(T)| < 1, every later P is a power of P(T) times an earlier one, and so smaller.
     /// But hidden states may hand energy back.
     bool climb_ladder() {
-        const double rate = arma::real(propagator_.eigenvalues).max();
-        double time = std::ldexp(1.0, -1 - std::ilogb(arma::abs(propagator_.eigenvalues).max()));
+        const arma::cx_vec& values = propagator_.eigenvalues;
+        const double rate = growth_rate(propagator_);
+        const double chain =
+            step_ * static_cast<double>(values.n_elem);  // of steps that only delay
+        double time = step_ > 0 ? step_ : std::ldexp(1.0, -1 - std::ilogb(arma::abs(values).max()));
         const auto rough = [](double square, double upper) {
             return upper <= rough_factor * square;
         };
@@ -127,7 +135,7 @@ class PeakSearch {
         }
         for (; samples_.size() < max_rungs; time *= 4) {
             Sample& sample = add_sample(std::min(time, options_.to), samples_.back(), rough);
-            const bool is_spent = propagator_.hidden == 0 || rate * time < -spent;
+            const bool is_spent = propagator_.hidden == 0 || rate * (time - chain) < -spent;
             if (time >= options_.to || (sample.upper < 1 && is_spent) ||
                 propagator_.bound_from(time) < best_->norm) {
                 return true;
@@ -159,7 +167,7 @@ class PeakSearch {
             // d|P|/dt = Re(u* A u) |P|  for the left singular vector u.
             const arma::cx_double rate = arma::cdot(top.image, propagator_.rate(top.right));
             sample.slope = rate.real() / sample.norm;
-            sample.frequency = rate.imag() / top.square;
+            sample.frequency = step_ > 0 ? std::arg(rate) / step_ : rate.imag() / top.square;
         }
         sample.right = std::move(top.right);
         if (sample.norm > best_->norm) {
@@ -186,8 +194,9 @@ class PeakSearch {
         };
     }
 
+    /// Whole steps have no slopes to go by.
     [[nodiscard]] bool is_smooth(double bend) const {
-        return bend < bend_margin * smooth_bend * best_->norm;
+        return step_ == 0 && bend < bend_margin * smooth_bend * best_->norm;
     }
 
     void examine(const Interval& interval) {
@@ -201,11 +210,12 @@ class PeakSearch {
                 measure(*end, decisive(bend));
             }
         }
-        if (!reaches(a) && !reaches(b)) {
+        const double span = b.time - a.time;
+        if ((!reaches(a) && !reaches(b)) || span < 1.5 * step_) {
             return;
         }
-        const double span = b.time - a.time;
-        double time = a.time > 0 && span > 2 * a.time ? 2 * a.time : a.time + span / 2;
+        double time =
+            whole_steps(a.time > 0 && span > 2 * a.time ? 2 * a.time : a.time + span / 2, step_);
         if (is_smooth(bend)) {
             // A parabola that peaks inside the interval stays below its tangent's value at half
             // way.
@@ -231,6 +241,7 @@ class PeakSearch {
 
     Propagator& propagator_;
     PeakOptions options_;
+    double step_;
     double gap_;
     arma::cx_vec noise_;
     std::deque<Sample> samples_;  // the first is at the earliest time
@@ -241,12 +252,13 @@ class PeakSearch {
 }  // namespace
 
 Peak find_peak(Propagator& propagator, const PeakOptions& options) {
-    const double growth_rate = arma::real(propagator.eigenvalues).max();
-    if (std::isinf(options.to) && !linalg::is_stable(propagator.eigenvalues)) {
-        return {{.energy = arma::datum::inf, .time = arma::datum::nan, .growth_rate = growth_rate}};
+    const double rate = growth_rate(propagator);
+    if (std::isinf(options.to) &&
+        !linalg::is_stable(propagator.eigenvalues, propagator.sample_time)) {
+        return {{.energy = arma::datum::inf, .time = arma::datum::nan, .growth_rate = rate}};
     }
     Peak peak = PeakSearch(propagator, options).run();
-    peak.growth_rate = growth_rate;
+    peak.growth_rate = rate;
     return peak;
 }
 

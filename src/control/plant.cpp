@@ -25,10 +25,6 @@ void require_weight(double weight) {
     }
 }
 
-bool is_real(const arma::cx_mat& matrix) {
-    return std::all_of(matrix.begin(), matrix.end(), [](auto z) { return z.imag() == 0; });
-}
-
 bool is_real(const Plant& plant) {
     return is_real(plant.dynamics) && is_real(plant.inputs) && is_real(plant.covariance);
 }
@@ -41,10 +37,6 @@ arma::cx_mat block(const arma::cx_mat& matrix, arma::uword row, arma::uword colu
     return matrix(row, column, arma::size(rows, columns));
 }
 
-arma::cx_mat real_part(const arma::cx_mat& matrix) {
-    return arma::conv_to<arma::cx_mat>::from(arma::real(matrix));
-}
-
 void validate(const Plant& plant) {
     const arma::uword states = plant.dynamics.n_rows;
     if (states == 0 || plant.inputs.n_cols == 0) {
@@ -52,6 +44,12 @@ void validate(const Plant& plant) {
     }
     require("A", plant.dynamics, states, states);
     require("B", plant.inputs, states, plant.inputs.n_cols);
+    if (plant.hidden >= states) {
+        throw std::invalid_argument("at least one state must have energy");
+    }
+    if (!(plant.sample_time >= 0) || !std::isfinite(plant.sample_time)) {
+        throw std::invalid_argument("the sample time must be finite and not negative");
+    }
     if (!plant.covariance.is_empty()) {
         require("X", plant.covariance, states, states);
     }

@@ -19,10 +19,11 @@ struct Chord {
     static constexpr int ticks = 32;
     static constexpr std::array<int, 4> stops = {8, 13, 18, 22};
 
-    /// From the values at the start, at stop k and at the end. A parabola has the same gap at each.
+    static double place_of(std::size_t k) { return static_cast<double>(stops[k]) / ticks; }
+
+    /// From the values at the start, at a stop and at the end. A parabola has the same gap at each.
     template <class Value>
-    static Value gap(std::size_t k, const Value& first, const Value& inner, const Value& last) {
-        const double place = static_cast<double>(stops[k]) / ticks;
+    static Value gap(double place, const Value& first, const Value& inner, const Value& last) {
         return (inner - (1 - place) * first - place * last) *
                (1 / (4 * place * (1 - place) * std::sqrt(stops.size())));
     }
@@ -77,8 +78,9 @@ class ModalPropagator final : public Propagator {
             const auto z16 = z8 * z8;
             const std::array inner = {z8, z8 * z4 * z, z16 * z2, z16 * z4 * z2};
             for (std::size_t k = 0; k < inner.size(); ++k) {
-                gaps.at(j, k) = Chord::gap<arma::cx_double>(k, 1, inner[k], z16 * z16) * first[j] *
-                                probes_.at(j, k);
+                gaps.at(j, k) =
+                    Chord::gap<arma::cx_double>(Chord::place_of(k), 1, inner[k], z16 * z16) *
+                    first[j] * probes_.at(j, k);
             }
         }
         const arma::cx_mat states = linalg::leading_product(modes_.right, gaps);
@@ -132,9 +134,10 @@ class ModalPropagator final : public Propagator {
 
 class DensePropagator final : public Propagator {
   public:
-    DensePropagator(const arma::cx_mat& dynamics, arma::cx_vec values, arma::uword hidden_states)
-        : Propagator(std::move(values), hidden_states),
-          exponential_(dynamics),
+    DensePropagator(const arma::cx_mat& dynamics, arma::cx_vec values, arma::uword hidden_states,
+                    double step)
+        : Propagator(std::move(values), hidden_states, step),
+          exponential_(dynamics, step),
           probes_(shown(probes(dynamics.n_rows))) {}
 
     void set_time(double time) override { time_ = time; }
@@ -152,16 +155,24 @@ class DensePropagator final : public Propagator {
     }
 
     double bend(double from, double to, double frequency) override {
+        constexpr double few_steps = 8.5;  // too few for the stops, so they are all looked at
+        const double span = to - from;
+        if (span < few_steps * sample_time) {
+            return span < 1.5 * sample_time ? 0 : arma::datum::inf;
+        }
         const arma::cx_mat first = exponential_.apply(from, probes_);
-        const auto after = [&](int ticks, const arma::cx_vec& start) -> arma::cx_vec {
-            const double time = (to - from) * ticks / Chord::ticks;
+        const auto after = [&](double time, const arma::cx_vec& start) -> arma::cx_vec {
             return std::polar(1.0, -frequency * time) * exponential_.apply(time, start);
         };
         arma::cx_mat gaps(arma::size(first));
         for (std::size_t k = 0; k < Chord::stops.size(); ++k) {
-            gaps.col(k) =
-                Chord::gap<arma::cx_vec>(k, first.col(k), after(Chord::stops[k], first.col(k)),
-                                         after(Chord::ticks, first.col(k)));
+            double time = span * Chord::place_of(k);
+            if (sample_time > 0) {  // Odd steps too, for a mode that alternates.
+                time =
+                    sample_time * (2 * std::floor(time / sample_time / 2) + (k % 2 == 0 ? 0 : 1));
+            }
+            gaps.col(k) = Chord::gap<arma::cx_vec>(
+                time / span, first.col(k), after(time, first.col(k)), after(span, first.col(k)));
         }
         return arma::norm(shown(gaps), "fro");
     }
@@ -191,12 +202,16 @@ std::unique_ptr<Propagator> modal_propagator(linalg::Modes modes, const Multiply
 }
 
 std::unique_ptr<Propagator> dense_propagator(const arma::cx_mat& dynamics, arma::cx_vec eigenvalues,
-                                             arma::uword hidden) {
-    return std::make_unique<DensePropagator>(dynamics, std::move(eigenvalues), hidden);
+                                             arma::uword hidden, double sample_time) {
+    return std::make_unique<DensePropagator>(dynamics, std::move(eigenvalues), hidden, sample_time);
 }
 
-std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics, arma::uword hidden) {
+std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics, arma::uword hidden,
+                                            double sample_time) {
     const linalg::Schur form = linalg::schur_form(dynamics);
+    if (sample_time > 0) {
+        return dense_propagator(dynamics, form.triangular.diag(), hidden, sample_time);
+    }
     std::unique_ptr<Propagator> modal = modal_propagator(
         linalg::modes(form), [&](const arma::cx_mat& x) -> arma::cx_mat { return dynamics * x; },
         hidden);

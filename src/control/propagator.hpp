@@ -10,11 +10,11 @@
 namespace sweep::control {
 
 /// P(t) = exp(A t), as an operator at the time last set. The rows and columns of the last `hidden`
-/// states are set to zero.
+/// states are set to zero. With a sample time, P(t) is a power of A, and times are whole steps.
 class Propagator : public linalg::Operator {
   public:
-    Propagator(arma::cx_vec values, arma::uword hidden_states)
-        : eigenvalues(std::move(values)), hidden(hidden_states) {}
+    Propagator(arma::cx_vec values, arma::uword hidden_states, double step = 0)
+        : eigenvalues(std::move(values)), hidden(hidden_states), sample_time(step) {}
 
     virtual void set_time(double time) = 0;
 
@@ -37,6 +37,7 @@ class Propagator : public linalg::Operator {
 
     arma::cx_vec eigenvalues;
     arma::uword hidden;
+    double sample_time;
 };
 
 using Multiply = std::function<arma::cx_mat(const arma::cx_mat&)>;
@@ -49,10 +50,12 @@ using Multiply = std::function<arma::cx_mat(const arma::cx_mat&)>;
 /// By scaling and squaring, which is slower but needs no eigenvectors.
 [[nodiscard]] std::unique_ptr<Propagator> dense_propagator(const arma::cx_mat& dynamics,
                                                            arma::cx_vec eigenvalues,
-                                                           arma::uword hidden = 0);
+                                                           arma::uword hidden = 0,
+                                                           double sample_time = 0);
 
-/// The first of the two that is accurate.
+/// The first of the two that is accurate; with a sample time, the second.
 [[nodiscard]] std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics,
-                                                          arma::uword hidden = 0);
+                                                          arma::uword hidden = 0,
+                                                          double sample_time = 0);
 
 }  // namespace sweep::control

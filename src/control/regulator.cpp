@@ -11,19 +11,21 @@
 namespace sweep::control {
 namespace {
 
-/// Whether [A - s I, B] loses rank at an eigenvalue s that does not decay.
+/// Whether [A - s I, B] loses rank at an eigenvalue s that does not decay, in the balanced states.
 /// The test of Hautus 1969, Indag. Math. 31.
 bool has_unreachable_mode(const Plant& plant) {
     constexpr double rank_tolerance = 1e-13;
-    const arma::cx_mat& A = plant.dynamics;
-    const arma::cx_vec values = linalg::schur_form(A).triangular.diag();
-    const double limit = linalg::stability_limit(values);
-    const double size = A.is_zero() ? 1 : arma::norm(A, "fro");
-    const arma::cx_mat B = size * arma::normalise(plant.inputs);
+    const linalg::Schur form = linalg::schur_form(plant.dynamics);
+    const arma::cx_mat& T = form.triangular;
+    const arma::cx_vec all = T.diag();
+    const arma::cx_vec values =
+        all(arma::find(arma::real(linalg::exponents(all, plant.sample_time)) >=
+                       1e3 * linalg::stability_limit(all, plant.sample_time)));
+    const double size = T.is_zero() ? 1 : arma::norm(T, "fro");
+    const arma::cx_mat B = size * arma::normalise(form.left().t() * plant.inputs);
     return std::any_of(values.begin(), values.end(), [&](arma::cx_double value) {
-        return value.real() >= limit &&
-               linalg::svd(arma::join_rows(A - value * arma::eye<arma::cx_mat>(arma::size(A)), B))
-                       .rank(rank_tolerance) < A.n_rows;
+        return linalg::svd(arma::join_rows(T - value * arma::eye<arma::cx_mat>(arma::size(T)), B))
+                   .rank(rank_tolerance) < T.n_rows;
     });
 }
 
@@ -32,8 +34,9 @@ bool has_unreachable_mode(const Plant& plant) {
 Regulator design_regulator(const Plant& plant, double weight) {
     validate(plant);
     require_weight(weight);
-    std::optional<arma::cx_mat> S =
-        linalg::solve_riccati(plant.dynamics, plant.inputs / std::sqrt(weight));
+    const arma::cx_mat inputs = plant.inputs / std::sqrt(weight);
+    const std::optional<arma::cx_mat> S =
+        linalg::solve_riccati(plant.dynamics, inputs, plant.hidden, plant.sample_time);
     if (!S) {
         if (has_unreachable_mode(plant)) {
             throw NotStabilisable(
@@ -41,14 +44,18 @@ Regulator design_regulator(const Plant& plant, double weight) {
                 "not reach");
         }
         throw std::runtime_error(
-            "the Riccati equation is too badly conditioned to solve; try a larger control weight");
-    }
-    if (is_real(plant)) {
-        S = real_part(*S);
+            std::string("the Riccati equation is too badly conditioned to solve; try a larger "
+                        "control weight") +
+            (plant.hidden > 0
+                 ? ", or add a little of the identity to Q, which may miss a neutral mode"
+                 : ""));
     }
     const arma::cx_double cost =
-        plant.covariance.is_empty() ? arma::trace(*S) : arma::trace(*S * plant.covariance);
-    return {-plant.inputs.t() * *S / weight, cost.real()};
+        plant.covariance.is_empty()
+            ? arma::accu(arma::cx_vec(S->diag()).head(S->n_rows - plant.hidden))
+            : arma::trace(*S * plant.covariance);
+    return {linalg::riccati_gain(plant.dynamics, inputs, *S, plant.sample_time) / std::sqrt(weight),
+            cost.real()};
 }
 
 }  // namespace sweep::control

@@ -16,11 +16,13 @@ constexpr double delay_reserve = 1.5;
 
 /// Feedback at the rate r has a weight of about (|B| / r)^2.
 int slowest_decade(const Plant& plant) {
-    const arma::cx_vec all = linalg::schur_form(plant.dynamics).triangular.diag();
+    const double step = plant.sample_time;
+    const arma::cx_vec values = linalg::schur_form(plant.dynamics).triangular.diag();
+    const arma::cx_vec all = linalg::exponents(values, step);
     const arma::cx_vec moving =
-        all(arma::find(arma::abs(all) > -1e3 * linalg::stability_limit(all)));
+        all(arma::find(arma::abs(all) > -1e3 * linalg::stability_limit(values, step)));
     const double rate = moving.is_empty() ? 1 : arma::abs(moving).min();
-    const double size = arma::norm(plant.inputs, "fro");
+    const double size = arma::norm(plant.inputs, "fro") / (step > 0 ? step : 1);
     return size > 0 ? static_cast<int>(std::ceil(2 * std::log10(size / rate))) : 0;
 }
 
@@ -54,7 +56,7 @@ double suitable_weight(const Plant& plant, const TuningGoal& goal) {
     const arma::cx_mat identity(plant.inputs.n_cols, plant.inputs.n_cols, arma::fill::eye);
     double margin = 0;
     for (int decade = 0; decade < most_decades && goal.delay > 0; ++decade, weight *= 10) {
-        const System loop{plant.dynamics, plant.inputs, design_regulator(plant, weight).gain};
+        const OpenLoop loop(plant, design_regulator(plant, weight).gain);
         const double before = std::exchange(margin, DelayStability(loop, identity).margin());
         // An unstable plant sets a limit, which higher weights only approach.
         if (margin >= delay_reserve * goal.delay || margin < nearly * before) {
@@ -67,16 +69,20 @@ double suitable_weight(const Plant& plant, const TuningGoal& goal) {
 Yardsticks measure_yardsticks(const std::vector<SensedPlant>& plants, const TuningGoal& goal,
                               double weight) {
     Yardsticks found{.targets = {}, .least_decay = arma::datum::inf};
-    for (const auto& [plant, outputs, is_scored] : plants) {
-        if (!is_scored) {
+    for (const SensedPlant& sensed : plants) {
+        const Plant& plant = sensed.plant;
+        if (!sensed.is_scored) {
             found.targets.push_back(1);
             continue;
         }
         const Growth lqr = GrowthAnalyser(plant).worst_case(design_regulator(plant, weight).gain);
         if (found.targets.empty()) {
-            found.time = lqr.time > 0 ? lqr.time : -1 / lqr.growth_rate;
+            found.time =
+                std::max(lqr.time > 0 ? lqr.time : -1 / lqr.growth_rate, plant.sample_time);
         }
-        found.least_decay = std::min(found.least_decay, -lqr.growth_rate / slower);
+        // An LQR may end a mode in one step.
+        found.least_decay = std::min(
+            {found.least_decay, -lqr.growth_rate / slower, 1 / (slower * plant.sample_time)});
         // One plant alone has no others to be weighed against.
         found.targets.push_back(plants.size() == 1 ? 1
                                 : goal.minimises_growth

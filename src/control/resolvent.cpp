@@ -70,21 +70,22 @@ ReferenceLoop::ReferenceLoop(const Plant& plant, const arma::cx_mat& gain) {
 arma::cx_mat ReferenceLoop::shifted_covariance(const Plant& plant, double shift) const {
     arma::cx_mat shifted = form.triangular;
     shifted.diag() -= shift;
-    return linalg::solve_triangular_lyapunov(shifted, initial_covariance(plant, form.unitary));
+    return linalg::solve_triangular_lyapunov(shifted, initial_covariance(plant, form),
+                                             plant.sample_time);
 }
 
 ResolventSampler::ResolventSampler(const Plant& plant, const ReferenceLoop& loop,
                                    const arma::cx_mat& rows, double shift)
     : loop_(&loop),
       shift_(shift),
-      rows_(rows * loop.form.unitary),
-      inputs_(loop.form.unitary.t() * plant.inputs),
+      rows_(rows * loop.form.right()),
+      inputs_(loop.form.left().t() * plant.inputs),
       spread_(shift == 0 ? arma::cx_mat(loop.covariance * rows_.t())
                          : loop.shifted_covariance(plant, shift) * rows_.t()) {
     if (loop.modes) {
         rows_ = rows * loop.modes->right;
         inputs_ = loop.modes->left.t() * plant.inputs;
-        spread_ = loop.modes->left.t() * (loop.form.unitary * spread_);
+        spread_ = loop.modes->left.t() * (loop.form.right() * spread_);
     }
 }
 

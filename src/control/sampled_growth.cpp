@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "sweep/control/response.hpp"
 #include "sweep/linalg/random.hpp"
 
 namespace sweep::control {
@@ -100,7 +101,8 @@ Triplets leading_triplets(const linalg::Modes& modes, const arma::cx_mat& factor
 
 }  // namespace
 
-SampledGrowth::SampledGrowth(arma::uword states, double peak_time) : states_(states) {
+SampledGrowth::SampledGrowth(arma::uword states, double peak_time, double sample_time)
+    : states_(states), sample_time_(sample_time) {
     // The early ones watch for a spike.
     for (double ratio = 1e-3; ratio < 30; ratio *= ratio < 0.1 ? 2 : ratio < 5 ? 1.3 : 2) {
         add_time(ratio * peak_time);
@@ -108,6 +110,10 @@ SampledGrowth::SampledGrowth(arma::uword states, double peak_time) : states_(sta
 }
 
 void SampledGrowth::add_time(double time) {
+    time = std::max(whole_steps(time, sample_time_), sample_time_);
+    if (std::ranges::count(times_, time) > 0) {
+        return;
+    }
     is_fresh_ = true;
     times_.push_back(time);
     vectors_ = arma::join_rows(vectors_, random_vectors(states_, times_.size()));
@@ -134,7 +140,9 @@ bool SampledGrowth::add_peak(double time) {
 
 void SampledGrowth::add_peaks_above(const linalg::Modes& modes, double growth) {
     const auto [first, last] = std::ranges::minmax(times_);
-    const arma::vec times = arma::exp(arma::regspace(std::log(first), scan_step, std::log(last)));
+    arma::vec times = arma::exp(arma::regspace(std::log(first), scan_step, std::log(last)));
+    times =
+        arma::unique(times.transform([&](double time) { return whole_steps(time, sample_time_); }));
     arma::cx_mat vectors = arma::repmat(random_vectors(states_, 0), 1, times.n_elem);
     const arma::uword width = vectors.n_cols / times.n_elem;
     const arma::vec squares =

@@ -16,8 +16,9 @@ struct ModalTerm {
 /// The growth at some times, as a smooth function of the loop.
 class SampledGrowth {
   public:
-    /// Only the first `states` states have energy. The times gather around `peak_time`.
-    SampledGrowth(arma::uword states, double peak_time);
+    /// Only the first `states` states have energy. The times gather around `peak_time`, and are
+    /// whole steps if there is a sample time.
+    SampledGrowth(arma::uword states, double peak_time, double sample_time);
 
     /// Adds the time of a peak that was missed, and two beside it. False if it has that time.
     bool add_peak(double time);
@@ -37,6 +38,7 @@ class SampledGrowth {
     [[nodiscard]] double gap_at(double time) const;
 
     arma::uword states_;
+    double sample_time_;
     std::vector<double> times_;
     arma::cx_mat vectors_;  // the right singular vectors at each time, kept to start from
     bool is_fresh_ = true;  // some of them are still random

@@ -8,21 +8,29 @@ namespace sweep::control {
 
 Scaling::Scaling(const SensedPlant& plant, const arma::cx_mat& gain, double time, bool is_real)
     : inputs_(plant.plant.inputs.n_cols), sensors_(plant.outputs.n_rows), is_real_(is_real) {
-    const System whole = augmented(plant.system(), {gain});
-    linalg::Schur form = linalg::schur_form(whole.dynamics + whole.inputs * (gain * whole.outputs));
+    const OpenLoop whole = augmented(plant.system(), {gain});
+    linalg::Schur form = linalg::schur_form(whole.closed(gain));
+    origin_.zeros(arma::size(gain));
+    const double step = whole.sample_time > 0 ? whole.sample_time : 1;
+    if (whole.sample_time > 0) {  // The changes in a step stand for the rates.
+        form.triangular = (form.triangular - arma::eye(arma::size(form.triangular))) / step;
+        for (arma::uword state = 0; inputs_ + state < gain.n_rows; ++state) {
+            origin_(inputs_ + state, sensors_ + state) = 1;
+        }
+    }
     const double rate = arma::real(form.triangular.diag()).max();
     form.triangular.diag() -= std::max({2 * rate, rate + 0.1 / time, 0.0});
     const arma::cx_mat spread = linalg::lyapunov_factor(
-        form, arma::eye<arma::cx_mat>(whole.dynamics.n_rows, plant.plant.dynamics.n_rows));
+        form, arma::eye<arma::cx_mat>(whole.dynamics.n_rows, whole.dynamics.n_rows - whole.hidden));
     const auto sizes = [](const arma::cx_mat& rows) -> arma::vec {
         return arma::sqrt(arma::sum(arma::square(arma::abs(rows)), 1));
     };
     const arma::cx_mat readings = whole.outputs * spread;
-    arma::vec pushes = sizes(gain * readings);
+    arma::vec pushes = sizes((gain - origin_) * readings);
     // All inputs get the same share in the change of the state, and never none.
     const arma::vec reach = sizes(plant.plant.inputs.st());
     const double push = arma::norm(pushes.head(inputs_) % reach);
-    pushes.head(inputs_) = std::max(push, 0.01 * arma::norm(spread, "fro") / time) / reach;
+    pushes.head(inputs_) = std::max(push, 0.01 * arma::norm(spread, "fro") * step / time) / reach;
     units_ = pushes * (1 / sizes(readings)).t();
     units_.elem(arma::find_nonfinite(units_)).zeros();  // of what reads or does nothing
 }
@@ -30,13 +38,14 @@ Scaling::Scaling(const SensedPlant& plant, const arma::cx_mat& gain, double time
 arma::vec Scaling::pack(const arma::cx_mat& gain) const {
     arma::mat inverses = 1 / units_;
     inverses.replace(arma::datum::inf, 0);
-    return split(gain % inverses);
+    return split((gain - origin_) % inverses);
 }
 
 arma::cx_mat Scaling::unpack(const arma::vec& point) const {
     const arma::mat parts =
         arma::resize(arma::reshape(point, units_.n_elem, is_real_ ? 1 : 2), units_.n_elem, 2);
-    return arma::reshape(arma::cx_mat(parts.col(0), parts.col(1)), arma::size(units_)) % units_;
+    return origin_ +
+           arma::reshape(arma::cx_mat(parts.col(0), parts.col(1)), arma::size(units_)) % units_;
 }
 
 arma::vec Scaling::gains() const {

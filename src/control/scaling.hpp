@@ -32,6 +32,7 @@ class Scaling {
     arma::uword sensors_;
     bool is_real_;
     arma::mat units_;
+    arma::cx_mat origin_;  // the gain under which z stays as it is
 };
 
 }  // namespace sweep::control

@@ -30,7 +30,9 @@ double abscissa(const SensorFrame& frame, const arma::cx_mat& step) {
 }  // namespace
 
 std::optional<std::string> unseen_modes(const Loop& loop) {
-    const arma::cx_mat rows = linalg::unit_rows(loop.outputs);
+    const arma::cx_mat rows = linalg::scale_rows(
+        linalg::row_scales(linalg::scale_columns(loop.outputs, loop.point.data().scales)),
+        loop.outputs);
     for (const PersistentModes& modes : loop.point.data().persistent) {
         const arma::uword count = modes.right.n_cols;
         const arma::uword seen =
@@ -41,7 +43,9 @@ std::optional<std::string> unseen_modes(const Loop& loop) {
             if (modes.value == 0.0) {
                 text << " integrator states";
             } else {
-                text << " modes that do not decay at the eigenvalue " << modes.value;
+                const double step = loop.point.plant().sample_time;
+                text << " modes that do not decay at the eigenvalue "
+                     << (step > 0 ? std::exp(step * modes.value) : modes.value);
             }
             return text.str();
         }

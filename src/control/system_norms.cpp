@@ -17,21 +17,28 @@ constexpr double convergence = 3;
 /// at each frequency: Gramians of the error system would lose half of the digits.
 class TruncationError {
   public:
-    TruncationError(const System& system, arma::uword order)
-        : whole_(triangular(system, system.dynamics.n_rows)), kept_(triangular(system, order)) {
+    TruncationError(const System& system, arma::uword order, double sample_time)
+        : sample_time_(sample_time),
+          whole_(triangular(system, system.dynamics.n_rows)),
+          kept_(triangular(system, order)) {
         // No norm changes if the many outputs are replaced by their triangular factor.
         arma::cx_mat unused;
         arma::qr_econ(unused, outputs_, arma::join_rows(whole_.outputs, -kept_.outputs));
     }
 
     [[nodiscard]] arma::cx_vec poles() const {
-        return arma::join_cols(whole_.dynamics.diag(), kept_.dynamics.diag());
+        const arma::cx_vec values = arma::join_cols(whole_.dynamics.diag(), kept_.dynamics.diag());
+        // The steps of the frequency round the unit circle have a pole of their own.
+        return sample_time_ > 0
+                   ? arma::join_cols(axis_poles(values, sample_time_), arma::cx_vec{{-1.0, 0.0}})
+                   : values;
     }
 
     /// The squares of the singular values at one frequency, rising.
     [[nodiscard]] arma::vec squares(double frequency) const {
         const auto states = [&](const System& part) {
-            return linalg::solve_shifted(part.dynamics, {0, frequency}, part.inputs);
+            return linalg::solve_shifted(part.dynamics, point_at(frequency, sample_time_),
+                                         part.inputs);
         };
         const arma::cx_mat response = outputs_ * arma::join_cols(states(whole_), states(kept_));
         const arma::cx_mat gram = response.t() * response;
@@ -42,10 +49,11 @@ class TruncationError {
     static System triangular(const System& system, arma::uword order) {
         const linalg::Schur form = linalg::schur_form(block(system.dynamics, 0, 0, order, order));
         return {form.triangular,
-                form.unitary.t() * block(system.inputs, 0, 0, order, system.inputs.n_cols),
-                block(system.outputs, 0, 0, system.outputs.n_rows, order) * form.unitary};
+                form.left().t() * block(system.inputs, 0, 0, order, system.inputs.n_cols),
+                block(system.outputs, 0, 0, system.outputs.n_rows, order) * form.right()};
     }
 
+    double sample_time_;
     System whole_;
     System kept_;
     arma::cx_mat outputs_;
@@ -58,7 +66,7 @@ SystemNorms truncation_error(const Balancing& balancing, arma::uword order) {
     if (order >= balancing.hankel_values.n_elem) {
         return {};
     }
-    const TruncationError error(balancing.stable, order);
+    const TruncationError error(balancing.stable, order, balancing.sample_time);
     const FrequencyAxis axis(error.poles());
     const std::vector<Panel> panels = axis.panels(convergence);
     const arma::vec frequencies = axis.frequencies(panels);
@@ -68,6 +76,9 @@ SystemNorms truncation_error(const Balancing& balancing, arma::uword order) {
         const arma::vec squares = error.squares(frequencies(k));
         sums(k) = arma::accu(squares);
         tops(k) = squares.max();
+    }
+    if (balancing.sample_time > 0) {
+        sums %= 2 / (1 + arma::square(frequencies));
     }
     const double peak =
         refined_maximum([&](double at) { return error.squares(at).max(); }, frequencies, tops);

@@ -61,11 +61,13 @@ class Tuner {
         for (arma::uword row = gain.n_rows, column = gain.n_cols; row < larger.n_rows;
              ++row, ++column) {
             // Poles that coincide would have no modes.
-            const double rate =
+            double rate =
                 filter_rate / time_ * std::pow(3, variant - 1) * std::pow(1.2, column - sensors);
+            const double step = first_->plant.sample_time;
+            rate = step > 0 ? rate * step / (1 + rate * step) : rate;
             const arma::cx_mat mix = linalg::seeded_matrix(1, sensors, row + 100 * variant);
             larger.row(row).head(sensors) = rate * (is_real_ ? real_part(mix) : mix) % weights;
-            larger(row, column) = -rate;
+            larger(row, column) = step > 0 ? 1 - rate : -rate;
         }
         return larger;
     }
@@ -158,7 +160,7 @@ class Tuner {
 
 /// The cost-optimal static gains at weights around this one. Without any, `reason` says why.
 std::vector<arma::cx_mat> cost_optimal_gains(const std::vector<SensedPlant>& plants, double weight,
-                                             std::string& reason) {
+                                             int seeded_starts, std::string& reason) {
     std::vector<arma::cx_mat> gains;
     for (const double factor : {1.0, 0.1, 10.0}) {
         try {
@@ -166,11 +168,12 @@ std::vector<arma::cx_mat> cost_optimal_gains(const std::vector<SensedPlant>& pla
             for (const SensedPlant& one : plants) {
                 loops.push_back({DesignPoint(one.plant, factor * weight), one.outputs});
             }
-            const OutputFeedback design = design_output_feedback(loops, {.max_iterations = 50});
+            const OutputFeedback design = design_output_feedback(
+                loops, {.max_iterations = 50, .seeded_starts = seeded_starts});
             if (design.gain.is_empty()) {
                 reason = design.reason;
             } else {
-                gains.push_back(design.gain);
+                gains.push_back(through_feedthrough(design.gain, -plants.front().feedthrough));
             }
         } catch (const std::runtime_error& error) {
             reason = error.what();  // One weight may defeat the numerics.
@@ -189,7 +192,8 @@ Tuned tune_controller(const std::vector<SensedPlant>& plants, const TuningGoal& 
     std::string reason;
     Candidate best;
     if (start.is_empty()) {
-        std::vector<arma::cx_mat> starts = cost_optimal_gains(plants, weight, reason);
+        std::vector<arma::cx_mat> starts =
+            cost_optimal_gains(plants, weight, goal.seeded_starts, reason);
         if (starts.empty()) {
             starts.emplace_back(first.plant.inputs.n_cols, first.outputs.n_rows, arma::fill::zeros);
         } else {

@@ -42,8 +42,14 @@ void require_time(double time) {
     }
 }
 
-Exponential::Exponential(arma::cx_mat dynamics)
-    : dynamics_(std::move(dynamics)), step_(short_step(dynamics_)) {}
+Exponential::Exponential(arma::cx_mat dynamics, double sample_time)
+    : dynamics_(std::move(dynamics)),
+      is_sampled_(sample_time > 0),
+      step_(is_sampled_ ? sample_time : short_step(dynamics_)) {
+    if (is_sampled_) {
+        rungs_.emplace_back(dynamics_ - arma::eye(arma::size(dynamics_)));
+    }
+}
 
 arma::cx_mat Exponential::apply(double time, arma::cx_mat states) {
     return advance(time, std::move(states), false);
@@ -56,10 +62,10 @@ arma::cx_mat Exponential::apply_adjoint(double time, arma::cx_mat states) {
 // Scaling and squaring: Moler and Van Loan 1978, "Nineteen dubious ways", SIAM Rev. 20.
 arma::cx_mat Exponential::advance(double time, arma::cx_mat states, bool adjoint) {
     require_time(time / step_);
-    if (const double rest = std::fmod(time, step_); rest > 0) {
+    if (const double rest = std::fmod(time, step_); rest > 0 && !is_sampled_) {
         states += taylor(dynamics_, rest, states, adjoint);
     }
-    double steps = std::floor(time / step_);
+    double steps = is_sampled_ ? std::round(time / step_) : std::floor(time / step_);
     for (std::size_t rung = 0; steps > 0; ++rung) {
         if (rungs_.empty()) {
             rungs_.push_back(

@@ -1,5 +1,7 @@
 #include "sweep/linalg/lyapunov.hpp"
 
+#include <numbers>
+
 #include "lapack.hpp"
 
 namespace sweep::linalg {
@@ -30,8 +32,8 @@ class ShiftedTriangle {
     arma::cx_vec diagonal_;
 };
 
-void require_stable(const arma::cx_mat& triangular) {
-    if (!is_stable(triangular.diag())) {
+void require_stable(const arma::cx_mat& triangular, double sample_time) {
+    if (!is_stable(triangular.diag(), sample_time)) {
         throw std::domain_error("a Lyapunov equation needs a stable matrix");
     }
 }
@@ -47,35 +49,50 @@ arma::cx_mat solve_shifted(const arma::cx_mat& triangular, arma::cx_double shift
 }
 
 // Column by column, as is the Sylvester equation below: Bartels and Stewart 1972, Comm. ACM 15.
-arma::cx_mat solve_triangular_lyapunov(const arma::cx_mat& triangular, const arma::cx_mat& source) {
-    require_stable(triangular);
+arma::cx_mat solve_triangular_lyapunov(const arma::cx_mat& triangular, const arma::cx_mat& source,
+                                       double sample_time) {
+    require_stable(triangular, sample_time);
     const arma::uword n = triangular.n_rows;
     const arma::cx_mat adjoint = triangular.t();
     ShiftedTriangle solver(triangular);
     arma::cx_mat H = -source;
+    arma::cx_vec later(n, arma::fill::zeros);  // the sum over j > k of H_j conj(T_kj)
     for (arma::uword k = n; k-- > 0;) {
-        // (T + conj(T_kk) I) H_k = -Q_k - sum over j > k of H_j conj(T_kj)
         if (k + 1 < n) {
-            H.col(k) -= H.tail_cols(n - k - 1) * adjoint.col(k).tail(n - k - 1);
+            later = H.tail_cols(n - k - 1) * adjoint.col(k).tail(n - k - 1);
         }
-        solver.solve(adjoint(k, k), n, H.colptr(k));
+        const arma::cx_double own = adjoint(k, k);
+        if (sample_time == 0) {  // (T + own I) H_k = -Q_k - later
+            H.col(k) -= later;
+            solver.solve(own, n, H.colptr(k));
+        } else {  // (own T - I) H_k = -Q_k - T later
+            const arma::cx_double inverse = std::abs(own) < 1e-100 ? 1e100 : 1.0 / own;
+            H.col(k) = inverse * (H.col(k) - triangular * later);
+            solver.solve(-inverse, n, H.colptr(k));
+        }
     }
     return (H + H.t()) / 2;
 }
 
-arma::cx_mat solve_lyapunov(const Schur& form, const arma::cx_mat& source) {
-    const arma::cx_mat& U = form.unitary;
+arma::cx_mat solve_lyapunov(const Schur& form, const arma::cx_mat& source, double sample_time) {
+    const arma::cx_mat V = form.right();
+    const arma::cx_mat W = form.left();
     const arma::cx_mat H =
-        U * solve_triangular_lyapunov(form.triangular, U.t() * source * U) * U.t();
+        V * solve_triangular_lyapunov(form.triangular, W.t() * source * W, sample_time) * V.t();
     return (H + H.t()) / 2;
 }
 
 // Hammarling 1982, IMA J. Numer. Anal. 2.
-arma::cx_mat lyapunov_factor(const Schur& form, const arma::cx_mat& inputs) {
-    const arma::cx_mat& T = form.triangular;
-    require_stable(T);
+arma::cx_mat lyapunov_factor(const Schur& form, const arma::cx_mat& inputs, double sample_time) {
+    arma::cx_mat T = form.triangular;
+    require_stable(T, sample_time);
+    arma::cx_mat rows = inputs.t() * form.left();  // column k is row k of B in the form, conjugated
+    if (sample_time > 0) {
+        // (T + I)^-1 (T - I) and sqrt(2) (T + I)^-1 B give the same H in continuous time.
+        rows = std::numbers::sqrt2 * solve_shifted(T, -1, rows.t()).t();
+        T = solve_shifted(T, -1, arma::eye(arma::size(T)) - T);
+    }
     ShiftedTriangle solver(T);
-    arma::cx_mat rows = inputs.t() * form.unitary;  // column k is row k of U*B, conjugated
     arma::cx_mat L(arma::size(T), arma::fill::zeros);
     for (arma::uword k = T.n_rows; k-- > 0;) {
         // With b the last row of B:  L_kk = |b| / sqrt(-2 Re T_kk),
@@ -93,12 +110,13 @@ arma::cx_mat lyapunov_factor(const Schur& form, const arma::cx_mat& inputs) {
             rows.head_cols(k) -= direction * column.t();
         }
     }
-    return form.unitary * L;
+    return form.right() * L;
 }
 
 Schur adjoint(const Schur& form) {
     // T* is lower triangular; reversing the order of the states makes it upper again.
-    return {arma::fliplr(form.unitary), arma::flipud(arma::fliplr(form.triangular.t()))};
+    return {arma::fliplr(form.unitary), arma::flipud(arma::fliplr(form.triangular.t())),
+            1 / form.scales};
 }
 
 arma::cx_mat solve_triangular_sylvester(const arma::cx_mat& first, const arma::cx_mat& second,

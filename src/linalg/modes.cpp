@@ -36,8 +36,8 @@ Modes modes(const Schur& form) {
     }
     const arma::cx_vec values = form.triangular.diag();
     const arma::uvec order = arma::stable_sort_index(arma::real(values), "descend");
-    return {values(order), leading_product(form.unitary, vectors.cols(order)),
-            leading_product(form.unitary, inverse.rows(order).t())};
+    return {values(order), leading_product(form.right(), vectors.cols(order)),
+            leading_product(form.left(), inverse.rows(order).t())};
 }
 
 double resolvent_error(const Modes& modes,

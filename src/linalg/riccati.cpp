@@ -1,6 +1,9 @@
 #include "sweep/linalg/riccati.hpp"
 
+#include <utility>
+
 #include "sweep/linalg/lyapunov.hpp"
+#include "sweep/linalg/real.hpp"
 
 namespace sweep::linalg {
 namespace {
@@ -11,6 +14,10 @@ constexpr double settled = 1e-7;
 constexpr double settled_gain = 1e-4;
 /// Far from the solution, a step only halves the gain.
 constexpr int max_newton_steps = 60;
+
+double change(const arma::cx_mat& before, const arma::cx_mat& after) {
+    return arma::norm(after - before, "fro") / std::max(arma::norm(after, "fro"), 1e-300);
+}
 
 /// S from the stable subspace [I; S / scale] of [A, -scale B B*; -I / scale, -A*].
 /// The Schur method of Laub 1979, IEEE Trans. Autom. Control 24.
@@ -25,8 +32,9 @@ std::optional<arma::cx_mat> from_hamiltonian(const arma::cx_mat& A, const arma::
     if (order_by_real_part(form, 0) != n) {
         return std::nullopt;
     }
-    const arma::cx_mat top = form.unitary(0, 0, arma::size(n, n));
-    const arma::cx_mat bottom = form.unitary(n, 0, arma::size(n, n));
+    const arma::cx_mat basis = form.right();
+    const arma::cx_mat top = basis(0, 0, arma::size(n, n));
+    const arma::cx_mat bottom = basis(n, 0, arma::size(n, n));
     arma::cx_mat S;
     if (!arma::solve(S, top.t(), bottom.t(),
                      arma::solve_opts::fast + arma::solve_opts::no_approx) ||
@@ -36,22 +44,48 @@ std::optional<arma::cx_mat> from_hamiltonian(const arma::cx_mat& A, const arma::
     return scale * (S + S.t()) / 2;
 }
 
-double change(const arma::cx_mat& before, const arma::cx_mat& after) {
-    return arma::norm(after - before, "fro") / std::max(arma::norm(after, "fro"), 1e-300);
-}
-
-/// Newton's method, after Kleinman 1968, IEEE Trans. Autom. Control 13:
-///   (A + B K)* S + S (A + B K) + I + K*K = 0,  then K = -B* S.
-std::optional<arma::cx_mat> polish(const arma::cx_mat& A, const arma::cx_mat& B, arma::cx_mat S) {
-    for (int step = 0; step < max_newton_steps; ++step) {
-        const arma::cx_mat K = -B.t() * S;
-        const Schur loop = schur_form(A + product_with_exact_zeros(B, K));
-        if (!is_stable(loop.triangular.diag())) {
+/// In discrete time: each round turns the least cost over some steps into that over twice as many.
+/// The doubling algorithm of Anderson 1978, Int. J. Control 28.
+std::optional<arma::cx_mat> by_doubling(arma::cx_mat A, const arma::cx_mat& B) {
+    const arma::uword n = A.n_rows;
+    arma::cx_mat G = B * B.t();
+    arma::cx_mat S(n, n, arma::fill::eye);
+    for (int round = 0; round < max_newton_steps; ++round) {
+        arma::cx_mat both;
+        if (!arma::solve(both, arma::eye(n, n) + G * S, arma::join_rows(A, G),
+                         arma::solve_opts::fast + arma::solve_opts::no_approx)) {
             break;
         }
-        const arma::cx_mat next = solve_lyapunov(
-            adjoint(loop), product_with_exact_zeros(K.t(), K) + arma::eye(arma::size(A)));
-        if (change(S, next) < settled && change(K, -B.t() * next) < settled_gain) {
+        const arma::cx_mat next = S + A.t() * S * both.head_cols(n);
+        G += A * both.tail_cols(n) * A.t();
+        A *= both.head_cols(n);
+        if (!next.is_finite() || !G.is_finite()) {
+            break;
+        }
+        if (change(std::exchange(S, (next + next.t()) / 2), next) < settled) {
+            return S;
+        }
+    }
+    return std::nullopt;
+}
+
+/// Newton's method, after Kleinman 1968, IEEE Trans. Autom. Control 13: S becomes the cost matrix
+/// of the loop A + B K, and K the gain that goes with S.
+std::optional<arma::cx_mat> polish(const arma::cx_mat& A, const arma::cx_mat& B,
+                                   const arma::cx_mat& Q, double sample_time, arma::cx_mat S) {
+    for (int step = 0; step < max_newton_steps; ++step) {
+        const arma::cx_mat K = riccati_gain(A, B, S, sample_time);
+        const Schur loop = schur_form(A + product_with_exact_zeros(B, K));
+        if (!is_stable(loop.triangular.diag(), sample_time)) {
+            break;
+        }
+        arma::cx_mat next =
+            solve_lyapunov(adjoint(loop), product_with_exact_zeros(K.t(), K) + Q, sample_time);
+        if (is_real(A) && is_real(B)) {
+            next = real_part(next);
+        }
+        if (change(S, next) < settled &&
+            change(K, riccati_gain(A, B, next, sample_time)) < settled_gain) {
             return next;
         }
         S = next;
@@ -61,17 +95,34 @@ std::optional<arma::cx_mat> polish(const arma::cx_mat& A, const arma::cx_mat& B,
 
 }  // namespace
 
-std::optional<arma::cx_mat> solve_riccati(const arma::cx_mat& dynamics,
-                                          const arma::cx_mat& inputs) {
-    // If rounding spoils the Hamiltonian's subspace, the gain for dearer control is a stable start.
+arma::cx_mat riccati_gain(const arma::cx_mat& dynamics, const arma::cx_mat& inputs,
+                          const arma::cx_mat& solution, double sample_time) {
+    const arma::cx_mat reach = inputs.t() * solution;
+    if (sample_time == 0) {
+        return -reach;
+    }
+    return -arma::solve(reach * inputs + arma::eye(inputs.n_cols, inputs.n_cols), reach * dynamics,
+                        arma::solve_opts::fast + arma::solve_opts::no_approx);
+}
+
+std::optional<arma::cx_mat> solve_riccati(const arma::cx_mat& dynamics, const arma::cx_mat& inputs,
+                                          arma::uword hidden, double sample_time) {
+    const arma::uword n = dynamics.n_rows;
+    const arma::cx_mat Q = arma::resize(arma::eye<arma::cx_mat>(n - hidden, n - hidden), n, n);
+    // Any stable start will do, so it weighs all states. If rounding spoils it, the gain for dearer
+    // control is the next, and no gain the last.
     for (const double weaker : {1.0, 1e-3}) {
-        if (const auto start = from_hamiltonian(dynamics, weaker * inputs)) {
-            if (auto S = polish(dynamics, inputs, weaker * weaker * *start)) {
+        const auto start = sample_time > 0 ? by_doubling(dynamics, weaker * inputs)
+                                           : from_hamiltonian(dynamics, weaker * inputs);
+        if (start) {
+            const bool real = is_real(dynamics) && is_real(inputs);
+            if (auto S = polish(dynamics, inputs, Q, sample_time,
+                                weaker * weaker * (real ? real_part(*start) : *start))) {
                 return S;
             }
         }
     }
-    return std::nullopt;
+    return polish(dynamics, inputs, Q, sample_time, arma::cx_mat(n, n, arma::fill::zeros));
 }
 
 }  // namespace sweep::linalg

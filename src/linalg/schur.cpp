@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "lapack.hpp"
+#include "sweep/linalg/real.hpp"
+#include "sweep/linalg/singular.hpp"
 
 namespace sweep::linalg {
 namespace {
@@ -54,7 +56,40 @@ class Blocks {
     std::vector<arma::uword> stack_;
 };
 
+/// Scales within this factor of each other cost at most six digits.
+constexpr double harmless_span = 1024;
+
+/// Real arithmetic is three times as fast. A rotation then splits each pair of eigenvalues.
+Schur real_schur(arma::mat matrix) {
+    const lapack_int n = dimension(matrix.n_rows);
+    arma::mat orthogonal(arma::size(matrix), arma::fill::zeros);
+    arma::mat values(matrix.n_rows, 2);
+    lapack_int unused = 0;
+    check(LAPACKE_dgees(LAPACK_COL_MAJOR, 'V', 'N', nullptr, n, matrix.memptr(), n, &unused,
+                        values.colptr(0), values.colptr(1), orthogonal.memptr(), n),
+          "dgees");
+    auto U = arma::conv_to<arma::cx_mat>::from(orthogonal);
+    auto T = arma::conv_to<arma::cx_mat>::from(matrix);
+    for (arma::uword k = 0; k + 1 < T.n_rows; ++k) {
+        if (const arma::cx_double value(values(k, 0), values(k, 1)); value.imag() > 0) {
+            const arma::cx_vec first =
+                arma::normalise(arma::cx_vec{value - T(k + 1, k + 1), T(k + 1, k)});
+            const arma::cx_mat turn{{first(0), -std::conj(first(1))},
+                                    {first(1), std::conj(first(0))}};
+            T.rows(k, k + 1) = turn.t() * T.rows(k, k + 1);
+            T.cols(k, k + 1) = T.cols(k, k + 1) * turn;
+            U.cols(k, k + 1) = U.cols(k, k + 1) * turn;
+            T(k, k) = value;
+            T(k + 1, k + 1) = std::conj(value);
+        }
+    }
+    return {std::move(U), arma::trimatu(T)};
+}
+
 Schur dense_schur(arma::cx_mat matrix) {
+    if (is_real(matrix)) {
+        return real_schur(arma::real(matrix));
+    }
     const lapack_int n = dimension(matrix.n_rows);
     arma::cx_mat unitary(arma::size(matrix), arma::fill::zeros);
     arma::cx_vec values(matrix.n_rows);
@@ -65,12 +100,7 @@ Schur dense_schur(arma::cx_mat matrix) {
     return {std::move(unitary), arma::trimatu(matrix)};
 }
 
-}  // namespace
-
-Schur schur_form(const arma::cx_mat& matrix) {
-    if (!matrix.is_square() || !matrix.is_finite()) {
-        throw std::runtime_error("a Schur form needs a square matrix of finite numbers");
-    }
+Schur blockwise_schur(const arma::cx_mat& matrix) {
     const std::vector<arma::uvec> blocks = Blocks(matrix).list;
     if (blocks.size() == 1) {
         return dense_schur(matrix);
@@ -100,11 +130,58 @@ Schur schur_form(const arma::cx_mat& matrix) {
     return form;
 }
 
-arma::uword order_by_real_part(Schur& form, double limit) {
+}  // namespace
+
+arma::cx_mat Schur::right() const {
+    return scales.is_empty() ? unitary : scale_rows(scales, unitary);
+}
+
+arma::cx_mat Schur::left() const {
+    return scales.is_empty() ? unitary : scale_rows(1 / scales, unitary);
+}
+
+arma::vec balancing_scales(const arma::cx_mat& matrix) {
+    arma::mat sizes = arma::abs(arma::real(matrix)) + arma::abs(arma::imag(matrix));
+    if (sizes.is_empty() || !std::isfinite(arma::accu(sizes))) {
+        return {};
+    }
+    arma::vec scales(matrix.n_rows);
+    const lapack_int n = dimension(matrix.n_rows);
+    lapack_int first = 0;
+    lapack_int last = 0;
+    check(LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'S', n, sizes.memptr(), n, &first, &last,
+                              scales.memptr()),
+          "dgebal");
+    return scales.max() > harmless_span * scales.min() ? scales : arma::vec();
+}
+
+Schur schur_form(const arma::cx_mat& matrix) {
+    if (!matrix.is_square() || !matrix.is_finite()) {
+        throw std::runtime_error("a Schur form needs a square matrix of finite numbers");
+    }
+    const arma::vec scales = balancing_scales(matrix);
+    if (scales.is_empty()) {
+        return blockwise_schur(matrix);
+    }
+    Schur form = blockwise_schur(scale_rows(1 / scales, scale_columns(matrix, scales)));
+    form.scales = scales;
+    return form;
+}
+
+arma::cx_vec exponents(const arma::cx_vec& eigenvalues, double sample_time) {
+    if (sample_time == 0) {
+        return eigenvalues;
+    }
+    arma::cx_vec values = eigenvalues;
+    values.replace(0.0, std::numeric_limits<double>::min());
+    return arma::log(values) / sample_time;
+}
+
+arma::uword order_by_real_part(Schur& form, double limit, double sample_time) {
     const lapack_int n = dimension(form.triangular.n_rows);
     std::vector<lapack_logical> chosen;
-    for (arma::uword k = 0; k < form.triangular.n_rows; ++k) {
-        chosen.push_back(form.triangular(k, k).real() < limit ? 1 : 0);
+    for (const arma::cx_double exponent : exponents(form.triangular.diag(), sample_time)) {
+        chosen.push_back(exponent.real() < limit ? 1 : 0);
     }
     arma::cx_vec values(form.triangular.n_rows);
     lapack_int count = 0;
@@ -115,13 +192,15 @@ arma::uword order_by_real_part(Schur& form, double limit) {
     return static_cast<arma::uword>(count);
 }
 
-double stability_limit(const arma::cx_vec& eigenvalues) {
+double stability_limit(const arma::cx_vec& eigenvalues, double sample_time) {
     // A well-conditioned eigenvalue is off by a few roundings of the largest one.
-    return eigenvalues.is_empty() ? 0 : -8 * epsilon * arma::abs(eigenvalues).max();
+    const double error = eigenvalues.is_empty() ? 0 : 8 * epsilon * arma::abs(eigenvalues).max();
+    return sample_time > 0 ? -error / sample_time : -error;
 }
 
-bool is_stable(const arma::cx_vec& eigenvalues) {
-    return arma::all(arma::real(eigenvalues) < stability_limit(eigenvalues));
+bool is_stable(const arma::cx_vec& eigenvalues, double sample_time) {
+    return arma::all(arma::real(exponents(eigenvalues, sample_time)) <
+                     stability_limit(eigenvalues, sample_time));
 }
 
 arma::cx_mat product_with_exact_zeros(const arma::cx_mat& left, const arma::cx_mat& right) {

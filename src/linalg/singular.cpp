@@ -152,6 +152,33 @@ arma::cx_mat pseudo_inverse(const arma::cx_mat& matrix, double tolerance) {
            scale_rows(1 / parts.values.head(rank), parts.left.head_cols(rank).t());
 }
 
+Dependence dependent_columns(arma::cx_mat matrix, double tolerance) {
+    const arma::uword rows = matrix.n_rows;
+    const arma::uword columns = matrix.n_cols;
+    std::vector<lapack_int> pivots(columns);
+    arma::cx_vec factors(std::min(rows, columns));
+    matrix.resize(rows, columns + 1);  // as for the SVD
+    check(LAPACKE_zgeqp3(LAPACK_COL_MAJOR, dimension(rows), dimension(columns), matrix.memptr(),
+                         dimension(rows), pivots.data(), factors.memptr()),
+          "zgeqp3");
+    arma::uword rank = 0;
+    while (rank < factors.n_elem && std::abs(matrix(rank, rank)) > tolerance) {
+        ++rank;
+    }
+    const arma::uvec order = arma::conv_to<arma::uvec>::from(pivots) - 1;
+    Dependence found{order.head(rank), order.tail(columns - rank),
+                     arma::cx_mat(rank, columns - rank)};
+    if (rank > 0) {
+        found.weakest = std::abs(matrix(rank - 1, rank - 1));
+    }
+    if (!found.weights.is_empty()) {
+        found.weights =
+            arma::solve(arma::trimatu(matrix(0, 0, arma::size(rank, rank))),
+                        matrix(0, rank, arma::size(found.weights)), arma::solve_opts::fast);
+    }
+    return found;
+}
+
 arma::vec row_scales(const arma::cx_mat& matrix) {
     arma::vec scales(matrix.n_rows);
     for (arma::uword row = 0; row < matrix.n_rows; ++row) {
@@ -164,6 +191,13 @@ arma::vec row_scales(const arma::cx_mat& matrix) {
 arma::cx_mat scale_rows(const arma::vec& scales, arma::cx_mat matrix) {
     if (!matrix.is_empty()) {
         matrix.each_col() %= arma::conv_to<arma::cx_vec>::from(scales);
+    }
+    return matrix;
+}
+
+arma::cx_mat scale_columns(arma::cx_mat matrix, const arma::vec& scales) {
+    for (arma::uword column = 0; column < matrix.n_cols; ++column) {
+        matrix.col(column) *= scales(column);
     }
     return matrix;
 }

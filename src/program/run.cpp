@@ -131,6 +131,12 @@ Ending run_job(const Request& request, engine::Session& session,
             "it finished are kept, and judged by their converged growth; to search afresh, give "
             "another --output");
     }
+    if (study::holds_earlier_gains(study, archive_of(journal))) {
+        engine::log_warning(
+            "an earlier release designed some of the gains, from fewer starts, so better ones may "
+            "exist. They are "
+            "kept; to design afresh, give another --output");
+    }
     const auto publish = [&] {
         try {
             store::publish(study, archive_of(journal), origin_of(journal), path,

@@ -26,7 +26,7 @@ BalancedSelector::BalancedSelector(const control::Plant& plant, const arma::cx_m
     const arma::cx_mat C = normalise ? linalg::unit_rows(library) : library;
     const arma::cx_mat& L = plant.liftings;
     if (L.is_empty()) {
-        balancing_ = control::balance({plant.dynamics, plant.inputs, C});
+        balancing_ = control::balance({plant.dynamics, plant.inputs, C}, plant.sample_time);
         integrator_outputs_.set_size(C.n_rows, 0);
         return;
     }

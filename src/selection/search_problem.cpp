@@ -19,16 +19,18 @@ constexpr double off_design_margin = 1.05;
 constexpr double price_of_delay = 0.1;
 
 double delay_factor(const control::Loop& loop, const arma::cx_mat& gain, double delay) {
-    const control::Plant& plant = loop.point.plant();
     const double margin =
-        control::DelayStability({plant.dynamics, plant.inputs, loop.outputs}, gain).margin();
+        control::DelayStability({loop.point.plant(), loop.outputs}, gain).margin();
     return std::pow(std::max(control::delay_safety * delay / margin, 1.0), price_of_delay);
 }
 
 /// With the actuators at rest: a plant with liftings then has no integrator states.
 double uncontrolled_growth(const control::Plant& plant) {
     const arma::uword states = plant.dynamics.n_rows - plant.liftings.n_cols;
-    return control::worst_case_growth(plant.dynamics(0, 0, arma::size(states, states))).energy;
+    return control::Response(plant.dynamics(0, 0, arma::size(states, states)), plant.hidden,
+                             plant.sample_time)
+        .worst_case()
+        .energy;
 }
 
 SensorSet sorted(const arma::uvec& rows) {

@@ -7,6 +7,7 @@ import tarfile
 import h5py
 import numpy as np
 import pytest
+import xarray
 
 from cluster_support import ROOT
 from program_support import EVERYTHING, NO_STABILISING_GAIN, OK, UNSTABLE
@@ -86,3 +87,31 @@ def test_the_tables_of_a_file_without_verdicts_are_those_of_one_with_them(sweep,
         assert all(old[name] == new[name] for name in ("recovers", "worse_than_open"))
         if old.get("teg_error"):
             assert int(old["resolved"]) == (float(old["teg_error"]) <= 0.01)
+
+
+def test_stored_plants_keep_their_gains_unless_those_were_missing_or_wrong(sweep):
+    """Like the archive above, this one is never regenerated."""
+    with tarfile.open(ROOT / "tests/program/format-1-plants.tar.gz") as archive:
+        archive.extractall(sweep.directory)
+
+    def resume(name):
+        output, journal = (sweep.directory / f"{name}.{end}" for end in ("h5", "h5.journal"))
+        old, records = xarray.load_dataset(output).squeeze(), journal.read_bytes()
+        log = sweep.call(f"{name}.toml").log
+        assert journal.read_bytes().startswith(records)
+        return old, xarray.load_dataset(output).squeeze(), log
+
+    sweep.call("--export", "kept.h5", "--output", "design.mat")
+    old, new, log = resume("kept")
+    assert "nothing to compute" in log and "to design afresh, give another --output" in log
+    assert new.gain_re.equals(old.gain_re) and new.teg_lqr == old.teg_lqr
+    assert not new.starts > 0
+    assert "afresh" not in sweep.call("kept.toml", "--output", "job.h5").log
+    assert sweep.results().cost.item() < old.cost / 10
+
+    old, new, log = resume("gainless")
+    assert (old.status, new.status) == (NO_STABILISING_GAIN, OK) and "afresh" not in log
+
+    # With E = 2 I, each of the two states costs 2 (sqrt(2) - 1).
+    old, new, log = resume("mass")
+    assert (old.cost, new.cost) == pytest.approx([2 * (2**0.5 - 1), 4 * (2**0.5 - 1)])

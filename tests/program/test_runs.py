@@ -5,6 +5,7 @@ import os
 import re
 import resource
 import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -20,6 +21,17 @@ def test_any_number_of_ranks_writes_the_same_bits(sweep, finished, ranks):
     sweep.solve(EVERYTHING, ranks=ranks)
     assert sweep.arrays() == finished.arrays()
     assert sweep.last.output == finished.last.output
+
+
+@pytest.mark.skipif("avx512dq" not in Path("/proc/cpuinfo").read_text(), reason="needs AVX-512")
+def test_the_widest_kernels_write_the_same_bits_too(sweep):
+    """Some of them round by the address of their data."""
+    wide = {**os.environ, "OPENBLAS_CORETYPE": "SkylakeX"}
+    sweep.solve(EVERYTHING, env=wide)
+    alone = sweep.arrays()
+    (sweep.directory / "job.h5.journal").unlink()
+    sweep.solve(EVERYTHING, "--overwrite", ranks=3, env=wide)
+    assert sweep.arrays() == alone
 
 
 def test_64_ranks_finish_fewer_tasks_than_that(sweep):

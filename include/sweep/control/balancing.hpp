@@ -18,10 +18,12 @@ struct Balancing {
     arma::vec hankel_values;  // largest first
     /// The modes that do not decay, fastest first. They have no Gramians and are never truncated.
     System unstable;
+    double sample_time = 0;  // of both, as in Plant
 };
 
 /// Splits off the unstable modes and balances the rest, by Hammarling's square-root method.
 [[nodiscard]] Balancing balance(const System& system);
+[[nodiscard]] Balancing balance(const System& system, double sample_time);
 
 struct SystemNorms {
     double h2 = 0;

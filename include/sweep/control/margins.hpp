@@ -16,10 +16,11 @@ struct Margins {
     double calibration = 0;
     /// The worst growth with any one sensor reading zero.
     double sensor_lost = arma::datum::inf;
-    /// The steady mean energy under white noise of unit intensity on every sensor.
+    /// The steady mean energy under white noise of unit intensity on every sensor. With a
+    /// sample time, it has unit variance at each step.
     double noise_energy = arma::datum::inf;
 };
 
-[[nodiscard]] Margins margins(const System& plant, const ControlLaw& law);
+[[nodiscard]] Margins margins(const OpenLoop& plant, const ControlLaw& law);
 
 }  // namespace sweep::control

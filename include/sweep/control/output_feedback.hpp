@@ -27,7 +27,7 @@ class DesignPoint {
 };
 
 enum class Solver {
-    fast,            // Newton steps on the cost as an integral over frequency
+    fast,            // Newton steps, on an integral over frequency where that suits
     anderson_moore,  // the algorithm of Yao, Sun and Hemati: a dense Schur form for each trial
 };
 
@@ -40,6 +40,9 @@ struct FeedbackOptions {
     /// For ranking many sensor sets, about ten times faster: one start and no dense check. The cost
     /// is then an estimate, and the status is never `converged`.
     bool screen = false;
+    /// How many seeded gains to descend from as well. Below 0, the plant's size decides, and one
+    /// with liftings gets none. Until a start stabilises, up to eight times as many are tried.
+    int seeded_starts = -1;
 };
 
 enum class FeedbackStatus {
@@ -54,10 +57,13 @@ struct OutputFeedback {
     double cost = arma::datum::inf;  // J, from a dense Lyapunov solve; of the first loop
     int iterations = 0;              // over all starts
     std::string reason;              // why the status is not `converged`
+    int starts = 0;                  // that were tried
+    int starts_agreed = 0;           // that ended within 0.1% of the cost
 };
 
 /// Minimises J = trace(S X) over F, where
 ///   (A + B F C)* S + S (A + B F C) + I + weight C* F* F C = 0.
+/// The plant's hidden states and sample time change the cost as Plant says.
 /// A sensor that reads nothing gets a zero gain, and a real problem gets a real gain.
 [[nodiscard]] OutputFeedback design_output_feedback(const DesignPoint& point,
                                                     const arma::cx_mat& outputs,

@@ -17,6 +17,14 @@ struct Plant {
     /// the state that goes with a unit value of actuator j. The last `inputs.n_cols` states must
     /// then be the integrators. Only balanced truncation reads this.
     arma::cx_mat liftings{};
+
+    /// Above 0, the state a step of this length later is A x + B u. Costs are then sums over the
+    /// steps, and growth is over whole steps.
+    double sample_time = 0;
+
+    /// So many of the last states have no energy. They start at rest where the growth is measured,
+    /// and in the cost too unless X is given.
+    arma::uword hidden = 0;
 };
 
 /// Throws std::invalid_argument, naming the matrix, on a wrong shape or a value that is not finite.

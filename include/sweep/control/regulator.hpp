@@ -19,7 +19,8 @@ class NotStabilisable : public std::runtime_error {
 
 /// Minimises the integral of x*x + weight u*u, by solving
 ///   A*S + S A - S B B* S / weight + I = 0,   K = -B* S / weight.
-/// A real plant gets a real gain. Throws NotStabilisable if no K makes A + B K stable.
+/// The plant's hidden states and sample time change the cost as Plant says, and the equation with
+/// it. A real plant gets a real gain. Throws NotStabilisable if no K makes A + B K stable.
 [[nodiscard]] Regulator design_regulator(const Plant& plant, double weight);
 
 }  // namespace sweep::control

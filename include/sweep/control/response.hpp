@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <optional>
 
@@ -10,6 +11,11 @@
 namespace sweep::control {
 
 class Propagator;
+
+/// The last multiple of the sample time up to `time`; without a sample time, `time` itself.
+[[nodiscard]] inline double whole_steps(double time, double sample_time) {
+    return sample_time > 0 ? sample_time * std::floor(time / sample_time * (1 + 1e-9)) : time;
+}
 
 /// The largest growth over some times, with the state that has it.
 struct Peak : Growth {
@@ -25,12 +31,12 @@ struct PeakOptions {
 };
 
 /// exp(A t) for one loop, factored once for many questions. Copies are cheap, but share their work
-/// space. The last `hidden` states start at rest and have no energy, and are zero in every result.
+/// space. `hidden` and `sample_time` are as in Plant, and hidden states are zero in every result.
 class Response {
   public:
-    explicit Response(const arma::cx_mat& dynamics, arma::uword hidden = 0);
+    explicit Response(const arma::cx_mat& dynamics, arma::uword hidden = 0, double sample_time = 0);
     /// Of A + B state_gain.
-    Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain, arma::uword hidden = 0);
+    Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain);
 
     [[nodiscard]] const arma::cx_vec& eigenvalues() const;
 
@@ -46,6 +52,8 @@ class Response {
 
     /// exp(A time) initial.
     [[nodiscard]] arma::cx_vec advance(const arma::cx_vec& initial, double time);
+    /// As free_response.
+    [[nodiscard]] arma::cx_mat history(const arma::cx_vec& initial, const arma::vec& times);
 
   private:
     std::shared_ptr<Propagator> propagator_;

@@ -17,9 +17,10 @@ inline constexpr double delay_safety = 1.2;
 struct SensedPlant {
     Plant plant;
     arma::cx_mat outputs;
-    bool is_scored = true;  // or only kept stable, with the delay margin; the first is scored
+    bool is_scored = true;       // or only kept stable, with the delay margin; the first is scored
+    arma::cx_mat feedthrough{};  // D, or empty
 
-    [[nodiscard]] System system() const { return {plant.dynamics, plant.inputs, outputs}; }
+    [[nodiscard]] OpenLoop system() const { return {plant, outputs, feedthrough}; }
 };
 
 struct TuningGoal {
@@ -30,6 +31,8 @@ struct TuningGoal {
     double weight = 1;  // in the cost, and without effect on the growth
     double delay = 0;   // the longest
     arma::uword order = 0;
+    int seeded_starts =
+        -1;  // for the gains of least cost that it starts from, as in FeedbackOptions
 };
 
 struct Tuned {

@@ -61,6 +61,7 @@ class Decoder {
   public:
     explicit Decoder(std::string_view bytes) : rest_(bytes) {}
     void operator()(auto&... values) { (get(values), ...); }
+    [[nodiscard]] bool is_at_end() const { return rest_.empty(); }
 
   private:
     template <class Value>

@@ -13,7 +13,8 @@ void require_time(double time);
 /// accurate. (arma::expmat is wrong for large norms.)
 class Exponential {
   public:
-    explicit Exponential(arma::cx_mat dynamics);
+    /// With a sample time, the matrix is exp(A h) for that h, and t is rounded to whole steps.
+    explicit Exponential(arma::cx_mat dynamics, double sample_time = 0);
 
     /// exp(A t) X.
     [[nodiscard]] arma::cx_mat apply(double time, arma::cx_mat states);
@@ -27,7 +28,8 @@ class Exponential {
     arma::cx_mat advance(double time, arma::cx_mat states, bool adjoint);
 
     arma::cx_mat dynamics_;
-    double step_;  // h, a power of two
+    bool is_sampled_;
+    double step_;  // h; without a sample time, a power of two
     std::vector<arma::cx_mat> rungs_;
 };
 

@@ -8,17 +8,20 @@ namespace sweep::linalg {
 [[nodiscard]] arma::cx_mat solve_shifted(const arma::cx_mat& triangular, arma::cx_double shift,
                                          arma::cx_mat right_side);
 
-/// Solves T H + H T* + Q = 0 for upper triangular, stable T and Hermitian Q.
-/// Like all below, it throws std::domain_error if the matrix is not stable.
+/// Solves T H + H T* + Q = 0 for upper triangular, stable T and Hermitian Q. With a sample time the
+/// equation is T H T* - H + Q = 0. Like all below, it throws std::domain_error if T is not stable.
 [[nodiscard]] arma::cx_mat solve_triangular_lyapunov(const arma::cx_mat& triangular,
-                                                     const arma::cx_mat& source);
+                                                     const arma::cx_mat& source,
+                                                     double sample_time = 0);
 
-/// Solves A H + H A* + Q = 0, given the Schur form of A.
-[[nodiscard]] arma::cx_mat solve_lyapunov(const Schur& form, const arma::cx_mat& source);
+/// The same for A, given its Schur form.
+[[nodiscard]] arma::cx_mat solve_lyapunov(const Schur& form, const arma::cx_mat& source,
+                                          double sample_time = 0);
 
-/// A factor L of the solution H = L L* of A H + H A* + B B* = 0, by Hammarling's method.
+/// A factor L of the solution H = L L* for Q = B B*, by Hammarling's method.
 /// H is never formed, so singular values of L down to rounding survive.
-[[nodiscard]] arma::cx_mat lyapunov_factor(const Schur& form, const arma::cx_mat& inputs);
+[[nodiscard]] arma::cx_mat lyapunov_factor(const Schur& form, const arma::cx_mat& inputs,
+                                           double sample_time = 0);
 
 /// The Schur form of A*, for the dual equations.
 [[nodiscard]] Schur adjoint(const Schur& form);

@@ -32,6 +32,7 @@ class Flow {
     [[nodiscard]] bool has_grid() const { return !heights.empty(); }
 
     std::size_t inputs = 0;
+    double sample_time = 0;       // above 0 in discrete time
     std::vector<double> heights;  // of the grid
     std::string library_name;     // in messages
     bool has_wavenumbers = false;

@@ -92,4 +92,7 @@ class Planner {
 [[nodiscard]] bool holds_search_on_grid(const Study& study,
                                         const std::function<bool(const Subject&)>& holds);
 
+/// Whether the archive has gains for a user's plant from a release that tried fewer starts.
+[[nodiscard]] bool holds_earlier_gains(const Study& study, const Archive& archive);
+
 }  // namespace sweep::study

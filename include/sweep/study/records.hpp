@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -76,6 +77,14 @@ enum class Quantity : std::uint8_t {
     margins,
 };
 
+/// As in control::OutputFeedback. Both are 0 for a design that does not count them.
+struct Starts {
+    std::int32_t tried = 0;
+    std::int32_t agreed = 0;
+
+    static void fields(auto& self, auto& visit) { visit(self.tried, self.agreed); }
+};
+
 /// A gain in the user's units. That of the LQR baseline has no sensors and acts on the state.
 /// That of a compensator has a further row and column for each state, as in control::ControlLaw.
 struct Design {
@@ -83,6 +92,8 @@ struct Design {
     std::vector<std::uint32_t> actuators;  // columns of B
     Complexes gain;                        // a row for each actuator, column after column
     double cost = absent;
+    /// No part of `fields`: it ends the design's record, unless an earlier release wrote that.
+    std::optional<Starts> starts{};
 
     [[nodiscard]] std::size_t order() const {
         std::size_t states = 0;

@@ -55,18 +55,24 @@ control::Plant DesignProblem::restricted(control::Plant plant) const {
 }
 
 control::Plant DesignProblem::scaled(control::Plant plant) const {
-    plant = restricted(std::move(plant));
-    if (scales_inputs()) {
-        plant.inputs *= input_scale_;
-    }
+    plant.inputs = scaled(plant.inputs);
     return plant;
+}
+
+arma::cx_mat DesignProblem::scaled(const arma::cx_mat& columns) const {
+    if (columns.is_empty()) {
+        return {};
+    }
+    const arma::cx_mat chosen = columns.cols(to_indices(actuators_));
+    return scales_inputs() ? chosen * input_scale_ : chosen;
 }
 
 double DesignProblem::weight() const { return scales_inputs() ? 1 : point_[Axis::control_weight]; }
 
 control::TuningGoal DesignProblem::goal(std::size_t order) const {
     const job::Design& design = study_->job().design;
-    return {design.objective == job::Objective::growth, weight(), design.delay, order};
+    return {design.objective == job::Objective::growth, weight(), design.delay, order,
+            study_->flow().has_grid() ? 0 : -1};
 }
 
 const control::DesignPoint& DesignProblem::design_point(double reynolds, double weight) {
@@ -89,7 +95,9 @@ Design DesignProblem::to_design(const std::vector<Sensor>& sensors, arma::cx_mat
 control::SensedPlant DesignProblem::tuning_model(const std::vector<Sensor>& sensors,
                                                  double reynolds, int level) const {
     const control::SensedPlant model = plants_->tuning_model(sensors, Condition(reynolds), level);
-    return {scaled(model.plant), model.outputs};
+    return {.plant = scaled(model.plant),
+            .outputs = model.outputs,
+            .feedthrough = scaled(model.feedthrough)};
 }
 
 arma::cx_mat DesignProblem::outputs(const std::vector<Sensor>& sensors, double reynolds) const {
@@ -100,13 +108,17 @@ const std::vector<Sensor>& DesignProblem::library() const { return study_->flow(
 
 Design DesignProblem::regulator() {
     const control::Regulator& regulator = design_point(point_.reynolds(), weight()).regulator();
-    return to_design({}, regulator.gain, regulator.cost);
+    return to_design({}, plants_->stored_gain(regulator.gain, point_.reynolds()), regulator.cost);
+}
+
+arma::cx_mat DesignProblem::state_gain() {
+    const arma::cx_mat& gain = design_point(point_.reynolds(), weight()).regulator().gain;
+    return scales_inputs() ? input_scale_ * gain : gain;
 }
 
 const selection::Ranking& DesignProblem::ranking() {
     if (!ranking_) {
-        ranking_ = selection::rank_sensors(outputs(library(), point_.reynolds()),
-                                           to_matrix(regulator().gain, actuators_.size()),
+        ranking_ = selection::rank_sensors(outputs(library(), point_.reynolds()), state_gain(),
                                            study_->job().is_on("library.normalise"));
     }
     return *ranking_;
@@ -147,8 +159,10 @@ Result<Design> DesignProblem::tune(const std::vector<Sensor>& sensors, std::size
     const std::vector<double> served = served_reynolds();
     std::vector<control::SensedPlant> on_grid;
     for (const double reynolds : served) {
-        on_grid.push_back(
-            {scaled(plants_->plant(Condition(reynolds))), outputs(sensors, reynolds)});
+        const Condition at(reynolds);
+        on_grid.push_back({.plant = scaled(plants_->plant(at)),
+                           .outputs = outputs(sensors, reynolds),
+                           .feedthrough = scaled(plants_->feedthrough(sensors, at))});
     }
     Evaluator evaluator(*study_, *plants_, point_);
     const GridLimit limit{
@@ -178,8 +192,16 @@ Result<Design> DesignProblem::output_feedback(const std::vector<Sensor>& sensors
     const control::OutputFeedback feedback = control::design_output_feedback(
         loops(sensors, weight()),
         {.solver = fast ? control::Solver::fast : control::Solver::anderson_moore});
-    return {{to_status(feedback.status), feedback.reason},
-            to_design(sensors, feedback.gain, feedback.cost)};
+    const arma::cx_mat direct = scaled(plants_->feedthrough(sensors, Condition(point_.reynolds())));
+    const arma::cx_mat gain = control::through_feedthrough(feedback.gain, -direct);
+    if (!(arma::norm(control::through_feedthrough(gain, direct) - feedback.gain, "fro") <=
+          1e-8 * arma::norm(feedback.gain, "fro"))) {
+        throw std::runtime_error(
+            "with this D, the best loop takes an infinite gain; change design.control_weight");
+    }
+    Design found = to_design(sensors, gain, feedback.cost);
+    found.starts = {feedback.starts, feedback.starts_agreed};
+    return {{to_status(feedback.status), feedback.reason}, std::move(found)};
 }
 
 }  // namespace sweep::study

@@ -25,6 +25,8 @@ class DesignProblem {
 
     /// The full-information controller.
     [[nodiscard]] Design regulator();
+    /// Its gain on the states of `plant`.
+    [[nodiscard]] arma::cx_mat state_gain();
     [[nodiscard]] const selection::Ranking& ranking();
     [[nodiscard]] const selection::BalancedSelector& balanced();
 
@@ -45,6 +47,7 @@ class DesignProblem {
     [[nodiscard]] control::Plant restricted(control::Plant plant) const;
     /// With the inputs that the solvers get.
     [[nodiscard]] control::Plant scaled(control::Plant plant) const;
+    [[nodiscard]] arma::cx_mat scaled(const arma::cx_mat& columns) const;  // of B or D
     [[nodiscard]] double weight() const;
     [[nodiscard]] control::TuningGoal goal(std::size_t order) const;
     [[nodiscard]] const control::DesignPoint& design_point(double reynolds, double weight);

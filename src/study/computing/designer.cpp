@@ -29,9 +29,8 @@ arma::uvec choose_actuators(DesignProblem& whole, const job::Method& method, std
     if (method.selection == job::Selection::balanced) {
         return whole.balanced().actuators(count);
     }
-    const arma::cx_mat& inputs = whole.plant().inputs;
-    const arma::cx_mat gain = to_matrix(whole.regulator().gain, inputs.n_cols);
-    return selection::rank_actuators(inputs, gain, normalise).order.head(count);
+    return selection::rank_actuators(whole.plant().inputs, whole.state_gain(), normalise)
+        .order.head(count);
 }
 
 }  // namespace

@@ -30,7 +30,8 @@ constexpr double history_span = 1e6;
 constexpr double peak_margin = 5;
 
 /// 0, then times that are evenly spaced in their logarithm, one of them moved onto the peak.
-arma::vec history_times(const Growth& growth) {
+/// With a sample time they are whole steps, and at least one step apart.
+arma::vec history_times(const Growth& growth, double step) {
     const bool has_peak = growth.time > 0;
     const double decay_time = last_exponent / std::abs(growth.rate);
     double last = std::isfinite(decay_time) ? decay_time : 1;
@@ -41,6 +42,10 @@ arma::vec history_times(const Growth& growth) {
         first = std::min(last / history_span, growth.time / peak_margin);
     }
     arma::vec times = arma::logspace(std::log10(first), std::log10(last), history_samples - 1);
+    for (arma::uword k = 0; k < times.n_elem && step > 0; ++k) {
+        times(k) = step * std::max(std::round(times(k) / step),
+                                   k == 0 ? 1 : std::round(times(k - 1) / step) + 1);
+    }
     if (has_peak) {
         times(arma::abs(arma::log(times / growth.time)).eval().index_min()) = growth.time;
     }
@@ -48,6 +53,10 @@ arma::vec history_times(const Growth& growth) {
 }
 
 std::vector<double> to_list(const arma::vec& values) { return {values.begin(), values.end()}; }
+
+control::Response respond(const control::Plant& loop) {
+    return control::Response(loop.dynamics, loop.hidden, loop.sample_time);
+}
 
 Result<Growth> judge(const control::Growth& growth) {
     if (std::isnan(growth.energy) || std::isnan(growth.growth_rate)) {
@@ -100,10 +109,11 @@ arma::cx_mat Evaluator::state_gain(const Loop& loop, const Condition& at) {
     const bool anew = at.points != 0 && loop.design->sensors.empty();
     const Design& design =
         anew ? loop.designer->regulator_at(loop.design_reynolds, at.points) : *loop.design;
-    const arma::cx_mat gain = to_matrix(design.gain, design.rows());
+    const arma::cx_mat stored = to_matrix(design.gain, design.rows());
     if (design.sensors.empty()) {
-        return plants_->adopt_gain(gain, loop.design_reynolds, at);
+        return plants_->adopt_gain(stored, loop.design_reynolds, at);
     }
+    const arma::cx_mat gain = control::through_feedthrough(stored, feedthrough(loop, at));
     const arma::uword order = design.order();
     const arma::cx_mat rows = arma::join_rows(
         gain.head_cols(design.sensors.size()) * plants_->outputs(design.sensors, at),
@@ -113,27 +123,32 @@ arma::cx_mat Evaluator::state_gain(const Loop& loop, const Condition& at) {
     return arma::join_cols(whole, rows.tail_rows(order));
 }
 
-control::System Evaluator::system(const Loop& loop, const Condition& at) {
-    const control::Plant plant = plants_->plant(at);
-    return {plant.dynamics, plant.inputs.cols(to_indices(loop.design->actuators)),
-            plants_->outputs(loop.design->sensors, at)};
+arma::cx_mat Evaluator::feedthrough(const Loop& loop, const Condition& at) {
+    const arma::cx_mat direct = plants_->feedthrough(loop.design->sensors, at);
+    return direct.is_empty() ? direct : direct.cols(to_indices(loop.design->actuators));
 }
 
-arma::cx_mat Evaluator::dynamics(const Loop& loop, const Condition& at) {
+control::OpenLoop Evaluator::system(const Loop& loop, const Condition& at) {
+    control::Plant plant = plants_->plant(at);
+    plant.inputs = arma::cx_mat(plant.inputs.cols(to_indices(loop.design->actuators)));
+    return {plant, plants_->outputs(loop.design->sensors, at), feedthrough(loop, at)};
+}
+
+control::Plant Evaluator::closed(const Loop& loop, const Condition& at) {
     if (loop.is_open()) {
         return plants_->uncontrolled(at);
     }
-    const control::Plant plant = plants_->plant(at);
-    const control::System whole =
-        control::augmented({plant.dynamics, plant.inputs, {}}, loop.design->order());
-    return whole.dynamics + whole.inputs * state_gain(loop, at);
+    control::Plant whole =
+        control::augmented({plants_->plant(at), {}}, loop.design->order()).plant();
+    whole.dynamics += whole.inputs * state_gain(loop, at);
+    return whole;
 }
 
 control::Response& Evaluator::response(const Loop& loop, const Condition& at) {
     const arma::cx_mat gain = loop.is_open() ? arma::cx_mat() : state_gain(loop, at);
     return last_response_.get({at, encode(to_values(gain))}, [&] {
-        if (const std::size_t order = loop.design->order(); loop.is_open() || order > 0) {
-            return control::Response(dynamics(loop, at), order);
+        if (loop.is_open() || loop.design->order() > 0) {
+            return respond(closed(loop, at));
         }
         const auto make = [&] { return control::GrowthAnalyser(plants_->plant(at)); };
         return control::Response((at.points == 0 ? analysers_ : refined_analysers_).get(at, make),
@@ -142,7 +157,7 @@ control::Response& Evaluator::response(const Loop& loop, const Condition& at) {
 }
 
 Result<Growth> Evaluator::delayed_growth(const Loop& loop, const Condition& at) {
-    const control::System plant = system(loop, at);
+    const control::OpenLoop plant = system(loop, at);
     const control::ControlLaw law = to_law(*loop.design, at);
     const control::Growth growth = control::loop_growth(plant, law);
     if (std::isnan(growth.energy)) {
@@ -197,9 +212,9 @@ Result<Margins> Evaluator::margins(const Loop& loop, const Condition& at) {
 }
 
 Result<Curve> Evaluator::curve(const Loop& loop, const Condition& at) {
-    const arma::vec times = history_times(growth(loop, at).value);
-    control::Response plain(dynamics(loop, at), loop.design->order());
-    return {{Status::ok}, {to_list(times), to_list(plain.curve(times))}};
+    const control::Plant whole = closed(loop, at);
+    const arma::vec times = history_times(growth(loop, at).value, whole.sample_time);
+    return {{Status::ok}, {to_list(times), to_list(respond(whole).curve(times))}};
 }
 
 Result<Perturbation> Evaluator::perturbation(const Loop& loop, const Condition& at) {
@@ -208,12 +223,12 @@ Result<Perturbation> Evaluator::perturbation(const Loop& loop, const Condition& 
     if (peak.status == Status::unstable) {
         return result;
     }
-    const arma::cx_mat closed = dynamics(loop, at);
-    const arma::vec times = history_times(peak.value);
-    const arma::uword states = closed.n_rows - loop.design->order();
-    arma::cx_vec initial =
-        control::Response(closed, loop.design->order()).optimal_at(peak.value.time);
-    const arma::cx_mat history = control::free_response(closed, initial, times);
+    const control::Plant whole = closed(loop, at);
+    const arma::vec times = history_times(peak.value, whole.sample_time);
+    const arma::uword states = whole.dynamics.n_rows - whole.hidden;
+    arma::cx_vec initial = respond(whole).optimal_at(peak.value.time);
+    const arma::cx_mat history =
+        control::Response(whole.dynamics, 0, whole.sample_time).history(initial, times);
     result.value.times = to_list(times);
     result.value.energy =
         to_list(arma::sum(arma::square(arma::abs(history.head_rows(states)))).t());

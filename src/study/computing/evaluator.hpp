@@ -50,8 +50,11 @@ class Evaluator {
 
   private:
     /// From the design's actuators to its sensors.
-    [[nodiscard]] control::System system(const Loop& loop, const Condition& at);
-    [[nodiscard]] arma::cx_mat dynamics(const Loop& loop, const Condition& at);
+    [[nodiscard]] control::OpenLoop system(const Loop& loop, const Condition& at);
+    /// Only its dynamics, its sample time and its hidden states are of use.
+    [[nodiscard]] control::Plant closed(const Loop& loop, const Condition& at);
+    /// From the design's actuators to its sensors; empty if it is zero.
+    [[nodiscard]] arma::cx_mat feedthrough(const Loop& loop, const Condition& at);
     /// The reference lasts until the next call.
     [[nodiscard]] control::Response& response(const Loop& loop, const Condition& at);
     [[nodiscard]] Result<Growth> delayed_growth(const Loop& loop, const Condition& at);

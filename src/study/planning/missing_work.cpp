@@ -65,6 +65,20 @@ std::vector<Task> find_missing_checks(const Study& study, const Archive& archive
     return work.checks;
 }
 
+bool holds_earlier_gains(const Study& study, const Archive& archive) {
+    const Grid& grid = study.grid();
+    for (std::uint64_t point = 0; !study.flow().has_grid() && point < grid.point_count(); ++point) {
+        for (std::size_t index = Grid::lqr + 1; index < grid.controllers().size(); ++index) {
+            const Result<Design> design =
+                find_design(archive(study.loop_subject(grid.point(point), index)), false);
+            if (design.has_value() && !design.value.starts) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 MissingWork find_missing_work(const Study& study, const Archive& archive, const Point& point) {
     MissingWork work;
     const PointResults results = read_point(study, archive, point, [&](const LoopResults& loop) {

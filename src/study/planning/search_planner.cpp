@@ -233,7 +233,8 @@ class SearchPlanner final : public Planner {
                 const Task design{Quantity::design, point, index};
                 if (awaits_search(study_, design) &&
                     study_.grid().is_requested(study_.grid().point(point), controllers[index]) &&
-                    find_design(archive_(subject_of(study_, design))).is_missing()) {
+                    find_design(archive_(subject_of(study_, design)), study_.flow().has_grid())
+                        .is_missing()) {
                     by_search[key_of(design)].push_back(design);
                 }
             }

@@ -26,8 +26,8 @@ class ChannelPlants final : public PlantFamily {
 
     control::Plant plant(const Condition& at) override { return model(at).plant(at.reynolds()); }
 
-    arma::cx_mat uncontrolled(const Condition& at) override {
-        return model(at).uncontrolled(at.reynolds());
+    control::Plant uncontrolled(const Condition& at) override {
+        return {model(at).uncontrolled(at.reynolds()), {}};
     }
 
     arma::cx_mat outputs(const std::vector<Sensor>& sensors, const Condition& at) override {

@@ -4,46 +4,39 @@
 #include "flows.hpp"
 #include "plant_family.hpp"
 #include "records/hash.hpp"
+#include "sweep/control/standard_form.hpp"
 
 namespace sweep::study {
 namespace {
 
 constexpr std::size_t kept_plants = 8;
 
-/// A user's plant in the coordinates z = U x, where Q = U*U, so that its energy is z*z.
-struct EnergyForm {
-    control::Plant plant;
-    arma::cx_mat outputs;
-    arma::cx_mat from_user;  // U
-    arma::cx_mat to_user;    // its inverse
+control::Descriptor to_descriptor(const OwnPlant& own) {
+    return {.dynamics = to_matrix(own.dynamics, own.states),
+            .inputs = to_matrix(own.input_matrix, own.states),
+            .outputs = to_matrix(own.output_matrix, own.outputs),
+            .feedthrough = to_matrix(own.feedthrough, own.outputs),
+            .mass = to_matrix(own.mass, own.states),
+            .energy = to_matrix(own.energy_weight, own.states),
+            .covariance = to_matrix(own.covariance, own.states),
+            .sample_time = own.sample_time};
+}
 
-    explicit EnergyForm(const OwnPlant& own)
-        : plant{to_matrix(own.dynamics, own.states), to_matrix(own.input_matrix, own.states),
-                to_matrix(own.covariance, own.states)},
-          outputs(to_matrix(own.output_matrix, own.outputs)),
-          from_user(own.states, own.states, arma::fill::eye),
-          to_user(from_user) {
-        if (own.energy_weight.empty()) {
-            return;
-        }
-        from_user = arma::chol(to_matrix(own.energy_weight, own.states));
-        to_user = arma::inv(arma::trimatu(from_user));
-        plant.dynamics = from_user * plant.dynamics * to_user;
-        plant.inputs = from_user * plant.inputs;
-        outputs *= to_user;
-        if (!plant.covariance.is_empty()) {
-            const arma::cx_mat covariance = from_user * plant.covariance * from_user.t();
-            plant.covariance = (covariance + covariance.t()) / 2.0;
-        }
-    }
-};
+/// Journal format 1 knows no E, D or Ts, so they enter only where a plant has them.
+Subject hash_matrices(const OwnPlant& own) {
+    const bool is_plain = own.mass.empty() && own.feedthrough.empty() && own.sample_time == 0;
+    return is_plain
+               ? hash_of(own.states, own.inputs, own.outputs, own.dynamics, own.input_matrix,
+                         own.output_matrix, own.energy_weight, own.input_weight, own.covariance)
+               : hash_of(own);
+}
 
 class OwnFlow final : public Flow {
   public:
     OwnFlow(const job::Job& job, const OwnPlants& plants)
         : reynolds_(job.values(Axis::reynolds)), plants_(&plants) {
         for (const OwnPlant& plant : plants) {
-            hashes_.push_back(hash_of(plant));
+            hashes_.push_back(hash_matrices(plant));
         }
         for (std::size_t row = 0; row < plants.at(0).outputs; ++row) {
             library_.push_back({0, static_cast<double>(row)});
@@ -55,6 +48,19 @@ class OwnFlow final : public Flow {
         const Subject hash = hash_of(hashes_);
         fingerprint = fmt::format("{:016x}{:016x}", hash.high, hash.low);
         attributes = {{"plant_fingerprint", fingerprint}};
+        sample_time = plants[0].sample_time;
+        if (sample_time > 0) {
+            attributes.emplace_back("sample_time", sample_time);
+        }
+        // What was computed for such a plant without balancing may be wrong, so its records differ.
+        for (std::size_t index = 0; index < plants.size(); ++index) {
+            if (const OwnPlant& own = plants[index];
+                own.mass.empty() &&
+                control::is_delicate(to_matrix(own.dynamics, own.states),
+                                     to_matrix(own.energy_weight, own.states))) {
+                hashes_[index] = hash_of(hashes_[index]);
+            }
+        }
     }
 
     std::size_t states(const Point& /*point*/) const override { return plants_->front().states; }
@@ -96,20 +102,25 @@ class OwnPlantFamily final : public PlantFamily {
 
     control::Plant plant(const Condition& at) override { return form(at.reynolds()).plant; }
 
-    arma::cx_mat uncontrolled(const Condition& at) override {
-        return form(at.reynolds()).plant.dynamics;
-    }
-
     arma::cx_mat outputs(const std::vector<Sensor>& sensors, const Condition& at) override {
         return form(at.reynolds()).outputs.rows(to_rows(sensors));
     }
 
+    arma::cx_mat feedthrough(const std::vector<Sensor>& sensors, const Condition& at) override {
+        const arma::cx_mat& direct = form(at.reynolds()).feedthrough;
+        return direct.is_zero() ? arma::cx_mat() : direct.rows(to_rows(sensors));
+    }
+
+    arma::cx_mat stored_gain(const arma::cx_mat& gain, double reynolds) override {
+        return has_fixed_states(reynolds) ? gain : gain * form(reynolds).from_user;
+    }
+
     arma::cx_mat adopt_gain(const arma::cx_mat& gain, double design_reynolds,
                             const Condition& at) override {
-        if (at.reynolds() == design_reynolds) {
+        if (at.reynolds() == design_reynolds && has_fixed_states(design_reynolds)) {
             return gain;
         }
-        const arma::cx_mat physical = gain * form(design_reynolds).from_user;
+        const arma::cx_mat physical = on_user_states(gain, design_reynolds);
         return physical * form(at.reynolds()).to_user;
     }
 
@@ -137,22 +148,45 @@ class OwnPlantFamily final : public PlantFamily {
         matrices["C"] =
             to_export(to_matrix(own.output_matrix, own.outputs).rows(to_rows(design.sensors)));
         matrices["Q"] = to_export(weight);
-        matrices["X"] = to_export(own.covariance.empty() ? arma::cx_mat(arma::inv(weight))
+        const control::StandardForm& standard = form(reynolds);
+        const arma::cx_mat shown =
+            standard.to_user.head_cols(standard.to_user.n_cols - standard.plant.hidden);
+        matrices["X"] = to_export(own.covariance.empty() ? arma::cx_mat(shown * shown.t())
                                                          : to_matrix(own.covariance, own.states));
         matrices["K"] =
-            to_export(to_matrix(matrices["K"].values, own.inputs) * form(reynolds).from_user);
+            to_export(on_user_states(to_matrix(matrices["K"].values, own.inputs), reynolds));
+        if (!own.mass.empty()) {
+            matrices["E"] = {own.states, own.states, own.mass};
+        }
+        if (!own.feedthrough.empty()) {
+            matrices["D"] =
+                to_export(to_matrix(own.feedthrough, own.outputs).rows(to_rows(design.sensors)));
+        }
+        if (own.sample_time > 0) {
+            matrices["Ts"] = to_export(own.sample_time);
+        }
         matrices["actuator_column"] = {
             design.actuators.size(), 1, {design.actuators.begin(), design.actuators.end()}};
         matrices["sensor_row"] = places_of(design.sensors);
     }
 
   private:
-    const EnergyForm& form(double reynolds) {
-        return forms_.get(reynolds, [&] { return EnergyForm(flow_->at(reynolds)); });
+    const control::StandardForm& form(double reynolds) {
+        return forms_.get(
+            reynolds, [&] { return control::StandardForm(to_descriptor(flow_->at(reynolds))); });
+    }
+
+    /// Rounding has a say in the choice of free and of hidden states, but not in a Cholesky factor.
+    bool has_fixed_states(double reynolds) {
+        return flow_->at(reynolds).mass.empty() && form(reynolds).plant.hidden == 0;
+    }
+
+    arma::cx_mat on_user_states(const arma::cx_mat& stored, double reynolds) {
+        return has_fixed_states(reynolds) ? stored * form(reynolds).from_user : stored;
     }
 
     const OwnFlow* flow_;
-    Cache<double, EnergyForm> forms_{kept_plants};
+    Cache<double, control::StandardForm> forms_{kept_plants};
 };
 
 std::unique_ptr<PlantFamily> OwnFlow::plants_at(const Point& /*point*/) const {

@@ -17,13 +17,24 @@ class PlantFamily {
     virtual ~PlantFamily() = default;
 
     [[nodiscard]] virtual control::Plant plant(const Condition& at) = 0;
-    /// Its states are the first ones of the plant.
-    [[nodiscard]] virtual arma::cx_mat uncontrolled(const Condition& at) = 0;
+    /// Its states are the first ones of the plant. It may have no inputs.
+    [[nodiscard]] virtual control::Plant uncontrolled(const Condition& at) { return plant(at); }
     [[nodiscard]] virtual arma::cx_mat outputs(const std::vector<Sensor>& sensors,
                                                const Condition& at) = 0;
 
-    /// A state gain of the plant at `design_reynolds` without offsets, rewritten to act on the same
-    /// physical state at another condition of the same resolution.
+    /// From all the inputs to these sensors; empty if it is zero.
+    [[nodiscard]] virtual arma::cx_mat feedthrough(const std::vector<Sensor>& /*sensors*/,
+                                                   const Condition& /*at*/) {
+        return {};
+    }
+
+    /// A state gain of the plant, in coordinates that are the same on every machine.
+    [[nodiscard]] virtual arma::cx_mat stored_gain(const arma::cx_mat& gain, double /*reynolds*/) {
+        return gain;
+    }
+
+    /// Such a gain of the plant at `design_reynolds` without offsets, rewritten to act on the same
+    /// physical state in the plant at any condition of the same resolution.
     [[nodiscard]] virtual arma::cx_mat adopt_gain(const arma::cx_mat& gain, double design_reynolds,
                                                   const Condition& at) = 0;
 
@@ -39,7 +50,9 @@ class PlantFamily {
     /// closer to the limit of fine grids.
     [[nodiscard]] virtual control::SensedPlant tuning_model(const std::vector<Sensor>& sensors,
                                                             const Condition& at, int /*level*/) {
-        return {plant(at), outputs(sensors, at)};
+        return {.plant = plant(at),
+                .outputs = outputs(sensors, at),
+                .feedthrough = feedthrough(sensors, at)};
     }
 
     /// R, or empty if the control weight stands for it.

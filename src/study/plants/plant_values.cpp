@@ -53,6 +53,7 @@ Complexes read_unless_neutral(PlantFiles& files, const std::string& role, std::s
 /// to go by. They take one in which only the rounding of the smallest positive entry passes for 0.
 arma::cx_mat with_unit_diagonal(arma::cx_mat weight) {
     arma::vec diagonal = arma::real(weight.diag());
+    diagonal.clean(1e-280);  // The tails of a C* C underflow.
     const arma::vec positive = diagonal(arma::find(diagonal > 0));
     if (!positive.is_empty()) {
         diagonal(arma::find(diagonal <= 0)).fill(semidefinite_tolerance * positive.min());

@@ -13,11 +13,14 @@ const Controller& controller_of(const Item& item) {
 
 Result<Design> compute_design(const Item& item) {
     const Task& task = item.task;
-    if (task.search_status.status != Status::pending) {
-        return {task.search_status};
+    Result<Design> design{task.search_status};
+    if (design.status == Status::pending) {
+        design = item.workspace.designer().design(controller_of(item),
+                                                  task.sets.empty() ? Rows{} : task.sets.front());
     }
-    return item.workspace.designer().design(controller_of(item),
-                                            task.sets.empty() ? Rows{} : task.sets.front());
+    // Only the records of earlier releases lack them.
+    design.value.starts = design.value.starts.value_or(Starts{});
+    return design;
 }
 
 /// The rows or columns of a design's gain that belong to its signals, or else to its states.
@@ -85,6 +88,18 @@ void list_design(VariableList& list) {
     list.add_to_designs({"cost", "cost at the design condition"}, {}, cost);
     list.of_loops.push_back(
         {"", Scope::lqr, {"cost_lqr", "cost of LQR at the design condition"}, {}, cost});
+
+    const auto add_count = [&](const io::ArraySpec& spec, std::int32_t Starts::*member) {
+        list.add_to_designs(spec, {}, [member](const LoopResults& loop, const Cells& cells) {
+            if (const Starts starts = loop.design.value.starts.value_or(Starts{});
+                starts.tried > 0) {
+                cells.set(0, starts.*member);
+            }
+        });
+    };
+    add_count(whole("starts", "starting gains that the design tried", -1), &Starts::tried);
+    add_count(whole("starts_agreed", "starts that ended within 0.1% of the cost", -1),
+              &Starts::agreed);
 
     const std::vector<double>& counts = list.study.grid().values(Axis::sensors);
     const io::Axis slot = counting_axis(

@@ -16,7 +16,8 @@ LoopResults read_records(const Study& study, const Archive& archive, const Point
     LoopResults loop;
     loop.controller = controller;
     loop.design_condition = grid.design_condition(point);
-    loop.design = controller == Grid::open ? Result<Design>{{Status::ok}} : find_design(payloads);
+    loop.design = controller == Grid::open ? Result<Design>{{Status::ok}}
+                                           : find_design(payloads, study.flow().has_grid());
     const std::uint64_t stamp = design_stamp(loop.design.value);
     for (const QuantityEntry& entry : quantity_table()) {
         const bool has_it =

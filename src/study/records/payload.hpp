@@ -43,6 +43,11 @@ class PayloadWriter {
         heading_.entries.push_back({tag, {result.status, result.reason}});
         if (is_stored_with_value(result)) {
             values_(result.value);
+            if constexpr (std::is_same_v<Value, Design>) {
+                if (result.value.starts) {
+                    values_(*result.value.starts);
+                }
+            }
         }
     }
 
@@ -75,6 +80,11 @@ void for_each_result(const std::vector<std::string>& payloads, Quantity quantity
             if (is_stored_with_value(result)) {
                 decoder(result.value);
             }
+            if constexpr (std::is_same_v<Value, Design>) {
+                if (!decoder.is_at_end()) {  // A record holds one design.
+                    decoder(result.value.starts.emplace());
+                }
+            }
             receive(entry.tag, std::move(result));
         }
     }
@@ -93,11 +103,15 @@ template <class Value>
     return latest;
 }
 
-/// A search that gave up on sets for their grid's sake may now find one, so that record is
-/// `pending`.
-[[nodiscard]] inline Result<Design> find_design(const std::vector<std::string>& payloads) {
+/// An earlier release may have given up where this one finds a gain, so such a record is `pending`:
+/// that of a search which turned sets down for their grid's sake, and any of a user's plant.
+[[nodiscard]] inline Result<Design> find_design(const std::vector<std::string>& payloads,
+                                                bool has_grid) {
     Result<Design> design = find_result<Design>(payloads, Quantity::design, 0);
-    return design.reason.ends_with("the plant and is resolved") ? Result<Design>{} : design;
+    const bool gave_up = has_grid
+                             ? design.reason.ends_with("the plant and is resolved")
+                             : design.status == Status::no_stabilising_gain && !design.value.starts;
+    return gave_up ? Result<Design>{} : design;
 }
 
 }  // namespace sweep::study

@@ -51,7 +51,7 @@ SimulatedLoop::SimulatedLoop(const Study& study, const Archive& archive, const P
 
 void SimulatedLoop::add_gain(std::uint64_t point, std::size_t controller) {
     const Point at = study_->grid().point(point);
-    Result<Design> design = find_design((*archive_)(study_->loop_subject(at, controller)));
+    Result<Design> design = find_design((*archive_)(study_->loop_subject(at, controller)), true);
     if (gravity(design.status) > gravity(status_.status)) {
         status_ = {design.status};
         if (!design.reason.empty()) {

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <stdexcept>
+
+#include "sweep/control/plant.hpp"
+
+// From a plant as people have it to a Plant. This header is not installed.
+
+namespace sweep::control {
+
+/// E dx/dt = A x + B u,  y = C x + D u, with the energy x* Q x. All but A, B and C may be empty.
+struct Descriptor {
+    arma::cx_mat dynamics;       // A
+    arma::cx_mat inputs;         // B
+    arma::cx_mat outputs;        // C
+    arma::cx_mat feedthrough{};  // D
+    arma::cx_mat mass{};         // E, which may be singular
+    arma::cx_mat energy{};       // Q, Hermitian and positive semidefinite
+    arma::cx_mat covariance{};   // X, likewise
+    double sample_time = 0;      // as in Plant
+};
+
+/// Its message says what is wrong with the plant, and what would help.
+class UnusablePlant : public std::runtime_error {
+  public:
+    using std::runtime_error::runtime_error;
+};
+
+/// The same plant in the states z of a Plant, which span those that the constraints allow.
+///
+/// If Q is singular there, the hidden states are those that it does not measure. With them at rest,
+/// x is the most likely state under X for what Q measures; without X, it is the shortest.
+struct StandardForm {
+    /// Throws UnusablePlant.
+    explicit StandardForm(const Descriptor& given);
+
+    Plant plant;
+    arma::cx_mat outputs;
+    arma::cx_mat feedthrough;  // with what the constraints pass from u to y at once
+    arma::cx_mat to_user;      // x = to_user z
+    /// z = from_user x. A state that breaks the constraints jumps to that z. Without E and hidden
+    /// states, this is the Cholesky factor of Q.
+    arma::cx_mat from_user;
+};
+
+/// Whether Q is singular but for rounding, or the states are scaled over many decades.
+[[nodiscard]] bool is_delicate(const arma::cx_mat& dynamics, const arma::cx_mat& energy);
+
+}  // namespace sweep::control
