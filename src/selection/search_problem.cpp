@@ -98,8 +98,8 @@ double SearchProblem::score(const Trial& trial) const {
     for (const control::Loop& loop : loops_) {
         loops.push_back({loop.point, loop.outputs.rows(arma::uvec(trial.sensors)), loop.share});
     }
-    const control::OutputFeedback design =
-        control::design_output_feedback(loops, {.screen = !trial.confirm});
+    const control::OutputFeedback design = control::design_output_feedback(
+        loops, {.screen = !trial.confirm, .seeded_starts = options_.seeded_starts});
     if (design.gain.is_empty() ||
         (trial.confirm && design.status != control::FeedbackStatus::converged)) {
         return arma::datum::inf;

@@ -112,7 +112,8 @@ def test_a_frozen_rank_is_named_and_not_waited_for(sweep, undisturbed, warned):
     if warned:
         os.kill(run.rank(0), signal.SIGUSR1)
     assert run.wait() == (STOPPED_EARLY if warned else 0), run.log
-    assert f"rank 2 on {os.uname().nodename} has been silent" in run.log
+    # One that froze between two tasks may not be missed before the end.
+    assert re.search(f"rank 2 on {os.uname().nodename} (has been silent|does not answer)", run.log)
     assert (load_results(sweep.directory).status == PENDING).any() == warned
     assert_partial_results_are_right(sweep.directory, undisturbed)
 

@@ -41,6 +41,10 @@ struct SearchOptions {
     /// The delay that the sensors are to serve. A confirmed design that would need less gain to
     /// take it scores somewhat worse.
     double delay = 0;
+
+    /// For the confirmed designs, as in FeedbackOptions. Each start takes about as long as a
+    /// design.
+    int seeded_starts = 0;
 };
 
 /// All that planning needs to know of a problem. That for a count begins as that for a larger one.

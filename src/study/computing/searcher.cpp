@@ -32,7 +32,8 @@ const selection::SearchProblem& Searcher::problem(const Controller& controller) 
         DesignProblem& design_problem = designer_->problem_for(controller);
         const std::vector<Sensor>& library = study_->grid().library(point_, controller);
         selection::SearchOptions options{.normalise = study_->job().is_on("library.normalise"),
-                                         .delay = study_->job().design.delay};
+                                         .delay = study_->job().design.delay,
+                                         .seeded_starts = -1};  // as for the design itself
         if (study_->flow().is_mirror_symmetric) {
             options.mirrors = find_mirrors(library);
         }
