@@ -8,13 +8,13 @@ stress. The pressure has no time derivative, so the mass matrix is singular.
 """
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import numpy.typing as npt
 import scipy.io
 import scipy.sparse as sparse
+import scipy.special
 
 Array = npt.NDArray[np.float64]
 
@@ -28,7 +28,7 @@ class Line:
 
     def __init__(self, edges: Array) -> None:
         self.edges = edges
-        nodes, weights = np.polynomial.legendre.leggauss(6)
+        nodes, weights = scipy.special.roots_legendre(6)
         widths = np.diff(edges)[:, None]
         self.points = (edges[:-1, None] + widths * (nodes + 1) / 2).ravel()
         self.weights = (widths * weights / 2).ravel()
@@ -40,13 +40,13 @@ class Line:
         for row, point, element in zip(rows, at, np.searchsorted(self.edges[1:-1], at)):
             nodes = np.linspace(self.edges[element], self.edges[element + 1], degree + 1)
             for index, values in enumerate(np.eye(degree + 1)):
-                shape = np.polynomial.Polynomial.fit(nodes, values, degree)
-                row[degree * element + index] = shape.deriv(derivative)(point)
+                # In powers of the distance from the point, the last two are its slope and value.
+                powers = np.polyfit(nodes - point, values, degree)
+                row[degree * element + index] = powers[-1 - derivative]
         return rows
 
-    def products(self, tests: Array, trials: Array,
-                 factor: Callable[[Array], Array] = np.ones_like) -> Array:
-        integrals: Array = tests.T @ ((self.weights * factor(self.points))[:, None] * trials)
+    def products(self, tests: Array, trials: Array, factor: Array | float = 1) -> Array:
+        integrals: Array = tests.T @ ((self.weights * factor)[:, None] * trials)
         return integrals
 
 
@@ -67,8 +67,9 @@ def main() -> None:
     mass = sparse.kron(x.products(f, f), y.products(g, g))
     viscosity = (sparse.kron(x.products(df, df), y.products(g, g)) +
                  sparse.kron(x.products(f, f), y.products(dg, dg))) / arguments.reynolds
-    advection = sparse.kron(x.products(f, df), y.products(g, g, lambda y: 1 - 0.8 * np.exp(-y**2)))
-    shear = sparse.kron(x.products(f, f), y.products(g, g, lambda y: 1.6 * y * np.exp(-y**2)))
+    deficit = 0.8 * np.exp(-y.points**2)
+    advection = sparse.kron(x.products(f, df), y.products(g, g, 1 - deficit))
+    shear = sparse.kron(x.products(f, f), y.products(g, g, 2 * y.points * deficit))
     du_dx = sparse.kron(x.products(px, df), y.products(py, g))
     dv_dy = sparse.kron(x.products(px, f), y.products(py, dg))
     velocities, pressures = mass.shape[0], du_dx.shape[0]

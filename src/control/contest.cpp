@@ -125,9 +125,12 @@ class Widening {
 
     void start_from(const arma::cx_mat& gain, const DenseDescent::Easing& easing = {}) {
         const std::optional<arma::cx_mat> stable = dense_.stabilise(gain, easing);
-        is_rough_ = contest_.enter(stable ? dense_.descend(*stable, rough_steps(), rough_tolerance)
-                                          : Minimum{}) ||
-                    is_rough_;
+        Minimum end = stable ? dense_.descend(*stable, rough_steps(), rough_tolerance) : Minimum{};
+        if (end.ratio < contest_.best.ratio && !is_sound(end)) {
+            contest_.is_spoilt = true;
+            end = {};
+        }
+        is_rough_ = contest_.enter(end) || is_rough_;
     }
 
     /// Where the integral has failed, or has ended above the cost of no gain at all.
@@ -171,17 +174,11 @@ class Widening {
         }
     }
 
-    [[nodiscard]] std::string doubt_of(const Minimum& minimum) {
-        if (!(std::abs(dense_.measure((1 - 1e-14) * minimum.gain).ratio / minimum.ratio - 1) <
-              agreement)) {
-            return "rounding spoils the cost of so high a gain; raise the control weight";
-        }
-        if (-dense_.growth_rate(minimum.gain) <
-            10 * frame_.loops.front().point.data().least_decay) {
-            return "the cost falls as a mode that Q or X does not show nears instability; add a "
-                   "little of the identity to them";
-        }
-        return "";
+    /// Whether its cost is above that of LQR, and stays the same when the gain rounds otherwise.
+    [[nodiscard]] bool is_sound(const Minimum& minimum) {
+        return minimum.ratio > 1 - agreement &&
+               std::abs(dense_.measure((1 - 1e-14) * minimum.gain).ratio / minimum.ratio - 1) <
+                   agreement;
     }
 
     void polish() {
@@ -189,12 +186,25 @@ class Widening {
         const Minimum polished =
             dense_.descend(best.gain, options_.max_iterations, DenseDescent::strict);
         // A descent that was cut short, and found nothing, says nothing against an earlier one.
-        if (polished.converged || is_rough_ || polished.ratio < (1 - same_minimum) * best.ratio) {
+        if (!polished.converged && !is_rough_ &&
+            polished.ratio >= (1 - same_minimum) * best.ratio) {
+            return;
+        }
+        if (!is_sound(polished)) {
+            best.doubt =
+                "the cost falls on toward gains at which rounding spoils it; raise the control "
+                "weight";
+        } else {
             best = polished;
             *std::ranges::min_element(contest_.ends) = best.ratio;
-            best.doubt = doubt_of(best);
-            best.converged = best.converged && best.doubt.empty();
+            if (-dense_.growth_rate(best.gain) <
+                10 * frame_.loops.front().point.data().least_decay) {
+                best.doubt =
+                    "the cost falls as a mode that Q or X does not show nears instability; add a "
+                    "little of the identity to them";
+            }
         }
+        best.converged = best.converged && best.doubt.empty();
     }
 
     Contest& contest_;
@@ -226,6 +236,9 @@ int Contest::agreed() const {
 
 Minimum confirmed(const SensorFrame& frame, const Descent& descent) {
     Minimum minimum = DenseDescent(frame).measure(frame.gain(descent.step));
+    if (minimum.ratio < 1 - agreement) {  // No gain costs less than the LQR.
+        return {};
+    }
     if (std::abs(minimum.ratio - 1 - descent.value) > agreement * minimum.ratio) {
         minimum.doubt = "the integral over frequency and the dense solve disagree on the cost";
     }

@@ -20,6 +20,7 @@ struct Contest {
     Minimum best;
     std::vector<double> ends;  // +inf for a start that was not stabilised
     int iterations = 0;
+    bool is_spoilt = false;  // a start stabilised, but ended at a gain that failed its check
 };
 
 /// Checks a minimum of the integral against dense Schur forms, which must agree on the cost.

@@ -218,7 +218,15 @@ Minimum DenseDescent::run(const std::vector<Term>& terms, const arma::cx_mat& ga
         }
         work += work_of_product * static_cast<double>(terms.size() * (model.directions() + 1));
         const auto after = [&](const arma::vec& x) {
-            return evaluate(terms, here.gain + model.change(x) * frame_->independent);
+            Iterate next = evaluate(terms, here.gain + model.change(x) * frame_->independent);
+            // A descent would seek out the gains whose cost rounding has lowered.
+            if (std::isfinite(next.value) &&
+                std::ranges::any_of(next.loops, [](const DenseLoop& loop) {
+                    return !(loop.rounding() < noise_of_cost);
+                })) {
+                next.value = arma::datum::inf;
+            }
+            return next;
         };
         const arma::vec longest = model.step(1);
         if (model.promise(longest) < tolerance) {

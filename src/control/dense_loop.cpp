@@ -55,6 +55,10 @@ double DenseLoop::growth_rate() const {
     return arma::real(linalg::exponents(form_.triangular.diag(), sample_time_)).max();
 }
 
+double DenseLoop::rounding() const {
+    return arma::datum::eps * arma::dot(arma::abs(penalty_), arma::abs(covariance_)) / cost_;
+}
+
 CostSlopes::CostSlopes(const DenseLoop& loop, const arma::cx_mat& outputs)
     : loop_(&loop),
       dual_(linalg::adjoint(loop.form_).triangular),

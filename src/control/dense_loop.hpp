@@ -16,6 +16,8 @@ class DenseLoop {
     /// +inf if the loop is not stable.
     [[nodiscard]] double cost() const { return cost_; }
     [[nodiscard]] double growth_rate() const;
+    /// The error that cancelling terms leave in a finite cost, relatively.
+    [[nodiscard]] double rounding() const;
 
   private:
     friend class CostSlopes;

@@ -91,15 +91,17 @@ void confirm(const SensorFrame& frame, std::vector<Descent> minima, Contest& con
 }
 
 /// The integral over frequency is for continuous time. Its Newton steps take memory in the square
-/// of the gain's entries, and time in their cube. It is fastest for one or two inputs.
+/// of the gain's entries and time in their cube, as dense ones do in the states. It is fastest for
+/// one or two inputs.
 bool suits_integral(const SensorFrame& frame) {
-    constexpr arma::uword most_entries = 256;
     constexpr arma::uword few_states = 16;
     const Plant& plant = frame.loops.front().point.plant();
+    const arma::uword states = plant.dynamics.n_rows;
     const arma::uword inputs = plant.inputs.n_cols;
-    return plant.sample_time == 0 && frame.mixing.n_rows > 0 &&
-           (inputs * frame.mixing.n_rows <= most_entries || !plant.liftings.is_empty()) &&
-           (inputs <= 2 || plant.dynamics.n_rows > few_states);
+    const arma::uword entries = inputs * frame.mixing.n_rows;
+    const bool is_affordable = entries <= std::clamp<arma::uword>(4 * states, 256, 2048);
+    return plant.sample_time == 0 && entries > 0 && (is_affordable || !plant.liftings.is_empty()) &&
+           (inputs <= 2 || states > few_states);
 }
 
 OutputFeedback failure(std::string reason, const Contest& contest = {}) {
@@ -232,17 +234,17 @@ OutputFeedback design_output_feedback(const std::vector<Loop>& loops,
     std::optional<Objective> integral;
     Objective* const objective = suits_integral(frame) ? &integral.emplace(frame) : nullptr;
     Contest contest = first_descents(frame, objective, options);
-    const bool was_spoilt = !contest.ends.empty();
+    contest.is_spoilt = !contest.ends.empty() && std::isinf(contest.best.ratio);
     if (is_free && options.solver == Solver::fast) {
         widen(contest, frame, objective, options);
     }
     if (std::isfinite(contest.best.ratio)) {
         return conclude(contest);
     }
-    if (is_free && was_spoilt) {
+    if (is_free && contest.is_spoilt) {
         throw std::runtime_error(
-            "the dense check found every design unstable, so rounding has spoilt them; try a "
-            "larger control weight");
+            "every design failed the dense check, so rounding has spoilt them; try a larger "
+            "control weight");
     }
     return failure(is_free ? "no start led to a stabilising gain by continuation"
                            : "the starting gain does not stabilise",

@@ -67,20 +67,24 @@ Coordinates split_states(const Spectrum& energy, const Plant& plant, const arma:
     const arma::cx_mat measures = linalg::scale_rows(
         arma::sqrt(energy.values.tail(shown)),
         linalg::scale_columns(energy.vectors().tail_cols(shown).t(), 1 / energy.scales));
-    // The measures take the places of the states that they see best, in the balanced plant.
-    const arma::vec balanced = linalg::balancing_scales(plant.dynamics);
-    const linalg::Dependence places = linalg::dependent_columns(
-        linalg::unit_rows(balanced.is_empty() ? measures
-                                              : linalg::scale_columns(measures, balanced)),
-        0);
+    // In the balanced plant, the measures take the places of the states that they see best. The
+    // other states get units of the same size.
+    arma::vec balanced = linalg::balancing_scales(plant.dynamics);
+    balanced = balanced.is_empty() ? arma::ones(n) : balanced;
+    balanced /= arma::norm(linalg::scale_columns(measures, balanced), "fro");
+    const linalg::Dependence places =
+        linalg::dependent_columns(linalg::unit_rows(linalg::scale_columns(measures, balanced)), 0);
     const arma::cx_mat identity(n, n, arma::fill::eye);
-    Coordinates found{arma::join_cols(measures, identity.rows(places.dependent)),
-                      arma::cx_mat(n, n)};
-    found.to.rows(places.dependent) = identity.tail_rows(energy.zeros);
-    found.to.rows(places.basic) = arma::solve(
-        measures.cols(places.basic),
-        arma::join_rows(arma::eye<arma::cx_mat>(shown, shown), -measures.cols(places.dependent)),
-        arma::solve_opts::fast + arma::solve_opts::no_approx);
+    const arma::vec sizes = balanced(places.dependent);
+    Coordinates found{
+        arma::join_cols(measures, linalg::scale_rows(1 / sizes, identity.rows(places.dependent))),
+        arma::cx_mat(n, n)};
+    found.to.rows(places.dependent) = linalg::scale_rows(sizes, identity.tail_rows(energy.zeros));
+    found.to.rows(places.basic) =
+        arma::solve(measures.cols(places.basic),
+                    identity.head_rows(shown) -
+                        measures.cols(places.dependent) * found.to.rows(places.dependent),
+                    arma::solve_opts::fast + arma::solve_opts::no_approx);
     const arma::cx_mat& covariance = plant.covariance;
     const arma::cx_mat unseen = found.to.tail_cols(energy.zeros);
     arma::cx_mat likely;  // the hidden states that go with each measured one

@@ -19,16 +19,16 @@ double change(const arma::cx_mat& before, const arma::cx_mat& after) {
     return arma::norm(after - before, "fro") / std::max(arma::norm(after, "fro"), 1e-300);
 }
 
-/// S from the stable subspace [I; S / scale] of [A, -scale B B*; -I / scale, -A*].
+/// S from the stable subspace [I; S / scale] of [A, -scale B B*; -Q / scale, -A*].
 /// The Schur method of Laub 1979, IEEE Trans. Autom. Control 24.
-std::optional<arma::cx_mat> from_hamiltonian(const arma::cx_mat& A, const arma::cx_mat& B) {
+std::optional<arma::cx_mat> from_hamiltonian(const arma::cx_mat& A, const arma::cx_mat& B,
+                                             const arma::cx_mat& Q) {
     const arma::uword n = A.n_rows;
     const double reach = arma::norm(B, "fro");
     const double scale = reach > 0 ? 1 / reach : 1;  // gives both off-diagonal blocks one size
-    const arma::cx_mat identity(n, n, arma::fill::eye);
     Schur form = schur_form(arma::join_cols(
         arma::join_rows(A, arma::cx_mat(-scale * product_with_exact_zeros(B, B.t()))),
-        arma::join_rows(arma::cx_mat(-identity / scale), arma::cx_mat(-A.t()))));
+        arma::join_rows(arma::cx_mat(-Q / scale), arma::cx_mat(-A.t()))));
     if (order_by_real_part(form, 0) != n) {
         return std::nullopt;
     }
@@ -46,10 +46,9 @@ std::optional<arma::cx_mat> from_hamiltonian(const arma::cx_mat& A, const arma::
 
 /// In discrete time: each round turns the least cost over some steps into that over twice as many.
 /// The doubling algorithm of Anderson 1978, Int. J. Control 28.
-std::optional<arma::cx_mat> by_doubling(arma::cx_mat A, const arma::cx_mat& B) {
+std::optional<arma::cx_mat> by_doubling(arma::cx_mat A, const arma::cx_mat& B, arma::cx_mat S) {
     const arma::uword n = A.n_rows;
     arma::cx_mat G = B * B.t();
-    arma::cx_mat S(n, n, arma::fill::eye);
     for (int round = 0; round < max_newton_steps; ++round) {
         arma::cx_mat both;
         if (!arma::solve(both, arma::eye(n, n) + G * S, arma::join_rows(A, G),
@@ -73,6 +72,10 @@ std::optional<arma::cx_mat> by_doubling(arma::cx_mat A, const arma::cx_mat& B) {
 /// of the loop A + B K, and K the gain that goes with S.
 std::optional<arma::cx_mat> polish(const arma::cx_mat& A, const arma::cx_mat& B,
                                    const arma::cx_mat& Q, double sample_time, arma::cx_mat S) {
+    // The norm of S may overlook a state that is badly scaled.
+    const arma::vec scales = balancing_scales(A);
+    const arma::mat units =
+        scales.is_empty() ? arma::mat(arma::size(A), arma::fill::ones) : scales * scales.t();
     for (int step = 0; step < max_newton_steps; ++step) {
         const arma::cx_mat K = riccati_gain(A, B, S, sample_time);
         const Schur loop = schur_form(A + product_with_exact_zeros(B, K));
@@ -84,7 +87,7 @@ std::optional<arma::cx_mat> polish(const arma::cx_mat& A, const arma::cx_mat& B,
         if (is_real(A) && is_real(B)) {
             next = real_part(next);
         }
-        if (change(S, next) < settled &&
+        if (change(S, next) < settled && change(S % units, next % units) < settled_gain &&
             change(K, riccati_gain(A, B, next, sample_time)) < settled_gain) {
             return next;
         }
@@ -109,11 +112,12 @@ std::optional<arma::cx_mat> solve_riccati(const arma::cx_mat& dynamics, const ar
                                           arma::uword hidden, double sample_time) {
     const arma::uword n = dynamics.n_rows;
     const arma::cx_mat Q = arma::resize(arma::eye<arma::cx_mat>(n - hidden, n - hidden), n, n);
-    // Any stable start will do, so it weighs all states. If rounding spoils it, the gain for dearer
-    // control is the next, and no gain the last.
+    // Any stable start will do. If the first fails, the next is for dearer control and weighs all
+    // states, and the last is no gain.
     for (const double weaker : {1.0, 1e-3}) {
-        const auto start = sample_time > 0 ? by_doubling(dynamics, weaker * inputs)
-                                           : from_hamiltonian(dynamics, weaker * inputs);
+        const arma::cx_mat weight = weaker == 1 ? Q : arma::eye<arma::cx_mat>(n, n);
+        const auto start = sample_time > 0 ? by_doubling(dynamics, weaker * inputs, weight)
+                                           : from_hamiltonian(dynamics, weaker * inputs, weight);
         if (start) {
             const bool real = is_real(dynamics) && is_real(inputs);
             if (auto S = polish(dynamics, inputs, Q, sample_time,

@@ -42,7 +42,7 @@ TEST(BestGain, IsAsGoodAsThatOfAPlainTwin) {
     EXPECT_EQ(tally.too_high, 0);
 }
 
-// It takes about ten minutes: --gtest_also_run_disabled_tests --gtest_filter='*Thousand*'
+// It takes about three minutes: --gtest_also_run_disabled_tests --gtest_filter='*Thousand*'
 TEST(BestGain, DISABLED_OnAThousandPlants) {
     const Tally tally = race_the_twin(1001, 1000, 200);
     std::cout << "The twin stabilises " << tally.stabilised

@@ -195,6 +195,19 @@ TEST(StandardForm, WithoutXItIsThePseudoInverseOfQOnTheAllowedStates) {
     }
 }
 
+TEST(StandardForm, TheUnitsOfHiddenStatesDoNotMatterToTheRegulator) {
+    const arma::cx_mat S = diagonal({1, 1, 1, 1e-2, 1e6, 1e-6});
+    const arma::cx_mat inverse = diagonal(1 / arma::real(S.diag()));
+    for (std::uint64_t seed = 1; seed <= 40; ++seed) {
+        Plant plant = testing::random_plant(6, 2, -0.3, seed);
+        plant.hidden = 3;
+        const double cost = design_regulator(plant, 1).cost;
+        plant.dynamics = S * plant.dynamics * inverse;
+        plant.inputs = S * plant.inputs;
+        EXPECT_NEAR(design_regulator(plant, 1).cost / cost, 1, 1e-9) << seed;
+    }
+}
+
 TEST(StandardForm, AWeightWithTailsThatUnderflowLosesNothing) {
     const arma::cx_mat measures =
         arma::conv_to<arma::cx_mat>::from(arma::mat(arma::exp(-arma::square(
