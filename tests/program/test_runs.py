@@ -111,8 +111,11 @@ def test_an_output_may_be_a_link_and_have_any_name(sweep):
 
 def test_a_results_file_that_does_not_fit_loses_nothing(sweep):
     before = sweep.solve(SMALL)
-    whole = (sweep.directory / "job.h5").stat().st_size
     sweep.write(WIDER)
+    sweep.call("job.toml", "--output", "wider.h5")
+    whole = (sweep.directory / "wider.h5").stat().st_size
+    for file in sweep.directory.glob("wider.h5*"):
+        file.unlink()
     for limit in whole // 8, whole // 2, whole - 100:
         run = sweep.call(
             "job.toml",

@@ -78,9 +78,8 @@ void check_tuned_gains(const Study& study) {
             study.job().design.is_tuned(controller[Axis::order])) {
             refuse(study.job(), "design.methods",
                    fmt::format("asks to tune a controller of {} entries, above the limit of {}, "
-                               "which would take up to {:.0f} GB "
-                               "on each rank; use fewer sensors or actuators, or a static gain of "
-                               "least cost without design.delay",
+                               "which would take up to {:.0f} GB on each rank; use fewer sensors "
+                               "or actuators, or a static gain of least cost without design.delay",
                                entries, most_entries,
                                std::ceil(bytes_per_square * std::pow(entries, 2) / 1e9)));
         }
@@ -98,8 +97,7 @@ void check_forms(const Study& study, PlantFamily& plants, std::vector<std::strin
             if (const control::Plant plant = plants.plant(Condition(reynolds)); plant.hidden > 0) {
                 remarks.insert(fmt::format(
                     "Q gives no energy to {} of the {} free states. The growth is that of x*Q x "
-                    "from states in which "
-                    "those start at their most likely value under X, or at rest without X",
+                    "from initial states whose unmeasured part has its most likely value under X",
                     plant.hidden, plant.dynamics.n_rows));
             }
         } catch (const control::UnusablePlant& error) {
