@@ -32,10 +32,6 @@ arma::cx_mat solved(const arma::cx_mat& matrix, const arma::cx_mat& sides) {
     return arma::solve(matrix, sides, arma::solve_opts::fast + arma::solve_opts::no_approx);
 }
 
-arma::vec row_norms(const arma::cx_mat& matrix) {
-    return arma::sqrt(arma::sum(arma::square(arma::abs(matrix)), 1));
-}
-
 arma::vec powers_of_two(arma::vec scales) {
     scales.transform([](double scale) {
         return scale > 0 && std::isfinite(scale) ? std::ldexp(1.0, std::ilogb(scale)) : 1.0;
@@ -68,7 +64,7 @@ struct Equilibrium {
         rate = powers_of_two({std::sqrt(square)})(0);
         columns = powers_of_two(arma::sqrt(columns));
         // The rank of E is judged by itself, however fast a state is.
-        const arma::vec sizes = row_norms(linalg::scale_columns(E, columns));
+        const arma::vec sizes = linalg::row_norms(linalg::scale_columns(E, columns));
         const arma::uvec moving = arma::find(sizes > 0);
         rows = arma::sqrt(rows);
         rows(moving) = 1 / sizes(moving);
@@ -113,8 +109,9 @@ Solution eliminate(const arma::cx_mat& E, const arma::cx_mat& A, const Polynomia
     const arma::cx_mat E1 = E.rows(rows.basic);
     const arma::cx_mat A1 = A.rows(rows.basic);
     // Each constraint is measured against the terms that it comes from, so cancelling shows.
-    const arma::vec scales = powers_of_two(
-        1 / (row_norms(A.rows(rows.dependent)) + arma::abs(rows.weights).t() * row_norms(A1)));
+    const arma::vec scales =
+        powers_of_two(1 / (linalg::row_norms(A.rows(rows.dependent)) +
+                           arma::abs(rows.weights).t() * linalg::row_norms(A1)));
     const auto constraints = [&](const arma::cx_mat& matrix) {
         return linalg::scale_rows(
             scales, matrix.rows(rows.dependent) - rows.weights.st() * matrix.rows(rows.basic));
@@ -157,7 +154,8 @@ Solution eliminate(const arma::cx_mat& E, const arma::cx_mat& A, const Polynomia
 arma::cx_mat reading(const arma::cx_mat& rows, const arma::cx_mat& response,
                      const arma::vec& sizes) {
     arma::cx_mat product = rows * response;
-    const arma::mat noise = no_response * row_norms(rows) * (sizes + row_norms(response.t())).t();
+    const arma::mat noise =
+        no_response * linalg::row_norms(rows) * (sizes + linalg::row_norms(response.t())).t();
     product(arma::find(arma::abs(product) <= noise)).zeros();
     return product;
 }
@@ -179,7 +177,7 @@ FreeStates free_states(const Descriptor& given) {
                     arma::cx_mat(given.outputs.n_rows, B.n_cols, arma::fill::zeros),
                     linalg::scale_rows(scales.columns, found.states.clean(1e-3 * surely_dependent)),
                     linalg::scale_columns(found.inputs.tail_cols(E.n_cols), 1 / scales.columns)};
-    const arma::vec sizes = row_norms(B.t());
+    const arma::vec sizes = linalg::row_norms(B.t());
     const arma::cx_mat energy =
         on_states(given.energy.is_empty() ? arma::eye<arma::cx_mat>(arma::size(E)) : given.energy);
     for (std::size_t power = 0; power < found.direct.size(); ++power) {
@@ -187,8 +185,8 @@ FreeStates free_states(const Descriptor& given) {
         if (!reading(energy, response, sizes).is_zero()) {
             throw UnusablePlant(
                 "Q weighs states that jump with the input, such as a pressure or a driven wall. "
-                "Give a Q "
-                "without them, such as the mass matrix, or make the input the rate of a new state");
+                "Give a Q without them, such as the mass matrix, or make the input the rate of a "
+                "new state");
         }
         const arma::cx_mat readings = reading(on_states(given.outputs), response, sizes);
         if (power == 0) {
@@ -196,8 +194,7 @@ FreeStates free_states(const Descriptor& given) {
         } else if (!readings.is_zero()) {
             throw UnusablePlant(
                 "a row of C reads the rate of the input, through the constraints; remove it, or "
-                "make "
-                "the input the rate of a new state");
+                "make the input the rate of a new state");
         }
     }
     return free;

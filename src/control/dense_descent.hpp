@@ -35,8 +35,8 @@ class DenseDescent {
 
     struct Easing {
         double dearer = 1;  // inputs have this many times their weight
-        double slack =
-            0.5;  // the first shift exceeds the growth rate by this part; less stays nearer
+        /// The first shift exceeds the growth rate by this part. Less stays nearer to the start.
+        double slack = 0.5;
     };
     /// Moves the gain until it stabilises, or gives up.
     [[nodiscard]] std::optional<arma::cx_mat> stabilise(arma::cx_mat gain, const Easing& easing);

@@ -122,8 +122,8 @@ class PeakSearch {
     bool climb_ladder() {
         const arma::cx_vec& values = propagator_.eigenvalues;
         const double rate = growth_rate(propagator_);
-        const double chain =
-            step_ * static_cast<double>(values.n_elem);  // of steps that only delay
+        // Steps that only delay a state can make a chain this long.
+        const double chain = step_ * static_cast<double>(values.n_elem);
         double time = step_ > 0 ? step_ : std::ldexp(1.0, -1 - std::ilogb(arma::abs(values).max()));
         const auto rough = [](double square, double upper) {
             return upper <= rough_factor * square;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sweep/linalg/lyapunov.hpp"
+#include "sweep/linalg/singular.hpp"
 
 namespace sweep::control {
 
@@ -22,16 +23,13 @@ Scaling::Scaling(const SensedPlant& plant, const arma::cx_mat& gain, double time
     form.triangular.diag() -= std::max({2 * rate, rate + 0.1 / time, 0.0});
     const arma::cx_mat spread = linalg::lyapunov_factor(
         form, arma::eye<arma::cx_mat>(whole.dynamics.n_rows, whole.dynamics.n_rows - whole.hidden));
-    const auto sizes = [](const arma::cx_mat& rows) -> arma::vec {
-        return arma::sqrt(arma::sum(arma::square(arma::abs(rows)), 1));
-    };
     const arma::cx_mat readings = whole.outputs * spread;
-    arma::vec pushes = sizes((gain - origin_) * readings);
+    arma::vec pushes = linalg::row_norms((gain - origin_) * readings);
     // All inputs get the same share in the change of the state, and never none.
-    const arma::vec reach = sizes(plant.plant.inputs.st());
+    const arma::vec reach = linalg::row_norms(plant.plant.inputs.st());
     const double push = arma::norm(pushes.head(inputs_) % reach);
     pushes.head(inputs_) = std::max(push, 0.01 * arma::norm(spread, "fro") * step / time) / reach;
-    units_ = pushes * (1 / sizes(readings)).t();
+    units_ = pushes * (1 / linalg::row_norms(readings)).t();
     units_.elem(arma::find_nonfinite(units_)).zeros();  // of what reads or does nothing
 }
 

@@ -179,6 +179,10 @@ Dependence dependent_columns(arma::cx_mat matrix, double tolerance) {
     return found;
 }
 
+arma::vec row_norms(const arma::cx_mat& matrix) {
+    return arma::sqrt(arma::sum(arma::square(arma::abs(matrix)), 1));
+}
+
 arma::vec row_scales(const arma::cx_mat& matrix) {
     arma::vec scales(matrix.n_rows);
     for (arma::uword row = 0; row < matrix.n_rows; ++row) {

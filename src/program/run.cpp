@@ -134,8 +134,7 @@ Ending run_job(const Request& request, engine::Session& session,
     if (study::holds_earlier_gains(study, archive_of(journal))) {
         engine::log_warning(
             "an earlier release designed some of the gains, from fewer starts, so better ones may "
-            "exist. They are "
-            "kept; to design afresh, give another --output");
+            "exist. They are kept; to design afresh, give another --output");
     }
     const auto publish = [&] {
         try {

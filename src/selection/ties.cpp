@@ -3,6 +3,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "sweep/linalg/singular.hpp"
+
 namespace sweep::selection {
 
 arma::uword first_of_the_best(const arma::vec& scores) {
@@ -16,14 +18,11 @@ arma::uvec pivot_rows(const arma::cx_mat& matrix, arma::uword count) {
                                     std::to_string(matrix.n_rows) + " candidates");
     }
     constexpr double spanned = 1e-14;  // of its own norm: what is left of a row is rounding
-    const auto norms = [](const arma::cx_mat& rows) -> arma::vec {
-        return arma::sqrt(arma::sum(arma::square(arma::abs(rows)), 1));
-    };
-    const arma::vec sizes = norms(matrix);
+    const arma::vec sizes = linalg::row_norms(matrix);
     arma::cx_mat rest = matrix;
     arma::uvec chosen(count);
     for (arma::uword k = 0; k < count; ++k) {
-        arma::vec scores = norms(rest);
+        arma::vec scores = linalg::row_norms(rest);
         scores(arma::find(scores <= spanned * sizes)).zeros();
         scores(chosen.head(k)).fill(-1);
         if (scores.max() == 0) {

@@ -33,6 +33,8 @@ struct Dependence {
 /// By QR with pivoting. A column is dependent if it adds no more than `tolerance` in norm.
 [[nodiscard]] Dependence dependent_columns(arma::cx_mat matrix, double tolerance);
 
+[[nodiscard]] arma::vec row_norms(const arma::cx_mat& matrix);
+
 /// The factors that scale the rows to unit norm; 0 for a row of zeros.
 [[nodiscard]] arma::vec row_scales(const arma::cx_mat& matrix);
 
