@@ -37,4 +37,4 @@ def point_parts(results: Results, where: Where) -> list[str]:
             about = results.root[axis].attrs
             parts.append(counted(int(where[axis]), about["counts"]) if "counts" in about
                          else f"{about['long_name']} {number(where[axis])}")
-    return parts
+    return parts + ([f"seed {int(where['seed'])}"] if "seed" in where else [])

@@ -38,7 +38,8 @@ FIGURES: tuple[Callable[[Page], Iterator[Drawing]], ...] = (
     histories.histories,
     slices.slices,
 )
-GROUP_AXES = {"controller": "simulation", "initial_energy": "simulation", "time": "slices"}
+GROUP_AXES = {"controller": "simulation", "seed": "simulation", "initial_energy": "simulation",
+              "time": "slices"}
 
 
 def whole_page(results: Results, case: dict[str, str], max_points: int) -> Page:
@@ -74,7 +75,7 @@ def _label(results: Results, axis: str, text: str) -> float | str:
     axes = {name: results.root[name] for name in results.axes("point", "design")
             if results.size(name)}
     axes |= {name: results.groups[group][name] for name, group in GROUP_AXES.items()
-             if group in results.groups}
+             if name in results.groups.get(group, ())}
     if axis not in axes:
         raise InputError(f'{results.path}: --case has "{axis}"; the axes are {", ".join(axes)}')
     labels: list[float | str] = axes[axis].values.tolist()

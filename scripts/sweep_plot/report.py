@@ -135,7 +135,8 @@ def _simulations(page: Page) -> Iterable[str]:
     grid = "{grid_x} × {points} × {grid_z}".format_map(page.results.root.attrs | group.attrs)
     yield (f'<p class="aside">In a box of {box} on {grid} points, up to t = '
            f"{number(group['time'].values[-1])}. From the time at which a run is under-resolved, "
-           "its spectrum reaches the end of the grid: confirm it on a finer one.</p>")
+           "its spectrum reaches the end of the grid. If that comes before the outcome is decided, "
+           "confirm the outcome on a finer grid.</p>")
     rows = list(islice(simulation_rows(page), MAX_SUMMARY_ROWS + 1))
     yield _table("runs", THRESHOLD_HEADINGS if is_search(page.results) else RUN_HEADINGS,
                  rows[:MAX_SUMMARY_ROWS])

@@ -7,7 +7,7 @@ import numpy as np
 from sweep_plot.labels import number, point_parts
 from sweep_plot.page import Page
 from sweep_plot.results import Status
-from sweep_plot.runs import Bracket, Outcome, Run, is_search, runs_at, short_energy
+from sweep_plot.runs import Bracket, Outcome, Run, is_search, runs_at, seeded_points, short_energy
 
 RUN_HEADINGS = ("Operating point", "Controller", "E₀", "Linear peak", "Largest E/E₀", "Outcome",
                 "Notes")
@@ -16,7 +16,7 @@ NOT_CONVERGED = "the gain has not converged"
 
 
 def simulation_rows(page: Page) -> Iterator[tuple[str, ...]]:
-    for point in page.points:
+    for point in seeded_points(page):
         where = ", ".join(point_parts(page.results, point.where))
         for controller, runs in runs_at(page, point).items():
             if is_search(page.results):
@@ -48,8 +48,12 @@ def _doubts(run: Run) -> list[str]:
     doubts = []
     if run.outcome == Outcome.UNDECIDED:
         doubts.append(f"a transition may follow after t = {number(run['end_time'])}")
+    if np.isfinite(settling := run.get("settling_time")):
+        doubts.append(f"end_time = {number(settling)} should settle it")
     if run["under_resolved"]:
         doubts.append(f"under-resolved from t = {number(run['under_resolved_time'])}")
+    elif np.isfinite(late := run.get("late_under_resolved_time")):
+        doubts.append(f"resolved up to the decision, but not from t = {number(late)}")
     if run.status == Status.FAILED:
         reasons = run.group("reasons")
         doubts.append(f"failed: {reasons['text'].values[int(reasons['reason_simulation'])]}")

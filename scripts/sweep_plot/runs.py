@@ -1,7 +1,7 @@
 """The simulations of a results file, and which of them are shown together."""
 
 import enum
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,10 @@ class Run:
 
     def __getitem__(self, variable: str) -> float:
         return float(self._cells[variable])
+
+    def get(self, variable: str) -> float:
+        """NaN in a file from before that variable."""
+        return self[variable] if variable in self._cells else np.nan
 
     @property
     def status(self) -> Status:
@@ -120,10 +124,19 @@ def runs_at(page: Page, point: Point) -> dict[str, list[Run]]:
             if page.case.get("controller", name) == name}
 
 
+def seeded_points(page: Page) -> list[Point]:
+    """If the job has several seeds, each makes a point of its own."""
+    group = page.results.groups["simulation"]
+    if "seed" not in group.dims:
+        return page.points
+    return [replace(point, where={**point.where, "seed": float(seed)}) for point in page.points
+            for seed in group["seed"].values if page.case.get("seed", seed) == seed]
+
+
 def simulated_points(page: Page, most: int) -> list[Point]:
     if "simulation" not in page.results.groups:
         return []
-    return sample([point for point in page.points if runs_at(page, point)], most)
+    return sample([point for point in seeded_points(page) if runs_at(page, point)], most)
 
 
 def comparisons(page: Page) -> list[Comparison]:

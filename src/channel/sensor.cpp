@@ -34,12 +34,6 @@ arma::cx_rowvec wall_normal(const Probe& at, double y) {
     return arma::cx_double(1) * at.row(y, 1, 0, 0, 0);
 }
 
-/// cosh(k (wall y + 1)) / (k sinh 2k), which is Green's function for the pressure at that wall.
-double pressure_kernel(double k, double wall, double y) {
-    return (std::exp(k * (wall * y - 1)) + std::exp(-k * (wall * y + 3))) /
-           (-k * std::expm1(-4 * k));
-}
-
 /// p'' - k^2 p = -2 i alpha U' v, and at the walls p' = -dv/dt - i alpha U v + (v'' - k^2 v) / Re.
 /// The sensor leaves out dv/dt there, which is the input.
 arma::cx_rowvec pressure(const Probe& at, double y) {
@@ -98,6 +92,11 @@ arma::cx_rowvec sensor_row(const Probe& probe, const Sensor& sensor) {
                                     " is read only at the walls, at the heights -1 and 1");
     }
     return entry.read(probe, sensor.height);
+}
+
+double pressure_kernel(double k, double wall, double y) {
+    return (std::exp(k * (wall * y - 1)) + std::exp(-k * (wall * y + 3))) /
+           (-k * std::expm1(-4 * k));
 }
 
 arma::vec pull_weights(const BaseFlow& flow, double k, double wall, const arma::vec& heights) {

@@ -261,8 +261,8 @@ void Columns::to_nodes(const BlockModes& modes, std::span<const Pack> coefficien
     });
 }
 
-void Columns::project(const BlockModes& modes, std::span<const NodePair> nodes,
-                      std::span<Pack> load) {
+std::span<const Triple> Columns::project(const BlockModes& modes, std::span<const NodePair> nodes,
+                                         std::span<Pack> load) {
     for_each_slice(modes, [&](const auto& slice) {
         for (std::size_t parity = 0; parity < 2; ++parity) {
             multiply(
@@ -272,6 +272,7 @@ void Columns::project(const BlockModes& modes, std::span<const NodePair> nodes,
         }
         test_force(slice, *operators_, first_.data(), load.data());
     });
+    return first_;
 }
 
 void Columns::advance(const BlockModes& modes, const Stage& stage, std::span<const Pack> load,
@@ -287,6 +288,24 @@ void Columns::advance(const BlockModes& modes, const Stage& stage, std::span<con
             };
             add_solution(slice, equation, stage.length * viscosity_ / 2, right, first_.data(), a);
         }
+    });
+}
+
+void Columns::respond_to_walls(const BlockModes& modes, const Stage& stage,
+                               std::span<Pack> response) {
+    std::ranges::fill(response, Pack{});
+    const double weight = stage.length * viscosity_ / 2;
+    for_each_slice(modes, [&]<class S>(const S& slice) {
+        const auto right = [&](std::size_t n) -> typename S::Complex {
+            if (n >= operators_->lifting_products.size()) {
+                return {};
+            }
+            const auto [values, slopes] = operators_->lifting_products[n];
+            const auto mass = slopes + slice.k2 * values;
+            const auto stiffness = slice.k2 * (slopes + mass);
+            return {mass - weight * stiffness, -mass - weight * stiffness};
+        };
+        add_solution(slice, operators_->v, weight, right, first_.data(), response.data());
     });
 }
 

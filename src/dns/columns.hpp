@@ -21,9 +21,14 @@ struct BlockModes {
 
 /// One stage in time: da/dt = now f + before f_previous, with the viscous terms by Crank-Nicolson.
 struct Stage {
+    double start = 0;
     double length = 0;
     double now = 1;
     double before = 0;
+
+    [[nodiscard]] double end() const { return start + length; }
+    /// Of its step.
+    [[nodiscard]] bool is_first() const { return before == 0; }
 };
 
 /// The work across the channel, one block of modes at a time. Each thread needs its own.
@@ -42,12 +47,17 @@ class Columns {
                   std::span<NodePair> nodes);
 
     /// Integrates the force at the nodes against the divergence-free test functions, times k^2.
-    /// This removes the pressure.
-    void project(const BlockModes& modes, std::span<const NodePair> nodes, std::span<Pack> load);
+    /// This removes the pressure. Returns its integrals against each P_n, until the next call.
+    std::span<const Triple> project(const BlockModes& modes, std::span<const NodePair> nodes,
+                                    std::span<Pack> load);
 
-    /// Advances all but the liftings, which must be zero in the modes whose result is used.
+    /// Advances all but the liftings, as if the walls were at rest.
     void advance(const BlockModes& modes, const Stage& stage, std::span<const Pack> load,
                  std::span<const Pack> previous_load, std::span<Pack> coefficients);
+
+    /// What moving walls add to that. Clamped function n of v gains the lifting of its own parity
+    /// times response[n]: the real part for the start of the stage, the imaginary one for its end.
+    void respond_to_walls(const BlockModes& modes, const Stage& stage, std::span<Pack> response);
 
   private:
     const Operators* operators_;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "modes.hpp"
 #include "sweep/channel/basis.hpp"
+#include "sweep/channel/sensor_kinds.hpp"
 #include "sweep/linalg/quadrature.hpp"
 
 namespace sweep::dns {
@@ -20,18 +22,22 @@ double frame_speed(const channel::BaseFlow& laminar) {
     return (slowest + fastest) / 2;
 }
 
+double fastest_in_frame(const channel::BaseFlow& laminar) {
+    return speed_range(laminar).second - frame_speed(laminar);
+}
+
 double speed_scale(const channel::BaseFlow& laminar) {
-    return std::max(speed_range(laminar).second - frame_speed(laminar), 1.0);
+    return std::max(fastest_in_frame(laminar), 1.0);
 }
 
 channel::Model model_at(const Setup& setup, const Wavenumber& wavenumber) {
     return {setup.laminar, setup.domain.points, wavenumber.alpha, wavenumber.beta};
 }
 
-arma::mat to_coefficients(const Setup& setup, const Wavenumber& wavenumber) {
+arma::mat to_coefficients(const Setup& setup, const channel::Model& model,
+                          const Wavenumber& wavenumber) {
     using channel::SensorKind;
     const auto points = static_cast<arma::uword>(setup.domain.points);
-    const channel::Model model = model_at(setup, wavenumber);
     const arma::vec heights = linalg::gauss_legendre(points - 2).nodes;
     const auto read = [&](SensorKind kind) {
         std::vector<channel::Sensor> sensors;
@@ -54,6 +60,44 @@ arma::mat to_coefficients(const Setup& setup, const Wavenumber& wavenumber) {
     const arma::mat eta =
         arma::imag(wavenumber.alpha * read(SensorKind::w) - wavenumber.beta * read(SensorKind::u));
     return arma::join_cols(map, fit(channel::vorticity_basis(points), eta));
+}
+
+std::vector<Mode> controlled_modes(const Setup& setup) {
+    const std::vector<Mode> all = list_modes(setup.domain);
+    std::vector<Mode> modes;
+    modes.reserve(setup.feedback.size());
+    for (const Feedback& feedback : setup.feedback) {
+        modes.push_back(all[find_mode(setup.domain, feedback.wavenumber).mode]);
+    }
+    return modes;
+}
+
+Feedback conjugate(Feedback feedback) {
+    feedback.wavenumber = {-feedback.wavenumber.alpha, -feedback.wavenumber.beta};
+    feedback.gain = arma::conj(feedback.gain);
+    return feedback;
+}
+
+Feedback mirror_image(Feedback feedback, int points) {
+    // w and eta change their signs. The states of eta lie between those of v and of the walls.
+    if (feedback.sensors.empty() && feedback.wavenumber.beta != 0) {
+        const auto count = static_cast<arma::uword>(points);
+        feedback.gain.cols(count - 4, 2 * count - 7) *= -1;
+    }
+    for (std::size_t k = 0; k < feedback.sensors.size(); ++k) {
+        const auto kind = static_cast<std::size_t>(feedback.sensors[k].kind);
+        feedback.gain.col(k) *= channel::sensor_kinds().at(kind - 1).component == "w" ? -1 : 1;
+    }
+    feedback.wavenumber.beta *= -1;
+    return feedback;
+}
+
+arma::cx_mat state_gain(const Setup& setup, const channel::Model& model, const Feedback& feedback) {
+    if (feedback.sensors.empty()) {
+        return feedback.gain;
+    }
+    return feedback.gain.head_cols(feedback.sensors.size()) *
+           model.outputs(feedback.sensors, setup.reynolds);
 }
 
 }  // namespace sweep::dns

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 namespace sweep::dns {
 namespace {
@@ -14,6 +15,9 @@ constexpr double transition_duration = 30;
 constexpr double least_wave_share = 0.02;
 /// Where the correlations put turbulence close to the laminar flow, it cannot last.
 constexpr double least_friction_ratio = 1.15;
+/// Waves that have lifted the friction by this share of its last rise to the level are breaking
+/// down.
+constexpr double breakdown_share = 0.25;
 
 /// A disturbance is dying if its streaks and its waves have both fallen for this long, over at
 /// least this many samples,
@@ -31,6 +35,13 @@ constexpr double critical_reynolds = 5772;
 constexpr double stabilising_wall_speed = 0.36;
 /// A smaller part of the energy than this is rounding error, which need not fall.
 constexpr double negligible_share = 1e-14;
+/// What noisy sensors keep up wanders by less than this factor, as a rule.
+constexpr double noisy_spread = 2;
+/// The strongest streaks have peaked by this time, over the Reynolds number, and below this energy.
+constexpr double streak_peak_time = 0.1;
+constexpr double streak_peak_energy = 0.05;
+/// Room for a decay that slows down.
+constexpr double settling_margin = 1.25;
 
 /// The correlation of Dean 1978, J. Fluids Eng. 100, for the flow that the pressure drives, and
 /// Robertson's for the one that the walls do. Their stresses are taken to add at one wall and to
@@ -47,14 +58,25 @@ double wave_energy(const Sample& sample) { return sample.wave_energy; }
 double streak_energy(const Sample& sample) { return sample.energy - sample.wave_energy; }
 
 /// Waves beat, so the peak of each half of the time is compared, with the other and with the end.
-bool has_fallen(std::span<const Sample> recent, double (*part)(const Sample&)) {
+bool has_fallen(std::span<const Sample> recent, double (*part)(const Sample&), bool is_noisy) {
     const auto peak = [&](std::span<const Sample> samples) {
         return part(std::ranges::max(samples, {}, part));
     };
     const double earlier = peak(recent.first(recent.size() / 2));
     const double later = peak(recent.subspan(recent.size() / 2));
     return later <= negligible_share * recent.back().energy ||
-           (later < earlier && part(recent.back()) < later);
+           (is_noisy ? later < noisy_spread * earlier
+                     : later < earlier && part(recent.back()) < later);
+}
+
+/// The samples over which a disturbance must have fallen, as far as there are so many.
+std::span<const Sample> calm_window(std::span<const Sample> history) {
+    std::size_t count = std::min(least_calm_samples, history.size());
+    while (count < history.size() &&
+           history.back().time - history[history.size() - count].time < calm_duration) {
+        ++count;
+    }
+    return history.last(count);
 }
 
 }  // namespace
@@ -65,7 +87,8 @@ double laminar_friction_velocity(const channel::BaseFlow& laminar, double reynol
 }
 
 Judge::Judge(const channel::BaseFlow& laminar, double reynolds,
-             std::optional<double> friction_ratio) {
+             std::optional<double> friction_ratio, bool is_noisy)
+    : reynolds_(reynolds), is_noisy_(is_noisy) {
     const double calm = laminar_friction_velocity(laminar, reynolds);
     const double half_way = (1 + turbulent_friction_velocity(laminar, reynolds) / calm) / 2;
     level_ = calm * friction_ratio.value_or(std::max(half_way, least_friction_ratio));
@@ -79,13 +102,26 @@ bool Judge::is_dying(std::span<const Sample> history) const {
     if (history.back().time < earliest_calm_ || !(history.back().energy < calm_energy)) {
         return false;
     }
-    std::size_t count = std::min(least_calm_samples, history.size());
-    while (count < history.size() &&
-           history.back().time - history[history.size() - count].time < calm_duration) {
-        ++count;
+    const std::span<const Sample> recent = calm_window(history);
+    return recent.size() >= least_calm_samples && has_fallen(recent, wave_energy, is_noisy_) &&
+           has_fallen(recent, streak_energy, is_noisy_);
+}
+
+double Judge::breakdown_time(std::span<const Sample> until_onset) const {
+    const auto friction = [&](std::size_t at) { return until_onset[at].friction_velocity; };
+    std::size_t at = until_onset.size() - 1;
+    while (at > 0 && friction(at - 1) < friction(at)) {
+        --at;
     }
-    return count >= least_calm_samples && has_fallen(history.last(count), wave_energy) &&
-           has_fallen(history.last(count), streak_energy);
+    // A rise that starts above the level is that of suction on a streak, and decides nothing.
+    if (friction(at) > level_) {
+        return until_onset.back().time;
+    }
+    const double mark = friction(at) + breakdown_share * (level_ - friction(at));
+    while (friction(at) < mark) {
+        ++at;
+    }
+    return until_onset[at].time;
 }
 
 Outcome Judge::outcome(std::span<const Sample> history) const {
@@ -98,12 +134,28 @@ Outcome Judge::outcome(std::span<const Sample> history) const {
         } else if (onset == nullptr) {
             onset = &sample;
         } else if (sample.time - onset->time >= transition_duration) {
-            return {Fate::transition, onset->time};
+            return {Fate::transition, onset->time, breakdown_time({history.data(), onset + 1})};
         }
     }
     const bool calm = !history.empty() && history.back().friction_velocity <= level_;
     return {calm && is_dying(history) ? Fate::laminar : Fate::undecided,
-            std::numeric_limits<double>::quiet_NaN()};
+            std::numeric_limits<double>::quiet_NaN(), history.empty() ? 0 : history.back().time};
+}
+
+double Judge::settling_time(std::span<const Sample> history) const {
+    const Sample& first = calm_window(history).front();
+    const Sample& last = history.back();
+    const double seen = std::log(first.energy / last.energy) / (last.time - first.time);
+    // Without production, the slowest disturbance between still walls decays at this rate.
+    const double viscous = std::numbers::pi * std::numbers::pi / (2 * reynolds_);
+    // A streak's energy grows no faster than the square of the time.
+    const double start = seen > 0 ? last.time : std::max(last.time, streak_peak_time * reynolds_);
+    const double peak = std::min(last.energy * std::pow(start / last.time, 2),
+                                 std::max(last.energy, streak_peak_energy));
+    const double decay = std::max(std::log(peak / calm_energy), 0.0) / std::fmax(seen, viscous);
+    const double window =
+        std::max(calm_duration, static_cast<double>(least_calm_samples) * history[1].time);
+    return std::max(settling_margin * (start + decay + window), earliest_calm_);
 }
 
 }  // namespace sweep::dns

@@ -57,7 +57,8 @@ arma::cx_mat unit_noise(const Domain& domain, std::size_t spared_mode, std::uint
 
 State initial_state(const Setup& setup, const arma::cx_vec& shape, const Disturbance& disturbance) {
     validate(setup);
-    const arma::mat map = to_coefficients(setup, setup.wavenumber);
+    const arma::mat map =
+        to_coefficients(setup, model_at(setup, setup.wavenumber), setup.wavenumber);
     const double size = arma::norm(shape);
     if (shape.n_elem != map.n_cols || !std::isnormal(size)) {
         throw std::invalid_argument("the perturbation is not a nonzero state of the model");

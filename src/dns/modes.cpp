@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <stdexcept>
@@ -50,10 +49,12 @@ Place find_mode(const Domain& domain, const Wavenumber& wavenumber) {
         throw std::invalid_argument("alpha and beta must not both be zero");
     }
     const int sign = x < 0 || (x == 0 && z < 0) ? -1 : 1;
-    const std::vector<Mode> modes = list_modes(domain);
-    const auto found = std::ranges::find_if(
-        modes, [&](const Mode& mode) { return mode.x == sign * x && mode.z == sign * z; });
-    return {static_cast<std::size_t>(found - modes.begin()), sign < 0};
+    const int top_x = highest_index(domain.nx);
+    const int top_z = highest_index(domain.nz);
+    // The rows of negative z come last, and lack x = 0.
+    const int negative_rows = sign * z < 0 ? sign * z + top_z + 1 : 0;
+    const int row = sign * z < 0 ? top_z + negative_rows : sign * z;
+    return {static_cast<std::size_t>(row * (top_x + 1) - negative_rows + sign * x), sign < 0};
 }
 
 }  // namespace sweep::dns

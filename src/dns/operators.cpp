@@ -51,6 +51,11 @@ Operators::Operators(std::size_t point_count) : points(point_count) {
     v = {bands_of({gram(f, 1), gram(f, 0)}), bands_of({gram(f, 2), 2 * gram(f, 1), gram(f, 0)}),
          stencil_of(f)};
     eta = {bands_of({gram(g, 0)}), bands_of({gram(g, 1), gram(g, 0)}), stencil_of(g)};
+    const std::array products{gram(all_v, 0), gram(all_v, 1)};
+    for (arma::uword n = 0; n < lifting_products.size(); ++n) {
+        const arma::uword lifting = points - 4 + n % 2;
+        lifting_products[n] = {products[0](n, lifting), products[1](n, lifting)};
+    }
 
     // The laminar flow times two functions has degree 2 points, which takes points + 1 nodes.
     const arma::uword pairs = points / 2 + 1;

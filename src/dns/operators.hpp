@@ -41,6 +41,10 @@ struct Operators {
     Equation eta;
     /// The Legendre coefficients of the even and the odd lifting.
     std::array<std::array<double, 4>, 2> liftings{};
+    /// For each of the first clamped functions, the integrals of its product with the lifting of
+    /// its parity, and of that of their slopes. Those of later functions and higher derivatives are
+    /// 0.
+    std::array<std::array<double, 2>, 4> lifting_products{};
 
     /// The positive Gauss nodes, rising. There are enough for the linear terms to be exact.
     std::vector<double> heights;

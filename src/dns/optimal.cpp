@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "coordinates.hpp"
 #include "modes.hpp"
-#include "sweep/control/growth.hpp"
+#include "sweep/control/closed_loop.hpp"
+#include "sweep/control/response.hpp"
 #include "sweep/dns/initial.hpp"
 
 namespace sweep::dns {
@@ -22,17 +24,22 @@ constexpr int refinements = 3;
 constexpr arma::uword refinement_samples = 21;
 /// An unstable mode that has grown by exp of this has outrun all the others.
 constexpr double unstable_exponent = 20;
+/// This follows a delay up to a frequency of 10 / delay, far above those of a stable loop.
+constexpr int pade_order = 10;
+
+/// E / E0 at some times.
+using Curve = std::function<arma::vec(const arma::vec&)>;
 
 struct Peak {
     double time = earliest_peak;
     double growth = 0;
 };
 
-Peak refine_peak(const arma::cx_mat& dynamics, double from, double to) {
+Peak refine_peak(const Curve& curve, double from, double to) {
     Peak peak;
     for (int round = 0; round < refinements; ++round) {
         const arma::vec times = arma::linspace(from, to, refinement_samples);
-        const arma::vec growth = control::growth_curve(dynamics, times);
+        const arma::vec growth = curve(times);
         const arma::uword best = growth.subvec(1, times.n_elem - 2).index_max() + 1;
         peak = {times(best), growth(best)};
         from = times(best - 1);
@@ -42,14 +49,14 @@ Peak refine_peak(const arma::cx_mat& dynamics, double from, double to) {
 }
 
 /// The highest local maximum after t = 1, or the value at t = 1 if the growth only falls.
-Peak flow_peak(const arma::cx_mat& dynamics) {
+Peak flow_peak(const Curve& curve) {
     arma::vec times{earliest_peak};
-    arma::vec growth = control::growth_curve(dynamics, times);
+    arma::vec growth = curve(times);
     do {
         const arma::vec octaves = arma::linspace(0, stretch_octaves, stretch_samples);
         const arma::vec next = times.back() * arma::exp2(octaves.tail(stretch_samples - 1));
         times = arma::join_cols(times, next);
-        growth = arma::join_cols(growth, control::growth_curve(dynamics, next));
+        growth = arma::join_cols(growth, curve(next));
     } while (growth.back() >= 1 && times.back() < latest_peak);
 
     std::vector<arma::uword> tops;
@@ -65,44 +72,68 @@ Peak flow_peak(const arma::cx_mat& dynamics) {
     Peak best;
     for (const arma::uword k : tops) {
         if (growth(k) >= rival_share * highest) {
-            const Peak peak = refine_peak(dynamics, times(k - 1), times(k + 1));
+            const Peak peak = refine_peak(curve, times(k - 1), times(k + 1));
             best = peak.growth > best.growth ? peak : best;
         }
     }
     return best;
 }
 
-arma::cx_mat linear_loop(const Setup& setup) {
-    const std::size_t mode = find_mode(setup.domain, setup.wavenumber).mode;
+/// The states of the controller and of its delay come last, and are hidden.
+control::Plant linear_loop(const Setup& setup) {
+    const Place place = find_mode(setup.domain, setup.wavenumber);
     const channel::Model model = model_at(setup, setup.wavenumber);
-    for (const auto& [wavenumber, gain] : setup.feedback) {
-        if (find_mode(setup.domain, wavenumber).mode == mode) {
-            // The model of the conjugate mode is the conjugate, and so is its gain.
-            const bool opposite = wavenumber.alpha * setup.wavenumber.alpha < 0 ||
-                                  wavenumber.beta * setup.wavenumber.beta < 0;
-            const control::Plant plant = model.plant(setup.reynolds);
-            return plant.dynamics + plant.inputs * (opposite ? arma::conj(gain) : gain).eval();
+    for (const Feedback& given : setup.feedback) {
+        const Place own = find_mode(setup.domain, given.wavenumber);
+        if (own.mode != place.mode) {
+            continue;
         }
+        const Feedback feedback = own.conjugate == place.conjugate ? given : conjugate(given);
+        const control::Plant plant = model.plant(setup.reynolds);
+        if (feedback.sensors.empty()) {
+            return {plant.dynamics + plant.inputs * feedback.gain, {}};
+        }
+        const control::OpenLoop whole =
+            control::augmented({plant, model.outputs(feedback.sensors, setup.reynolds)},
+                               {feedback.gain, feedback.delay}, pade_order);
+        return {.dynamics = whole.closed(feedback.gain), .inputs = {}, .hidden = whole.hidden};
     }
-    return model.uncontrolled(setup.reynolds);
+    return {model.uncontrolled(setup.reynolds), {}};
 }
 
 }  // namespace
 
 Optimal find_optimal(const Setup& setup) {
     validate(setup);
-    const arma::cx_mat dynamics = linear_loop(setup);
-    const control::Growth worst = control::worst_case_growth(dynamics);
+    const control::Plant loop = linear_loop(setup);
+    control::Response response(loop.dynamics, loop.hidden);
+    const control::Growth worst = response.worst_case();
     Peak peak{worst.time, worst.energy};
     if (std::isinf(worst.energy)) {
         peak.time =
             unstable_exponent / std::max(worst.growth_rate, unstable_exponent / latest_peak);
     } else if (worst.time < earliest_peak) {
-        peak = flow_peak(dynamics);
+        peak = flow_peak(std::bind_front(&control::Response::curve, &response));
     }
-    Optimal optimal{control::optimal_perturbation(dynamics, peak.time), peak.time, peak.growth};
+    Optimal optimal{response.optimal_at(peak.time), peak.time, peak.growth};
     optimal.state.resize(model_at(setup, setup.wavenumber).plant(setup.reynolds).dynamics.n_rows);
     return optimal;
+}
+
+Optimal follow(const Setup& setup, const arma::cx_vec& state) {
+    validate(setup);
+    const control::Plant loop = linear_loop(setup);
+    control::Response response(loop.dynamics);
+    if (arma::real(response.eigenvalues()).max() >= 0) {
+        return {state, arma::datum::nan, arma::datum::inf};
+    }
+    const arma::cx_vec initial = arma::resize(state, loop.dynamics.n_rows, 1);
+    const Peak peak = flow_peak([&](const arma::vec& times) -> arma::vec {
+        const arma::cx_mat history = response.history(initial, times);
+        return arma::sum(arma::square(arma::abs(history.head_rows(initial.n_elem - loop.hidden))))
+            .t();
+    });
+    return {state, peak.time, peak.growth};
 }
 
 }  // namespace sweep::dns

@@ -1,54 +1,10 @@
 #include <algorithm>
 
+#include "plane_sum.hpp"
 #include "sweep/dns/field.hpp"
 #include "sweep/linalg/quadrature.hpp"
 
 namespace sweep::dns {
-namespace {
-
-std::vector<double> grid_line(double length, int count) {
-    std::vector<double> line;
-    for (int k = 0; k < count; ++k) {
-        line.push_back(length * k / count);
-    }
-    return line;
-}
-
-/// Sums the modes on one plane. Snapshots are rare, so two matrix products will do.
-class PlaneSum {
-  public:
-    PlaneSum(const Domain& domain, const std::vector<Mode>& modes)
-        : modes_(&modes),
-          top_z_(highest_index(domain.nz)),
-          along_x_(waves(domain.nx, 0)),
-          along_z_(waves(domain.nz, -top_z_).st()) {}
-
-    /// A row for each x and a column for each z.
-    [[nodiscard]] arma::mat operator()(const arma::cx_rowvec& coefficients) const {
-        arma::cx_mat spectrum(along_x_.n_cols, along_z_.n_rows, arma::fill::zeros);
-        for (std::size_t m = 0; m < modes_->size(); ++m) {
-            const Mode& mode = (*modes_)[m];
-            const int column = mode.z + top_z_;
-            spectrum(static_cast<arma::uword>(mode.x), static_cast<arma::uword>(column)) =
-                (m == 0 ? 1.0 : 2.0) * coefficients(m);
-        }
-        return arma::real(along_x_ * spectrum * along_z_);
-    }
-
-  private:
-    static arma::cx_mat waves(int grid, int first) {
-        const arma::mat phase = arma::vec(grid_line(2 * arma::datum::pi, grid)) *
-                                arma::regspace<arma::rowvec>(first, highest_index(grid));
-        return arma::cx_mat(arma::cos(phase), arma::sin(phase));
-    }
-
-    const std::vector<Mode>* modes_;
-    int top_z_;
-    arma::cx_mat along_x_;
-    arma::cx_mat along_z_;
-};
-
-}  // namespace
 
 Snapshot photograph(const Setup& setup, const Field& field) {
     const Domain& domain = setup.domain;

@@ -27,15 +27,23 @@ void require_at_least(const char* name, int value, int least) {
 void validate_feedback(const Setup& setup) {
     const auto points = static_cast<arma::uword>(setup.domain.points);
     std::set<std::size_t> taken;
-    for (const auto& [wavenumber, gain] : setup.feedback) {
+    for (const auto& [wavenumber, gain, sensors, delay, noise] : setup.feedback) {
         const std::string name = fmt::format("({}, {})", wavenumber.alpha, wavenumber.beta);
         if (!taken.insert(find_mode(setup.domain, wavenumber).mode).second) {
             throw std::invalid_argument("two gains act on " + name + " or its conjugate");
         }
         const arma::uword states = wavenumber.beta == 0 ? points - 2 : 2 * points - 4;
-        if (gain.n_rows != 2 || gain.n_cols != states || !gain.is_finite()) {
+        const arma::uword order = sensors.empty() ? 0 : std::max<arma::uword>(gain.n_rows, 2) - 2;
+        const arma::uword columns = sensors.empty() ? states : sensors.size() + order;
+        if (gain.n_rows != 2 + order || gain.n_cols != columns || !gain.is_finite()) {
             throw std::invalid_argument(
-                fmt::format("the gain at {} must be 2 x {} and finite", name, states));
+                fmt::format("the gain at {} must be {} x {} and finite", name, 2 + order, columns));
+        }
+        if (delay != 0 && !(delay > 0 && std::isfinite(delay) && !sensors.empty())) {
+            throw std::invalid_argument("a delay at " + name + " must be positive, with sensors");
+        }
+        if (!noise.empty() && (noise.size() != sensors.size() || !arma::vec(noise).is_finite())) {
+            throw std::invalid_argument("the noise at " + name + " needs a level for each sensor");
         }
     }
 }
@@ -55,6 +63,9 @@ void validate(const Setup& setup) {
     if (setup.cfl > Setup::max_cfl) {
         throw std::invalid_argument(
             fmt::format("the CFL number must be at most {}, but is {}", Setup::max_cfl, setup.cfl));
+    }
+    if (!(setup.wall_limit > 0)) {
+        throw std::invalid_argument("the limit on the wall velocity must be positive");
     }
     static_cast<void>(find_mode(setup.domain, setup.wavenumber));
     validate_feedback(setup);

@@ -22,15 +22,12 @@ constexpr std::array<std::array<double, 2>, 3> stage_weights{
 constexpr double speed_limit = 4;
 
 /// Feedback moves the walls within a thousandth of a time unit. So a controlled run starts with a
-/// step that is halved this often, and doubles it whenever the time doubles, up to `start_time`.
-/// Every step is then in proportion to the usual one, which keeps the order of the scheme.
+/// step that is halved this often, and doubles it whenever the time doubles, up to a start time.
+/// Every step is then in proportion to the usual one, which keeps the order of the scheme. Stepped
+/// loops need longer than an exact one, as they must also resolve their own first swing.
 constexpr int start_halvings = 8;
-constexpr double start_time = 0.2;
-
-/// The cost of a stage per grid point, fitted to scripts/benchmark, and the usual speed in the
-/// moving frame, with an allowance for turbulence.
-constexpr double units_per_point = 4.2e-7;
-constexpr double usual_speed = 0.9;
+constexpr double exact_start_time = 0.2;
+constexpr double stepped_start_time = 0.8;
 
 const Setup& validated(const Setup& setup) {
     validate(setup);
@@ -41,9 +38,7 @@ const Setup& validated(const Setup& setup) {
 
 struct Simulation::Data {
     Data(const Setup& given, const State& state, int threads)
-        : setup(validated(given)),
-          sample(state.sample),
-          stepper(setup, state.coefficients, threads) {}
+        : setup(validated(given)), sample(state.sample), stepper(setup, state, threads) {}
 
     [[nodiscard]] double time() const {
         return static_cast<double>(sample) * setup.sample_interval;
@@ -55,21 +50,25 @@ struct Simulation::Data {
         if (!(extremes.squared_speed < std::pow(speed_limit * speed_scale(setup.laminar), 2))) {
             throw BlowUp(fmt::format(
                 "the flow blew up at t = {:.6g}, with speeds over {} times the laminar one; try a "
-                "finer grid, a lower cfl or less energy",
-                now, speed_limit));
+                "finer grid, a lower cfl{} or less energy",
+                now, speed_limit, setup.feedback.empty() ? "" : ", a wall_limit"));
         }
-        return std::min({setup.max_step, setup.sample_interval, setup.cfl / extremes.rate});
+        return std::min({setup.max_step, setup.sample_interval, setup.cfl / extremes.rate,
+                         stepper.bank().longest_step()});
     }
 
     /// Each step ends with the nonlinear terms of the next, so every state has been checked.
     void take_step(StepClock& clock) {
-        const double share_of_start = (time() + clock.elapsed()) / start_time * (1 + 1e-9);
+        double start = time() + clock.elapsed();
+        const double start_time = stepper.bank().is_exact() ? exact_start_time : stepped_start_time;
+        const double share_of_start = start / start_time * (1 + 1e-9);
         const int doublings =
             setup.feedback.empty() ? 0 : std::clamp(std::ilogb(share_of_start), -start_halvings, 0);
         const double step = clock.step(std::ldexp(step_limit, doublings));
         for (const auto& [now, before] : stage_weights) {
             const double share = now + before;
-            stepper.advance({share * step, now / share, before / share});
+            stepper.advance({start, share * step, now / share, before / share});
+            start += share * step;
             step_limit = evaluate(time() + clock.elapsed());
         }
     }
@@ -98,30 +97,14 @@ std::uint64_t Simulation::advance() {
     return steps;
 }
 
-State Simulation::state() const { return {data_->sample, data_->stepper.coefficients()}; }
+State Simulation::state() const {
+    return {data_->sample, data_->stepper.coefficients(), data_->stepper.bank().memories()};
+}
 
 Field Simulation::field() const { return data_->stepper.field(data_->time()); }
 
 Sample Simulation::sample() const { return measure(data_->setup, field()); }
 
 Snapshot Simulation::snapshot() const { return photograph(data_->setup, field()); }
-
-Demand guess_demand(const Setup& setup) {
-    const Domain& domain = setup.domain;
-    const double points = domain.points;
-    const double modes = (2.0 * highest_index(domain.nx) + 1) * (highest_index(domain.nz) + 0.5);
-    const double speed = usual_speed * speed_scale(setup.laminar);
-    const double step = std::min(
-        {setup.max_step, setup.sample_interval, setup.cfl * domain.length_x / domain.nx / speed});
-    const double profile_bytes = points * sizeof(arma::cx_double);
-    const double state_bytes = 2 * modes * profile_bytes;
-    // Six fields at the nodes, three in a Field, two each in the load, the state and its copy.
-    // A controlled mode keeps about 50 matrices.
-    const double matrix_bytes = 4 * points * profile_bytes;
-    return {.units_per_time = 3 * units_per_point * domain.nx * domain.nz * points / step,
-            .memory_bytes =
-                7.5 * state_bytes + 50 * matrix_bytes * static_cast<double>(setup.feedback.size()),
-            .state_bytes = state_bytes};
-}
 
 }  // namespace sweep::dns

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <functional>
 #include <stdexcept>
 
 #include "coordinates.hpp"
@@ -56,38 +57,51 @@ void Stepper::share_out(std::size_t count, const auto& work) const {
     }
 }
 
-Stepper::Stepper(const Setup& setup, const std::vector<double>& coefficients, int threads)
-    : operators_(static_cast<std::size_t>(setup.domain.points)),
-      frame_speed_(frame_speed(setup.laminar)),
-      modes_(list_modes(setup.domain)),
-      rate_weights_(rate_weights(setup, operators_.heights)) {
+std::vector<Stepper::Block> Stepper::to_blocks(const std::vector<double>& coefficients) const {
     const std::size_t rows = operators_.rows();
     if (coefficients.size() != 2 * rows * modes_.size()) {
         throw std::invalid_argument("the state does not fit the grid");
     }
+    std::vector<Block> blocks;
     for (const BlockModes& modes : group_modes(modes_)) {
-        blocks_.push_back({modes, std::vector<Pack>(rows), std::vector<Pack>(rows), {}});
+        blocks.push_back({modes, std::vector<Pack>(rows), std::vector<Pack>(rows)});
     }
     for (std::size_t k = 0; k < rows * modes_.size(); ++k) {
         const std::size_t mode = k / rows;
-        blocks_[mode / block_size].coefficients[k % rows].set(
+        blocks[mode / block_size].coefficients[k % rows].set(
             mode % block_size, {coefficients[2 * k], coefficients[2 * k + 1]});
     }
-    for (const Feedback& feedback : setup.feedback) {
-        ControlledMode mode(setup, feedback);
-        blocks_[mode.block()].controlled.push_back(std::move(mode));
+    return blocks;
+}
+
+std::vector<std::span<Pack>> Stepper::coefficients_by_block() {
+    std::vector<std::span<Pack>> spans;
+    spans.reserve(blocks_.size());
+    for (Block& block : blocks_) {
+        spans.emplace_back(block.coefficients);
     }
+    return spans;
+}
+
+Stepper::Stepper(const Setup& setup, const State& state, int threads)
+    : operators_(static_cast<std::size_t>(setup.domain.points)),
+      frame_speed_(frame_speed(setup.laminar)),
+      modes_(list_modes(setup.domain)),
+      rate_weights_(rate_weights(setup, operators_.heights)),
+      blocks_(to_blocks(state.coefficients)),
+      bank_(setup, state.memories, coefficients_by_block()) {
     // More threads than pairs of planes would only take memory.
     const auto useful = static_cast<int>(operators_.heights.size());
     for (int k = 0; k < std::clamp(threads, 1, useful); ++k) {
         workspaces_.push_back({Columns(operators_, setup.reynolds, laminar_in_frame(setup.laminar)),
-                               Planes(setup.domain), std::vector<Pack>(rows)});
+                               Planes(setup.domain), std::vector<Pack>(operators_.rows())});
     }
     nodes_.resize(blocks_.size() * operators_.heights.size());
-    share_out(blocks_.size(), [&](Workspace& workspace, std::size_t index) {
-        const Block& block = blocks_[index];
-        workspace.columns.to_nodes(block.modes, block.coefficients, nodes_of(index));
-    });
+    share_out(blocks_.size(), std::bind_front(&Stepper::fill_nodes, this));
+}
+
+void Stepper::fill_nodes(Workspace& workspace, std::size_t index) {
+    workspace.columns.to_nodes(blocks_[index].modes, blocks_[index].coefficients, nodes_of(index));
 }
 
 std::span<NodePair> Stepper::nodes_of(std::size_t block) {
@@ -110,24 +124,31 @@ Extremes Stepper::evaluate() {
 
 void Stepper::advance_block(Workspace& workspace, std::size_t index, const Stage& stage) {
     Block& block = blocks_[index];
-    workspace.columns.project(block.modes, nodes_of(index), workspace.load);
-    for (ControlledMode& mode : block.controlled) {
-        mode.advance(stage, workspace.load, block.coefficients);
-    }
+    const std::span<const Triple> moments =
+        workspace.columns.project(block.modes, nodes_of(index), workspace.load);
+    bank_.sense(index, stage, moments, workspace.load);
     // A step must not see the one before, not even in the sign of a zero: a resumed run has none.
     workspace.columns.advance(block.modes, stage, workspace.load,
-                              stage.before == 0 ? workspace.load : block.previous_load,
+                              stage.is_first() ? workspace.load : block.previous_load,
                               block.coefficients);
     block.previous_load = workspace.load;
-    for (const ControlledMode& mode : block.controlled) {
-        mode.store(block.coefficients);
+    if (bank_.acts_on(index)) {
+        bank_.command(index, stage, workspace.columns, block.modes);
+    } else {
+        fill_nodes(workspace, index);
     }
-    workspace.columns.to_nodes(block.modes, block.coefficients, nodes_of(index));
 }
 
 void Stepper::advance(const Stage& stage) {
+    bank_.begin(stage);
     share_out(blocks_.size(), [&](Workspace& workspace, std::size_t index) {
         advance_block(workspace, index, stage);
+    });
+    bank_.limit();
+    share_out(bank_.blocks().size(), [&](Workspace& workspace, std::size_t position) {
+        const std::size_t index = bank_.blocks()[position];
+        bank_.act(index, stage);
+        fill_nodes(workspace, index);
     });
 }
 

@@ -9,8 +9,8 @@ std::vector<double> merged(std::vector<double> values, const std::vector<double>
 }
 
 void read_wavenumbers(const Field& design, Job& job) {
-    std::vector<double>& alphas = job.axes[Axis::alpha].values;
-    std::vector<double>& betas = job.axes[Axis::beta].values;
+    const std::vector<double>& alphas = job.axes[Axis::alpha].values;
+    const std::vector<double>& betas = job.axes[Axis::beta].values;
     if (design["wavenumbers"]) {
         for (const char* key : {"alpha", "beta"}) {
             design[key].refuse_key(
@@ -18,12 +18,7 @@ void read_wavenumbers(const Field& design, Job& job) {
                 "or alpha and beta for their grid");
         }
         job.design.wavenumbers = read_wavenumber_list(design["wavenumbers"]);
-        for (const Wavenumber& wavenumber : job.design.wavenumbers) {
-            alphas.push_back(wavenumber.alpha);
-            betas.push_back(wavenumber.beta);
-        }
-        alphas = sorted_set(std::move(alphas));
-        betas = sorted_set(std::move(betas));
+        span_wavenumbers(job);
     } else if (design["alpha"] || design["beta"]) {
         design.require("alpha", "a grid needs both alpha and beta");
         design.require("beta", "a grid needs both alpha and beta");
@@ -64,6 +59,15 @@ void check_size(const Job& job, Report& report) {
 }
 
 }  // namespace
+
+void span_wavenumbers(Job& job) {
+    for (const auto& [axis, member] :
+         {std::pair(Axis::alpha, &Wavenumber::alpha), {Axis::beta, &Wavenumber::beta}}) {
+        std::vector<double> values(job.design.wavenumbers.size());
+        std::ranges::transform(job.design.wavenumbers, values.begin(), member);
+        job.axes[axis].values = merged(job.values(axis), values);
+    }
+}
 
 void read_axes(const Field& root, Job& job) {
     for (const AxisEntry& entry : axis_table) {

@@ -14,21 +14,6 @@ std::string dynamic_key(const Job& job) {
     return job.values(Axis::order).back() > 0 ? "design.order" : "";
 }
 
-bool may_read_pressure(const Job& job, const Method& method) {
-    return method.selection == Selection::layout
-               ? std::ranges::count(method.sensors, SensorKind::p, &Sensor::kind) > 0
-               : std::ranges::count(job.library.kinds, SensorKind::p) > 0;
-}
-
-void check_simulated(const Field& list, const Job& job, const SimulatedController& simulated) {
-    const std::string start = "has " + in_quotes(simulated.name) + ", but a simulation cannot ";
-    if (const std::string key = dynamic_key(job); !key.empty()) {
-        list.refuse(start + "run a design with " + in_quotes(key) + "; remove one of the two");
-    } else if (may_read_pressure(job, job.design.methods[simulated.method])) {
-        list.refuse(start + "read the wall pressure; take p out of its layout or library");
-    }
-}
-
 void check_wall_kinds(const Field& heights, const Library& library) {
     for (const channel::NamedSensorKind& kind : channel::sensor_kinds()) {
         const auto can_sit = [&](double height) { return kind.can_sit_at(height); };
@@ -57,13 +42,6 @@ void check_combinations(const Field& root, const Job& job) {
             R"(needs "search" in "design.methods", which alone can pick one set for all waves)");
     }
     check_wall_kinds(root["library"]["heights"], job.library);
-    if (job.simulate) {
-        for (const SimulatedController& simulated : job.simulate->controllers) {
-            if (simulated.kind == SimulatedController::Kind::design) {
-                check_simulated(root["simulate"]["controllers"], job, simulated);
-            }
-        }
-    }
 }
 
 }  // namespace sweep::job

@@ -100,9 +100,42 @@ std::optional<SimulatedController> read_name(const Field& name, const Catalogue&
                                position_of(*found, methods), found->takes_count ? count : 0};
 }
 
+/// Empty if the job has only one, or the controller none.
+std::optional<double> read_order(const Field& entry, const SimulatedController& controller,
+                                 std::vector<double> orders) {
+    orders.resize(std::max<std::size_t>(orders.size(), 1));
+    const Field field = entry["order"];
+    if (controller.kind != Kind::design) {
+        field.refuse_key("is not for " + in_quotes(controller.name) + ", which has no compensator");
+        return {};
+    }
+    const auto order = field.number({0, limits::order, true});
+    if (order && !std::ranges::binary_search(orders, *order)) {
+        field.refuse("has " + as_typed(*order) + ", which \"design.order\" lacks; add it there");
+    } else if (!field && orders.size() > 1 && !entry.explains_absence("order")) {
+        entry.refuse("must say which of \"design.order\" to simulate, as in { name = " +
+                     in_quotes(controller.name) + ", order = " + as_typed(orders.back()) + " }");
+    }
+    return orders.size() > 1 ? order : std::nullopt;
+}
+
+void tell_orders_apart(std::vector<SimulatedController>& controllers) {
+    std::map<std::string, int> uses;
+    for (const SimulatedController& controller : controllers) {
+        ++uses[controller.name];
+    }
+    for (SimulatedController& controller : controllers) {
+        if (uses[controller.name] > 1) {
+            controller.name += " order " + as_typed(controller.order.value_or(0));
+        }
+    }
+}
+
 /// A controller that is given twice is simulated wherever either entry says.
 void merge(SimulatedController added, std::vector<SimulatedController>& controllers) {
-    const auto same = std::ranges::find(controllers, added.name, &SimulatedController::name);
+    const auto same = std::ranges::find_if(controllers, [&](const SimulatedController& other) {
+        return other.name == added.name && other.order == added.order;
+    });
     if (same == controllers.end()) {
         controllers.push_back(std::move(added));
     } else if (same->wavenumbers.empty() || added.wavenumbers.empty()) {
@@ -116,17 +149,20 @@ void merge(SimulatedController added, std::vector<SimulatedController>& controll
 }  // namespace
 
 std::vector<SimulatedController> read_controllers(const Field& list, const Catalogue& catalogue,
-                                                  std::vector<Method>& methods) {
+                                                  Job& job) {
     std::vector<SimulatedController> controllers;
     for (const Field& entry : list.entries(limits::methods)) {
-        entry.allow_only({"name", "wavenumbers"});
+        entry.allow_only({"name", "wavenumbers", "order"});
         entry.require("name", R"(write { name = "bt:13", wavenumbers = [[1, 1]] })");
         std::vector<Wavenumber> wavenumbers = read_wavenumber_list(entry["wavenumbers"]);
-        if (auto read = read_name(entry.is_table() ? entry["name"] : entry, catalogue, methods)) {
+        if (auto read = read_name(entry.is_table() ? entry["name"] : entry, catalogue,
+                                  job.design.methods)) {
             read->wavenumbers = std::move(wavenumbers);
+            read->order = read_order(entry, *read, job.values(Axis::order));
             merge(std::move(*read), controllers);
         }
     }
+    tell_orders_apart(controllers);
     return controllers;
 }
 

@@ -13,9 +13,6 @@ constexpr int most_waves = 1000;
 constexpr std::array<const char*, 2> component_names = {"alpha", "beta"};
 constexpr std::array<const char*, 2> direction_names = {"x", "z"};
 
-/// How many waves a length of `box` times pi holds.
-double waves_in(double box, double wavenumber) { return wavenumber * box / 2; }
-
 bool fits(double box, double wavenumber) {
     const double waves = std::abs(waves_in(box, wavenumber));
     return std::abs(waves - std::round(waves)) <= fit_tolerance * std::min(waves, 1.0);
@@ -70,28 +67,12 @@ bool check_direction(const Field& section, const Simulate& simulate,
     const int points = simulate.grid.at(direction);
     const double needed = values.empty() ? 0 : 3 * std::round(waves_in(box, values.back())) + 1;
     if (points < needed) {
-        section["grid"].refuse("has " + std::to_string(points) + " points" + along +
-                               ", whose dealiasing drops " + named(values.back()) +
-                               "; use at least " + as_typed(needed) + ", or a shorter box");
+        section["grid"].refuse(
+            "has " + std::to_string(points) + " points" + along + ", whose dealiasing drops " +
+            named(values.back()) + "; use at least " + as_typed(needed) +
+            (simulate.bank_extent ? ", or a smaller bank" : ", or a shorter box"));
     }
     return points >= needed;
-}
-
-/// The flow is real, so a mode and its conjugate are one wave.
-void check_bank(const Field& section, const Job& job, const Simulate& simulate) {
-    std::map<Wavenumber, Wavenumber> waves;
-    for (const Wavenumber& wavenumber : job.design.wavenumbers) {
-        const Wavenumber mode{std::round(waves_in(simulate.box_over_pi[0], wavenumber.alpha)),
-                              std::round(waves_in(simulate.box_over_pi[1], wavenumber.beta))};
-        const auto [first, is_new] =
-            waves.emplace(std::max(mode, Wavenumber{-mode.alpha, -mode.beta}), wavenumber);
-        if (!is_new) {
-            section["bank"].refuse_key("would put two controllers on one wave, which " +
-                                       as_typed(first->second) + " and " + as_typed(wavenumber) +
-                                       " both describe; keep one of the two");
-            return;
-        }
-    }
 }
 
 void check_controller_wavenumbers(const Field& list, const Design& design) {
@@ -114,7 +95,7 @@ void check_sizes(const Field& section, const Job& job, const Simulate& simulate)
                                as_typed(limits::grid_points));
     }
     auto runs = static_cast<double>(job.design.wavenumbers.size() * simulate.controllers.size() *
-                                    simulate.energies.size());
+                                    simulate.seeds.values.size() * simulate.energies.size());
     for (const AxisEntry& entry : axis_table) {
         if (entry.role == Role::point && entry.axis != Axis::alpha && entry.axis != Axis::beta) {
             runs *= static_cast<double>(job.values(entry.axis).size());
@@ -122,8 +103,8 @@ void check_sizes(const Field& section, const Job& job, const Simulate& simulate)
     }
     if (runs > limits::simulations) {
         section.refuse_key("spans " + as_typed(runs) +
-                           " simulations (operating points x controllers x energies); the limit "
-                           "is " +
+                           " simulations (operating points x controllers x seeds x energies); the "
+                           "limit is " +
                            as_typed(limits::simulations) + ", so split the job");
     }
 }
@@ -143,7 +124,7 @@ void check_fit(const Field& section, const Job& job, const Simulate& simulate) {
         return controller.kind != SimulatedController::Kind::none;
     });
     if (simulate.bank && controlled && fits_x && fits_z) {
-        check_bank(section, job, simulate);
+        check_bank(section["bank"], job, simulate);
     }
 }
 

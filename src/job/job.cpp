@@ -32,6 +32,7 @@ Job parse_job(std::string_view bytes, const std::string& name) {
     complete_axes(job, report);
     check_combinations(root, job);
     if (job.simulate) {
+        fill_bank(root["simulate"]["bank"], job, *job.simulate);
         check_fit(root["simulate"], job, *job.simulate);
     }
     report.throw_if_any();

@@ -17,6 +17,9 @@ void read_own_plant(const Field& root, Job& job);
 /// Reads the keys of the table of axes, and the wavenumbers. An axis that is absent stays empty.
 void read_axes(const Field& root, Job& job);
 
+/// Makes the axes alpha and beta those that design.wavenumbers span.
+void span_wavenumbers(Job& job);
+
 /// Throws JobError if the job has any mistake or is too large, and then fills in the axes.
 void complete_axes(Job& job, Report& report);
 
@@ -50,12 +53,21 @@ class Catalogue {
 /// Reads design.methods.
 [[nodiscard]] std::vector<Method> read_methods(const Field& root, const Catalogue& catalogue);
 
-/// Reads [simulate] or its controllers, and adds the methods that only these name to `methods`.
-[[nodiscard]] Simulate read_simulate(const Field& section, const Catalogue& catalogue,
-                                     std::vector<Method>& methods);
+/// Reads [simulate] or its controllers, and adds the methods that only these name to the job.
+[[nodiscard]] Simulate read_simulate(const Field& section, const Catalogue& catalogue, Job& job);
 [[nodiscard]] std::vector<SimulatedController> read_controllers(const Field& list,
                                                                 const Catalogue& catalogue,
-                                                                std::vector<Method>& methods);
+                                                                Job& job);
+
+/// How many waves a length of `box` times pi holds.
+[[nodiscard]] inline double waves_in(double box, double wavenumber) { return wavenumber * box / 2; }
+
+// Each of these takes simulate.bank. The last two are for a job that has no other mistake.
+void read_bank(const Field& bank, Simulate& simulate);
+/// Adds the waves within its limits to those of the design, without their mirror images.
+void fill_bank(const Field& bank, Job& job, Simulate& simulate);
+/// Reports two wavenumbers that are one wave.
+void check_bank(const Field& bank, const Job& job, const Simulate& simulate);
 
 /// Reports the keys that cannot go together, in a job that has no other mistake.
 void check_combinations(const Field& root, const Job& job);

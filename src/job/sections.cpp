@@ -23,7 +23,8 @@ Words all_keys() {
                "simulate.controllers", "simulate.initial_energy", "simulate.threshold",
                "simulate.box_over_pi", "simulate.grid", "simulate.end_time", "simulate.noise",
                "simulate.seed", "simulate.bank", "simulate.snapshots", "simulate.sample_interval",
-               "simulate.cfl", "simulate.max_step", "simulate.transition_friction"};
+               "simulate.cfl", "simulate.max_step", "simulate.transition_friction",
+               "simulate.start_from", "simulate.sensor_noise", "simulate.wall_limit"};
     // clang-format on
     std::ranges::transform(axis_table, std::back_inserter(keys), &AxisEntry::key);
     keys.insert(keys.end(), switches.begin(), switches.end());
@@ -190,7 +191,7 @@ Job read_sections(const Field& root) {
     } else {
         read_channel(root, job);
         if (root["simulate"].is_table()) {
-            job.simulate = read_simulate(root["simulate"], catalogue, job.design.methods);
+            job.simulate = read_simulate(root["simulate"], catalogue, job);
         }
     }
     return job;

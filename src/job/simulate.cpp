@@ -8,7 +8,7 @@ namespace {
 constexpr Domain energy_domain{limits::least_energy, 1, false, limits::energies};
 constexpr Domain duration_domain{limits::shortest_time, limits::longest_time};
 /// Above 2^53 two seeds would be read as one.
-constexpr Domain seed_domain{0, 1e15, true};
+constexpr Domain seed_domain{0, 1e15, true, limits::seeds};
 constexpr double default_threshold_factor = 2;
 /// Allows for the rounding of numbers as people type them, and of their quotients and powers.
 constexpr double rounding = 1e-12;
@@ -147,11 +147,30 @@ void read_times(const Field& section, Simulate& simulate) {
     read_snapshots(section["snapshots"], snapshots, simulate);
 }
 
+/// One level for all the sensors, or a table of those of some kinds.
+void read_sensor_noise(const Field& field, Simulate& simulate) {
+    constexpr Domain level_domain{0, 1};
+    const Words kinds = sensor_kind_names();
+    field.allow_only(kinds);
+    const auto common = field.is_table() ? std::nullopt : field.number(level_domain);
+    for (std::size_t index = 0; index < kinds.size(); ++index) {
+        const auto level = field.is_table() ? field[kinds[index]].number(level_domain) : common;
+        if (level.value_or(0) > 0) {
+            simulate.sensor_noise[static_cast<SensorKind>(index + 1)] = *level;
+        }
+    }
+}
+
 void read_options(const Field& section, Simulate& simulate) {
-    simulate.bank = section["bank"].boolean().value_or(simulate.bank);
+    read_bank(section["bank"], simulate);
+    read_sensor_noise(section["sensor_noise"], simulate);
+    simulate.wall_limit = section["wall_limit"].number({Domain::positive});
+    if (const auto start = section["start_from"].choice({"own", "none", "lqr"})) {
+        simulate.start_from = static_cast<Simulate::Start>(*start);
+    }
     simulate.noise = section["noise"].number({0, 1}).value_or(simulate.noise);
-    if (const auto seed = section["seed"].number(seed_domain)) {
-        simulate.seed = static_cast<std::uint64_t>(*seed);
+    if (const Field seed = section["seed"]) {
+        simulate.seeds = {read_values(seed, seed_domain), seed.is_list() || seed.is_table()};
     }
     simulate.cfl = section["cfl"].number({limits::min_cfl, limits::max_cfl}).value_or(simulate.cfl);
     simulate.max_step = section["max_step"].number(duration_domain).value_or(simulate.max_step);
@@ -164,11 +183,10 @@ void read_options(const Field& section, Simulate& simulate) {
 
 }  // namespace
 
-Simulate read_simulate(const Field& section, const Catalogue& catalogue,
-                       std::vector<Method>& methods) {
+Simulate read_simulate(const Field& section, const Catalogue& catalogue, Job& job) {
     Simulate simulate;
     section.require("controllers", R"(list "none", "lqr", designs such as "bt:13", or layouts)");
-    simulate.controllers = read_controllers(section["controllers"], catalogue, methods);
+    simulate.controllers = read_controllers(section["controllers"], catalogue, job);
     read_energies(section, simulate);
     read_box(section, simulate);
     read_times(section, simulate);

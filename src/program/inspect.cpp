@@ -25,11 +25,25 @@ std::string describe_bytes(double bytes) {
 }
 
 /// With two significant digits, and never an exponent.
-std::string describe_hours(double seconds) {
+std::string in_hours(double seconds) {
     const double hours = std::max(seconds, 1e-3) / 3600;
     const int decimals = std::max(1 - static_cast<int>(std::floor(std::log10(hours))), 0);
-    return fmt::format("{:.{}f} core-hours ({:.{}f} s on one core)", hours, decimals, seconds,
-                       seconds < 10 ? 2 : 0);
+    return fmt::format("{:.{}f}", hours, decimals);
+}
+
+std::string in_seconds(double seconds) {
+    return fmt::format("{:.{}f}", seconds, seconds < 10 ? 2 : 0);
+}
+
+std::string describe_time(const study::Estimate& estimate) {
+    const double least = estimate.core_seconds;
+    const double most = estimate.most_core_seconds;
+    if (most == 0) {
+        return fmt::format("about {} core-hours ({} s on one core)", in_hours(least),
+                           in_seconds(least));
+    }
+    return fmt::format("{} to {} core-hours ({} to {} s on one core), by how the flows turn out",
+                       in_hours(least), in_hours(most), in_seconds(least), in_seconds(most));
 }
 
 }  // namespace
@@ -68,7 +82,7 @@ void check_job(const Request& request) {
         print_row("simulations", (simulate->searches_threshold() ? "at most " : "") +
                                      std::to_string(estimate.simulations));
     }
-    print_row("time", "about " + describe_hours(estimate.core_seconds));
+    print_row("time", describe_time(estimate));
     print_row("memory", fmt::format("about {} for each rank, and {} for rank 0",
                                     describe_bytes(estimate.worker_bytes),
                                     describe_bytes(estimate.master_bytes)));

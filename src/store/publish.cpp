@@ -49,7 +49,9 @@ class Publication {
         const auto visit = std::bind_front(&Publication::write_loop, this, point);
         of_points_(Scope::point, point.cell, read_point(*study_, archive, point, visit));
         for (std::size_t controller = 0; controller < controllers_.size(); ++controller) {
-            write_simulations(archive, point, controller);
+            for (std::size_t seed = 0; seed < seeds_.size(); ++seed) {
+                write_simulations(archive, point, controller, seed);
+            }
         }
     }
 
@@ -105,6 +107,8 @@ class Publication {
         for (const job::SimulatedController& controller : simulate.controllers) {
             controllers_.labels.push_back(controller.name);
         }
+        seeds_.values = simulate.seeds.values;
+        sweeps_seed_ = simulate.seeds.in_results;
         energies_.values = simulate.energies;
         snapshots_.values = simulate.snapshots;
         of_runs_ = open_all(list_run_variables(simulate, list_.actuator, reasons_));
@@ -129,9 +133,10 @@ class Publication {
             axes.insert(axes.end(), list_.designs.begin(), list_.designs.end());
         }
         for (const auto& [from, axis] : {std::pair(Scope::controller, &controllers_),
+                                         {Scope::controller, &seeds_},
                                          {Scope::run, &energies_},
                                          {Scope::snapshot, &snapshots_}}) {
-            if (scope >= from) {
+            if (scope >= from && (axis != &seeds_ || sweeps_seed_)) {
                 axes.push_back(*axis);
             }
         }
@@ -171,9 +176,10 @@ class Publication {
     }
 
     void write_simulations(const study::Archive& archive, const study::Point& point,
-                           std::size_t controller) {
-        const auto results = study::read_simulations(*study_, archive, point, controller);
-        const std::uint64_t loop = point.cell * controllers_.size() + controller;
+                           std::size_t controller, std::size_t seed) {
+        const auto results = study::read_simulations(*study_, archive, point, controller, seed);
+        const std::uint64_t loop =
+            (point.cell * controllers_.size() + controller) * seeds_.size() + seed;
         of_controllers_(Scope::point, point.cell, results);
         of_controllers_(Scope::controller, loop, results);
         for (std::size_t energy = 0; energy < results.runs.size(); ++energy) {
@@ -203,6 +209,8 @@ class Publication {
     study::VariableList list_;
     std::size_t sparse_axes_ = 0;  // the leading ones, whose cells the job leaves out wholesale
     io::Axis controllers_{"controller", "controller"};
+    io::Axis seeds_{"seed", "seed of the noise"};
+    bool sweeps_seed_ = false;
     io::Axis energies_{"initial_energy", "energy of the optimal perturbation at the start"};
     io::Axis snapshots_{"time", "time"};
     Reasons reasons_;

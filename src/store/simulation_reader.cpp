@@ -3,21 +3,33 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <utility>
 
 namespace sweep::store {
 
 SimulationReader::SimulationReader(const ResultsFile& results)
     : results_(&results),
-      controllers_(results.file().texts("simulation/controller")),
+      loops_(results.file().texts("simulation/controller")),
+      loop_shape_{loops_.size()},
       energies_(results.file().numbers("simulation/initial_energy")),
       times_(results.file().numbers("simulation/time")),
       reasons_(results.file().texts("reasons/text")),
-      has_thresholds_(results.file().has("simulation/threshold_status")) {}
+      has_thresholds_(results.file().has("simulation/threshold_status")) {
+    if (results.file().has("simulation/seed")) {
+        const std::vector<double> seeds = results.file().numbers("simulation/seed");
+        loop_shape_.push_back(seeds.size());
+        for (const std::string& controller : std::exchange(loops_, {})) {
+            for (const double seed : seeds) {
+                loops_.push_back(fmt::format("{}, seed {:.0f}", controller, seed));
+            }
+        }
+    }
+}
 
 double SimulationReader::at(const std::string& name, std::uint64_t cell,
                             const io::Block::Shape& further) {
     if (!readers_.contains(name)) {
-        io::Block::Shape shape = {controllers_.size()};
+        io::Block::Shape shape = loop_shape_;
         shape.insert(shape.end(), further.begin(), further.end());
         readers_.emplace(name, results_->on_points(name, shape));
     }
@@ -54,6 +66,13 @@ RunDigest SimulationReader::digest(std::uint64_t run) {
     digest.transition_time = value("simulation/transition_time");
     digest.end_time = value("simulation/end_time");
     digest.under_resolved_time = value("simulation/under_resolved_time");
+    for (const auto& [name, member] :
+         {std::pair("simulation/decision_time", &RunDigest::decision_time),
+          {"simulation/late_under_resolved_time", &RunDigest::late_under_resolved_time},
+          {"simulation/settling_time", &RunDigest::settling_time}}) {
+        digest.*member =
+            readers_.contains(name) || results_->file().has(name) ? value(name) : study::absent;
+    }
     if (!std::isnan(digest.end_time)) {
         find_extremes(run, digest);
     }
@@ -76,7 +95,7 @@ void SimulationReader::find_extremes(std::uint64_t run, RunDigest& digest) {
     const std::size_t cells = directions.size() * samples;
     for (std::size_t cell = 0; cell < cells && !std::isnan(digest.under_resolved_time); ++cell) {
         const double tail = at("simulation/spectral_tail", run * cells + cell, tails);
-        if (tail > digest.largest_tail) {
+        if (tail > digest.largest_tail && !(times_[cell % samples] > digest.decision_time)) {
             digest.largest_tail = tail;
             digest.tail_direction = directions[cell / samples];
         }

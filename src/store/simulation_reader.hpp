@@ -17,17 +17,22 @@ struct RunDigest : study::ResultStatus {
     double transition_time = study::absent;
     double end_time = study::absent;
     double under_resolved_time = study::absent;
+    // Files of earlier releases lack these three.
+    double decision_time = study::absent;
+    double late_under_resolved_time = study::absent;
+    double settling_time = study::absent;
     study::Optimum largest{};  // of E / E0
-    double largest_tail = 0;
+    double largest_tail = 0;   // up to the decision
     char tail_direction = 'x';
 };
 
-/// Reads the group `simulation`. A loop is a cell of (P, controller).
+/// Reads the group `simulation`. A loop is a cell of (P, controller, seed).
 class SimulationReader {
   public:
     explicit SimulationReader(const ResultsFile& results);
 
-    [[nodiscard]] const std::vector<std::string>& controllers() const { return controllers_; }
+    /// Those of one operating point, as in "lqr" or "lqr, seed 2".
+    [[nodiscard]] const std::vector<std::string>& loops() const { return loops_; }
     [[nodiscard]] double end_time() const { return times_.back(); }
     [[nodiscard]] bool has_thresholds() const { return has_thresholds_; }
 
@@ -37,7 +42,7 @@ class SimulationReader {
     [[nodiscard]] study::Optimum optimum(std::uint64_t loop);
 
   private:
-    /// A cell of a variable on (P, controller) and the further axes.
+    /// A cell of a variable on the loops and the further axes.
     [[nodiscard]] double at(const std::string& name, std::uint64_t cell,
                             const io::Block::Shape& further = {});
     [[nodiscard]] std::size_t to_index(double number, std::size_t count) const;
@@ -45,7 +50,8 @@ class SimulationReader {
     void find_extremes(std::uint64_t run, RunDigest& digest);
 
     const ResultsFile* results_;
-    std::vector<std::string> controllers_;
+    std::vector<std::string> loops_;
+    io::Block::Shape loop_shape_;
     std::vector<double> energies_;
     std::vector<double> times_;
     std::vector<std::string> reasons_;

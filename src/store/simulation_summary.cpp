@@ -91,6 +91,16 @@ std::string describe_tail(const RunDigest& run) {
                        run.under_resolved_time, run.largest_tail, run.tail_direction);
 }
 
+/// Of an undecided run: "; end_time = 900 should settle it".
+std::string describe_settling(const RunDigest& run) {
+    if (std::isinf(run.settling_time)) {
+        return "; this flow is unstable, so only a transition can settle it";
+    }
+    return std::isnan(run.settling_time)
+               ? ""
+               : fmt::format("; end_time = {:.12g} should settle it", run.settling_time);
+}
+
 Row run_row(const std::string& controller, const study::Optimum& optimum, const RunDigest& run) {
     Row row{{controller, describe_energy(run.initial_energy), describe_peak(optimum),
              describe_peak(run.largest), describe_outcome(run)}};
@@ -101,6 +111,13 @@ Row run_row(const std::string& controller, const study::Optimum& optimum, const 
     }
     if (!std::isnan(run.under_resolved_time)) {
         row.doubts.push_back("UNDER-RESOLVED " + describe_tail(run));
+    } else if (!std::isnan(run.late_under_resolved_time)) {
+        row.doubts.push_back(
+            fmt::format("resolved up to the decision at t = {}, but not from t = {}",
+                        run.decision_time, run.late_under_resolved_time));
+    }
+    if (run.fate == Fate::undecided && !std::isnan(run.settling_time)) {
+        row.doubts.push_back("a transition may follow" + describe_settling(run));
     }
     return row;
 }
@@ -153,8 +170,8 @@ Row threshold_row(const std::string& controller, const study::Bracket& bracket,
             row.doubts.push_back(fmt::format("FAILED {}: {}", where, run.reason));
         }
         if (bound && run.fate == Fate::undecided) {
-            row.doubts.push_back(fmt::format("UNDECIDED {}: a transition may follow after t = {}",
-                                             where, run.end_time));
+            row.doubts.push_back(fmt::format("UNDECIDED {}: a transition may follow after t = {}{}",
+                                             where, run.end_time, describe_settling(run)));
         }
         if (bound && !std::isnan(run.under_resolved_time)) {
             row.doubts.push_back(fmt::format("UNDER-RESOLVED {} {}", where, describe_tail(run)));
@@ -170,7 +187,11 @@ class Tally {
         ++kinds_[run.fate == Fate::none
                      ? describe_status(run.status)
                      : std::string(study::fate_names.at(static_cast<std::size_t>(run.fate)))];
-        under_resolved_ += std::isnan(run.under_resolved_time) ? 0 : 1;
+        if (!std::isnan(run.under_resolved_time)) {
+            ++under_resolved_;
+        } else if (!std::isnan(run.late_under_resolved_time)) {
+            ++late_;
+        }
     }
 
     /// "3 simulations: 2 laminar, 1 transition; 1 UNDER-RESOLVED".
@@ -180,18 +201,20 @@ class Tally {
         for (const auto& [kind, count] : kinds_) {
             text += fmt::format("{} {} {}", std::exchange(separator, ","), count, kind);
         }
-        return under_resolved_ > 0 ? fmt::format("{}; {} UNDER-RESOLVED", text, under_resolved_)
-                                   : text;
+        text += under_resolved_ > 0 ? fmt::format("; {} UNDER-RESOLVED", under_resolved_) : "";
+        return late_ > 0 ? fmt::format("{}; {} under-resolved only after the decision", text, late_)
+                         : text;
     }
 
   private:
     std::uint64_t total_ = 0;
     std::uint64_t under_resolved_ = 0;
+    std::uint64_t late_ = 0;
     std::map<std::string, std::uint64_t> kinds_;
 };
 
 std::vector<Row> rows_of(SimulationReader& reader, std::uint64_t point, Tally& tally) {
-    const std::vector<std::string>& controllers = reader.controllers();
+    const std::vector<std::string>& controllers = reader.loops();
     std::vector<Row> rows = {{reader.has_thresholds() ? Words{"controller", "threshold E0", "runs"}
                                                       : Words{"controller", "E0", "linear peak",
                                                               "largest E/E0", "outcome"}}};

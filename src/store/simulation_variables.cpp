@@ -1,6 +1,7 @@
 #include "simulation_variables.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace sweep::store {
 namespace {
@@ -24,6 +25,28 @@ Variable<Results> scalar(Scope scope, const ArraySpec& spec, auto get) {
                 const auto value = static_cast<double>(std::invoke(get, results));
                 cells.set(0, value == fill ? study::absent : value);
             }};
+}
+
+/// The integral over time of the mean square of v at the walls, by the trapezoidal rule.
+double actuation_energy(const Run& run) {
+    double sum = run.history.empty() ? study::absent : 0;
+    for (std::size_t at = 1; at < run.history.size(); ++at) {
+        const Sample& before = run.history[at - 1];
+        const Sample& after = run.history[at];
+        sum += (after.time - before.time) *
+               (std::pow(before.actuation, 2) + std::pow(after.actuation, 2)) / 2;
+    }
+    return sum;
+}
+
+/// Unknown if any sample's is.
+double actuation_peak(const Run& run) {
+    double peak = run.history.empty() ? study::absent : 0;
+    for (const Sample& sample : run.history) {
+        peak = std::isnan(sample.actuation_peak) ? study::absent
+                                                 : std::max(peak, sample.actuation_peak);
+    }
+    return peak;
 }
 
 }  // namespace
@@ -52,6 +75,9 @@ std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, con
     };
     add_history({"energy", "energy of the disturbance"}, &Sample::energy);
     add_history({"wave_energy", "energy of the part that varies along x"}, &Sample::wave_energy);
+    add_history({"production", "rate at which the laminar shear produces energy"},
+                &Sample::production);
+    add_history({"dissipation", "rate at which viscosity dissipates energy"}, &Sample::dissipation);
     add_history({"friction_velocity", "friction velocity"}, &Sample::friction_velocity);
     for (const study::Part& part : study::parts()) {
         add_histories(
@@ -61,6 +87,7 @@ std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, con
             });
     }
     add_history({"actuation_rms", "root mean square of v over both walls"}, &Sample::actuation);
+    add_history({"actuation_max", "largest size of v on either wall"}, &Sample::actuation_peak);
     add_histories({"spectral_tail", "share of the energy at the end of the spectrum"},
                   {.name = "direction", .long_name = "direction", .labels = {"x", "y", "z"}},
                   [](const Sample& sample, std::size_t axis) { return sample.tail.at(axis); });
@@ -74,10 +101,18 @@ std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, con
     add({"end_time", "time of the last sample"}, [](const Run& run) {
         return run.history.empty() ? study::absent : run.history.back().time;
     });
-    add(yes_or_no("under_resolved", "whether a spectral tail passed the tolerance"),
+    add({"decision_time", "time up to which the resolution bears on the outcome"},
+        &Run::decision_time);
+    add({"settling_time", "end time that should settle an undecided run"}, &Run::settling_time);
+    add({"actuation_peak", "largest size of v on either wall in any sample"}, actuation_peak);
+    add({"actuation_energy", "integral over time of the mean square of v at the walls"},
+        actuation_energy);
+    add(yes_or_no("under_resolved", "whether a spectral tail passed the tolerance by the decision"),
         [](const Run& run) { return !std::isnan(run.under_resolved_time); });
-    add({"under_resolved_time", "time of the first under-resolved sample"},
+    add({"under_resolved_time", "time of the first under-resolved sample up to the decision"},
         &Run::under_resolved_time);
+    add({"late_under_resolved_time", "time of the first under-resolved sample after the decision"},
+        &Run::late_under_resolved_time);
     add(whole("reason_simulation", "entry of text that explains the run's status", 0),
         std::bind_front(&Reasons::number_of, &reasons));
     return list;
@@ -119,6 +154,8 @@ std::vector<Variable<SimulationResults>> list_controller_variables(const job::Si
                 &Bracket::incomplete);
     add_bracket(yes_or_no("threshold_undecided", "whether the run at the lower bound is undecided"),
                 &Bracket::undecided);
+    add_bracket({"threshold_settling_time", "end time that should settle that run"},
+                &Bracket::settling_time);
     add_bracket(
         yes_or_no("threshold_under_resolved", "whether the run at a bound is under-resolved"),
         &Bracket::under_resolved);

@@ -63,12 +63,18 @@ class SnapshotFolder {
     void write_point(const study::Point& point) {
         const job::Simulate& simulate = study_->job().simulate.value();
         for (std::size_t controller = 0; controller < simulate.controllers.size(); ++controller) {
-            const auto results = study::read_simulations(*study_, *archive_, point, controller);
-            const std::string name =
-                point_name(study_->job(), point) + "_" + controller_name(simulate, controller);
-            for (std::size_t energy = 0; energy < results.runs.size(); ++energy) {
-                write_run(results.runs[energy],
-                          fmt::format("{}_energy{}", name, simulate.energies[energy]));
+            for (std::size_t seed = 0; seed < simulate.seeds.values.size(); ++seed) {
+                const auto results =
+                    study::read_simulations(*study_, *archive_, point, controller, seed);
+                std::string name =
+                    point_name(study_->job(), point) + "_" + controller_name(simulate, controller);
+                if (simulate.seeds.in_results) {
+                    name += fmt::format("_seed{:.0f}", simulate.seeds.values[seed]);
+                }
+                for (std::size_t energy = 0; energy < results.runs.size(); ++energy) {
+                    write_run(results.runs[energy],
+                              fmt::format("{}_energy{}", name, simulate.energies[energy]));
+                }
             }
         }
     }

@@ -7,7 +7,9 @@ target_link_libraries(benchmark_kernels PRIVATE
   sweep::channel sweep::selection benchmark::benchmark_main ${SLICOT_LIBRARY} ${LAPACK_LIBRARIES})
 sweep_compile_options(benchmark_kernels)
 
-add_executable(benchmark_simulation simulation.cpp)
-target_include_directories(benchmark_simulation PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-target_link_libraries(benchmark_simulation PRIVATE sweep::dns)
-sweep_compile_options(benchmark_simulation)
+foreach(name simulation banks)
+  add_executable(benchmark_${name} ${name}.cpp)
+  target_include_directories(benchmark_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(benchmark_${name} PRIVATE sweep::dns)
+  sweep_compile_options(benchmark_${name})
+endforeach()

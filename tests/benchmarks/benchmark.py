@@ -17,6 +17,7 @@ JOBS = HERE.parent.parent / "jobs"
 SAMPLE = [(1, 0, 6, 60), (1, 1, 13, 60), (0, 2, 16, 600)]
 DESIGNS_PER_WAVENUMBER = 62
 REYNOLDS_NUMBERS = 11
+BANK_END_TIME = 300
 WALL_PRESSURE = "v = [-1, 1]\np = [-1, 1]"
 
 
@@ -158,6 +159,21 @@ class Bench:
         print(f"sweep, to t = 60: {usage.processor / self.unit / 60:.1f} units per unit of "
               f"simulated time, {usage.megabytes:.0f} MB")
 
+    def banks(self) -> None:
+        for size in "small", "large":
+            lines = subprocess.check_output([self.build / "tests/benchmarks/benchmark_banks", size])
+            rows = [line.split() for line in lines.decode().splitlines()]
+            runs = [float(start) + BANK_END_TIME * float(pace) for _, _, start, pace in rows]
+            for (name, loops, _, pace), run in list(zip(rows, runs))[1:]:
+                print(f"{size} grid, {loops} loops, {name}: {float(pace) / float(rows[0][3]):.2f} "
+                      f"times the uncontrolled flow per unit of time, {run / runs[0]:.2f} to "
+                      f"t = {BANK_END_TIME}")
+        usage, _ = self.sweep(self.job(
+            "[design]\nreynolds = 3000\nwavenumbers = [[1, 1]]\ncontrol_weight = 1\n"
+            "[simulate]\ncontrollers = ['lqr']\ninitial_energy = 1e-6\nbox_over_pi = [8, 2]\n"
+            "grid = [128, 64]\nend_time = 20\nbank = { alpha = 5, beta = 12 }\n"))
+        print(f"sweep, with 512 loops on the large grid: {usage.megabytes:.0f} MB")
+
     def master(self) -> None:
         subprocess.check_call(["mpirun", "-n", "2", self.build / "tests/engine/benchmark_master"])
 
@@ -167,7 +183,7 @@ class Bench:
 
 
 PARTS = ["kernels", "baseline", "ranks", "resolution", "search", "buildable", "simulation",
-         "master", "replay"]
+         "banks", "master", "replay"]
 
 
 def main() -> None:

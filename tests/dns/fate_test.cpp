@@ -10,13 +10,17 @@ namespace {
 constexpr auto poiseuille = channel::poiseuille_flow;
 
 /// `describe` gives the energy, the wave energy and the friction over the laminar one at a time.
-Outcome outcome_of(double end, const auto& describe, double reynolds = 3000) {
+std::vector<Sample> history_of(double end, const auto& describe, double reynolds = 3000) {
     std::vector<Sample> history;
     for (int k = 0; k <= 2 * end; ++k) {
         const std::array<double, 3> values = describe(k / 2.0);
         history.push_back({k / 2.0, values[0], values[1], values[2] * std::sqrt(2 / reynolds)});
     }
-    return Judge(poiseuille, reynolds).outcome(history);
+    return history;
+}
+
+Outcome outcome_of(double end, const auto& describe, double reynolds = 3000) {
+    return Judge(poiseuille, reynolds).outcome(history_of(end, describe, reynolds));
 }
 
 TEST(Judge, TheLevelIsHalfWayToTurbulence) {
@@ -68,6 +72,48 @@ TEST(Judge, AFlowIsLaminarOnlyIfAllOfItIsSmallAndFalling) {
     // The total falls in both of these, while a small part of it grows.
     EXPECT_EQ(outcome_of(160, flow(1e-4, -0.005, 1e-12, 0.02)).fate, Fate::undecided);
     EXPECT_EQ(outcome_of(160, flow(1e-8, 0.005, 1e-4, -0.02)).fate, Fate::undecided);
+}
+
+TEST(Judge, ATransitionIsDecidedEarlyInTheLastRiseOfTheFriction) {
+    // It falls to 1.175 at t = 100, and so has 0.2 to go to the level.
+    const auto dip = [](double t) {
+        return std::array{1e-2, 1e-3, 1.175 + (t < 100 ? 1e-3 : 0.0101) * std::abs(t - 100)};
+    };
+    EXPECT_EQ(outcome_of(200, dip).transition_time, 120);
+    EXPECT_EQ(outcome_of(200, dip).decision_time, 105);
+    EXPECT_EQ(outcome_of(130, dip).decision_time, 130);
+    const auto suction = [](double t) { return std::array{1e-2, t < 80 ? 1e-5 : 3e-3, 1.7}; };
+    EXPECT_EQ(outcome_of(120, suction).decision_time, 80);
+}
+
+TEST(Judge, TheEndTimeThatItNamesSettlesADecayingStreak) {
+    const Judge judge(poiseuille, 3000);
+    for (const double peak : {1e-5, 1e-3, 2e-2}) {
+        // Lift-up by a decaying roll, with its peak at t = 230.
+        const auto streak = [=](double t) {
+            return std::array{
+                1e-7 * std::exp(-t / 100) + peak * std::pow(t / 230 * std::exp(1 - t / 230), 2),
+                0.0, 1.0};
+        };
+        for (const double end : {5, 100, 240}) {
+            ASSERT_EQ(outcome_of(end, streak).fate, Fate::undecided);
+            const double named = judge.settling_time(history_of(end, streak));
+            EXPECT_EQ(outcome_of(named, streak).fate, Fate::laminar) << peak << " at " << end;
+            EXPECT_EQ(outcome_of(named / (end < 230 ? 20 : 4), streak).fate, Fate::undecided)
+                << peak << " at " << end;
+        }
+    }
+    const auto steady = [](double) { return std::array{1e-6, 1e-7, 1.0}; };
+    EXPECT_TRUE(std::isinf(Judge(poiseuille, 7500).settling_time(history_of(9, steady, 7500))));
+}
+
+TEST(Judge, WithNoisySensorsASmallDisturbanceNeedOnlyStopGrowing) {
+    const Judge noisy(poiseuille, 3000, {}, true);
+    const auto floor = [](double t) { return std::array{1e-6 * (1 + t / 1000), 1e-7, 1.0}; };
+    EXPECT_EQ(outcome_of(160, floor).fate, Fate::undecided);
+    EXPECT_EQ(noisy.outcome(history_of(160, floor)).fate, Fate::laminar);
+    const auto growing = [](double t) { return std::array{1e-6, 1e-12 * std::exp(t / 20), 1.0}; };
+    EXPECT_EQ(noisy.outcome(history_of(160, growing)).fate, Fate::undecided);
 }
 
 }  // namespace

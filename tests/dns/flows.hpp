@@ -2,8 +2,10 @@
 
 #include <numbers>
 
+#include "sweep/control/output_feedback.hpp"
 #include "sweep/control/regulator.hpp"
 #include "sweep/dns/initial.hpp"
+#include "sweep/linalg/random.hpp"
 
 namespace sweep::dns::testing {
 
@@ -26,6 +28,30 @@ inline Feedback regulator_at(const Setup& setup, Wavenumber wavenumber) {
 
 inline Setup with_regulator(Setup setup) {
     setup.feedback = {regulator_at(setup, setup.wavenumber)};
+    return setup;
+}
+
+/// Wall v and pressure, with a delay of 0.2: a modest gain of least cost, and two seeded states.
+inline Feedback rig_controller(const Setup& setup, Wavenumber wavenumber) {
+    using channel::SensorKind;
+    const std::vector<channel::Sensor> sensors{
+        {SensorKind::v, 1}, {SensorKind::v, -1}, {SensorKind::p, 1}, {SensorKind::p, -1}};
+    const channel::Model model = model_of(setup, wavenumber);
+    arma::cx_mat gain = 0.2 * linalg::seeded_matrix(4, 6, 1);
+    gain(2, 4, arma::size(2, 2)) -= arma::diagmat(arma::cx_vec{1, 3});
+    gain(0, 0, arma::size(2, 4)) =
+        control::design_output_feedback(control::DesignPoint(model.plant(setup.reynolds), 10),
+                                        model.outputs(sensors, setup.reynolds))
+            .gain;
+    return {wavenumber, gain, sensors, 0.2};
+}
+
+/// A bank of those, whose waves interact.
+inline Setup with_rig(Setup setup) {
+    for (const Wavenumber wavenumber : {Wavenumber{1, 1}, {1, 0}, {0, -1}, {2, 1}}) {
+        setup.feedback.push_back(rig_controller(setup, wavenumber));
+    }
+    setup.feedback.push_back(mirror_image(setup.feedback.front(), setup.domain.points));
     return setup;
 }
 

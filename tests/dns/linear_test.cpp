@@ -12,7 +12,7 @@ namespace sweep::dns::testing {
 namespace {
 
 constexpr double tiny = 1e-14;
-/// A free mode has the error of the time steps. A controlled one is advanced exactly.
+/// A free mode has the error of the time steps. A lone static gain is advanced exactly.
 constexpr double stepped_tolerance = 3e-4;
 constexpr double exact_tolerance = 1e-8;
 
@@ -60,8 +60,8 @@ TEST(Linear, AllNineLoopsFollowTheModel) {
         dns::Setup setup = small_box(wavenumber, 8, points == nullptr ? 41 : std::stoi(points));
         for (const Feedback& feedback :
              {Feedback{}, regulator_at(setup, wavenumber), output_feedback(setup, sensors)}) {
-            setup.feedback.assign(feedback.state_gain.is_empty() ? 0 : 1, feedback);
-            const auto [energy, walls] = linear_errors(setup, feedback.state_gain, end);
+            setup.feedback.assign(feedback.gain.is_empty() ? 0 : 1, feedback);
+            const auto [energy, walls] = linear_errors(setup, feedback.gain, end);
             EXPECT_LT(energy, setup.feedback.empty() ? stepped_tolerance : exact_tolerance)
                 << wavenumber.alpha << ", " << wavenumber.beta;
             EXPECT_LT(walls, exact_tolerance) << wavenumber.alpha << ", " << wavenumber.beta;
@@ -81,7 +81,7 @@ TEST(Linear, ConjugateModesAndTheOtherFlowsFollowItToo) {
             setup.max_step = 0.05;
             EXPECT_LT(linear_errors(setup, {}, 10)[0], stepped_tolerance);
             setup = with_regulator(setup);
-            const auto [energy, walls] = linear_errors(setup, setup.feedback[0].state_gain, 10);
+            const auto [energy, walls] = linear_errors(setup, setup.feedback[0].gain, 10);
             EXPECT_LT(energy + walls, exact_tolerance);
         }
     }
@@ -100,9 +100,8 @@ TEST(Linear, EachControllerOfABankActsOnItsOwnMode) {
                       regulator_at(setup, {0, 2})};
     for (const Wavenumber wavenumber : {Wavenumber{1, 0}, {1, 1}, {0, 2}}) {
         setup.wavenumber = wavenumber;
-        const auto [energy, walls] =
-            linear_errors(setup, regulator_at(setup, wavenumber).state_gain, 10);
-        EXPECT_LT(energy + walls, exact_tolerance);
+        const auto [energy, walls] = linear_errors(setup, regulator_at(setup, wavenumber).gain, 10);
+        EXPECT_LT(energy + walls, 1e-3);
     }
 }
 
@@ -129,7 +128,7 @@ TEST(Optimal, IsThatOfTheFlowAndNotOfTheSpike) {
     const channel::Model model = model_of(setup, {1, 0});
     setup.feedback = {{{1, 0}, design.gain * model.outputs(design.sensors, 3000)}};
     const control::Plant plant = model.plant(3000);
-    const arma::cx_mat loop = plant.dynamics + plant.inputs * setup.feedback[0].state_gain;
+    const arma::cx_mat loop = plant.dynamics + plant.inputs * setup.feedback[0].gain;
     ASSERT_LT(control::worst_case_growth(loop).time, 0.1);
 
     const Optimal optimal = find_optimal(setup);

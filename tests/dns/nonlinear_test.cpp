@@ -18,27 +18,67 @@ struct Budget {
     double wall_work = 0;
 };
 
-/// -[<v p>] / 2 from wall to wall. The solver has no pressure, so it comes from the momentum
-/// equation along a wall, grad p = u'' / Re - v u'. With one wave at the walls, <v^3> = 0.
+/// A wall's values at a point, from the modes of one component or of its derivative in y.
+double at_wall(const Field& field, const arma::cx_rowvec& values, double x, double z) {
+    double sum = values(0).real();
+    for (std::size_t m = 1; m < field.modes.size(); ++m) {
+        const Mode& mode = field.modes[m];
+        sum += 2 * std::real(values(m) * std::polar(1.0, mode.alpha * x + mode.beta * z));
+    }
+    return sum;
+}
+
+/// One wall of a 2 pi box, for waves up to index 2.
+struct Wall {
+    Wall(const Setup& setup, const Field& field, double y) : pressure(field.modes.size()) {
+        const auto values = [&](std::size_t c, int order) -> arma::cx_rowvec {
+            return linalg::legendre({y}, field.velocity[c].n_rows - 1, order) * field.velocity[c];
+        };
+        v = values(1, 0);
+        const std::array slopes{values(0, 1), values(2, 1)};
+        // The solver has no pressure, so it comes from grad p = u'' / Re - v u' along the wall.
+        std::array<arma::cx_rowvec, 2> gradient{
+            values(0, 2) / setup.reynolds - setup.laminar.slope_at(y) * v,
+            values(2, 2) / setup.reynolds};
+        constexpr int grid = 12;
+        for (int point = 0; point < grid * grid; ++point) {
+            const double x = 2 * pi * (point % grid) / grid;
+            const double z = 2 * pi * std::floor(point / 1.0 / grid) / grid;
+            const double blowing = at_wall(field, v, x, z);
+            mean_cube += std::pow(blowing, 3) / (grid * grid);
+            for (std::size_t c = 0; c < 2; ++c) {
+                const double product = blowing * at_wall(field, slopes.at(c), x, z) / (grid * grid);
+                for (std::size_t m = 1; m < field.modes.size(); ++m) {
+                    const Mode& mode = field.modes[m];
+                    gradient.at(c)(m) -= product * std::polar(1.0, -mode.alpha * x - mode.beta * z);
+                }
+            }
+        }
+        for (std::size_t m = 1; m < field.modes.size(); ++m) {
+            const Mode& mode = field.modes[m];
+            pressure(m) = (mode.alpha * gradient[0](m) + mode.beta * gradient[1](m)) /
+                          arma::cx_double(0, mode.k2());
+        }
+    }
+
+    arma::cx_rowvec v;
+    arma::cx_rowvec pressure;
+    double mean_cube = 0;  // of v
+};
+
+/// -[<v p> + <v^3> / 2] / 2 from wall to wall.
 double wall_work(const Setup& setup, const Field& field) {
-    const auto at = [&](std::size_t c, int periods, double y, int order) -> arma::cx_double {
-        const auto mode = std::ranges::find_if(
-            field.modes, [&](const Mode& m) { return m.x == periods && m.z == periods; });
-        const arma::cx_vec profile = field.velocity[c].col(arma::uword(mode - field.modes.begin()));
-        return arma::as_scalar(linalg::legendre({y}, profile.n_elem - 1, order) * profile);
-    };
     double work = 0;
     for (const double y : {1.0, -1.0}) {
-        const arma::cx_double v = at(1, 1, y, 0);
-        arma::cx_double gradients = -v * setup.laminar.slope_at(y);
-        for (const std::size_t c : {0UL, 2UL}) {
-            gradients +=
-                at(c, 1, y, 2) / setup.reynolds - v * at(c, 0, y, 1) - conj(v) * at(c, 2, y, 1);
-        }
-        const arma::cx_double pressure = gradients / arma::cx_double(0, 2);  // at (1, 1)
-        work -= y * std::real(conj(v) * pressure);
+        const Wall wall(setup, field, y);
+        work -= y * (arma::cdot(wall.v, wall.pressure).real() + wall.mean_cube / 4);
     }
     return work;
+}
+
+/// Simpson's weight for sample k of an even number of intervals.
+double simpson(const Setup& setup, int k, int intervals) {
+    return setup.sample_interval / 3 * (k % intervals == 0 ? 1 : 2 + 2 * (k % 2));
 }
 
 Budget budget_of(const Setup& setup, const Field& field) {
@@ -66,34 +106,98 @@ Budget budget_of(const Setup& setup, const Field& field) {
     return budget;
 }
 
-TEST(Nonlinear, TheEnergyBudgetCloses) {
-    for (const bool controlled : {false, true}) {
-        dns::Setup setup = small_box({1, 1}, 12, 57, 1000);
-        setup = controlled ? with_regulator(setup) : setup;
-        setup.sample_interval = 0.125;
-        setup.max_step = 0.01;
-        Simulation simulation(setup, optimal_start(setup, 3e-4, 0.1));
-        run_to(simulation, setup, 3);
-        const double before = simulation.sample().energy;
-        Budget sum;
-        constexpr int intervals = 32;
-        for (int k = 0; k <= intervals; ++k) {
-            run_to(simulation, setup, 3 + k * setup.sample_interval);
-            const int simpson = k % intervals == 0 ? 1 : 2 + 2 * (k % 2);
-            const Budget now = budget_of(setup, simulation.field());
-            sum.production += simpson * setup.sample_interval / 3 * now.production;
-            sum.dissipation += simpson * setup.sample_interval / 3 * now.dissipation;
-            sum.wall_work += simpson * setup.sample_interval / 3 * now.wall_work;
-        }
-        const double residual = simulation.sample().energy - before -
-                                (sum.production - sum.dissipation + sum.wall_work);
-        // The pressure, from a second derivative at the wall, is the least accurate term.
-        EXPECT_LT(std::abs(residual), (controlled ? 1e-4 : 1e-8) * sum.production);
-        EXPECT_NEAR(sum.wall_work / sum.production, controlled ? 0.6 : 0, 0.005);
-        RecordProperty(controlled ? "controlled" : "uncontrolled",
-                       ::testing::PrintToString(
-                           std::pair{residual / sum.production, sum.wall_work / sum.production}));
+/// From t = 3 to 7: what the budget misses, and the walls' work, as shares of the production.
+std::pair<double, double> budget_shares(Setup setup) {
+    setup.sample_interval = 0.125;
+    setup.max_step = 0.01;
+    Simulation simulation(setup, optimal_start(setup, 3e-4, 0.1));
+    run_to(simulation, setup, 3);
+    const double before = simulation.sample().energy;
+    Budget sum;
+    constexpr int intervals = 32;
+    for (int k = 0; k <= intervals; ++k) {
+        run_to(simulation, setup, 3 + k * setup.sample_interval);
+        const Budget now = budget_of(setup, simulation.field());
+        EXPECT_NEAR(simulation.sample().production / now.production, 1, 1e-9);
+        EXPECT_NEAR(simulation.sample().dissipation / now.dissipation, 1, 1e-9);
+        sum.production += simpson(setup, k, intervals) * now.production;
+        sum.dissipation += simpson(setup, k, intervals) * now.dissipation;
+        sum.wall_work += simpson(setup, k, intervals) * now.wall_work;
     }
+    const double residual =
+        simulation.sample().energy - before - (sum.production - sum.dissipation + sum.wall_work);
+    std::printf("missing: %.1e, walls: %.3f\n", residual / sum.production,
+                sum.wall_work / sum.production);
+    return {std::abs(residual / sum.production), sum.wall_work / sum.production};
+}
+
+TEST(Nonlinear, TheEnergyBudgetCloses) {
+    using ::testing::DoubleNear;
+    using ::testing::Lt;
+    using ::testing::Pair;
+    const dns::Setup open = small_box({1, 1}, 12, 57, 1000);
+    EXPECT_THAT(budget_shares(open), Pair(Lt(1e-8), DoubleNear(0, 1e-9)));
+    // The pressure, from a second derivative at the wall, is the least accurate term.
+    EXPECT_THAT(budget_shares(with_regulator(open)), Pair(Lt(1e-4), DoubleNear(0.6, 0.005)));
+    dns::Setup rig = with_rig(open);
+    EXPECT_THAT(budget_shares(rig), Pair(Lt(1e-4), ::testing::Gt(0.1)));
+    rig.wall_limit = 0.005;
+    EXPECT_THAT(budget_shares(rig), Pair(Lt(1e-3), ::testing::Gt(0.01)));
+}
+
+/// The first loop of a rig gets two more states, which only integrate its pressure sensors.
+TEST(Nonlinear, ASensorReadsTheWallPressureAtTheOrderOfTheScheme) {
+    dns::Setup setup = with_rig(small_box({1, 1}, 8, 73, 500));
+    for (Feedback& feedback : setup.feedback) {
+        feedback.delay = 0;
+    }
+    const State start = optimal_start(setup, 1e-3, 0.5);
+    setup.feedback[0].gain.resize(6, 8);
+    setup.feedback[0].gain(4, 2, arma::size(2, 2)).eye();
+    setup.sample_interval = 0.0625;
+    // From t = 1 to 3: the readings' integrals, and those of the momentum equation's pressure, less
+    // the direct part of the inputs.
+    const auto integrals = [&](double steps_per_sample, bool has_twins) {
+        setup.max_step = setup.sample_interval / steps_per_sample;
+        Simulation simulation(setup, start);
+        const auto read = [&] {
+            const Memory memory = simulation.state().memories.at(0);
+            return arma::cx_vec{memory.at(4), memory.at(5)};
+        };
+        const auto walls = [&] {
+            const auto [upper, lower] = simulation.sample().wall_velocity;
+            return arma::cx_vec{upper, lower};
+        };
+        run_to(simulation, setup, 1);
+        const double k = std::sqrt(2);
+        const arma::mat direct =
+            arma::mat{{-std::cosh(2 * k), 1}, {-1, std::cosh(2 * k)}} / (k * std::sinh(2 * k));
+        arma::cx_mat sums = arma::join_rows(-read(), direct * walls());
+        for (int sample = 0; sample <= 32; ++sample) {
+            run_to(simulation, setup, 1 + sample * setup.sample_interval);
+            for (arma::uword wall = 0; wall < 2 && has_twins; ++wall) {
+                const Field field = simulation.field();
+                const auto mode = std::ranges::find_if(
+                    field.modes, [](const Mode& m) { return m.x == 1 && m.z == 1; });
+                sums(wall, 1) +=
+                    simpson(setup, sample, 32) *
+                    Wall(setup, field, wall == 0 ? 1 : -1).pressure(mode - field.modes.begin());
+            }
+        }
+        return arma::cx_mat(sums + arma::join_rows(read(), -direct * walls()));
+    };
+    const arma::cx_mat exact = integrals(64, true);
+    const double size = arma::norm(exact.col(0));
+    EXPECT_LT(arma::norm(exact.col(0) - exact.col(1)), 5e-5 * size);
+    arma::vec errors(4);
+    for (arma::uword k = 0; k < errors.n_elem; ++k) {
+        errors(k) = arma::norm(integrals(1 << k, false).col(0) - exact.col(0)) / size;
+    }
+    const arma::vec orders = -arma::diff(arma::log2(errors));
+    EXPECT_GT(orders.min(), 1.9) << errors;
+    EXPECT_LT(orders.max(), 2.2) << errors;
+    std::printf("against the momentum equation: %.1e; orders from %.2f to %.2f\n",
+                arma::norm(exact.col(0) - exact.col(1)) / size, orders.min(), orders.max());
 }
 
 TEST(Nonlinear, TheErrorFallsAsTheSquareOfTheStep) {
@@ -163,19 +267,30 @@ bool same_bits(const State& a, const State& b) {
 }
 
 TEST(Nonlinear, NeitherARestartNorThreadsChangeABit) {
-    dns::Setup setup = with_regulator(small_box({1, 1}, 15, 26, 1000));
-    setup.max_step = 1;  // so that the CFL number sets the step
-    const State start = optimal_start(setup, 2e-3, 0.1);
-    Simulation undisturbed(setup, start);
-    State resumed = start;
-    for (int k = 0; k < 8; ++k) {
-        undisturbed.advance();
-        Simulation piece(setup, resumed, 1 + k % 3);
-        piece.advance();
-        resumed = piece.state();
+    dns::Setup open = small_box({1, 1}, 15, 26, 1000);
+    open.max_step = 1;  // so that the CFL number sets the step
+    dns::Setup rig = with_rig(open);
+    rig.wall_limit = 0.02;
+    rig.feedback[0].delay = 0.7;  // longer than a sample interval
+    rig.feedback[1].delay = 0;
+    rig.feedback.push_back(regulator_at(open, {0, 2}));
+    for (const std::size_t loop : {0, 1, 2}) {
+        rig.feedback[loop].noise.assign(4, 1e-4);
     }
-    EXPECT_TRUE(same_bits(resumed, undisturbed.state()));
-    EXPECT_FALSE(same_bits(resumed, {resumed.sample, start.coefficients}));
+    for (const dns::Setup& setup : {with_regulator(open), rig}) {
+        const State start = optimal_start(with_regulator(open), 2e-3, 0.1);
+        Simulation undisturbed(setup, start);
+        State resumed = start;
+        for (int k = 0; k < 8; ++k) {
+            undisturbed.advance();
+            Simulation piece(setup, resumed, 1 + k % 3);
+            piece.advance();
+            resumed = piece.state();
+        }
+        EXPECT_TRUE(same_bits(resumed, undisturbed.state()));
+        EXPECT_EQ(resumed.memories, undisturbed.state().memories);
+        EXPECT_FALSE(same_bits(resumed, {resumed.sample, start.coefficients}));
+    }
 }
 
 TEST(Nonlinear, TheStepFollowsTheCflNumber) {
@@ -195,7 +310,7 @@ TEST(Nonlinear, TheStepFollowsTheCflNumber) {
 TEST(Nonlinear, ABlowUpIsAnError) {
     dns::Setup setup = with_regulator(small_box({1, 1}, 8, 17));
     const State start = optimal_start(setup, 1e-4, 0.01);
-    setup.feedback[0].state_gain *= -1;
+    setup.feedback[0].gain *= -1;
     EXPECT_THAT([&] { Simulation(setup, start).advance(); },
                 ThrowsMessage<BlowUp>(HasSubstr("blew up at t = ")));
 
@@ -220,6 +335,11 @@ TEST(Setup, RefusesWhatDoesNotFit) {
     refuses(setup, "two gains act on (-1, -1)");
     setup.feedback[1].wavenumber = {1, 0};
     refuses(setup, "must be 2 x 15");
+    setup.feedback[1] = rig_controller(setup, {1, 0});
+    setup.feedback[1].noise = {1};
+    refuses(setup, "needs a level for each sensor");
+    setup.feedback[0].delay = 1;
+    refuses(setup, "must be positive, with sensors");
     setup.cfl = 0.9;
     refuses(setup, "at most 0.8");
 }

@@ -46,18 +46,10 @@ TEST(Mistakes, KeysThatCannotGoTogetherAreRefusedWithTheReason) {
     expect_only(small_job + "[layouts.a]\np = [0, 0.5]", "is read only at the walls; use -1 or 1");
     expect_only(small_job + "[library]\nkinds = ['v', 'p']\nheights = [0, 0.5]",
                 "has neither wall");
-    const std::string simulate =
-        "\n[simulate]\ncontrollers = ['lqr', 'bt:4']\ninitial_energy = 1e-6\nend_time = 1\n"
-        "box_over_pi = [2, 1]\ngrid = [8, 4]\n";
     for (const std::string line : {"objective = 'growth'", "delay = 0.1", "order = [0, 2]"}) {
         const std::string key = "\"design." + line.substr(0, line.find(' '));
         expect_only(small_job + "solver = 'anderson-moore'\n" + line, "cannot go with " + key);
-        if (!line.starts_with("objective")) {
-            expect_only(small_job + line + simulate, "cannot run a design with " + key);
-        }
     }
-    EXPECT_EQ(refusal(small_job + "objective = 'growth'" + simulate), "accepted");
-    expect_only(small_job + simulate + "[library]\nkinds = 'p'", "cannot read the wall pressure");
 }
 
 TEST(Mistakes, AMisspeltValueGetsASuggestion) {

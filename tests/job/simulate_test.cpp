@@ -45,10 +45,72 @@ TEST(Simulate, ReadsEveryKey) {
     EXPECT_THAT(simulate.grid, ElementsAre(16, 16));
     EXPECT_THAT(simulate.times, ElementsAre(0, 0.1, 0.2, 0.3, 0.4));
     EXPECT_THAT(simulate.snapshots, ElementsAre(0, 0.3));
-    EXPECT_EQ(std::tuple(simulate.noise, simulate.seed, simulate.bank, simulate.cfl,
+    EXPECT_EQ(std::tuple(simulate.noise, simulate.seeds.values.at(0), simulate.bank, simulate.cfl,
                          simulate.max_step, simulate.transition_friction),
-              std::tuple(0.0, 7U, true, 0.8, 0.02, 1.3));
+              std::tuple(0.0, 7.0, true, 0.8, 0.02, 1.3));
     EXPECT_FALSE(simulate.searches_threshold());
+}
+
+TEST(Simulate, ReadsWhatARigAdds) {
+    const Simulate plain = simulate_of(simulated_job);
+    EXPECT_FALSE(plain.seeds.in_results || plain.wall_limit || !plain.sensor_noise.empty());
+    const Simulate simulate = simulate_of(simulated_job + R"(
+        seed = { from = 1, to = 3, step = 1 }
+        start_from = "None"
+        wall_limit = 0.02
+        sensor_noise = { v = 1e-5, u = 0, p = 1e-6 })");
+    EXPECT_THAT(simulate.seeds.values, ElementsAre(1, 2, 3));
+    EXPECT_TRUE(simulate.seeds.in_results);
+    EXPECT_EQ(simulate.start_from, Simulate::Start::none);
+    EXPECT_EQ(simulate.wall_limit, 0.02);
+    EXPECT_THAT(simulate.sensor_noise,
+                ElementsAre(std::pair(SensorKind::v, 1e-5), std::pair(SensorKind::p, 1e-6)));
+    EXPECT_EQ(simulate_of(simulated_job + "sensor_noise = 1e-5").sensor_noise.size(), 6U);
+}
+
+TEST(Simulate, ABankHasEveryWaveWithinItsLimitsOnce) {
+    const auto bank = [](const std::string& waves, const std::string& box, const std::string& top) {
+        return parse(replaced(replaced(with("[[1, 0], [1, 1], [0, 2]]", waves), "[2, 2]", box),
+                              "[16, 16]", "[32, 32]") +
+                     "bank = " + top);
+    };
+    const auto loops = [](const Job& job) {
+        return job.design.wavenumbers.size() + job.simulate.value_or(Simulate{}).mirrored.size();
+    };
+    const Job usual = bank("[[0, 2]]", "[2, 2]", "{ alpha = 3, beta = 6 }");
+    EXPECT_EQ(usual.design.wavenumbers.size(), 27U);
+    EXPECT_EQ(loops(usual), 45U);
+    EXPECT_THAT(usual.values(Axis::alpha), ElementsAre(0, 1, 2, 3));
+    EXPECT_THAT(usual.simulate.value_or(Simulate{}).controllers.at(0).wavenumbers,
+                ElementsAre(Wavenumber{0, 2}));
+
+    // The job's own spelling of a wave stands, and so does a wave outside the limits.
+    const Job odd =
+        bank("[[-1, -1], [2, -1], [0, -1], [5, 1]]", "[2, 2]", "{ alpha = 2.5, beta = 1 }");
+    EXPECT_EQ(odd.design.wavenumbers.size(), 6U);
+    EXPECT_EQ(loops(odd), 8U);
+    EXPECT_EQ(loops(bank("[[0.3333333, 0]]", "[6, 2]", "{ alpha = 0.6666666, beta = 1 }")), 7U);
+}
+
+TEST(Simulate, AControllerNamesItsOrder) {
+    const auto with_orders = [](const std::string& controllers, const std::string& orders) {
+        return replaced(with_controllers(controllers), "[simulate]",
+                        "order = " + orders + "\n[simulate]");
+    };
+    const auto controllers =
+        simulate_of(with_orders("{ name = 'bt:4', order = 2 }, { name = 'ce:4', order = 2 }, { "
+                                "name = 'ce:4', order = 0 }",
+                                "[0, 2]"))
+            .controllers;
+    std::vector<std::string> names(controllers.size());
+    std::ranges::transform(controllers, names.begin(), &SimulatedController::name);
+    EXPECT_THAT(names, ElementsAre("bt:4", "ce:4 order 2", "ce:4 order 0"));
+    EXPECT_EQ(
+        simulate_of(with_orders("'bt:4', { name = 'bt:4', order = 2 }", "2")).controllers.size(),
+        1U);
+    expect_only(with_orders("'bt:4'", "[0, 2]"), R"(as in { name = "bt:4", order = 2 })");
+    expect_only(with_controllers("{ name = 'bt:4', order = 2 }"), "lacks; add it there");
+    expect_only(with_controllers("{ name = 'lqr', order = 0 }"), "has no compensator");
 }
 
 TEST(Simulate, TheBaselinesNeedNoMethod) {
@@ -133,6 +195,17 @@ TEST(SimulateMistakes, ABankHasOneControllerForEachWave) {
     EXPECT_EQ(refusal(replaced(job, "[-1, -1]", "[1, -1]") + "bank = true"), "accepted");
 }
 
+TEST(SimulateMistakes, ABanksLimitsMustFit) {
+    const std::string job = with_controllers("'lqr'") + "bank = ";
+    expect_only(job + "{ alpha = 3, beta = 6 }",
+                "drops beta = 6; use at least 19, or a smaller bank");
+    expect_only(job + "{ alpha = 0.5, beta = 0 }", "holds no wave of the box");
+    expect_only(job + "{ alpha = 1e4, beta = 1e4 }", "the limit is 10000, so lower its limits");
+    expect_only(job + "{ alpha = 3 }", "give both limits");
+    expect_only(job + "{ alpha = 3, betta = 1 }", R"(did you mean "simulate.bank.beta"?)");
+    expect_only(job + "[3, 6]", "limits as in { alpha = 3, beta = 6 }");
+}
+
 TEST(SimulateMistakes, AControllerMustBeKnown) {
     expect_only(with_controllers("'lrq'"), R"(5:16: "simulate.controllers" has "lrq")");
     expect_only(with_controllers("'nnoe'"), R"(did you mean "none"?)");
@@ -178,6 +251,10 @@ TEST(SimulateMistakes, ValuesAndSizesHaveLimits) {
     expect_only(simulated_job + "cfl = 0.81", "to 0.8, not 0.81");
     expect_only(simulated_job + "noise = -1", "from 0 to 1");
     expect_only(simulated_job + "seed = 0.5", "whole number");
+    expect_only(simulated_job + "wall_limit = 0", "simulate.wall_limit");
+    expect_only(simulated_job + "sensor_noise = -1", "from 0 to 1");
+    expect_only(simulated_job + "sensor_noise = { taux = 1e-6 }", "tau_x");
+    expect_only(simulated_job + "start_from = 'bt:4'", "simulate.start_from");
     expect_only(simulated_job + "transition_friction = 0.03", "must be above 1");
     expect_only(with("[16, 16]", "[16, 101, 16]"), "y has flow.points");
     expect_only(with("[16, 16]", "[4096, 4096]"), "the limit is 50000000");

@@ -106,6 +106,22 @@ def test_the_report_gives_each_threshold_with_its_doubts(simulated, search):
         ("ce:1", "no stabilising gain", "0", "")]
 
 
+def test_each_seed_is_shown_apart_with_what_would_settle_its_search(simulated, search):
+    data = xr.concat([search, search], xr.DataArray([1.0, 7.0], dims="seed")).transpose(
+        *made_up.RUN[:-1], "seed", ...)
+    data["settling_time"] = (900 * data.seed).where(data.outcome == Outcome.UNDECIDED)
+    data["late_under_resolved_time"] = data.under_resolved_time
+    data["under_resolved"] = 0 * data.under_resolved
+    data["under_resolved_time"] = np.nan * data.under_resolved_time
+    rows = [row for row in simulation_rows(simulated(data)) if row[1] == "none"]
+    assert [row[0][-6:] for row in rows] == ["seed 1", "seed 7"]
+    assert rows[1][-1].endswith("end_time = 6300 should settle it; "
+                                "at 1e−3, resolved up to the decision, but not from t = 7")
+    assert len(only(thresholds(simulated(data))).axes) == 2
+    (axes,) = only(thresholds(simulated(data, {"seed": "7"}))).axes
+    assert axes.get_title().endswith("seed 7") and marked(axes, "x") == []
+
+
 def test_many_energies_are_thinned_and_any_can_be_chosen(simulated):
     data = made_up.simulations(energies=np.arange(1, 9) / 1000)
     drawings = list(histories(simulated(data)))

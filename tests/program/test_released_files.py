@@ -52,6 +52,8 @@ def test_stored_checkpoints_are_resumed(stored):
     new = stored.results("simulation")
     assert (new.status == OK).all()
     np.testing.assert_array_equal(new.energy.sel(time=old.time), old.energy)
+    # The release stored no budget, and none is made up for its samples.
+    assert (new.production.notnull() == (new.time > 2)).all() and new.actuation_peak.isnull().all()
 
 
 def undescribe(path):

@@ -15,7 +15,7 @@ from program_support import FAILED, NO_STABILISING_GAIN, NOT_REQUESTED, OK, Swee
 
 TRANSITION = 3
 HISTORY = b"\x01\x0c"
-SAMPLE_BYTES = 96
+SAMPLE_COUNT = 35  # where the record of a history has it, after the heading and the optimum
 
 
 def job_of(wavenumbers="[[1, 1]]", reynolds=500, points=15, **keys):
@@ -42,8 +42,10 @@ def stretches(sweep):
     found, offset = [], 16
     while offset + 32 <= len(data):
         (length,) = struct.unpack_from("<I", data, offset + 4)
-        if data[offset + 32:offset + 34] == HISTORY:
-            found.append((offset, length // SAMPLE_BYTES))
+        if offset + 32 + length <= len(data) and data[offset + 32:offset + 34] == HISTORY:
+            has_samples = data[offset + 32 + 14] == OK
+            found.append((offset, has_samples and struct.unpack_from(
+                "<I", data, offset + 32 + SAMPLE_COUNT)[0]))
         offset += 32 + length
     return found
 

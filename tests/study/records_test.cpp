@@ -69,17 +69,25 @@ TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
 }
 
 TEST(RecordFormat, ASimulationKeepsItsBytes) {
-    const Sample sample{1, 2, -0.5, 2, {{{1, 2}, {-0.5, 1}}}, 2, {1, -0.5, 2}};
+    const Sample sample{1, 2, -0.5, 2, {{{1, 2}, {-0.5, 1}}}, 2, {1, -0.5, 2}, 1, 2, -0.5};
     const std::string hex =
         one + two + half + two + one + two + half + one + two + one + half + two;
-    expect_format(Quantity::history, "0c", Stretch{{2, 1}, {sample}}, two + one + single + hex);
+    expect_format(Quantity::history, "0c", Stretch{{2, 1}, {sample}},
+                  two + one + single + hex + one + two + half);
+    const std::string released =
+        "01 0c" + single + "0700000000000000 00" + empty + two + one + single + hex;
+    const Sample read =
+        find_result<Stretch>({from_hex(released)}, Quantity::history, 7).value.samples.at(0);
+    EXPECT_TRUE(encode(read) == encode(sample) && std::isnan(read.production));
     EXPECT_EQ(link_to({&sample, 1}), hash_bytes(from_hex(hex)).low);
     expect_format(Quantity::snapshot, "0d", Snapshot{2, {1}, {}, {2}, {1}, {2}, {}, {-2}},
                   two + single + one + empty + single + two + single + "0000803f" + single +
                       "00000040" + empty + single + "000000c0");
-    EXPECT_EQ(encode(Checkpoint{.name = {3, 4}, .link = 5, .state = {6, {1}}}),
-              from_hex("01 0300000000000000 0400000000000000 0500000000000000 0600000000000000" +
-                       single + one));
+    const std::string state =
+        " 0300000000000000 0400000000000000 0500000000000000 0600000000000000" + single + one;
+    EXPECT_EQ(encode(Checkpoint{.name = {3, 4}, .link = 5, .state = {6, {1}, {{{2, -0.5}}}}}),
+              from_hex("02" + state + single + single + two + half));
+    EXPECT_EQ(decode<Checkpoint>(from_hex("01" + state)).state, (dns::State{6, {1}}));
 }
 
 TEST(RecordFormat, ASimulationKeepsItsSubject) {

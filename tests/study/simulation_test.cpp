@@ -176,6 +176,27 @@ TEST(Simulations, WhateverMovesAHistoryMovesItsSubject) {
     }
 }
 
+TEST(Simulations, WhatARigAddsMovesOnlyTheSubjectsThatItBearsOn) {
+    const Changes job = {{"simulate.controllers", "['none', 'lqr', 'bt:6']"}};
+    Laboratory laboratory = undisturbed(small_study(job));
+    const auto moved = [&](Changes changes) {
+        changes.merge(Changes(job));
+        const Study study = small_study(changes);
+        std::string letters;
+        for (std::size_t controller = 0; controller < 3; ++controller) {
+            const study::Run run = laboratory.results(study, 0, controller).runs[0];
+            EXPECT_NE(run.subject, Subject{});
+            letters += run.status == Status::pending ? 'x' : '-';
+        }
+        return letters;
+    };
+    EXPECT_EQ(moved({{"simulate.wall_limit", "0.1"}}), "-xx");
+    EXPECT_EQ(moved({{"simulate.sensor_noise", "1e-6"}}), "--x");
+    EXPECT_EQ(moved({{"simulate.sensor_noise", "{ p = 1e-6 }"}}), "---");
+    EXPECT_EQ(moved({{"simulate.start_from", "'none'"}}), "-xx");
+    EXPECT_EQ(moved({{"simulate.start_from", "'lqr'"}}), "x-x");
+}
+
 TEST(Simulations, AreTiedToTheVeryGain) {
     const Study study = small_study();
     Laboratory laboratory = undisturbed(study);
@@ -267,6 +288,34 @@ TEST(Simulations, KeepTheFirstUnderResolvedTime) {
         history_payload(0, {{{}, samples}})};
     const study::Run run = laboratory.results(study).runs[0];
     EXPECT_EQ(run.under_resolved_time, 0.5);
+}
+
+TEST(Simulations, JudgeTheResolutionUpToTheDecisionAndApartFromThere) {
+    const Study study = small_study({{"simulate.controllers", "'none'"},
+                                     {"simulate.end_time", "60"},
+                                     {"simulate.transition_friction", "1.4"}});
+    // The friction rises from t = 10, is a quarter of the way at 12.5, and at the level at 20.
+    const auto run_with = [&](double coarse_from) {
+        std::vector<Sample> samples;
+        for (int k = 0; k <= 120; ++k) {
+            const double t = k / 2.0;
+            samples.push_back(
+                {.time = t,
+                 .energy = 1,
+                 .wave_energy = 1,
+                 .friction_velocity = std::sqrt(2.0 / 500) * (1 + 0.0401 * std::max(t - 10, 0.0)),
+                 .tail = {0, t >= coarse_from ? 1.0 : 0.0, 0}});
+        }
+        Laboratory laboratory;
+        laboratory.records[laboratory.results(study).runs[0].subject] = {
+            history_payload(0, {{{}, samples}})};
+        return laboratory.results(study).runs[0];
+    };
+    const study::Run late = run_with(15);
+    EXPECT_EQ(std::tuple(late.transition_time, late.decision_time, late.late_under_resolved_time),
+              std::tuple(20, 12.5, 15));
+    EXPECT_TRUE(std::isnan(late.under_resolved_time));
+    EXPECT_EQ(run_with(12.5).under_resolved_time, 12.5);
 }
 
 }  // namespace

@@ -12,6 +12,9 @@ struct Outcome {
     Fate fate = Fate::undecided;
     /// When the friction velocity began its first lasting excess; NaN without a transition.
     double transition_time = 0;
+    /// The outcome rests on the flow up to this time: where the breakdown that ends in the
+    /// transition has taken hold, or else the end of the history.
+    double decision_time = 0;
 };
 
 [[nodiscard]] double laminar_friction_velocity(const channel::BaseFlow& laminar, double reynolds);
@@ -20,9 +23,10 @@ struct Outcome {
 class Judge {
   public:
     /// `friction_ratio` is the multiple of the laminar friction velocity that counts as turbulent.
-    /// By default it lies half way to that of developed turbulence.
+    /// By default it lies half way to that of developed turbulence. Noisy sensors keep a
+    /// disturbance from dying, so with those it need only stop growing.
     Judge(const channel::BaseFlow& laminar, double reynolds,
-          std::optional<double> friction_ratio = {});
+          std::optional<double> friction_ratio = {}, bool is_noisy = false);
 
     /// The friction velocity that counts as turbulent.
     [[nodiscard]] double level() const { return level_; }
@@ -31,11 +35,18 @@ class Judge {
     /// `laminar` speaks of the end of the history.
     [[nodiscard]] Outcome outcome(std::span<const Sample> history) const;
 
+    /// For an undecided history: an end time that should decide it, by the decay so far. It is +inf
+    /// if the flow is unstable, since only a transition decides that.
+    [[nodiscard]] double settling_time(std::span<const Sample> history) const;
+
   private:
+    [[nodiscard]] double breakdown_time(std::span<const Sample> until_onset) const;
     [[nodiscard]] bool is_dying(std::span<const Sample> history) const;
 
     double level_;
     double earliest_calm_;
+    double reynolds_;
+    bool is_noisy_;
 };
 
 }  // namespace sweep::dns

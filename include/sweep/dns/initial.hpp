@@ -7,6 +7,7 @@
 namespace sweep::dns {
 
 /// The perturbation that grows most in the linear loop at Setup::wavenumber, early spikes aside.
+/// The controller starts at rest, and has no noise and no limit.
 struct Optimal {
     arma::cx_vec state;  // of channel::Model, with the wall states; of unit energy
     double time = 0;     // of the highest peak of the growth after t = 1
@@ -17,6 +18,9 @@ struct Optimal {
 /// an infinite growth.
 /// It takes a fraction of a second, and does not depend on the box or the grid.
 [[nodiscard]] Optimal find_optimal(const Setup& setup);
+
+/// The same for a given state: the highest peak of its energy in that loop.
+[[nodiscard]] Optimal follow(const Setup& setup, const arma::cx_vec& state);
 
 struct Disturbance {
     double energy = 0;

@@ -3,6 +3,7 @@
 #include <array>
 #include <complex>
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 // What a simulation gives. Journals store these, so their `fields` never change.
@@ -23,6 +24,17 @@ struct Sample {
     /// The share of the energy at the end of the spectrum, in x, y and z.
     std::array<double, 3> tail{};
 
+    // The rest is no part of `fields`, and NaN in what an earlier release has stored.
+    /// The largest |v| at a grid point of either wall.
+    double actuation_peak = std::numeric_limits<double>::quiet_NaN();
+    /// dE/dt is what the laminar shear produces, less what viscosity dissipates, plus the work of
+    /// the walls.
+    double production = std::numeric_limits<double>::quiet_NaN();
+    double dissipation = std::numeric_limits<double>::quiet_NaN();
+
+    static void added_fields(auto& self, auto& visit) {
+        visit(self.actuation_peak, self.production, self.dissipation);
+    }
     static void fields(auto& self, auto& visit) {
         visit(self.time, self.energy, self.wave_energy, self.friction_velocity,
               self.wall_velocity[0], self.wall_velocity[1], self.actuation, self.tail[0],

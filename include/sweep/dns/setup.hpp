@@ -1,6 +1,8 @@
 #pragma once
 
 #include <armadillo>
+#include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include "sweep/channel/model.hpp"
@@ -8,11 +10,18 @@
 
 namespace sweep::dns {
 
-/// Blowing and suction at one wavenumber: d/dt v(+1), d/dt v(-1) = state_gain x, with the state x
-/// of channel::Model. For output feedback, state_gain is F C.
+/// Blowing and suction at one wavenumber. The inputs are d/dt v(+1) and d/dt v(-1).
 struct Feedback {
     Wavenumber wavenumber;
-    arma::cx_mat state_gain;
+    /// As control::ControlLaw::gain on the sensors' readings. Without sensors it acts on the state
+    /// of channel::Model, and has no delay and no states of its own.
+    arma::cx_mat gain;
+    std::vector<channel::Sensor> sensors{};
+    double delay = 0;
+    /// For each sensor, the root of the intensity of the white noise in its reading; or empty.
+    std::vector<double> noise{};
+
+    [[nodiscard]] arma::uword order() const { return gain.n_rows - 2; }
 };
 
 /// All that determines a simulation, apart from its initial state.
@@ -30,7 +39,13 @@ struct Setup {
     double sample_interval = 0.5;
     double cfl = 0.6;
     double max_step = 0.1;
+    /// Where |v| would pass this at a grid point of a wall, all that wall's v is scaled down.
+    double wall_limit = HUGE_VAL;
+    std::uint64_t noise_seed = 1;  // of the sensors
 };
+
+/// The same controller at (alpha, -beta), where the flow is the mirror image in z.
+[[nodiscard]] Feedback mirror_image(Feedback feedback, int points);
 
 /// Throws std::invalid_argument for a value out of range, a wavenumber that does not fit the box or
 /// the grid, a gain of the wrong shape, or two gains for one mode or for a mode and its conjugate.

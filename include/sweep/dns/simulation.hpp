@@ -9,11 +9,18 @@
 
 namespace sweep::dns {
 
+/// What a controller remembers: its states, and its commands over the last delay.
+using Memory = std::vector<std::complex<double>>;
+
 /// All that a simulation needs to go on, to the last bit, as if it had never stopped.
 struct State {
     std::uint64_t sample = 0;  // the time, in sample intervals
     /// Mode after mode: the real and imaginary parts of v's coefficients, then of eta's.
     std::vector<double> coefficients;
+    /// For each of Setup::feedback. It is empty at time 0, and if none has a delay or states.
+    std::vector<Memory> memories{};
+
+    friend bool operator==(const State&, const State&) = default;
 };
 
 /// The solution left the range in which it can be trusted. The message says how and when.
@@ -45,14 +52,5 @@ class Simulation {
     struct Data;
     std::unique_ptr<Data> data_;
 };
-
-/// What a simulation takes, roughly.
-struct Demand {
-    double units_per_time = 0;  // on one thread, in the unit of docs/performance.md
-    double memory_bytes = 0;
-    double state_bytes = 0;
-};
-
-[[nodiscard]] Demand guess_demand(const Setup& setup);
 
 }  // namespace sweep::dns

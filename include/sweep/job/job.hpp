@@ -98,25 +98,37 @@ struct SimulatedController {
     enum class Kind { none, lqr, design };
 
     Kind kind = Kind::design;
-    std::string name;                       // "none", "lqr", "bt:13", or a layout's
+    /// "none", "lqr", "bt:13", or a layout's; as in "wall order 4" if several orders are simulated.
+    std::string name;
     std::size_t method = 0;                 // of a design, in design.methods
     int sensors = 0;                        // of a design whose method takes a count
     std::vector<Wavenumber> wavenumbers{};  // where it is simulated, sorted; empty means everywhere
+    std::optional<double> order{};          // of a design, unless the job has only one
 
     [[nodiscard]] bool is_simulated_at(const Wavenumber& wavenumber) const;
 };
 
-/// One simulation for each operating point, controller and energy.
+/// One simulation for each operating point, controller, seed and energy.
 struct Simulate {
+    /// Whose optimal perturbation a run starts from.
+    enum class Start { own, none, lqr };
+
     std::vector<SimulatedController> controllers;  // in the job's order, no repeats, never empty
     std::vector<double> energies;  // initial_energy, or the rungs of the threshold's ladder
     std::optional<double> threshold_factor;  // only in a search for thresholds
+    Start start_from = Start::own;
+
+    /// Controllers act at all of design.wavenumbers, which then include those up to `bank_extent`.
     bool bank = false;
+    std::optional<Wavenumber> bank_extent;
+    std::vector<Wavenumber> mirrored;           // whose designs also act at (alpha, -beta); sorted
+    std::map<SensorKind, double> sensor_noise;  // all above 0
+    std::optional<double> wall_limit;
 
     std::array<double, 2> box_over_pi{};  // x, z
     std::array<int, 2> grid{};            // x, z
     double noise = 0.01;
-    std::uint64_t seed = 1;
+    Sweep seeds{{1}};
     double cfl = 0.6;
     double max_step = 0.1;
     std::optional<double> transition_friction;

@@ -30,7 +30,9 @@ inline constexpr double grid_points = 5e7;  // a snapshot then just fits a recor
 inline constexpr double least_box = 1e-4;   // half a wave of the largest wavenumber
 inline constexpr double most_box = 1e4;
 
-inline constexpr int simulations = 100'000;    // cells of the results
+inline constexpr int simulations = 100'000;  // cells of the results
+inline constexpr int bank = 10'000;          // designs of one
+inline constexpr int seeds = 1'000;
 inline constexpr int energies = 1'000;         // initial ones, or rungs of a threshold's ladder
 inline constexpr double least_energy = 1e-20;  // well above the square of the rounding error
 inline constexpr int samples = 100'000;        // of one simulation, after that at time 0

@@ -7,7 +7,10 @@ namespace sweep::study {
 /// What a whole study takes, from nothing.
 struct Estimate {
     std::uint64_t cases = 0;
+    /// With simulations, these are the ends of a range, which turbulence makes wide. Without, the
+    /// second is 0.
     double core_seconds = 0;
+    double most_core_seconds = 0;
     double worker_bytes = 0;  // the memory of each rank
     double master_bytes = 0;  // of rank 0
     double results_bytes = 0;

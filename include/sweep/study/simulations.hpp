@@ -13,8 +13,9 @@
 
 namespace sweep::study {
 
-/// Raise this with any change that moves a simulation's history, its initial field included, or
-/// that changes the meaning of a dns::State. Journals then recompute the simulations alone.
+/// Raise this with any change that moves a simulation's initial field, or its history by more than
+/// the error of its steps, or that changes the meaning of a dns::State. Journals then recompute the
+/// simulations alone.
 inline constexpr std::uint32_t simulation_revision = 1;
 
 using dns::Fate;
@@ -40,8 +41,13 @@ struct Run : ResultStatus {
     Optimum optimum{};
     Fate fate = Fate::none;
     double transition_time = absent;
-    /// Of the first sample with a tail above the tolerance; absent if there is none.
+    double decision_time = absent;  // as in dns::Outcome, of a finished run
+    /// Of the first sample with a tail above the tolerance, up to the decision and after it; absent
+    /// if there is none.
     double under_resolved_time = absent;
+    double late_under_resolved_time = absent;
+    /// The end time that should settle an undecided run; +inf if none is sure to.
+    double settling_time = absent;
     Subject subject{};  // all zeros while its gains are not known
 };
 
@@ -53,10 +59,11 @@ struct Bracket : ResultStatus {
     double upper = absent;    // the lowest energy with one; absent if there is none
     bool incomplete = false;  // a failed run lies between the two, and keeps them apart
     bool undecided = false;   // the run at `lower` had not died away by the end time
-    bool under_resolved = false;  // the run at either bound was
+    bool under_resolved = false;    // the run at either bound was
+    double settling_time = absent;  // of an undecided run at `lower`
 };
 
-/// The simulations of one controller at one point.
+/// The simulations of one controller at one point, with one seed.
 struct SimulationResults {
     std::vector<Run> runs;                // for each of Simulate::energies
     Bracket bracket;                      // `not_requested` unless the job searches for thresholds
@@ -64,10 +71,11 @@ struct SimulationResults {
     double transition_friction = absent;  // and the one that counts as turbulent
 };
 
-/// `controller` counts in Simulate::controllers. Where the job leaves it out, all is
+/// `controller` and `seed` count in the lists of job::Simulate. Where the job leaves it out, all is
 /// `not_requested`; where it lacks a gain, all that was asked for has the status of its design.
 [[nodiscard]] SimulationResults read_simulations(const Study& study, const Archive& archive,
-                                                 const Point& point, std::size_t controller);
+                                                 const Point& point, std::size_t controller,
+                                                 std::size_t seed = 0);
 
 /// Names the content of the snapshot at Simulate::snapshots[index], and reads no archive. It is
 /// all zeros if the run's history does not reach that time.

@@ -51,9 +51,9 @@ enum class Scope {
     lqr,         // P
     open,        // P
     point,       // P
-    controller,  // P, controller
-    run,         // P, controller, initial_energy
-    snapshot,    // P, controller, initial_energy, time
+    controller,  // P, controller, and seed if the job sweeps it
+    run,         // those, initial_energy
+    snapshot,    // those, initial_energy, time
 };
 
 template <class Results>

@@ -29,7 +29,8 @@ bool is_design_of(const job::SimulatedController& simulated, std::size_t method)
 
 bool is_same(const job::SimulatedController& simulated, const Controller& design) {
     return is_design_of(simulated, design.method) &&
-           (simulated.sensors == 0 || std::cmp_equal(simulated.sensors, design.sensors()));
+           (simulated.sensors == 0 || std::cmp_equal(simulated.sensors, design.sensors())) &&
+           simulated.order.value_or(design[Axis::order]) == design[Axis::order];
 }
 
 }  // namespace

@@ -46,7 +46,7 @@ struct SharedSearches {
 
 // What simulations take, by the solver's own guess, is in simulation_demand.cpp.
 
-/// Of one run to the end time, on a current core.
+/// Of one calm run to the end time, on a current core.
 [[nodiscard]] double guess_run_seconds(const Study& study, const Point& point);
 
 /// Of all the runs at the point whose loop is closed by this one of Grid::controllers.

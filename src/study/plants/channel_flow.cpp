@@ -11,15 +11,6 @@ namespace {
 /// Enough for five offsets of one wavenumber, or three by three of both.
 constexpr std::size_t kept_models = 9;
 
-std::vector<channel::Sensor> physical(const std::vector<Sensor>& sensors) {
-    std::vector<channel::Sensor> result;
-    result.reserve(sensors.size());
-    for (const Sensor& sensor : sensors) {
-        result.push_back({static_cast<channel::SensorKind>(sensor.kind), sensor.place});
-    }
-    return result;
-}
-
 class ChannelPlants final : public PlantFamily {
   public:
     ChannelPlants(const job::Flow& flow, const Point& point) : flow_(flow), point_(point) {}
@@ -190,6 +181,15 @@ class ChannelFlow final : public Flow {
 };
 
 }  // namespace
+
+std::vector<channel::Sensor> physical(const std::vector<Sensor>& sensors) {
+    std::vector<channel::Sensor> result;
+    result.reserve(sensors.size());
+    for (const Sensor& sensor : sensors) {
+        result.push_back({static_cast<channel::SensorKind>(sensor.kind), sensor.place});
+    }
+    return result;
+}
 
 std::unique_ptr<const Flow> make_channel_flow(const job::Job& job) {
     return std::make_unique<ChannelFlow>(job);

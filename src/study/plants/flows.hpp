@@ -10,6 +10,9 @@ namespace sweep::study {
 [[nodiscard]] std::unique_ptr<const Flow> make_own_flow(const job::Job& job,
                                                         const OwnPlants& plants);
 
+/// The sensors of a design in the channel.
+[[nodiscard]] std::vector<channel::Sensor> physical(const std::vector<Sensor>& sensors);
+
 /// Stands for a base flow and its grid in the journal's hashes. Journal format 1 has two flows, as
 /// the bytes 0 and 1. Any other is known by its name and its velocity, so none shares a record.
 struct ChannelKey {

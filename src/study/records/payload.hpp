@@ -34,6 +34,12 @@ struct Heading {
     return state.has_value() || state.status == Status::no_stabilising_gain;
 }
 
+/// A value whose `added_fields` end its record, unless an earlier release wrote that.
+template <class Value>
+concept Extended = requires(Value value, engine::Decoder decoder) {
+    Value::added_fields(value, decoder);
+};
+
 class PayloadWriter {
   public:
     explicit PayloadWriter(Quantity quantity) : heading_{.quantity = quantity} {}
@@ -47,6 +53,8 @@ class PayloadWriter {
                 if (result.value.starts) {
                     values_(*result.value.starts);
                 }
+            } else if constexpr (Extended<Value>) {
+                Value::added_fields(result.value, values_);
             }
         }
     }
@@ -83,6 +91,10 @@ void for_each_result(const std::vector<std::string>& payloads, Quantity quantity
             if constexpr (std::is_same_v<Value, Design>) {
                 if (!decoder.is_at_end()) {  // A record holds one design.
                     decoder(result.value.starts.emplace());
+                }
+            } else if constexpr (Extended<Value>) {
+                if (is_stored_with_value(result) && !decoder.is_at_end()) {
+                    Value::added_fields(result.value, decoder);
                 }
             }
             receive(entry.tag, std::move(result));

@@ -19,6 +19,11 @@ struct Stretch {
     std::vector<Sample> samples{};
 
     static void fields(auto& self, auto& visit) { visit(self.optimum, self.samples); }
+    static void added_fields(auto& self, auto& visit) {
+        for (auto& sample : self.samples) {
+            Sample::added_fields(sample, visit);
+        }
+    }
 };
 
 /// What follows the last of these samples is tagged with this. It is 0 if there are none.

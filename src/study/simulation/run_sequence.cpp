@@ -32,6 +32,10 @@ std::vector<std::uint64_t> missed_snapshots(const Study& study, const Storage& s
     return samples;
 }
 
+std::size_t sequences_per_seed(const job::Simulate& simulate) {
+    return simulate.searches_threshold() ? 1 : simulate.energies.size();
+}
+
 Bisection visit_runs(const job::Simulate& simulate, const SimulatedLoop& loop, std::size_t energy) {
     if (simulate.searches_threshold() && loop.design_status().has_value()) {
         return bisect(simulate.energies, std::bind_front(&SimulatedLoop::read_run, &loop));
@@ -47,7 +51,8 @@ Bisection visit_runs(const job::Simulate& simulate, const SimulatedLoop& loop, s
 Checkpoint usable_checkpoint(const Storage& storage, const Subject& name,
                              std::span<const Sample> history, std::uint64_t latest) {
     const std::string bytes = storage.load_checkpoint(name);
-    if (!bytes.starts_with(encode(checkpoint_format, name))) {
+    const auto format = bytes.empty() ? std::uint8_t{0} : decode<std::uint8_t>(bytes);
+    if (format > checkpoint_format || !bytes.starts_with(encode(format, name))) {
         return {};
     }
     auto checkpoint = decode<Checkpoint>(bytes);
@@ -61,7 +66,7 @@ Checkpoint usable_checkpoint(const Storage& storage, const Subject& name,
 
 std::size_t sequences_per_loop(const Study& study) {
     const job::Simulate& simulate = simulate_of(study.job());
-    return simulate.searches_threshold() ? 1 : simulate.energies.size();
+    return simulate.seeds.values.size() * sequences_per_seed(simulate);
 }
 
 std::size_t sequence_count(const Study& study) {
@@ -79,12 +84,13 @@ SequenceState read_sequence(const Study& study, const Storage& storage, std::siz
     const std::size_t row = sequence / sequences_per_loop(study);
     const std::size_t controller = row % simulate.controllers.size();
     const Point point = study.grid().point(row / simulate.controllers.size());
-    const SimulatedLoop loop(study, storage.archive, point, controller);
+    const std::size_t seed = sequence % sequences_per_loop(study) / sequences_per_seed(simulate);
+    const SimulatedLoop loop(study, storage.archive, point, controller, seed);
     SequenceState found;
     if (loop.design_status().status == Status::not_requested) {
         return found;
     }
-    const Bisection runs = visit_runs(simulate, loop, sequence % sequences_per_loop(study));
+    const Bisection runs = visit_runs(simulate, loop, sequence % sequences_per_seed(simulate));
     RunCounts& counts = found.counts;
     counts.runs.at(static_cast<std::size_t>(Status::pending)) = runs.later_runs;
     for (const auto& [energy, run] : runs.visited) {
@@ -95,7 +101,7 @@ SequenceState read_sequence(const Study& study, const Storage& storage, std::siz
         counts.missing_snapshots += missed;
         if (!found.next && loop.design_status().has_value() && (run.is_missing() || missed > 0) &&
             !given_up.contains(run.subject)) {
-            found.next = {Quantity::history, point.index, controller, energy, run.subject};
+            found.next = {Quantity::history, point.index, controller, seed, energy, run.subject};
         }
     }
     return found;
@@ -103,7 +109,7 @@ SequenceState read_sequence(const Study& study, const Storage& storage, std::siz
 
 Chunk plan_chunk(const Study& study, const Storage& storage, const Ticket& ticket) {
     const SimulatedLoop loop(study, storage.archive, study.grid().point(ticket.point),
-                             ticket.controller);
+                             ticket.controller, ticket.seed);
     Run run = loop.read_run(ticket.energy);
     const std::vector<std::uint64_t> missed = missed_snapshots(study, storage, run);
     // A failure that is tried again would stop the run before it came back for its snapshots.
@@ -111,6 +117,9 @@ Chunk plan_chunk(const Study& study, const Storage& storage, const Ticket& ticke
     const Subject replay_name = hash_of(SubjectKind::replay, run.subject);
 
     Chunk chunk{ticket, loop.gains()};
+    if (const std::optional<Gain>& origin = loop.origin()) {
+        chunk.origin = {*origin};
+    }
     chunk.snapshots = lacking_snapshots(study, storage, run);
     chunk.last = replay ? missed.back() : simulate_of(study.job()).times.size() - 1;
     for (const Subject& name : {run.subject, replay_name}) {
@@ -129,9 +138,11 @@ Chunk plan_chunk(const Study& study, const Storage& storage, const Ticket& ticke
 std::string describe(const Study& study, const Ticket& ticket) {
     const job::Simulate& simulate = simulate_of(study.job());
     const Point point = study.grid().point(ticket.point);
-    return fmt::format("the simulation of {} at ({}, {}) for Re = {} from the energy {:.3g}",
-                       simulate.controllers.at(ticket.controller).name, point.alpha(), point.beta(),
-                       point.reynolds(), simulate.energies.at(ticket.energy));
+    return fmt::format(
+        "the simulation of {} at ({}, {}) for Re = {} from the energy {:.3g}{}",
+        simulate.controllers.at(ticket.controller).name, point.alpha(), point.beta(),
+        point.reynolds(), simulate.energies.at(ticket.energy),
+        simulate.seeds.in_results ? fmt::format(" with seed {}", seed_at(study, ticket.seed)) : "");
 }
 
 }  // namespace sweep::study

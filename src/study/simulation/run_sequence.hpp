@@ -8,7 +8,8 @@
 #include "sweep/study/planner.hpp"
 
 // A sequence is simulation work that goes step by step: one run from a given energy, or one whole
-// search for a threshold. They are numbered in row-major order over (point, controller, energy).
+// search for a threshold. They are numbered in row-major order over (point, controller, seed,
+// energy).
 
 namespace sweep::study {
 

@@ -8,6 +8,7 @@
 
 #include "history.hpp"
 #include "plants/flows.hpp"
+#include "plants/plant_family.hpp"
 #include "records/hash.hpp"
 #include "records/payload.hpp"
 #include "records/subject_kind.hpp"
@@ -30,26 +31,61 @@ int gravity(Status status) {
     return static_cast<int>(std::ranges::find(order, status) - order.begin());
 }
 
+/// For each sensor; empty if none has any.
+std::vector<double> noise_of(const job::Simulate& simulate, const Design& design) {
+    std::vector<double> levels;
+    for (const channel::Sensor& sensor : physical(design.sensors)) {
+        const auto level = simulate.sensor_noise.find(sensor.kind);
+        levels.push_back(level == simulate.sensor_noise.end() ? 0 : level->second);
+    }
+    return std::ranges::any_of(levels, std::identity{}) ? levels : std::vector<double>{};
+}
+
+bool is_mirrored(const job::Simulate& simulate, const Point& point) {
+    return std::ranges::binary_search(simulate.mirrored,
+                                      job::Wavenumber{point.alpha(), point.beta()});
+}
+
+void note_resolution(Run& run) {
+    for (const Sample& sample : run.history) {
+        double& first = sample.time > run.decision_time ? run.late_under_resolved_time
+                                                        : run.under_resolved_time;
+        if (std::isnan(first) && std::ranges::max(sample.tail) > dns::tail_tolerance) {
+            first = sample.time;
+        }
+    }
+}
+
+/// Up to two digits, and then to a whole number of samples, so that a job can take it.
+double rounded_up(double time, double interval) {
+    const double unit = std::pow(10, std::floor(std::log10(time)) - 1);
+    return std::isinf(time) ? time : interval * std::ceil(unit * std::ceil(time / unit) / interval);
+}
+
 }  // namespace
 
 SimulatedLoop::SimulatedLoop(const Study& study, const Archive& archive, const Point& point,
-                             std::size_t controller)
-    : study_(&study), archive_(&archive), point_(point) {
+                             std::size_t controller, std::size_t seed)
+    : study_(&study), archive_(&archive), point_(point), seed_(seed_at(study, seed)) {
     const job::Simulate& simulate = simulate_of(study.job());
     const job::SimulatedController& simulated = simulate.controllers.at(controller);
     if (!simulated.is_simulated_at({point.alpha(), point.beta()})) {
         status_ = {Status::not_requested};
         return;
     }
-    if (const std::size_t loop = study.grid().controller_of(simulated); loop != Grid::open) {
+    const std::size_t loop = study.grid().controller_of(simulated);
+    if (loop != Grid::open) {
         for (const std::uint64_t index :
              simulate.bank ? study.grid().all_waves(point) : std::vector{point.index}) {
-            add_gain(index, loop);
+            gains_.push_back(read_gain(index, loop));
         }
+    }
+    if (const std::size_t start = origin_of(simulate, loop); start != loop) {
+        origin_ = start == Grid::open ? Gain{point.index, {}} : read_gain(point.index, start);
     }
 }
 
-void SimulatedLoop::add_gain(std::uint64_t point, std::size_t controller) {
+Gain SimulatedLoop::read_gain(std::uint64_t point, std::size_t controller) {
     const Point at = study_->grid().point(point);
     Result<Design> design = find_design((*archive_)(study_->loop_subject(at, controller)), true);
     if (gravity(design.status) > gravity(status_.status)) {
@@ -59,7 +95,29 @@ void SimulatedLoop::add_gain(std::uint64_t point, std::size_t controller) {
                 fmt::format("the design at ({}, {}): {}", at.alpha(), at.beta(), design.reason);
         }
     }
-    gains_.push_back({point, std::move(design.value)});
+    return {point, std::move(design.value)};
+}
+
+dns::Judge SimulatedLoop::judge() const { return make_judge(*study_, point_, gains_); }
+
+/// Adds what journal format 1 lacks, but only where it has an effect. So stored runs keep their
+/// subjects.
+Subject SimulatedLoop::extend(Subject subject) const {
+    const job::Job& job = study_->job();
+    const job::Simulate& simulate = simulate_of(job);
+    const auto add = [&](bool has_effect, const char* name, const auto& value) {
+        subject = has_effect ? hash_of(subject, std::string(name), value) : subject;
+    };
+    for (const auto& [point, design] : gains_) {
+        const Point at = study_->grid().point(point);
+        const std::vector<double> noise = noise_of(simulate, design);
+        add(is_mirrored(simulate, at), "mirror", hash_of(at.alpha(), at.beta()));
+        add(job.design.delay > 0 && !design.sensors.empty(), "delay", job.design.delay);
+        add(!noise.empty(), "noise", noise);
+    }
+    add(simulate.wall_limit && !gains_.empty(), "limit", simulate.wall_limit.value_or(0));
+    add(origin_.has_value(), "origin", origin_.value_or(Gain{}).design.gain);
+    return subject;
 }
 
 Subject SimulatedLoop::subject(double energy) const {
@@ -71,11 +129,11 @@ Subject SimulatedLoop::subject(double energy) const {
     }
     const job::Job& job = study_->job();
     const job::Simulate& simulate = simulate_of(job);
-    return point_.extend(hash_of(
+    return extend(point_.extend(hash_of(
         SubjectKind::simulation, numerics_revision, simulation_revision, ChannelKey{job.flow},
         point_.alpha(), point_.beta(), point_.reynolds(), feedback, simulate.box_over_pi[0],
         simulate.box_over_pi[1], simulate.grid[0], simulate.grid[1], simulate.sample_interval,
-        simulate.cfl, simulate.max_step, energy, simulate.noise, simulate.seed));
+        simulate.cfl, simulate.max_step, energy, simulate.noise, seed_)));
 }
 
 Run SimulatedLoop::read_run(std::size_t energy) const {
@@ -88,15 +146,11 @@ Run SimulatedLoop::read_run(std::size_t energy) const {
     const History stored = read_history((*archive_)(run.subject), simulate.times.size());
     run.optimum = stored.stretch.optimum;
 
-    TransitionMonitor monitor(*study_, point_);
+    TransitionMonitor monitor(*study_, judge());
     bool ended = false;
     for (auto sample = stored.stretch.samples.begin();
          !ended && sample != stored.stretch.samples.end(); ++sample) {
         run.history.push_back(*sample);
-        if (std::isnan(run.under_resolved_time) &&
-            std::ranges::max(sample->tail) > dns::tail_tolerance) {
-            run.under_resolved_time = sample->time;
-        }
         ended = monitor.add(*sample) || run.history.size() == simulate.times.size();
     }
     if (ended) {
@@ -104,9 +158,15 @@ Run SimulatedLoop::read_run(std::size_t energy) const {
         static_cast<ResultStatus&>(run) = status_;
         run.fate = outcome.fate;
         run.transition_time = outcome.transition_time;
+        run.decision_time = outcome.decision_time;
+        if (run.fate == Fate::undecided) {
+            run.settling_time =
+                rounded_up(judge().settling_time(run.history), simulate.sample_interval);
+        }
     } else if (stored.failure) {
         static_cast<ResultStatus&>(run) = {Status::failed, *stored.failure};
     }
+    note_resolution(run);
     return run;
 }
 
@@ -126,10 +186,50 @@ dns::Setup open_setup(const Study& study, const Point& point) {
             .max_step = simulate.max_step};
 }
 
-TransitionMonitor::TransitionMonitor(const Study& study, const Point& point)
-    : judge_(study.job().flow.velocity(), point.reynolds(),
-             simulate_of(study.job()).transition_friction),
-      searches_(simulate_of(study.job()).searches_threshold()) {}
+dns::Setup closed_setup(const Study& study, const Point& point, const std::vector<Gain>& gains,
+                        std::uint64_t seed) {
+    const job::Simulate& simulate = simulate_of(study.job());
+    dns::Setup setup = open_setup(study, point);
+    setup.wall_limit = simulate.wall_limit.value_or(setup.wall_limit);
+    setup.noise_seed = seed;
+    for (const auto& [index, design] : gains) {
+        const Point at = study.grid().point(index);
+        if (design.gain.empty()) {
+            continue;
+        }
+        setup.feedback.push_back({.wavenumber = {at.alpha(), at.beta()},
+                                  .gain = to_matrix(design.gain, design.rows()),
+                                  .sensors = physical(design.sensors),
+                                  .delay = design.sensors.empty() ? 0 : study.job().design.delay,
+                                  .noise = noise_of(simulate, design)});
+        if (is_mirrored(simulate, at)) {
+            setup.feedback.push_back(dns::mirror_image(setup.feedback.back(), setup.domain.points));
+        }
+    }
+    return setup;
+}
+
+dns::Judge make_judge(const Study& study, const Point& point, const std::vector<Gain>& gains) {
+    const job::Simulate& simulate = simulate_of(study.job());
+    const bool is_noisy = std::ranges::any_of(
+        gains, [&](const Gain& gain) { return !noise_of(simulate, gain.design).empty(); });
+    return {study.job().flow.velocity(), point.reynolds(), simulate.transition_friction, is_noisy};
+}
+
+std::uint64_t seed_at(const Study& study, std::size_t index) {
+    return static_cast<std::uint64_t>(simulate_of(study.job()).seeds.values.at(index));
+}
+
+std::size_t origin_of(const job::Simulate& simulate, std::size_t controller) {
+    using Start = job::Simulate::Start;
+    if (simulate.start_from == Start::own) {
+        return controller;
+    }
+    return simulate.start_from == Start::none ? Grid::open : Grid::lqr;
+}
+
+TransitionMonitor::TransitionMonitor(const Study& study, const dns::Judge& judge)
+    : judge_(judge), searches_(simulate_of(study.job()).searches_threshold()) {}
 
 bool TransitionMonitor::add(const Sample& sample) {
     const std::size_t index = history_.size();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "sweep/dns/fate.hpp"
@@ -15,45 +16,65 @@ struct Gain {
     static void fields(auto& self, auto& visit) { visit(self.point, self.design); }
 };
 
-/// One controller at one point, whose simulations differ in their initial energy alone.
+/// One controller at one point with one seed, whose simulations differ in their initial energy
+/// alone.
 class SimulatedLoop {
   public:
-    /// Reads the designs. `controller` counts in Simulate::controllers. The study and the archive
-    /// must outlive the loop.
+    /// Reads the designs. `controller` and `seed` count in the lists of job::Simulate. The study
+    /// and the archive must outlive the loop.
     SimulatedLoop(const Study& study, const Archive& archive, const Point& point,
-                  std::size_t controller);
+                  std::size_t controller, std::size_t seed);
 
     /// How the designs ended, taken together. Nothing can be run unless this has a value.
     [[nodiscard]] const ResultStatus& design_status() const { return status_; }
     [[nodiscard]] const std::vector<Gain>& gains() const { return gains_; }
+    /// The loop whose optimal perturbation the runs start from, unless that is their own. Its gain
+    /// is empty for the uncontrolled flow.
+    [[nodiscard]] const std::optional<Gain>& origin() const { return origin_; }
+    [[nodiscard]] dns::Judge judge() const;
 
     /// The run from Simulate::energies[energy]. In a search for a threshold it ends where its fate
     /// first becomes clear, even if the archive has more of it.
     [[nodiscard]] Run read_run(std::size_t energy) const;
 
   private:
-    void add_gain(std::uint64_t point, std::size_t controller);
+    [[nodiscard]] Gain read_gain(std::uint64_t point, std::size_t controller);
+    [[nodiscard]] Subject extend(Subject subject) const;
     [[nodiscard]] Subject subject(double energy) const;
 
     const Study* study_;
     const Archive* archive_;
     Point point_;
+    std::uint64_t seed_;
     ResultStatus status_{Status::ok};
     std::vector<Gain> gains_;
+    std::optional<Gain> origin_;
 };
+
+[[nodiscard]] std::uint64_t seed_at(const Study& study, std::size_t index);
+
+/// Whose optimal perturbation the runs of a controller start from. Both count in Grid::controllers.
+[[nodiscard]] std::size_t origin_of(const job::Simulate& simulate, std::size_t controller);
 
 /// The uncontrolled flow of the point.
 [[nodiscard]] dns::Setup open_setup(const Study& study, const Point& point);
 
-/// Follows a history as it grows, and applies the job's rule for a transition.
+/// The same under these gains, and their mirror images where the job has those.
+[[nodiscard]] dns::Setup closed_setup(const Study& study, const Point& point,
+                                      const std::vector<Gain>& gains, std::uint64_t seed);
+
+/// The job's rule for a transition under these gains.
+[[nodiscard]] dns::Judge make_judge(const Study& study, const Point& point,
+                                    const std::vector<Gain>& gains);
+
+/// Follows a history as it grows.
 class TransitionMonitor {
   public:
-    TransitionMonitor(const Study& study, const Point& point);
+    TransitionMonitor(const Study& study, const dns::Judge& judge);
 
     /// Returns whether the run may end with this sample, which only one in a search does.
     bool add(const Sample& sample);
     [[nodiscard]] dns::Outcome outcome() const { return judge_.outcome(history_); }
-    [[nodiscard]] const dns::Judge& judge() const { return judge_; }
 
   private:
     dns::Judge judge_;

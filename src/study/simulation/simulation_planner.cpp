@@ -160,8 +160,8 @@ class SimulationPlanner final : public Planner {
             simulate.bank ? study_.grid().all_waves(study_.grid().point(design.point))
                           : std::vector{design.point};
         for (std::size_t controller = 0; controller < simulate.controllers.size(); ++controller) {
-            if (study_.grid().controller_of(simulate.controllers[controller]) !=
-                design.controller) {
+            const std::size_t loop = study_.grid().controller_of(simulate.controllers[controller]);
+            if (loop != design.controller && origin_of(simulate, loop) != design.controller) {
                 continue;
             }
             for (const std::uint64_t point : points) {

@@ -11,9 +11,9 @@
 
 namespace sweep::study {
 
-inline constexpr std::uint8_t checkpoint_format = 1;
+inline constexpr std::uint8_t checkpoint_format = 2;
 
-/// A simulation's state after one of its samples. It is stored, so its `fields` never change.
+/// A simulation's state after one of its samples. It is stored, so new `fields` take a new format.
 struct Checkpoint {
     std::uint8_t format = checkpoint_format;
     Subject name{};          // of its file
@@ -23,6 +23,9 @@ struct Checkpoint {
     [[nodiscard]] bool is_empty() const { return state.coefficients.empty(); }
     static void fields(auto& self, auto& visit) {
         visit(self.format, self.name, self.link, self.state.sample, self.state.coefficients);
+        if (self.format >= 2) {
+            visit(self.state.memories);
+        }
     }
 };
 
@@ -31,11 +34,12 @@ struct Ticket {
     Quantity quantity = Quantity::history;  // in first place, as in a Task
     std::uint64_t point = 0;
     std::uint64_t controller = 0;  // in Simulate::controllers
+    std::uint64_t seed = 0;        // in Simulate::seeds
     std::uint64_t energy = 0;      // in Simulate::energies
     Subject subject{};
 
     static void fields(auto& self, auto& visit) {
-        visit(self.quantity, self.point, self.controller, self.energy, self.subject);
+        visit(self.quantity, self.point, self.controller, self.seed, self.energy, self.subject);
     }
 };
 
@@ -43,6 +47,7 @@ struct Ticket {
 struct Chunk {
     Ticket ticket;
     std::vector<Gain> gains{};
+    std::vector<Gain> origin{};     // as SimulatedLoop::origin: one, or none
     Checkpoint start{};             // its name is the one for the state that the chunk ends in
     std::vector<Sample> history{};  // up to the start; empty if the run begins
     std::vector<std::uint64_t> snapshots{};  // the samples at which one is missing, rising
@@ -55,7 +60,8 @@ struct Chunk {
     }
     [[nodiscard]] bool is_replay() const { return start.name != ticket.subject; }
     static void fields(auto& self, auto& visit) {
-        visit(self.ticket, self.gains, self.start, self.history, self.snapshots, self.last);
+        visit(self.ticket, self.gains, self.origin, self.start, self.history, self.snapshots,
+              self.last);
     }
 };
 

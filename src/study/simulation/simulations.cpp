@@ -11,15 +11,15 @@
 namespace sweep::study {
 
 SimulationResults read_simulations(const Study& study, const Archive& archive, const Point& point,
-                                   std::size_t controller) {
+                                   std::size_t controller, std::size_t seed) {
     const job::Simulate& simulate = simulate_of(study.job());
-    const SimulatedLoop loop(study, archive, point, controller);
+    const SimulatedLoop loop(study, archive, point, controller, seed);
     SimulationResults results{
         .runs = std::vector(simulate.energies.size(), Run{{Status::not_requested}}),
         .bracket = {{Status::not_requested}},
         .laminar_friction =
             dns::laminar_friction_velocity(study.job().flow.velocity(), point.reynolds()),
-        .transition_friction = TransitionMonitor(study, point).judge().level()};
+        .transition_friction = loop.judge().level()};
     if (!simulate.searches_threshold()) {
         for (std::size_t energy = 0; energy < results.runs.size(); ++energy) {
             results.runs[energy] = loop.read_run(energy);

@@ -1,4 +1,3 @@
-#include "computing/evaluator.hpp"
 #include "history.hpp"
 #include "records/payload.hpp"
 #include "simulation_task.hpp"
@@ -7,17 +6,14 @@
 namespace sweep::study {
 namespace {
 
-dns::Setup closed_setup(const Study& study, const Chunk& chunk) {
-    dns::Setup setup = open_setup(study, study.grid().point(chunk.ticket.point));
-    for (const Gain& gain : chunk.gains) {
-        const Point at = study.grid().point(gain.point);
-        const std::unique_ptr<PlantFamily> plants = study.flow().plants_at(at);
-        setup.feedback.push_back(
-            {{at.alpha(), at.beta()},
-             Evaluator(study, *plants, at)
-                 .state_gain({&gain.design, at.reynolds()}, Condition(at.reynolds()))});
+/// The perturbation that a run starts from, and what the linear loop of `setup` makes of it.
+dns::Optimal find_start(const Study& study, const Chunk& chunk, const dns::Setup& setup) {
+    if (chunk.origin.empty()) {
+        return dns::find_optimal(setup);
     }
-    return setup;
+    const dns::Setup origin =
+        closed_setup(study, study.grid().point(chunk.ticket.point), chunk.origin, setup.noise_seed);
+    return dns::follow(setup, dns::find_optimal(origin).state);
 }
 
 /// The solver that is kept from one chunk to the next only saves time.
@@ -29,12 +25,8 @@ struct Simulator {
     Subject solver_subject{};
 
     [[nodiscard]] bool solver_is_at_start(const Chunk& chunk) const {
-        if (!solver || solver_subject != chunk.ticket.subject) {
-            return false;
-        }
-        const dns::State now = solver->state();
-        return now.sample == chunk.start.state.sample &&
-               now.coefficients == chunk.start.state.coefficients;
+        return solver && solver_subject == chunk.ticket.subject &&
+               solver->state() == chunk.start.state;
     }
 
     /// Brings the solver to the chunk's start, and takes the first sample if the run begins there.
@@ -45,16 +37,18 @@ struct Simulator {
         }
         solver.reset();
         solver_subject = chunk.ticket.subject;
-        const dns::Setup setup = closed_setup(study, chunk);
+        const std::uint64_t seed = seed_at(study, chunk.ticket.seed);
+        const dns::Setup setup =
+            closed_setup(study, study.grid().point(chunk.ticket.point), chunk.gains, seed);
         if (!chunk.start.is_empty()) {
             solver =
                 std::make_unique<dns::Simulation>(setup, std::move(chunk.start.state), threads);
             return;
         }
         const job::Simulate& simulate = simulate_of(study.job());
-        const dns::Optimal optimal = dns::find_optimal(setup);
+        const dns::Optimal optimal = find_start(study, chunk, setup);
         const dns::Disturbance disturbance{simulate.energies.at(chunk.ticket.energy),
-                                           simulate.noise, simulate.seed};
+                                           simulate.noise, seed};
         solver = std::make_unique<dns::Simulation>(
             setup, dns::initial_state(setup, optimal.state, disturbance), threads);
         stretch.optimum = {optimal.time, optimal.growth};
@@ -72,7 +66,8 @@ struct Simulator {
         const job::Job& job = study.job();
         const auto [nx, nz] = simulate_of(job).grid;
         const double most_steps = work / (1.0 * nx * nz * job.flow.points);
-        TransitionMonitor monitor(study, study.grid().point(chunk.ticket.point));
+        TransitionMonitor monitor(
+            study, make_judge(study, study.grid().point(chunk.ticket.point), chunk.gains));
         bool settled = false;
         for (const Sample& sample : chunk.history) {
             settled = monitor.add(sample);

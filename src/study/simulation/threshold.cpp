@@ -40,6 +40,7 @@ Bracket to_bracket(std::span<const double> energies, const std::vector<Rung>& vi
     bracket.lower = lower != nullptr ? energies[lower->energy] : absent;
     bracket.upper = upper != nullptr ? energies[upper->energy] : absent;
     bracket.undecided = lower != nullptr && lower->run.fate == Fate::undecided;
+    bracket.settling_time = bracket.undecided ? lower->run.settling_time : absent;
     bracket.under_resolved = is_under_resolved(lower) || is_under_resolved(upper);
     if (obstacle != nullptr && bracket.status != Status::pending) {
         bracket.incomplete = true;

@@ -9,14 +9,12 @@
 
 namespace sweep::dns {
 
-/// A mode under feedback. Its closed loop is far too stiff for an explicit step, so it is advanced
+/// A mode under a static gain on its state. However stiff its closed loop, that is advanced
 /// exactly, with the nonlinear terms as a force that is constant over each stage.
 /// This is exponential time differencing: Cox and Matthews 2002, J. Comput. Phys. 176.
-class ControlledMode {
+class ExactLoop {
   public:
-    ControlledMode(const Setup& setup, const Feedback& feedback);
-
-    [[nodiscard]] std::size_t block() const { return place_.mode / block_size; }
+    ExactLoop(const Setup& setup, const Feedback& feedback);
 
     /// Computes the end of the stage from the block's load and coefficients at its start.
     void advance(const Stage& stage, std::span<const Pack> load,
