@@ -15,9 +15,9 @@ constexpr double transition_duration = 30;
 constexpr double least_wave_share = 0.02;
 /// Where the correlations put turbulence close to the laminar flow, it cannot last.
 constexpr double least_friction_ratio = 1.15;
-/// Waves that have lifted the friction by this share of its last rise to the level are breaking
-/// down.
-constexpr double breakdown_share = 0.25;
+/// Waves that rise again, to this energy and by this factor, have not been seen to recover.
+constexpr double breakdown_energy = 1e-3;
+constexpr double breakdown_factor = 2;
 
 /// A disturbance is dying if its streaks and its waves have both fallen for this long, over at
 /// least this many samples,
@@ -69,6 +69,21 @@ bool has_fallen(std::span<const Sample> recent, double (*part)(const Sample&), b
                      : later < earlier && part(recent.back()) < later);
 }
 
+/// When the rise of the waves that leads to the sample `onset` has become a breakdown, or else the
+/// end of the history. Their first rise is linear growth, and decides nothing.
+double breakdown_time(std::span<const Sample> history, std::size_t onset) {
+    std::size_t dip = onset;
+    while (dip > 0 && history[dip - 1].wave_energy < history[dip].wave_energy) {
+        --dip;
+    }
+    const double mark = std::max(breakdown_energy, breakdown_factor * history[dip].wave_energy);
+    std::size_t at = dip;
+    while (at + 1 < history.size() && (dip == 0 || history[at].wave_energy < mark)) {
+        ++at;
+    }
+    return history[at].time;
+}
+
 /// The samples over which a disturbance must have fallen, as far as there are so many.
 std::span<const Sample> calm_window(std::span<const Sample> history) {
     std::size_t count = std::min(least_calm_samples, history.size());
@@ -107,23 +122,6 @@ bool Judge::is_dying(std::span<const Sample> history) const {
            has_fallen(recent, streak_energy, is_noisy_);
 }
 
-double Judge::breakdown_time(std::span<const Sample> until_onset) const {
-    const auto friction = [&](std::size_t at) { return until_onset[at].friction_velocity; };
-    std::size_t at = until_onset.size() - 1;
-    while (at > 0 && friction(at - 1) < friction(at)) {
-        --at;
-    }
-    // A rise that starts above the level is that of suction on a streak, and decides nothing.
-    if (friction(at) > level_) {
-        return until_onset.back().time;
-    }
-    const double mark = friction(at) + breakdown_share * (level_ - friction(at));
-    while (friction(at) < mark) {
-        ++at;
-    }
-    return until_onset[at].time;
-}
-
 Outcome Judge::outcome(std::span<const Sample> history) const {
     const Sample* onset = nullptr;
     for (const Sample& sample : history) {
@@ -134,7 +132,9 @@ Outcome Judge::outcome(std::span<const Sample> history) const {
         } else if (onset == nullptr) {
             onset = &sample;
         } else if (sample.time - onset->time >= transition_duration) {
-            return {Fate::transition, onset->time, breakdown_time({history.data(), onset + 1})};
+            return {Fate::transition, onset->time,
+                    breakdown_time({history.data(), &sample + 1},
+                                   static_cast<std::size_t>(onset - history.data()))};
         }
     }
     const bool calm = !history.empty() && history.back().friction_velocity <= level_;

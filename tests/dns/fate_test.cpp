@@ -74,16 +74,22 @@ TEST(Judge, AFlowIsLaminarOnlyIfAllOfItIsSmallAndFalling) {
     EXPECT_EQ(outcome_of(160, flow(1e-8, 0.005, 1e-4, -0.02)).fate, Fate::undecided);
 }
 
-TEST(Judge, ATransitionIsDecidedEarlyInTheLastRiseOfTheFriction) {
-    // It falls to 1.175 at t = 100, and so has 0.2 to go to the level.
-    const auto dip = [](double t) {
-        return std::array{1e-2, 1e-3, 1.175 + (t < 100 ? 1e-3 : 0.0101) * std::abs(t - 100)};
+TEST(Judge, ATransitionIsDecidedWhenItsWavesBreakDown) {
+    // The waves dip, and double every 9.9 time units. The friction jumps at t = 120.
+    const auto flow = [](double dip_time, double dip_energy) {
+        return [=](double t) {
+            const double waves = dip_energy * std::exp2(std::abs(t - dip_time) / 9.9);
+            return std::array{2 * waves, waves, t < 120 ? 1.1 : 1.7};
+        };
     };
-    EXPECT_EQ(outcome_of(200, dip).transition_time, 120);
-    EXPECT_EQ(outcome_of(200, dip).decision_time, 105);
-    EXPECT_EQ(outcome_of(130, dip).decision_time, 130);
-    const auto suction = [](double t) { return std::array{1e-2, t < 80 ? 1e-5 : 3e-3, 1.7}; };
-    EXPECT_EQ(outcome_of(120, suction).decision_time, 80);
+    EXPECT_EQ(outcome_of(200, flow(80, 1.25e-4)).transition_time, 120);
+    EXPECT_EQ(outcome_of(200, flow(80, 1.25e-4)).decision_time, 110);
+    EXPECT_EQ(outcome_of(200, flow(80, 2e-3)).decision_time, 90);
+    EXPECT_EQ(outcome_of(200, flow(100, 1.25e-4)).decision_time, 130);
+    // Without a breakdown all counts, up to the sample that confirms the transition.
+    EXPECT_EQ(outcome_of(200, flow(110, 1e-9)).decision_time, 150);
+    EXPECT_EQ(outcome_of(200, flow(0, 1e-3)).decision_time, 150);
+    EXPECT_EQ(outcome_of(140, flow(80, 1.25e-4)).decision_time, 140);
 }
 
 TEST(Judge, TheEndTimeThatItNamesSettlesADecayingStreak) {

@@ -105,6 +105,21 @@ TEST(Loops, ACompensatorWithADelayFollowsItsModelInEveryFlow) {
     std::printf("largest error: %.1e\n", worst);
 }
 
+/// Lift-up takes the walls' v to these sensors, and with steps of 0.1 the error would be 0.7%.
+TEST(Loops, AHighGainThroughAdvectionShortensTheSteps) {
+    dns::Setup setup = small_box({0, 2}, 7, 25);
+    setup.wall_limit = 1;
+    Feedback feedback{
+        .wavenumber = {0, 2},
+        .gain = {},
+        .sensors = {
+            {SensorKind::v, -1}, {SensorKind::v, 1}, {SensorKind::u, -0.8}, {SensorKind::u, 0.8}}};
+    const control::DesignPoint point(model_of(setup, {0, 2}).plant(3000), 1e-8);
+    feedback.gain = control::design_output_feedback(point, system_of(setup, feedback).outputs).gain;
+    setup.feedback = {feedback};
+    EXPECT_LT(error_against_model(setup, feedback), 1e-3);
+}
+
 TEST(Loops, AMirrorImageIsTheDesignOfTheMirroredWave) {
     dns::Setup setup = small_box({1, -2}, 7, 25, 1000);
     const Feedback own = regulator_at(setup, {1, -2});

@@ -73,6 +73,14 @@ def test_a_mirrored_bank_is_the_bank_that_is_designed_whole(sweep):
     assert np.abs(mirrored / energy("[[1, 1], [1, 0], [0, 1]]", "true") - 1).max() > 1e-3
 
 
+def test_a_bank_can_share_one_searched_layout(sweep):
+    job = job_of(controllers='"search:3"', bank="{ alpha = 1, beta = 1 }", end_time=2)
+    runs = simulated(sweep, job.replace("[simulate]", "shared_layout = true\n[simulate]"))
+    assert runs.status.sel(alpha=1, beta=1) == OK
+    heights = sweep.results().sensor_y.squeeze().stack(wave=("alpha", "beta")).dropna("wave")
+    assert heights.shape == (3, 3) and (heights == heights.isel(wave=0, drop=True)).all()
+
+
 def test_each_seed_has_its_own_runs_rows_and_snapshots(rig):
     runs = rig.results("simulation").sel(alpha=1, beta=1).squeeze()
     assert runs.energy.dims == ("seed", "time") and runs.energy[0, -1] != runs.energy[1, -1]

@@ -138,6 +138,8 @@ def test_variables_have_the_documented_axes_and_flags(mixed):
     runs = mixed.results("simulation")
     for names, axes in {
         "energy wave_energy friction_velocity actuation_rms": (*R, "time"),
+        "production dissipation actuation_max": (*R, "time"),
+        "decision_time late_under_resolved_time settling_time actuation_peak actuation_energy": R,
         "actuation_re actuation_im": (*R, "actuator", "time"),
         "spectral_tail": (*R, "direction", "time"),
         "status outcome transition_time end_time under_resolved under_resolved_time": R,
@@ -280,23 +282,25 @@ def test_the_summary_gives_each_run_and_its_doubts(mixed, sweep):
         runs["energy"][(*none, 0, 5)], runs["energy"][(*none, 1, 3)] = 5e-8, 2
         runs["outcome"][none], runs["transition_time"][(*none, 0)] = [TRANSITION, NONE], 4.5
         runs["status"][(*none, 0)] = NOT_CONVERGED
+        runs["decision_time"][(*none, 0)], runs["late_under_resolved_time"][(*none, 0)] = 4, 6
         runs["status"][(*none, 1)], runs["end_time"][(*none, 1)] = FAILED, 3
         runs["under_resolved_time"][(*none, 1)], runs["spectral_tail"][(*none, 1, 2, 4)] = 1, 0.75
         file["reasons/reason_simulation"][(*none, 1)] = 1
         file["reasons/text"][1] = "it blew up"
     lines = summary_of(sweep)
     assert lines[0] == "in a box of 4 pi x 2 x 2 pi on 12 x 25 x 10 points, up to t = 12."
-    assert lines[lines.index("(alpha, beta) = (1, 1), designed at Re = 500") + 1:][:6] == [
+    assert lines[lines.index("(alpha, beta) = (1, 1), designed at Re = 500") + 1:][:7] == [
         "controller E0 linear peak largest E/E0 outcome",
         "none 1e-09 12.35 at t = 7 50 at t = 2.5 transition at t = 4.5",
         "NOT CONVERGED: the gain may not be the best",
+        "resolved up to the decision at t = 4, but not from t = 6",
         "none 1e-03 12.35 at t = 7 2000 at t = 1.5 FAILED after t = 3",
         "it blew up",
         "UNDER-RESOLVED from t = 1: the spectral tail reaches 0.75 in z"]
     assert lines.count("ce:1 1e-03 - - no stabilising gain") == 2
     assert sum(line.endswith("UNDECIDED at t = 12") for line in lines) == 8
     assert lines[-1] == ("14 simulations: 1 failed, 4 no stabilising gain, 1 transition, "
-                         "8 undecided; 1 UNDER-RESOLVED")
+                         "8 undecided; 1 UNDER-RESOLVED; 1 under-resolved only after the decision")
 
 
 def test_a_bracket_follows_from_the_runs_of_its_search(searched):
@@ -339,7 +343,8 @@ def test_a_bracket_follows_from_the_runs_of_its_search(searched):
 ])
 def test_the_summary_gives_the_doubts_about_a_threshold(searched, sweep, changes, expected):
     with h5py.File(shutil.copy(searched.directory / "job.h5", sweep.directory), "r+") as file:
-        file["simulation/under_resolved_time"][...] = np.nan
+        for name in "under_resolved_time", "settling_time":
+            file["simulation"][name][...] = np.nan
         for name, value in {"threshold_lower": 1e-8, "threshold_upper": 1e-7, **changes}.items():
             variable = file["simulation"][name]
             variable[(0,) * min(variable.ndim, len(R))] = value

@@ -294,7 +294,7 @@ TEST(Simulations, JudgeTheResolutionUpToTheDecisionAndApartFromThere) {
     const Study study = small_study({{"simulate.controllers", "'none'"},
                                      {"simulate.end_time", "60"},
                                      {"simulate.transition_friction", "1.4"}});
-    // The friction rises from t = 10, is a quarter of the way at 12.5, and at the level at 20.
+    // The waves have doubled from their dip by t = 12.5, and the friction is at its level at 20.
     const auto run_with = [&](double coarse_from) {
         std::vector<Sample> samples;
         for (int k = 0; k <= 120; ++k) {
@@ -302,7 +302,7 @@ TEST(Simulations, JudgeTheResolutionUpToTheDecisionAndApartFromThere) {
             samples.push_back(
                 {.time = t,
                  .energy = 1,
-                 .wave_energy = 1,
+                 .wave_energy = 0.1 + 0.041 * std::abs(t - 10),
                  .friction_velocity = std::sqrt(2.0 / 500) * (1 + 0.0401 * std::max(t - 10, 0.0)),
                  .tail = {0, t >= coarse_from ? 1.0 : 0.0, 0}});
         }

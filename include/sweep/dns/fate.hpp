@@ -40,7 +40,6 @@ class Judge {
     [[nodiscard]] double settling_time(std::span<const Sample> history) const;
 
   private:
-    [[nodiscard]] double breakdown_time(std::span<const Sample> until_onset) const;
     [[nodiscard]] bool is_dying(std::span<const Sample> history) const;
 
     double level_;
