@@ -18,7 +18,7 @@ inline constexpr double fewest_steps_per_delay = 3;
 
 /// A controller whose mode goes through the same banded solve as any other. The two wall velocities
 /// then add a correction of rank 2. The controller is implicit too, by the trapezoidal rule, but
-/// for the nonlinear part of the pressure. It works in the walls' frame.
+/// for a delayed command and the nonlinear part of the pressure. It works in the walls' frame.
 ///
 /// The delay commutes with the controller, so the command is delayed and not the readings.
 /// A stage calls `sense`, `command` and `act` in turn.

@@ -1,5 +1,5 @@
 #include "effort.hpp"
-#include "simulation/simulated_loop.hpp"
+#include "simulation/setups.hpp"
 #include "simulation/threshold.hpp"
 #include "sweep/dns/demand.hpp"
 

@@ -4,21 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "history.hpp"
 #include "plants/flows.hpp"
-#include "plants/plant_family.hpp"
 #include "records/hash.hpp"
 #include "records/payload.hpp"
 #include "records/subject_kind.hpp"
-#include "sweep/job/limits.hpp"
 
 namespace sweep::study {
 namespace {
-
-static_assert(job::limits::max_cfl == dns::Setup::max_cfl &&
-              job::limits::min_grid == dns::Domain::min_grid);
 
 /// Judging a history takes time in proportion to its length. So after this many samples only every
 /// second one is looked at, then every third, and so on.
@@ -29,21 +23,6 @@ int gravity(Status status) {
     constexpr std::array order{Status::ok,      Status::unstable, Status::not_converged,
                                Status::pending, Status::failed,   Status::no_stabilising_gain};
     return static_cast<int>(std::ranges::find(order, status) - order.begin());
-}
-
-/// For each sensor; empty if none has any.
-std::vector<double> noise_of(const job::Simulate& simulate, const Design& design) {
-    std::vector<double> levels;
-    for (const channel::Sensor& sensor : physical(design.sensors)) {
-        const auto level = simulate.sensor_noise.find(sensor.kind);
-        levels.push_back(level == simulate.sensor_noise.end() ? 0 : level->second);
-    }
-    return std::ranges::any_of(levels, std::identity{}) ? levels : std::vector<double>{};
-}
-
-bool is_mirrored(const job::Simulate& simulate, const Point& point) {
-    return std::ranges::binary_search(simulate.mirrored,
-                                      job::Wavenumber{point.alpha(), point.beta()});
 }
 
 void note_resolution(Run& run) {
@@ -168,64 +147,6 @@ Run SimulatedLoop::read_run(std::size_t energy) const {
     }
     note_resolution(run);
     return run;
-}
-
-dns::Setup open_setup(const Study& study, const Point& point) {
-    const job::Job& job = study.job();
-    const job::Simulate& simulate = simulate_of(job);
-    return {.laminar = job.flow.velocity(),
-            .reynolds = point.reynolds(),
-            .domain = {.length_x = simulate.box_over_pi[0] * std::numbers::pi,
-                       .length_z = simulate.box_over_pi[1] * std::numbers::pi,
-                       .nx = simulate.grid[0],
-                       .nz = simulate.grid[1],
-                       .points = job.flow.points},
-            .wavenumber = {point.alpha(), point.beta()},
-            .sample_interval = simulate.sample_interval,
-            .cfl = simulate.cfl,
-            .max_step = simulate.max_step};
-}
-
-dns::Setup closed_setup(const Study& study, const Point& point, const std::vector<Gain>& gains,
-                        std::uint64_t seed) {
-    const job::Simulate& simulate = simulate_of(study.job());
-    dns::Setup setup = open_setup(study, point);
-    setup.wall_limit = simulate.wall_limit.value_or(setup.wall_limit);
-    setup.noise_seed = seed;
-    for (const auto& [index, design] : gains) {
-        const Point at = study.grid().point(index);
-        if (design.gain.empty()) {
-            continue;
-        }
-        setup.feedback.push_back({.wavenumber = {at.alpha(), at.beta()},
-                                  .gain = to_matrix(design.gain, design.rows()),
-                                  .sensors = physical(design.sensors),
-                                  .delay = design.sensors.empty() ? 0 : study.job().design.delay,
-                                  .noise = noise_of(simulate, design)});
-        if (is_mirrored(simulate, at)) {
-            setup.feedback.push_back(dns::mirror_image(setup.feedback.back(), setup.domain.points));
-        }
-    }
-    return setup;
-}
-
-dns::Judge make_judge(const Study& study, const Point& point, const std::vector<Gain>& gains) {
-    const job::Simulate& simulate = simulate_of(study.job());
-    const bool is_noisy = std::ranges::any_of(
-        gains, [&](const Gain& gain) { return !noise_of(simulate, gain.design).empty(); });
-    return {study.job().flow.velocity(), point.reynolds(), simulate.transition_friction, is_noisy};
-}
-
-std::uint64_t seed_at(const Study& study, std::size_t index) {
-    return static_cast<std::uint64_t>(simulate_of(study.job()).seeds.values.at(index));
-}
-
-std::size_t origin_of(const job::Simulate& simulate, std::size_t controller) {
-    using Start = job::Simulate::Start;
-    if (simulate.start_from == Start::own) {
-        return controller;
-    }
-    return simulate.start_from == Start::none ? Grid::open : Grid::lqr;
 }
 
 TransitionMonitor::TransitionMonitor(const Study& study, const dns::Judge& judge)

@@ -3,18 +3,10 @@
 #include <optional>
 #include <vector>
 
-#include "sweep/dns/fate.hpp"
+#include "setups.hpp"
 #include "sweep/study/simulations.hpp"
 
 namespace sweep::study {
-
-/// A design, and the point whose wavenumber it acts on.
-struct Gain {
-    std::uint64_t point = 0;
-    Design design;
-
-    static void fields(auto& self, auto& visit) { visit(self.point, self.design); }
-};
 
 /// One controller at one point with one seed, whose simulations differ in their initial energy
 /// alone.
@@ -50,22 +42,6 @@ class SimulatedLoop {
     std::vector<Gain> gains_;
     std::optional<Gain> origin_;
 };
-
-[[nodiscard]] std::uint64_t seed_at(const Study& study, std::size_t index);
-
-/// Whose optimal perturbation the runs of a controller start from. Both count in Grid::controllers.
-[[nodiscard]] std::size_t origin_of(const job::Simulate& simulate, std::size_t controller);
-
-/// The uncontrolled flow of the point.
-[[nodiscard]] dns::Setup open_setup(const Study& study, const Point& point);
-
-/// The same under these gains, and their mirror images where the job has those.
-[[nodiscard]] dns::Setup closed_setup(const Study& study, const Point& point,
-                                      const std::vector<Gain>& gains, std::uint64_t seed);
-
-/// The job's rule for a transition under these gains.
-[[nodiscard]] dns::Judge make_judge(const Study& study, const Point& point,
-                                    const std::vector<Gain>& gains);
 
 /// Follows a history as it grows.
 class TransitionMonitor {
