@@ -18,6 +18,8 @@ constexpr double least_friction_ratio = 1.15;
 /// Waves that rise again, to this energy and by this factor, have not been seen to recover.
 constexpr double breakdown_energy = 1e-3;
 constexpr double breakdown_factor = 2;
+/// A rise that starts before this time is their linear growth, and decides nothing.
+constexpr double earliest_dip = 5;
 
 /// A disturbance is dying if its streaks and its waves have both fallen for this long, over at
 /// least this many samples,
@@ -70,7 +72,7 @@ bool has_fallen(std::span<const Sample> recent, double (*part)(const Sample&), b
 }
 
 /// When the rise of the waves that leads to the sample `onset` has become a breakdown, or else the
-/// end of the history. Their first rise is linear growth, and decides nothing.
+/// end of the history.
 double breakdown_time(std::span<const Sample> history, std::size_t onset) {
     std::size_t dip = onset;
     while (dip > 0 && history[dip - 1].wave_energy < history[dip].wave_energy) {
@@ -78,7 +80,8 @@ double breakdown_time(std::span<const Sample> history, std::size_t onset) {
     }
     const double mark = std::max(breakdown_energy, breakdown_factor * history[dip].wave_energy);
     std::size_t at = dip;
-    while (at + 1 < history.size() && (dip == 0 || history[at].wave_energy < mark)) {
+    while (at + 1 < history.size() &&
+           (history[dip].time < earliest_dip || history[at].wave_energy < mark)) {
         ++at;
     }
     return history[at].time;

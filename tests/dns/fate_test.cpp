@@ -88,7 +88,7 @@ TEST(Judge, ATransitionIsDecidedWhenItsWavesBreakDown) {
     EXPECT_EQ(outcome_of(200, flow(100, 1.25e-4)).decision_time, 130);
     // Without a breakdown all counts, up to the sample that confirms the transition.
     EXPECT_EQ(outcome_of(200, flow(110, 1e-9)).decision_time, 150);
-    EXPECT_EQ(outcome_of(200, flow(0, 1e-3)).decision_time, 150);
+    EXPECT_EQ(outcome_of(200, flow(2, 1e-3)).decision_time, 150);
     EXPECT_EQ(outcome_of(140, flow(80, 1.25e-4)).decision_time, 140);
 }
 
