@@ -3,4 +3,5 @@ sweep_test(dns SOURCES fate_test.cpp field_test.cpp linear_test.cpp loops_test.c
   LIBRARIES sweep::dns sweep::selection)
 target_compile_definitions(test_dns PRIVATE SWEEP_TESTS_DIR="${PROJECT_SOURCE_DIR}/tests")
 sweep_test_narrow_vectors(dns)
-set_property(TEST dns_2_lanes dns_4_lanes APPEND PROPERTY ENVIRONMENT "GTEST_FILTER=*Channelflow*")
+set_property(TEST dns_2_lanes dns_4_lanes APPEND PROPERTY ENVIRONMENT
+  "GTEST_FILTER=*Channelflow*:*OfABank*")
