@@ -151,7 +151,14 @@ TEST(Nonlinear, ASensorReadsTheWallPressureAtTheOrderOfTheScheme) {
     for (Feedback& feedback : setup.feedback) {
         feedback.delay = 0;
     }
-    const State start = optimal_start(setup, 1e-3, 0.5);
+    // Two more waves make v^2 at the first, which is 0.4% of its reading.
+    State start = optimal_start(setup, 3e-4, 0.5);
+    for (const Wavenumber wavenumber : {Wavenumber{1, 0}, {0, -1}}) {
+        dns::Setup other = setup;
+        other.wavenumber = wavenumber;
+        std::ranges::transform(start.coefficients, optimal_start(other, 3e-4, 0).coefficients,
+                               start.coefficients.begin(), std::plus{});
+    }
     setup.feedback[0].gain.resize(6, 8);
     setup.feedback[0].gain(4, 2, arma::size(2, 2)).eye();
     setup.sample_interval = 0.0625;
