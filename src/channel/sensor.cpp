@@ -82,6 +82,8 @@ std::vector<NamedSensorKind> sensor_kinds() {
     return kinds;
 }
 
+const NamedSensorKind& named_kind(SensorKind kind) { return entry_of(kind).named; }
+
 arma::cx_rowvec sensor_row(const Probe& probe, const Sensor& sensor) {
     if (!(std::abs(sensor.height) <= 1)) {
         throw std::invalid_argument("a sensor's height must lie between -1 and 1");

@@ -85,8 +85,8 @@ Feedback mirror_image(Feedback feedback, int points) {
         feedback.gain.cols(count - 4, 2 * count - 7) *= -1;
     }
     for (std::size_t k = 0; k < feedback.sensors.size(); ++k) {
-        const auto kind = static_cast<std::size_t>(feedback.sensors[k].kind);
-        feedback.gain.col(k) *= channel::sensor_kinds().at(kind - 1).component == "w" ? -1 : 1;
+        feedback.gain.col(k) *=
+            channel::named_kind(feedback.sensors[k].kind).component == "w" ? -1 : 1;
     }
     feedback.wavenumber.beta *= -1;
     return feedback;

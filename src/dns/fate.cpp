@@ -8,10 +8,8 @@
 namespace sweep::dns {
 namespace {
 
-/// Actuation and a large wave raise the friction too, but not for this long.
-constexpr double transition_duration = 30;
-/// Steady suction on a streak does, though, with next to no waves. Turbulence has about a tenth of
-/// its energy in them.
+/// Steady suction on a streak keeps the friction up too, with next to no waves. Turbulence has
+/// about a tenth of its energy in them.
 constexpr double least_wave_share = 0.02;
 /// Where the correlations put turbulence close to the laminar flow, it cannot last.
 constexpr double least_friction_ratio = 1.15;

@@ -33,8 +33,8 @@ double stable_step(const control::Plant& plant, double frame_frequency, const ar
 }
 
 double delayed_step(const Feedback& feedback) {
-    const auto is_velocity = [kinds = channel::sensor_kinds()](const channel::Sensor& sensor) {
-        const channel::NamedSensorKind& kind = kinds.at(static_cast<std::size_t>(sensor.kind) - 1);
+    const auto is_velocity = [](const channel::Sensor& sensor) {
+        const channel::NamedSensorKind& kind = channel::named_kind(sensor.kind);
         return kind.name == kind.component;
     };
     const bool is_smooth =

@@ -7,9 +7,6 @@
 namespace sweep::job {
 namespace {
 
-/// So that a limit of 1/3 that is typed with seven digits includes its wave.
-constexpr double limit_room = 1 + 5e-7;
-
 /// The numbers of periods in the box. The flow is real, so a mode and its conjugate are one wave.
 Wavenumber mode_of(const Simulate& simulate, const Wavenumber& wavenumber) {
     const Wavenumber mode{std::round(waves_in(simulate.box_over_pi[0], wavenumber.alpha)),
@@ -20,8 +17,9 @@ Wavenumber mode_of(const Simulate& simulate, const Wavenumber& wavenumber) {
 /// The highest numbers of periods within the limits; nothing after it has reported a mistake.
 std::optional<Wavenumber> highest_mode(const Field& bank, const Simulate& simulate,
                                        const Wavenumber& extent) {
-    const Wavenumber top{std::floor(waves_in(simulate.box_over_pi[0], extent.alpha) * limit_room),
-                         std::floor(waves_in(simulate.box_over_pi[1], extent.beta) * limit_room)};
+    const double room = 1 + fit_tolerance;
+    const Wavenumber top{std::floor(waves_in(simulate.box_over_pi[0], extent.alpha) * room),
+                         std::floor(waves_in(simulate.box_over_pi[1], extent.beta) * room)};
     if (top == Wavenumber{}) {
         bank.refuse("holds no wave of the box, whose longest ones have alpha = " +
                     as_typed(as_if_typed(2 / simulate.box_over_pi[0])) + " and beta = " +

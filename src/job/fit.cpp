@@ -6,8 +6,6 @@
 namespace sweep::job {
 namespace {
 
-/// A wavenumber such as 1/3 fits its box if it is typed with seven digits.
-constexpr double fit_tolerance = 5e-7;
 /// How many waves of the smallest wavenumber a suggested box may hold.
 constexpr int most_waves = 1000;
 constexpr std::array<const char*, 2> component_names = {"alpha", "beta"};

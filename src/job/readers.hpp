@@ -59,6 +59,9 @@ class Catalogue {
                                                                 const Catalogue& catalogue,
                                                                 Job& job);
 
+/// A wavenumber such as 1/3 counts as a wave of its box if it is typed with seven digits.
+inline constexpr double fit_tolerance = 5e-7;
+
 /// How many waves a length of `box` times pi holds.
 [[nodiscard]] inline double waves_in(double box, double wavenumber) { return wavenumber * box / 2; }
 

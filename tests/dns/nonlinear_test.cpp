@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "dns/modes.hpp"
 #include "flows.hpp"
 #include "sweep/channel/basis.hpp"
 #include "sweep/linalg/quadrature.hpp"
@@ -325,6 +326,18 @@ TEST(Nonlinear, ABlowUpIsAnError) {
     State spoilt = start;
     spoilt.coefficients.back() = arma::datum::nan;
     EXPECT_THROW(Simulation(setup, spoilt).advance(), BlowUp);
+}
+
+TEST(Setup, EveryModeAndItsConjugateAreFoundWhereTheListHasThem) {
+    const Domain domain{4 * pi, pi, 10, 14, 8};
+    const std::vector<Mode> modes = list_modes(domain);
+    for (std::size_t index = 1; index < modes.size(); ++index) {
+        for (const double sign : {1, -1}) {
+            const Place place =
+                find_mode(domain, {sign * modes[index].alpha, sign * modes[index].beta});
+            EXPECT_EQ(std::pair(place.mode, place.conjugate), std::pair(index, sign < 0));
+        }
+    }
 }
 
 TEST(Setup, RefusesWhatDoesNotFit) {

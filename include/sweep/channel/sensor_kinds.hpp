@@ -23,6 +23,7 @@ struct NamedSensorKind {
 
 /// Entry i has the value i + 1.
 [[nodiscard]] std::vector<NamedSensorKind> sensor_kinds();
+[[nodiscard]] const NamedSensorKind& named_kind(SensorKind kind);
 
 /// cosh(k (wall y + 1)) / (k sinh 2k), which is Green's function for the pressure at that wall.
 [[nodiscard]] double pressure_kernel(double k, double wall, double y);

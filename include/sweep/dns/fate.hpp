@@ -8,6 +8,10 @@
 
 namespace sweep::dns {
 
+/// A transition is a rise of the friction that lasts this long. That of actuation or of a large
+/// wave does not.
+inline constexpr double transition_duration = 30;
+
 struct Outcome {
     Fate fate = Fate::undecided;
     /// When the friction velocity began its first lasting excess; NaN without a transition.

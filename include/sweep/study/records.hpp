@@ -108,6 +108,12 @@ struct Design {
     static void fields(auto& self, auto& visit) {
         visit(self.sensors, self.actuators, self.gain, self.cost);
     }
+    static void added_fields(const Design& self, engine::Encoder& write) {
+        if (self.starts) {
+            write(*self.starts);
+        }
+    }
+    static void added_fields(Design& self, engine::Decoder& read) { read(self.starts.emplace()); }
 };
 
 struct Growth {

@@ -44,11 +44,10 @@ class Evaluator {
     /// An unstable loop has none.
     [[nodiscard]] Result<Perturbation> perturbation(const Loop& loop, const Condition& at);
 
+  private:
     /// A row for each of the plant's inputs, which is zero for those that the design leaves out.
     /// A compensator's states follow the plant's, and their rates follow its inputs.
     [[nodiscard]] arma::cx_mat state_gain(const Loop& loop, const Condition& at);
-
-  private:
     /// From the design's actuators to its sensors.
     [[nodiscard]] control::OpenLoop system(const Loop& loop, const Condition& at);
     /// Only its dynamics, its sample time and its hidden states are of use.

@@ -6,9 +6,7 @@
 namespace sweep::study {
 namespace {
 
-/// A search ends a run no sooner than this, and after no more turbulence than twice this.
-constexpr double transition_duration = 30;
-/// Until then, a strong disturbance takes up to so many times the steps of a calm flow.
+/// Before it is turbulent, a strong disturbance takes up to so many times the steps of a calm flow.
 constexpr double disturbed_factor = 2;
 /// The short steps with which a controlled run starts.
 constexpr double starting_steps = 80;
@@ -29,8 +27,7 @@ dns::Demand demand_of(const Study& study, const Point& point,
     const job::Simulate& simulate = simulate_of(job);
     const std::size_t loops =
         simulate.bank ? job.design.wavenumbers.size() + simulate.mirrored.size() : 1;
-    return dns::guess_demand(closed_setup(study, point, {}, 0),
-                             simulated.kind == Kind::none ? 0 : loops,
+    return dns::guess_demand(open_setup(study, point), simulated.kind == Kind::none ? 0 : loops,
                              simulated.kind == Kind::design ? job.design.delay : 0);
 }
 
@@ -51,11 +48,12 @@ std::pair<double, double> steps_of(const job::Simulate& simulate, const dns::Dem
     if (!simulate.searches_threshold()) {
         return {end * demand.calm_steps, starting_steps + end * demand.turbulent_steps};
     }
-    // A bisection may need one run less than the most.
+    // A bisection may need one run less than the most. It ends a run no sooner than a transition
+    // takes, and after no more turbulence than twice that.
     const auto runs = static_cast<double>(most_runs(simulate.energies.size()));
-    const double turbulent = std::min(end, 2 * transition_duration);
+    const double turbulent = std::min(end, 2 * dns::transition_duration);
     const double disturbed = std::min(disturbed_factor * demand.calm_steps, demand.turbulent_steps);
-    return {(runs - 1) / runs * std::min(end, transition_duration) * demand.calm_steps,
+    return {(runs - 1) / runs * std::min(end, dns::transition_duration) * demand.calm_steps,
             starting_steps + turbulent * demand.turbulent_steps + (end - turbulent) * disturbed};
 }
 

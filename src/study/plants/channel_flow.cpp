@@ -84,8 +84,8 @@ class ChannelPlants final : public PlantFamily {
         matrices["beta"] = to_export(point_.beta());
         matrices["points"] = to_export(flow_.points);
         matrices["sensor_y"] = places_of(design.sensors);
-        for (const Sensor& sensor : design.sensors) {
-            words["sensor_kind"].emplace_back(channel::sensor_kinds().at(sensor.kind - 1).name);
+        for (const channel::Sensor& sensor : physical(design.sensors)) {
+            words["sensor_kind"].emplace_back(channel::named_kind(sensor.kind).name);
         }
     }
 
@@ -116,7 +116,7 @@ std::vector<Sensor> list_candidates(const job::Job& job,
     for (const job::SensorKind kind :
          job.library.kinds.empty() ? default_kinds : job.library.kinds) {
         const auto code = static_cast<std::uint8_t>(kind);
-        const channel::NamedSensorKind named = channel::sensor_kinds().at(code - 1);
+        const channel::NamedSensorKind& named = channel::named_kind(kind);
         for (const double height : job.library.heights) {
             if (named.can_sit_at(height)) {
                 library.push_back({code, height});

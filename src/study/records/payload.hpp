@@ -34,7 +34,8 @@ struct Heading {
     return state.has_value() || state.status == Status::no_stabilising_gain;
 }
 
-/// A value whose `added_fields` end its record, unless an earlier release wrote that.
+/// A value whose `added_fields` end its record, unless an earlier release wrote that. A record
+/// holds one such value.
 template <class Value>
 concept Extended = requires(Value value, engine::Decoder decoder) {
     Value::added_fields(value, decoder);
@@ -49,11 +50,7 @@ class PayloadWriter {
         heading_.entries.push_back({tag, {result.status, result.reason}});
         if (is_stored_with_value(result)) {
             values_(result.value);
-            if constexpr (std::is_same_v<Value, Design>) {
-                if (result.value.starts) {
-                    values_(*result.value.starts);
-                }
-            } else if constexpr (Extended<Value>) {
+            if constexpr (Extended<Value>) {
                 Value::added_fields(result.value, values_);
             }
         }
@@ -88,11 +85,7 @@ void for_each_result(const std::vector<std::string>& payloads, Quantity quantity
             if (is_stored_with_value(result)) {
                 decoder(result.value);
             }
-            if constexpr (std::is_same_v<Value, Design>) {
-                if (!decoder.is_at_end()) {  // A record holds one design.
-                    decoder(result.value.starts.emplace());
-                }
-            } else if constexpr (Extended<Value>) {
+            if constexpr (Extended<Value>) {
                 if (is_stored_with_value(result) && !decoder.is_at_end()) {
                     Value::added_fields(result.value, decoder);
                 }

@@ -39,14 +39,14 @@ dns::Setup open_setup(const Study& study, const Point& point) {
             .wavenumber = {point.alpha(), point.beta()},
             .sample_interval = simulate.sample_interval,
             .cfl = simulate.cfl,
-            .max_step = simulate.max_step};
+            .max_step = simulate.max_step,
+            .wall_limit = simulate.wall_limit.value_or(HUGE_VAL)};
 }
 
 dns::Setup closed_setup(const Study& study, const Point& point, const std::vector<Gain>& gains,
                         std::uint64_t seed) {
     const job::Simulate& simulate = simulate_of(study.job());
     dns::Setup setup = open_setup(study, point);
-    setup.wall_limit = simulate.wall_limit.value_or(setup.wall_limit);
     setup.noise_seed = seed;
     for (const auto& [index, design] : gains) {
         const Point at = study.grid().point(index);
