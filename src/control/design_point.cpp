@@ -75,6 +75,8 @@ double DesignPoint::Data::abscissa(const arma::cx_mat& state_gain) const {
 // |D exp(M t)|^2. In the modes, that is the sum of  -(D r_j)* (D r_k) l_k* l_j / (conj(s_j) + s_k).
 std::optional<double> DesignPoint::Data::modal_cost(const arma::cx_mat& state_gain) const {
     constexpr double tolerance = 1e-8;
+    // The cost is a sum over all initial states, and has had under a thousandth of this error.
+    constexpr double resolvent_tolerance = 1e-6;
     if (!updater) {
         return std::nullopt;
     }
@@ -82,7 +84,7 @@ std::optional<double> DesignPoint::Data::modal_cost(const arma::cx_mat& state_ga
     const auto multiply = [&](const arma::cx_mat& x) -> arma::cx_mat {
         return plant.dynamics * x + plant.inputs * (state_gain * x);
     };
-    if (!(linalg::resolvent_error(modes, multiply) < tolerance) ||
+    if (!(linalg::resolvent_error(modes, multiply) < resolvent_tolerance) ||
         !linalg::is_stable(modes.values)) {
         return std::nullopt;
     }

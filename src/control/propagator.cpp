@@ -83,7 +83,7 @@ class ModalPropagator final : public Propagator {
           multiply_(std::move(multiply)),
           modes_(without_hidden(std::move(modes))),
           log_sizes_(arma::log(modes_.conditions)),
-          probes_(modes_.left.t() * probes(eigenvalues.n_elem)),
+          probes_(linalg::adjoint_product(modes_.left, probes(eigenvalues.n_elem))),
           single_right_(modes_.right),
           single_left_(modes_.left) {}
 
@@ -138,13 +138,10 @@ class ModalPropagator final : public Propagator {
         // Rounding can only add to the estimate.
         const arma::cx_mat weights =
             linalg::scale_rows(single_right_.norms.head(first.n_elem), gaps);
-        if (rounding(arma::cdot(weights, weights).real()) <
-            std::min(10 * harmless, largest_rounding)) {
-            const arma::cx_fmat states = single_right_.units.head_cols(first.n_elem) *
-                                         arma::conv_to<arma::cx_fmat>::from(weights);
-            return std::sqrt(arma::cdot(states, states).real());
-        }
-        const arma::cx_mat states = linalg::leading_product(modes_.right, gaps);
+        const arma::cx_mat states = rounding(arma::cdot(weights, weights).real()) <
+                                            std::min(10 * harmless, largest_rounding)
+                                        ? linalg::leading_product(single_right_.units, weights)
+                                        : linalg::leading_product(modes_.right, gaps);
         return std::sqrt(arma::cdot(states, states).real());
     }
 
@@ -242,16 +239,15 @@ class ModalPropagator final : public Propagator {
 
     void multiply(const arma::cx_vec& factors, const arma::cx_vec& in, arma::cx_vec& out,
                   bool adjoint) const {
-        if (!is_single_) {
-            return linalg::apply_factored(adjoint ? modes_.left : modes_.right, factors,
-                                          adjoint ? modes_.right : modes_.left, in, out, adjoint);
+        const auto apply = [&](const auto& right, const auto& left) {
+            linalg::apply_factored(adjoint ? left : right, factors, adjoint ? right : left, in, out,
+                                   adjoint);
+        };
+        if (is_single_) {
+            apply(single_right_.units, single_left_.units);
+        } else {
+            apply(modes_.right, modes_.left);
         }
-        arma::cx_fvec weights =
-            (adjoint ? single_right_ : single_left_).units.head_cols(factors.n_elem).t() *
-            arma::conv_to<arma::cx_fvec>::from(in);
-        weights %= arma::conv_to<arma::cx_fvec>::from(factors);
-        out = arma::conv_to<arma::cx_vec>::from(
-            (adjoint ? single_left_ : single_right_).units.head_cols(factors.n_elem) * weights);
     }
 
     Multiply multiply_;

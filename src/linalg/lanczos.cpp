@@ -11,6 +11,8 @@
 namespace sweep::linalg {
 namespace {
 
+constexpr arma::uword usual_steps = 8;
+
 /// det(value I - T) over the product of `beside`, and the derivative of its logarithm, for the
 /// symmetric tridiagonal T. The slope is 0 unless the value lies right of all eigenvalues.
 struct Characteristic {
@@ -35,19 +37,24 @@ struct Characteristic {
     double log_slope = 0;
 };
 
-/// The largest eigenvalue of T. Newton's method falls to it from any bound above.
+/// The largest eigenvalue of T, from bounds on it. Newton's method falls to it from above, but
+/// crawls toward a cluster. Bisection then takes turns with it.
 double top_eigenvalue(const std::vector<double>& diagonal, const std::vector<double>& beside,
-                      double upper_bound) {
-    constexpr int max_steps = 200;
-    double value = upper_bound;
-    for (int step = 0; step < max_steps; ++step) {
-        const double log_slope = Characteristic(diagonal, beside, value).log_slope;
-        if (!(log_slope > 0) || !(value - 1 / log_slope < value)) {
-            break;
+                      double low, double high) {
+    constexpr int plain_steps = 8;
+    const auto log_slope = [&](double at) {
+        return Characteristic(diagonal, beside, at).log_slope;
+    };
+    for (int step = 0;; ++step) {
+        if (const double middle = (low + high) / 2; step >= plain_steps && middle < high) {
+            (log_slope(middle) > 0 ? high : low) = middle;
         }
-        value -= 1 / log_slope;
+        const double slope = log_slope(high);
+        if (!(slope > 0) || !(high - 1 / slope < high)) {
+            return high;
+        }
+        high -= 1 / slope;
     }
-    return value;
 }
 
 /// The next Lanczos vector, of unit norm, is p(P*P) start, where p is Characteristic::size. So an
@@ -104,16 +111,22 @@ std::vector<double> top_eigenvector(const std::vector<double>& diagonal,
 }  // namespace
 
 Lanczos::Lanczos(arma::cx_vec start, double least_overlap)
-    : least_overlap_(least_overlap), next_(std::move(start)), length_(arma::norm(next_)) {
-    constexpr std::size_t usual_steps = 12;
-    basis_.reserve(usual_steps);
-    images_.reserve(usual_steps);
-}
+    : least_overlap_(least_overlap),
+      next_(std::move(start)),
+      length_(std::sqrt(arma::cdot(next_, next_).real())),
+      basis_(next_.n_elem, usual_steps, arma::fill::none),
+      images_(next_.n_elem, usual_steps, arma::fill::none) {}
 
 void Lanczos::step(Operator& matrix) {
     allow_interrupt();
-    const arma::cx_vec& vector = basis_.emplace_back(next_ * (1 / length_));
-    arma::cx_vec& image = images_.emplace_back(vector.n_elem, arma::fill::none);
+    if (steps() == basis_.n_cols) {
+        basis_.resize(next_.n_elem, 2 * steps());
+        images_.resize(next_.n_elem, 2 * steps());
+    }
+    arma::cx_vec vector = basis_.unsafe_col(steps());
+    arma::cx_vec image = images_.unsafe_col(steps());
+    vector.zeros();
+    add_multiple(vector, 1 / length_, next_);
     matrix.apply(vector, image);
     matrix.apply_adjoint(image, next_);
     diagonal_.push_back(arma::cdot(image, image).real());
@@ -124,15 +137,16 @@ void Lanczos::step(Operator& matrix) {
     // The two large terms go first, so the pass over all vectors has only rounding to remove.
     add_multiple(next_, -diagonal_.back(), vector);
     if (!beside_.empty()) {
-        add_multiple(next_, -beside_.back(), basis_[steps() - 2]);
+        add_multiple(next_, -beside_.back(), basis_.unsafe_col(steps() - 2));
     }
-    for (const arma::cx_vec& known : basis_) {
+    for (std::size_t k = 0; k < steps(); ++k) {
+        const arma::cx_vec known = basis_.unsafe_col(k);
         add_multiple(next_, -arma::cdot(known, next_), known);
     }
     const double bound = std::max(square_, diagonal_.back()) + (beside_.empty() ? 0 : length_);
     length_ = std::sqrt(arma::cdot(next_, next_).real());
     beside_.push_back(length_);
-    upper_ = square_ = top_eigenvalue(diagonal_, beside_, bound);
+    upper_ = square_ = top_eigenvalue(diagonal_, beside_, square_, bound);
     if (steps() < next_.n_elem && length_ > 1e-14 * square_) {
         upper_ = hidden_limit(diagonal_, beside_, square_, least_overlap_);
     }
@@ -141,8 +155,8 @@ void Lanczos::step(Operator& matrix) {
 TopSingular Lanczos::combined(const std::vector<double>& weights, double square) const {
     TopSingular found{square, upper_, arma::cx_vec(next_.n_elem), arma::cx_vec(next_.n_elem)};
     for (std::size_t k = 0; k < weights.size(); ++k) {
-        add_multiple(found.right, weights[k], basis_[k]);
-        add_multiple(found.image, weights[k], images_[k]);
+        add_multiple(found.right, weights[k], basis_.unsafe_col(k));
+        add_multiple(found.image, weights[k], images_.unsafe_col(k));
     }
     return found;
 }

@@ -63,7 +63,7 @@ double resolvent_error(const Modes& modes,
         factors.col(k) = 1.0 / (points(k) - modes.values);
     }
     const auto resolve = [&](const arma::cx_mat& x) -> arma::cx_mat {
-        return leading_product(modes.right, factors % (modes.left.t() * x));
+        return leading_product(modes.right, factors % adjoint_product(modes.left, x));
     };
     const arma::cx_mat sources = seeded_matrix(n, probes, 1);
     const arma::cx_mat solutions = resolve(sources);

@@ -1,131 +1,199 @@
-// Complex numbers stay interleaved here. A product with b is a Re(b) + turned(a Im(b)), where
-// `turned` multiplies by i, so sums run on real products and are turned once at the end.
-
 #include "sweep/linalg/products.hpp"
 
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <numbers>
 #include <vector>
 
+#include "sweep/linalg/block_matrix.hpp"
 #include "sweep/linalg/simd.hpp"
 
 namespace sweep::linalg {
 namespace {
 
-const double* parts(const arma::cx_double* z) { return reinterpret_cast<const double*>(z); }
-double* parts(arma::cx_double* z) { return reinterpret_cast<double*>(z); }
+/// With more columns in the right factor, a product is bound by arithmetic and not by memory.
+constexpr arma::uword few_columns = 8;
 
-template <int Lanes>
-simd::Real<Lanes> turned(simd::Real<Lanes> z) {
-    if constexpr (Lanes == 2) {
-        return __builtin_shufflevector(z, -z, 3, 0);
-    } else if constexpr (Lanes == 4) {
-        return __builtin_shufflevector(z, -z, 5, 0, 7, 2);
-    } else {
-        return __builtin_shufflevector(z, -z, 9, 0, 11, 2, 13, 4, 15, 6);
+/// Passes over a matrix in the order of memory, a group of columns at a time. The last vector of a
+/// column ends with it, and so overlaps the one before.
+template <int Lanes, class Scalar>
+class Columns {
+  public:
+    using Pack = simd::Real<Lanes, Scalar>;
+    using Matrix = arma::Mat<std::complex<Scalar>>;
+    static constexpr std::size_t width = simd::entries<Pack>;
+    static constexpr std::size_t group = std::max<std::size_t>(width / 2, 4);
+    /// A complex number for each column of a group, interleaved.
+    using Weights = std::array<Scalar, 2 * group>;
+
+    /// With room for so many columns to project, and for so many sums.
+    Columns(arma::uword rows, std::size_t sources, std::size_t sums)
+        : length_(2 * rows), padded_((length_ + width - 1) / width * width) {
+        thread_local std::vector<Scalar> room;
+        room.assign((2 * sources + sums) * padded_ + width, 0);
+        void* start = room.data();
+        std::size_t bytes = room.size() * sizeof(Scalar);
+        sources_ = static_cast<Scalar*>(std::align(sizeof(Pack), 0, start, bytes));
+        sums_ = sources_ + 2 * sources * padded_;
     }
-}
 
-template <int Lanes>
-struct Tile {
-    static constexpr std::size_t vectors = 3;
-    static constexpr std::size_t rows = vectors * Lanes / 2;
-    static constexpr std::size_t columns = Lanes == 8 ? 4 : 2;  // the sums fill the registers
-
-    /// `a` holds the band's used columns, one after another. The last tile of a band repeats its
-    /// last column.
-    static void multiply(const double* a, const arma::cx_mat& X,
-                         const std::vector<arma::uword>& used, arma::uword row, arma::uword column,
-                         arma::cx_mat& C) {
-        std::array<const double*, columns> x{};
-        for (std::size_t j = 0; j < columns; ++j) {
-            x[j] = parts(X.colptr(std::min<arma::uword>(column + j, X.n_cols - 1)));
+    void set_source(std::size_t index, const arma::cx_double* column) const {
+        Scalar* const plain = sources_ + 2 * index * padded_;
+        each_run([&](std::size_t entry, std::size_t place, std::size_t count) {
+            convert(simd::parts(column) + entry, plain + place, count);
+        });
+        for (std::size_t at = 0; at < padded_; at += width) {
+            simd::store<Lanes>(plain + padded_ + at, simd::turned(simd::load<Lanes>(plain + at)));
         }
-        std::array<simd::Complex<Lanes>, vectors * columns> sums{};
-        for (const arma::uword k : used) {
-#pragma GCC unroll 12
-            for (std::size_t slot = 0; slot < sums.size(); ++slot) {
-                const auto entry = simd::load<Lanes>(a + slot % vectors * Lanes);
-                sums[slot].re += entry * x[slot / vectors][2 * k];
-                sums[slot].im += entry * x[slot / vectors][2 * k + 1];
+    }
+
+    void get_sum(std::size_t index, arma::cx_double* column) const {
+        each_run([&](std::size_t entry, std::size_t place, std::size_t count) {
+            convert(sums_ + index * padded_ + place, simd::parts(column) + entry, count);
+        });
+    }
+
+    /// The products of a source with the conjugates of the columns from `first` on.
+    [[nodiscard]] Weights project(const Matrix& A, std::size_t first, std::size_t index) const {
+        const std::array<const Scalar*, group> columns = group_at(A, first);
+        const Scalar* const plain = sources_ + 2 * index * padded_;
+        const std::size_t last = length_ - width;
+        std::array<Pack, 2 * group> dots{};
+        for (std::size_t at = 0, end = padded_; at < end; at += width) {
+            const Pack x = simd::load<Lanes>(plain + at);
+            const Pack turned_x = simd::load<Lanes>(plain + end + at);
+#pragma GCC unroll 8
+            for (std::size_t j = 0; j < group; ++j) {
+                const Pack entry = simd::load_once<Lanes>(columns[j] + std::min(at, last));
+                dots[2 * j] += entry * x;
+                dots[2 * j + 1] -= entry * turned_x;
             }
-            a += 2 * rows;
         }
-#pragma GCC unroll 12
-        for (std::size_t slot = 0; slot < sums.size(); ++slot) {
-            double* c =
-                parts(C.colptr(std::min<arma::uword>(column + slot / vectors, X.n_cols - 1)) + row);
-            simd::store<Lanes>(c + slot % vectors * Lanes,
-                               sums[slot].re + turned<Lanes>(sums[slot].im));
+        // Adding neighbours again and again leaves the sum of each vector in one entry.
+#pragma GCC unroll 4
+        for (std::size_t count = group; count * width >= 2 * group; count /= 2) {
+#pragma GCC unroll 8
+            for (std::size_t j = 0; j < count; ++j) {
+                const Pack a = dots[2 * j];
+                const Pack b = dots[2 * j + 1];
+                dots[j] = simd::shuffled(a, b, [](std::size_t k) { return 2 * k; }) +
+                          simd::shuffled(a, b, [](std::size_t k) { return 2 * k + 1; });
+            }
+        }
+        Weights weights;
+#pragma GCC unroll 4
+        for (std::size_t j = 0; j < 2 * group / width; ++j) {
+            simd::store<Lanes>(&weights[j * width], dots[j]);
+        }
+        return weights;
+    }
+
+    /// Adds the columns from `first` on, times their weights, to a sum.
+    void accumulate(const Matrix& A, std::size_t first, Weights weights, std::size_t index) const {
+        const std::array<const Scalar*, group> columns = group_at(A, first);
+        Scalar* const sum = sums_ + index * padded_;
+        const std::size_t last = length_ - width;
+        for (std::size_t at = 0, end = padded_; at < end; at += width) {
+            std::array<Pack, 2> re{simd::load<Lanes>(sum + at)};
+            std::array<Pack, 2> im{};
+#pragma GCC unroll 8
+            for (std::size_t j = 0; j < group; ++j) {
+                const Pack entry = simd::load_once<Lanes>(columns[j] + std::min(at, last));
+                re[j / 4] += entry * weights[2 * j];
+                im[j / 4] += entry * weights[2 * j + 1];
+            }
+            simd::store<Lanes>(sum + at, re[0] + re[1] + simd::turned(im[0] + im[1]));
         }
     }
+
+    /// Those from `first` on of `count` numbers, and then zeros.
+    [[nodiscard]] static Weights weights_of(const arma::cx_double* all, std::size_t first,
+                                            std::size_t count) {
+        Weights weights{};
+        convert(simd::parts(all + first), weights.data(), 2 * std::min(group, count - first));
+        return weights;
+    }
+
+    [[nodiscard]] static Weights product(Weights a, const Weights& b) {
+#pragma GCC unroll 4
+        for (std::size_t at = 0; at < a.size(); at += width) {
+            const Pack x = simd::load<Lanes>(&a[at]);
+            const Pack y = simd::load<Lanes>(&b[at]);
+            const Pack re = simd::shuffled(y, y, [](std::size_t k) { return k / 2 * 2; });
+            const Pack im = simd::shuffled(y, y, [](std::size_t k) { return k / 2 * 2 + 1; });
+            simd::store<Lanes>(&a[at], x * re + simd::turned(x * im));
+        }
+        return a;
+    }
+
+  private:
+    /// The last column of the matrix stands in for those beyond it.
+    static std::array<const Scalar*, group> group_at(const Matrix& A, std::size_t first) {
+        std::array<const Scalar*, group> columns{};
+#pragma GCC unroll 8
+        for (std::size_t j = 0; j < group; ++j) {
+            columns[j] = simd::parts(A.colptr(std::min<arma::uword>(first + j, A.n_cols - 1)));
+        }
+        return columns;
+    }
+
+    template <class From, class To>
+    static void convert(const From* from, To* to, std::size_t count) {
+        using Source = simd::Real<Lanes * sizeof(From) / sizeof(double), From>;
+        using Target = simd::Real<Lanes * sizeof(To) / sizeof(double), To>;
+        std::size_t at = 0;
+        for (; at + Lanes <= count; at += Lanes) {
+            Source given;
+            std::memcpy(&given, from + at, sizeof given);
+            const Target changed = __builtin_convertvector(given, Target);
+            std::memcpy(to + at, &changed, sizeof changed);
+        }
+        for (; at < count; ++at) {
+            to[at] = static_cast<To>(from[at]);
+        }
+    }
+
+    /// Gives where the two runs of a column's entries start, their places here, and their lengths.
+    template <class Visit>
+    void each_run(const Visit& visit) const {
+        const std::size_t whole = padded_ - width;
+        visit(0, 0, whole);
+        visit(whole, whole + padded_ - length_, length_ - whole);
+    }
+
+    std::size_t length_;  // of a column, in real numbers
+    std::size_t padded_;
+    Scalar* sources_;
+    Scalar* sums_;
 };
 
-constexpr std::size_t group = 4;  // columns that share a pass over the vectors
+/// Whether a column is too short to fill a vector.
+bool is_short(arma::uword rows) { return rows < simd::max_lanes; }
 
-/// Some neighbouring columns of a matrix, each with a factor. Spare ones have the factor 0.
-struct Group {
-    Group(const arma::cx_mat& matrix, std::size_t first, const arma::cx_double* all_factors,
-          std::size_t count) {
-        for (std::size_t j = 0; j < group; ++j) {
-            const bool spare = first + j >= count;
-            columns[j] = matrix.colptr(spare ? first : first + j);
-            factors[j] = spare ? 0 : all_factors[first + j];
-        }
-    }
-
-    std::array<const arma::cx_double*, group> columns{};
-    std::array<arma::cx_double, group> factors{};
-};
-
-/// Each factor times the product of its column's conjugate with `in`.
-template <int Lanes>
-std::array<arma::cx_double, group> project(Group from, const arma::cx_vec& in) {
-    constexpr std::size_t width = Lanes / 2;
-    const std::size_t whole = in.n_elem / width * width;
-    std::array<simd::Complex<Lanes>, group> dots{};
-    for (std::size_t row = 0; row < whole; row += width) {
-        const auto x = simd::load<Lanes>(parts(in.memptr() + row));
-        const auto turned_x = turned<Lanes>(x);
-#pragma GCC unroll 4
-        for (std::size_t j = 0; j < group; ++j) {
-            const auto entry = simd::load<Lanes>(parts(from.columns[j] + row));
-            dots[j].re += entry * x;
-            dots[j].im -= entry * turned_x;
-        }
-    }
-#pragma GCC unroll 4
-    for (std::size_t j = 0; j < group; ++j) {
-        arma::cx_double dot = dots[j].total();
-        for (std::size_t row = whole; row < in.n_elem; ++row) {
-            dot += std::conj(from.columns[j][row]) * in[row];
-        }
-        from.factors[j] *= dot;
-    }
-    return from.factors;
+template <class Scalar>
+arma::cx_mat widened(const arma::Mat<std::complex<Scalar>>& A, arma::uword columns) {
+    return arma::conv_to<arma::cx_mat>::from(A.head_cols(columns));
 }
 
-/// Adds the columns, times their factors, to `out`.
-template <int Lanes>
-void accumulate(Group to, arma::cx_double* out, std::size_t rows) {
-    constexpr std::size_t width = Lanes / 2;
-    const std::size_t whole = rows / width * width;
-    for (std::size_t row = 0; row < whole; row += width) {
-        simd::Complex<Lanes> sum{simd::load<Lanes>(parts(out + row)), {}};
-#pragma GCC unroll 4
-        for (std::size_t j = 0; j < group; ++j) {
-            const auto entry = simd::load<Lanes>(parts(to.columns[j] + row));
-            sum.re += entry * to.factors[j].real();
-            sum.im += entry * to.factors[j].imag();
-        }
-        simd::store<Lanes>(parts(out + row), sum.re + turned<Lanes>(sum.im));
+template <class Scalar>
+arma::cx_mat narrow_product(const arma::Mat<std::complex<Scalar>>& A, const arma::cx_mat& X) {
+    if (is_short(A.n_rows) || X.n_rows > A.n_cols) {
+        return widened(A, X.n_rows) * X;
     }
-    for (std::size_t row = whole; row < rows; ++row) {
-        for (std::size_t j = 0; j < group; ++j) {
-            out[row] += to.factors[j] * to.columns[j][row];
+    arma::cx_mat C(A.n_rows, X.n_cols, arma::fill::none);
+    simd::vectorised([&]<int Lanes>() {
+        const Columns<Lanes, Scalar> pass(A.n_rows, 0, X.n_cols);
+        for (std::size_t first = 0; first < X.n_rows; first += pass.group) {
+            for (arma::uword j = 0; j < X.n_cols; ++j) {
+                pass.accumulate(A, first, pass.weights_of(X.colptr(j), first, X.n_rows), j);
+            }
         }
-    }
+        for (arma::uword j = 0; j < X.n_cols; ++j) {
+            pass.get_sum(j, C.colptr(j));
+        }
+    });
+    return C;
 }
 
 /// exp(z) = 2^k exp(w)^8, where whole octaves and turns leave |w| below 0.4 for Taylor's series.
@@ -152,47 +220,33 @@ simd::Complex<Lanes> exponential(simd::Complex<Lanes> z) {
     return sum * reinterpret_cast<Real>((reinterpret_cast<Bits>(shifted) + 1023) << 52);
 }
 
-/// With few columns in X the time goes into reading A, which is fastest in the order of memory.
-arma::cx_mat narrow_product(const arma::cx_mat& A, const arma::cx_mat& X) {
-    arma::cx_mat C(A.n_rows, X.n_cols, arma::fill::zeros);
-    simd::vectorised([&]<int Lanes>() {
-        for (std::size_t first = 0; first < X.n_rows; first += group) {
-            for (arma::uword column = 0; column < X.n_cols; ++column) {
-                accumulate<Lanes>({A, first, X.colptr(column), X.n_rows}, C.colptr(column),
-                                  C.n_rows);
-            }
-        }
-    });
-    return C;
-}
-
 }  // namespace
 
 arma::cx_mat leading_product(const arma::cx_mat& A, const arma::cx_mat& X) {
-    if (A.n_rows < Tile<simd::max_lanes>::rows || X.n_rows > A.n_cols) {
-        return A.head_cols(X.n_rows) * X;
+    return X.n_cols <= few_columns || is_short(A.n_rows) || X.n_rows > A.n_cols
+               ? narrow_product(A, X)
+               : BlockMatrix(A.head_cols(X.n_rows)).times(X);
+}
+
+arma::cx_mat leading_product(const arma::cx_fmat& A, const arma::cx_mat& X) {
+    return narrow_product(A, X);
+}
+
+arma::cx_mat adjoint_product(const arma::cx_mat& A, const arma::cx_mat& X) {
+    if (X.n_cols > few_columns || is_short(A.n_rows) || X.n_rows != A.n_rows) {
+        return A.t() * X;
     }
-    if (X.n_cols <= 2 * group) {
-        return narrow_product(A, X);
-    }
-    arma::cx_mat C(A.n_rows, X.n_cols, arma::fill::none);
-    std::vector<arma::uword> used;
-    std::vector<double> band_entries;
+    arma::cx_mat C(A.n_cols, X.n_cols, arma::fill::none);
     simd::vectorised([&]<int Lanes>() {
-        constexpr arma::uword rows = Tile<Lanes>::rows;
-        for (arma::uword band = 0; band < A.n_rows; band += rows) {
-            const arma::uword row = std::min(band, A.n_rows - rows);  // the last band overlaps
-            used.clear();
-            band_entries.clear();
-            for (arma::uword k = 0; k < X.n_rows; ++k) {
-                const double* a = parts(A.colptr(k) + row);
-                if (std::any_of(a, a + 2 * rows, [](double part) { return part != 0; })) {
-                    used.push_back(k);
-                    band_entries.insert(band_entries.end(), a, a + 2 * rows);
-                }
-            }
-            for (arma::uword column = 0; column < X.n_cols; column += Tile<Lanes>::columns) {
-                Tile<Lanes>::multiply(band_entries.data(), X, used, row, column, C);
+        const Columns<Lanes, double> pass(A.n_rows, X.n_cols, 0);
+        for (arma::uword j = 0; j < X.n_cols; ++j) {
+            pass.set_source(j, X.colptr(j));
+        }
+        for (std::size_t first = 0; first < A.n_cols; first += pass.group) {
+            for (arma::uword j = 0; j < X.n_cols; ++j) {
+                std::copy_n(pass.project(A, first, j).data(),
+                            2 * std::min<std::size_t>(pass.group, A.n_cols - first),
+                            simd::parts(C.colptr(j) + first));
             }
         }
     });
@@ -219,32 +273,47 @@ arma::cx_vec exponentials(const arma::cx_vec& rates, double time) {
     return values;
 }
 
+template <class Matrix>
+void apply_factored(const Matrix& to, const arma::cx_vec& factors, const Matrix& from,
+                    const arma::cx_vec& in, arma::cx_vec& out, bool backwards) {
+    const arma::uword count = factors.n_elem;
+    if (is_short(in.n_elem)) {
+        out = widened(to, count) * (factors % (widened(from, count).t() * in));
+        return;
+    }
+    out.set_size(in.n_elem);
+    simd::vectorised([&]<int Lanes>() {
+        const Columns<Lanes, typename Matrix::pod_type> pass(in.n_elem, 1, 1);
+        pass.set_source(0, in.memptr());
+        const std::size_t groups = (count + pass.group - 1) / pass.group;
+        for (std::size_t step = 0; step < groups; ++step) {
+            const std::size_t first = (backwards ? groups - 1 - step : step) * pass.group;
+            pass.accumulate(to, first,
+                            pass.product(pass.project(from, first, 0),
+                                         pass.weights_of(factors.memptr(), first, count)),
+                            0);
+        }
+        pass.get_sum(0, out.memptr());
+    });
+}
+
+template void apply_factored(const arma::cx_mat&, const arma::cx_vec&, const arma::cx_mat&,
+                             const arma::cx_vec&, arma::cx_vec&, bool);
+template void apply_factored(const arma::cx_fmat&, const arma::cx_vec&, const arma::cx_fmat&,
+                             const arma::cx_vec&, arma::cx_vec&, bool);
+
 void add_multiple(arma::cx_vec& sum, arma::cx_double factor, const arma::cx_vec& term) {
     simd::vectorised([&]<int Lanes>() {
         constexpr std::size_t width = Lanes / 2;
         std::size_t row = 0;
         for (; row + width <= sum.n_elem; row += width) {
-            const auto entry = simd::load<Lanes>(parts(term.memptr() + row));
-            double* const target = parts(sum.memptr() + row);
+            const auto entry = simd::load<Lanes>(simd::parts(term.memptr() + row));
+            double* const target = simd::parts(sum.memptr() + row);
             simd::store<Lanes>(target, simd::load<Lanes>(target) + entry * factor.real() +
-                                           turned<Lanes>(entry) * factor.imag());
+                                           simd::turned(entry) * factor.imag());
         }
         for (; row < sum.n_elem; ++row) {
             sum[row] += factor * term[row];
-        }
-    });
-}
-
-void apply_factored(const arma::cx_mat& to, const arma::cx_vec& factors, const arma::cx_mat& from,
-                    const arma::cx_vec& in, arma::cx_vec& out, bool backwards) {
-    out.zeros(in.n_elem);
-    const std::size_t groups = (factors.n_elem + group - 1) / group;
-    simd::vectorised([&]<int Lanes>() {
-        for (std::size_t step = 0; step < groups; ++step) {
-            const std::size_t first = (backwards ? groups - 1 - step : step) * group;
-            Group targets(to, first, factors.memptr(), factors.n_elem);
-            targets.factors = project<Lanes>({from, first, factors.memptr(), factors.n_elem}, in);
-            accumulate<Lanes>(targets, out.memptr(), out.n_elem);
         }
     });
 }

@@ -3,7 +3,7 @@
 // Eliminating every x_j but that of the pole i nearest to s leaves the 3 x 3 system
 //   [ s - pole_i   -b_i ] [ x_i ]
 //   [   -k_i         M  ] [  g  ] = 0,     M = I - sum over j != i of k_j b_j / (s - pole_j),
-// which stays regular for a mode that the feedback hardly moves.
+// which stays regular for a mode that the feedback hardly moves. The vectors keep two poles.
 // The roots come from the iteration of Aberth 1973, Math. Comp. 27.
 
 #include <algorithm>
@@ -21,6 +21,7 @@ namespace {
 using Number = arma::cx_double;
 using Triple = std::array<Number, 3>;
 using Bordered = std::array<Triple, 3>;
+using Square = std::array<std::array<Number, 4>, 4>;
 
 constexpr int max_sweeps = 200;
 /// Steps are measured against the distance to the next root. Convergence is cubic, so a step this
@@ -54,6 +55,21 @@ struct Split {
 
     std::vector<double> re;
     std::vector<double> im;
+};
+
+/// Leaves one point out of the sums for a while.
+class Hidden {
+  public:
+    Hidden(Split& points, std::size_t k) : points_(&points), k_(k), point_(points.get(k)) {
+        points.set(k, far_away);
+    }
+    Hidden(const Hidden&) = delete;
+    ~Hidden() { points_->set(k_, point_); }
+
+  private:
+    Split* points_;
+    std::size_t k_;
+    Number point_;
 };
 
 struct Neighbours {
@@ -96,6 +112,50 @@ Bordered adjugate(const Bordered& N) {
         }
     }
     return result;
+}
+
+struct NullVectors {
+    Square::value_type right{};
+    Square::value_type left{};  // not conjugated
+};
+
+/// Of a singular matrix, by elimination with complete pivoting.
+NullVectors null_vectors(Square N) {
+    constexpr std::size_t last = 3;
+    std::array<std::size_t, 4> rows{0, 1, 2, 3};
+    std::array<std::size_t, 4> columns = rows;
+    const auto at = [&](std::size_t i, std::size_t j) -> Number& { return N[rows[i]][columns[j]]; };
+    Triple inverses;
+    for (std::size_t k = 0; k < last; ++k) {
+        std::pair pivot(k, k);
+        double largest = 0;
+        for (std::size_t i = k; i <= last; ++i) {
+            for (std::size_t j = k; j <= last; ++j) {
+                const double size = std::abs(at(i, j).real()) + std::abs(at(i, j).imag());
+                pivot = size > largest ? std::pair(i, j) : pivot;
+                largest = std::max(size, largest);
+            }
+        }
+        std::swap(rows[k], rows[pivot.first]);
+        std::swap(columns[k], columns[pivot.second]);
+        inverses[k] = reciprocal(at(k, k));
+        for (std::size_t i = k + 1; i <= last; ++i) {
+            at(i, k) *= inverses[k];
+            for (std::size_t j = k + 1; j <= last; ++j) {
+                at(i, j) -= at(i, k) * at(k, j);
+            }
+        }
+    }
+    NullVectors null;
+    null.right[columns[last]] = null.left[rows[last]] = 1;
+    for (std::size_t k = last; k-- > 0;) {
+        for (std::size_t j = k + 1; j <= last; ++j) {
+            null.right[columns[k]] -= at(k, j) * null.right[columns[j]];
+            null.left[rows[k]] -= at(j, k) * null.left[rows[j]];
+        }
+        null.right[columns[k]] *= inverses[k];
+    }
+    return null;
 }
 
 class SecularEquation {
@@ -151,52 +211,59 @@ class SecularEquation {
         return found;
     }
 
-    /// The right vectors x and the left ones y in the open modes, with 1 / (y* x) for each.
-    struct Vectors {
-        SplitTranspose right;
-        SplitTranspose left;
-        arma::cx_vec scales;
-    };
-
-    /// Of these roots in that order.
-    Vectors vectors(const arma::cx_vec& roots, const arma::uvec& order) {
+    /// The right vectors x and the left ones y in the open modes, with y* x = 1, of these roots in
+    /// that order. They have spare rows.
+    std::pair<arma::cx_mat, arma::cx_mat> vectors(const arma::cx_vec& roots,
+                                                  const arma::uvec& order) {
         const std::size_t n = values_.n_elem;
-        NullVectors all(n);
-        for (std::size_t k = 0; k < n; ++k) {
-            find_null_vectors(order[k], roots[order[k]], k, all);
+        Split poles(n, far_away);
+        std::vector<Split> weights(4, Split(n, 0));  // of the inputs, then of the gain
+        for (std::size_t j = 0; j < n; ++j) {
+            poles.set(j, values_[j]);
+            for (std::size_t entry = 0; entry < 4; ++entry) {
+                weights[entry].set(j, entry < 2 ? b_.at(j, entry) : k_.at(entry - 2, j));
+            }
         }
-        const auto blank = [&] { return arma::mat(simd::padded(n), n, arma::fill::none); };
-        Vectors found{{blank(), blank()}, {blank(), blank()}, arma::cx_vec(n)};
-        Split overlaps(n, 0);
-        simd::vectorised([&]<int Lanes>() {
-            using Complex = simd::Complex<Lanes>;
-            for (std::size_t l = 0; l < n; ++l) {
-                const Complex pole = Complex::all(values_[l]);
-                const std::array b{b_.at(l, 0), b_.at(l, 1)};
-                const std::array c{k_.at(0, l), k_.at(1, l)};
-                for (std::size_t k = 0; k < simd::padded(n); k += Lanes) {
-                    const Complex gap = all.roots.at<Lanes>(k) - pole;
+        std::pair found(arma::cx_mat(simd::padded(n), n, arma::fill::none),
+                        arma::cx_mat(simd::padded(n), n, arma::fill::none));
+        Split left(n, 0);
+        for (std::size_t k = 0; k < n; ++k) {
+            const Number s = roots[order[k]];
+            const Kernel own = kernel(order[k], s);
+            const NullVectors& null = own.vectors;
+            Number* const x = found.first.colptr(k);
+            Number* const y = found.second.colptr(k);
+            const Hidden first(poles, own.poles[0]);
+            const Hidden second(poles, own.poles[1]);
+            simd::vectorised([&]<int Lanes>() {
+                using Complex = simd::Complex<Lanes>;
+                Complex overlap;
+                for (std::size_t j = 0; j < simd::padded(n); j += Lanes) {
+                    const Complex gap = Complex::all(s) - poles.at<Lanes>(j);
                     const auto square = gap.norm();
                     const Complex factor = gap.conj() * (square > 0 ? 1 / square : square);
-                    const auto is_own =
-                        simd::load<Lanes>(&all.nearest[k]) == static_cast<double>(l);
-                    const auto entry = [&](const std::vector<Split>& null, const auto& weights) {
-                        const Complex own = null[0].at<Lanes>(k);
-                        const Complex other = (Complex::all(weights[0]) * null[1].at<Lanes>(k) +
-                                               Complex::all(weights[1]) * null[2].at<Lanes>(k)) *
-                                              factor;
-                        return Complex{is_own ? own.re : other.re, is_own ? own.im : other.im};
+                    const auto entry = [&](const auto& vector, std::size_t pair) {
+                        return (weights[pair].at<Lanes>(j) * Complex::all(vector[2]) +
+                                weights[pair + 1].at<Lanes>(j) * Complex::all(vector[3])) *
+                               factor;
                     };
-                    const Complex x = entry(all.right, b);
-                    const Complex y = entry(all.left, c);
-                    x.put(&found.right.re.at(k, l), &found.right.im.at(k, l));
-                    y.conj().put(&found.left.re.at(k, l), &found.left.im.at(k, l));
-                    (overlaps.at<Lanes>(k) + x * y).put(&overlaps.re[k], &overlaps.im[k]);
+                    const Complex forward = entry(null.right, 0);
+                    const Complex backward = entry(null.left, 2);
+                    forward.put(x + j);
+                    backward.put(&left.re[j], &left.im[j]);
+                    overlap.add(forward, backward);
                 }
-            }
-        });
-        for (std::size_t k = 0; k < n; ++k) {
-            found.scales[k] = reciprocal(overlaps.get(k));
+                Number product = overlap.total();
+                for (const std::size_t place : {0, 1}) {
+                    x[own.poles[place]] = null.right[place];
+                    left.set(own.poles[place], null.left[place]);
+                    product += null.right[place] * null.left[place];
+                }
+                const Complex scale = Complex::all(reciprocal(product));
+                for (std::size_t j = 0; j < simd::padded(n); j += Lanes) {
+                    (left.at<Lanes>(j) * scale).conj().put(y + j);
+                }
+            });
         }
         return found;
     }
@@ -208,44 +275,35 @@ class SecularEquation {
         Number pull;                  // the sum over j != i of 1 / (s - pole_j)
     };
 
-    /// Of the 3 x 3 system at each root.
-    struct NullVectors {
-        explicit NullVectors(std::size_t count)
-            : roots(count, far_away),
-              nearest(simd::padded(count)),
-              right(3, Split(count, 0)),
-              left(right) {}
-
-        Split roots;
-        std::vector<double> nearest;  // the pole i
-        std::vector<Split> right;
-        std::vector<Split> left;
+    /// Those of a root, in its two nearest poles and then in g.
+    struct Kernel {
+        std::array<std::size_t, 2> poles;
+        NullVectors vectors;
     };
 
-    /// Those of root j, which is s, go to the place k.
-    void find_null_vectors(arma::uword j, Number s, std::size_t k, NullVectors& all) {
-        const bool moves = poles_.re[j] != far_away;
-        const std::size_t i = moves ? neighbours(poles_, s).nearest : j;
-        // At a root, the adjugate is the right null vector times the left one.
-        const Bordered both = adjugate(evaluate(s, i).matrix);
-        std::size_t largest = 0;
-        for (std::size_t entry = 1; entry < 9; ++entry) {
-            if (std::norm(both[entry / 3][entry % 3]) > std::norm(both[largest / 3][largest % 3])) {
-                largest = entry;
-            }
+    /// Of root j, which is s. The second pole stays in the system too, since modes that are mirror
+    /// images can have all but equal poles. If there is no second, it is the first again.
+    Kernel kernel(arma::uword j, Number s) {
+        const std::size_t first = poles_.re[j] != far_away ? neighbours(poles_, s).nearest : j;
+        const Hidden hidden(poles_, first);
+        const Neighbours next = neighbours(poles_, s);
+        const bool has_second = next.distance < far_away / 2;
+        const std::size_t second = has_second ? next.nearest : first;
+        const Bordered N = evaluate(s, second).matrix;
+        Square matrix{{{1, 0, 0, 0},
+                       {0, N[0][0], N[0][1], N[0][2]},
+                       {0, N[1][0], N[1][1], N[1][2]},
+                       {0, N[2][0], N[2][1], N[2][2]}}};
+        if (has_second) {
+            matrix[0] = {s - values_[first], 0, -b_.at(first, 0), -b_.at(first, 1)};
+            matrix[2][0] = -k_.at(0, first);
+            matrix[3][0] = -k_.at(1, first);
         }
-        const Number scale = reciprocal(both[largest / 3][largest % 3]);
-        all.roots.set(k, s);
-        all.nearest[k] = static_cast<double>(i);
-        for (std::size_t entry = 0; entry < 3; ++entry) {
-            all.right[entry].set(k, both[entry][largest % 3] * scale);
-            all.left[entry].set(k, both[largest / 3][entry] * scale);
-        }
+        return {{first, second}, null_vectors(matrix)};
     }
 
     Local evaluate(Number s, std::size_t i) {
-        const Number hidden = poles_.get(i);
-        poles_.set(i, far_away);
+        const Hidden hidden(poles_, i);
         Local local;
         std::array<Number, 4> sums;
         simd::vectorised([&]<int Lanes>() {
@@ -272,7 +330,6 @@ class SecularEquation {
                 local.slope[entry] = second[entry].total();
             }
         });
-        poles_.set(i, hidden);
         local.matrix = {Triple{s - values_[i], -b_.at(i, 0), -b_.at(i, 1)},
                         Triple{-k_.at(0, i), 1.0 - sums[0], -sums[1]},
                         Triple{-k_.at(1, i), -sums[2], 1.0 - sums[3]}};
@@ -338,9 +395,8 @@ Modes ModeUpdater::under(const arma::cx_mat& gain) const {
         return {roots, {}, {}};
     }
     const arma::uvec order = arma::stable_sort_index(arma::real(roots), "descend");
-    const auto [right, left, scales] = equation.vectors(roots, order);
-    return {roots(order), right_.times(right, arma::ones<arma::cx_vec>(roots.n_elem)),
-            left_.times(left, arma::conj(scales))};
+    const auto [right, left] = equation.vectors(roots, order);
+    return {roots(order), right_.times(right), left_.times(left)};
 }
 
 }  // namespace sweep::linalg

@@ -197,6 +197,20 @@ TEST(Singular, LanczosGoesOnAndTellsACloseSecondValue) {
     EXPECT_NEAR(std::abs(process.runner_up().right(1)), 1, 1e-6);
 }
 
+TEST(Singular, LanczosNeverOvershootsACluster) {
+    // As exp(A t) at an early time: the slow modes crowd toward 1, and a few fast ones are gone.
+    Dense P;
+    P.matrix = arma::diagmat(arma::cx_vec(
+        arma::exp(-arma::pow(arma::linspace(0, 1, 200), 8) * 30 - arma::linspace(0, 1e-3, 200)),
+        arma::zeros(200)));
+    Lanczos process(random_matrix(200, 1, 2), 1e-4);
+    while (!process.is_spent()) {
+        process.step(P);
+        ASSERT_LE(process.square(), 1 + 1e-12) << process.steps();
+    }
+    EXPECT_NEAR(process.square(), 1, 1e-12);
+}
+
 TEST(Singular, PseudoInverseOfADeficientMatrix) {
     const arma::cx_mat M = random_matrix(9, 3, 14) * random_matrix(3, 6, 15);
     const arma::cx_mat X = pseudo_inverse(M, 1e-12);
@@ -227,6 +241,19 @@ TEST(Modes, UpdateHandlesRepeatedAndUntouchedPoles) {
     EXPECT_LT(distance(rebuilt(ModeUpdater(modes(schur_form(A)), B).under(K)), A + B * K), 1e-12);
 }
 
+TEST(Modes, UpdateKeepsPolesThatAreAllButEqual) {
+    for (const double gap : {0.0, 1e-15, 1e-13, 1e-10, 1e-7}) {
+        arma::cx_vec poles = random_matrix(12, 1, 3) - 2;
+        poles.head(4) = poles.tail(4) + gap;
+        const arma::cx_mat A = arma::diagmat(poles);
+        const arma::cx_mat B = random_matrix(12, 2, 4);
+        // With one sensor, one mode of each pair stays between its two poles.
+        const arma::cx_mat K = 10 * random_matrix(2, 1, 5) * random_matrix(1, 12, 6);
+        EXPECT_LT(distance(rebuilt(ModeUpdater(modes(schur_form(A)), B).under(K)), A + B * K), 1e-9)
+            << gap;
+    }
+}
+
 TEST(Modes, ResolventErrorExposesWrongModes) {
     const arma::cx_mat A = random_dynamics(20, -0.1, 18);
     const auto multiply = [&](const arma::cx_mat& x) -> arma::cx_mat { return A * x; };
@@ -241,12 +268,9 @@ TEST(Products, ABlockMatrixMultipliesLikeTheWholeOne) {
     A(0, 0, arma::size(20, 30)).zeros();
     A(40, 10, arma::size(27, 35)).zeros();
     A.row(69).zeros();
-    const arma::cx_mat X = random_matrix(50, 11, 20);
-    const arma::cx_vec scales = random_matrix(9, 1, 21);
+    const arma::cx_mat X = random_matrix(53, 39, 20);
     const BlockMatrix blocks(A);
-    EXPECT_LT(distance(blocks.times({arma::real(X.st()), arma::imag(X.st())}, scales),
-                       A * X.head_cols(9) * arma::diagmat(scales)),
-              1e-14);
+    EXPECT_LT(distance(blocks.times(X), A * X.head_rows(50)), 1e-14);
     const arma::cx_mat rows = random_matrix(2, 70, 22);
     EXPECT_LT(distance(blocks.after(rows), rows * A), 1e-14);
 }
@@ -274,8 +298,20 @@ TEST(Products, MatchBlasForEveryRemainder) {
         const arma::cx_vec in = random_matrix(n, 1, 2);
         arma::cx_vec out;
         apply_factored(A, X.col(0), B, in, out, n % 2 == 0);
-        EXPECT_LT(distance(out, A.head_cols(count) * (X.col(0) % (B.head_cols(count).t() * in))),
-                  1e-14);
+        const arma::cx_vec expected =
+            A.head_cols(count) * (X.col(0) % (B.head_cols(count).t() * in));
+        EXPECT_LT(distance(out, expected), 1e-14) << n;
+        EXPECT_LT(
+            distance(adjoint_product(X, B(0, 0, arma::size(X))), X.t() * B(0, 0, arma::size(X))),
+            1e-14)
+            << n;
+
+        const auto single = [](const arma::cx_mat& M) {
+            return arma::conv_to<arma::cx_fmat>::from(M);
+        };
+        EXPECT_LT(distance(leading_product(single(A), X), A.head_cols(count) * X), 1e-6) << n;
+        apply_factored(single(A), X.col(0), single(B), in, out, n % 2 == 0);
+        EXPECT_LT(distance(out, expected), 1e-6) << n;
     }
 }
 

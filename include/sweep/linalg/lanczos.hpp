@@ -45,9 +45,9 @@ class Lanczos {
 
     double least_overlap_;
     arma::cx_vec next_;
-    double length_;  // of next_
-    std::vector<arma::cx_vec> basis_;
-    std::vector<arma::cx_vec> images_;
+    double length_;       // of next_
+    arma::cx_mat basis_;  // with spare columns
+    arma::cx_mat images_;
     std::vector<double> diagonal_;  // of P*P in the basis
     std::vector<double> beside_;
     double square_ = 0;

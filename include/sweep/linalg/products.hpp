@@ -5,10 +5,13 @@
 /// The products that take most of a growth evaluation, in shapes that BLAS does not serve well.
 namespace sweep::linalg {
 
-/// The first X.n_rows columns of A, times X. It skips the columns of A that are zero over a band of
-/// rows, as most are in the eigenvectors of a block triangular matrix, and it does not copy A
-/// first.
+/// The first X.n_rows columns of A, times X. With many columns in X, A serves as a BlockMatrix.
 [[nodiscard]] arma::cx_mat leading_product(const arma::cx_mat& A, const arma::cx_mat& X);
+/// The same in single precision, which is twice as fast, for few columns.
+[[nodiscard]] arma::cx_mat leading_product(const arma::cx_fmat& A, const arma::cx_mat& X);
+
+/// A* X.
+[[nodiscard]] arma::cx_mat adjoint_product(const arma::cx_mat& A, const arma::cx_mat& X);
 
 /// exp(time rate) for each rate, to about ten roundings, and ten times as fast as one by one.
 [[nodiscard]] arma::cx_vec exponentials(const arma::cx_vec& rates, double time);
@@ -17,8 +20,9 @@ namespace sweep::linalg {
 void add_multiple(arma::cx_vec& sum, arma::cx_double factor, const arma::cx_vec& term);
 
 /// out = to diag(factors) from* in, over the leading columns, in one pass over both matrices.
-/// Alternating `backwards` finds them still in the cache.
-void apply_factored(const arma::cx_mat& to, const arma::cx_vec& factors, const arma::cx_mat& from,
+/// Alternating `backwards` finds them still in the cache. It works in their precision.
+template <class Matrix>
+void apply_factored(const Matrix& to, const arma::cx_vec& factors, const Matrix& from,
                     const arma::cx_vec& in, arma::cx_vec& out, bool backwards);
 
 }  // namespace sweep::linalg

@@ -3,6 +3,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstring>
+#include <utility>
 
 /// Kernels are written once, as templates on the number of lanes, and `vectorised` picks AVX-512,
 /// AVX2 or plain code at run time. So one build runs on every processor of a cluster.
@@ -18,34 +19,63 @@ inline constexpr std::size_t max_lanes = 8;
 /// 8, 4 or 2: what the processor has, or less if the variable SWEEP_LANES says so.
 [[nodiscard]] int lanes();
 
-template <int Lanes>
-struct Vector;
-template <>
-struct Vector<2> {
-    using type = double __attribute__((vector_size(16)));
-};
-template <>
-struct Vector<4> {
-    using type = double __attribute__((vector_size(32)));
-};
-template <>
-struct Vector<8> {
-    using type = double __attribute__((vector_size(64)));
+/// A lane has room for one double or two floats.
+template <int Lanes, class Scalar>
+struct Vector {
+    using type [[gnu::vector_size(Lanes * sizeof(double))]] = Scalar;
+    using anywhere [[gnu::vector_size(Lanes * sizeof(double)), gnu::aligned(alignof(Scalar)),
+                     gnu::may_alias]] = Scalar;
 };
 
-template <int Lanes>
-using Real = typename Vector<Lanes>::type;
+template <int Lanes, class Scalar = double>
+using Real = typename Vector<Lanes, Scalar>::type;
 
-template <int Lanes>
-Real<Lanes> load(const double* from) {
-    Real<Lanes> value;
+template <int Lanes, class Scalar>
+Real<Lanes, Scalar> load(const Scalar* from) {
+    Real<Lanes, Scalar> value;
     std::memcpy(&value, from, sizeof value);
     return value;
 }
 
-template <int Lanes>
-void store(double* to, Real<Lanes> value) {
+/// The compiler would repeat `load` for each use, which is slow across two lines of the cache.
+template <int Lanes, class Scalar>
+Real<Lanes, Scalar> load_once(const Scalar* from) {
+    return *reinterpret_cast<const volatile typename Vector<Lanes, Scalar>::anywhere*>(from);
+}
+
+template <int Lanes, class Scalar>
+void store(Scalar* to, Real<Lanes, Scalar> value) {
     std::memcpy(to, &value, sizeof value);
+}
+
+template <class Pack>
+inline constexpr std::size_t entries = sizeof(Pack) / sizeof(Pack{}[0]);
+
+/// Entry k is entry place(k) of the two vectors, one after the other. `place` captures nothing.
+template <class Pack, class Place>
+Pack shuffled(Pack first, Pack second, Place /*place*/) {
+    return [&]<std::size_t... k>(std::index_sequence<k...>) {
+        return __builtin_shufflevector(first, second, Place{}(k)...);
+    }
+    (std::make_index_sequence<entries<Pack>>{});
+}
+
+/// The parts of complex numbers, which lie interleaved.
+template <class Scalar>
+const Scalar* parts(const std::complex<Scalar>* z) {
+    return reinterpret_cast<const Scalar*>(z);
+}
+template <class Scalar>
+Scalar* parts(std::complex<Scalar>* z) {
+    return reinterpret_cast<Scalar*>(z);
+}
+
+/// Interleaved complex numbers times i. A product a b is a Re(b) + turned(a Im(b)), so sums can run
+/// on real products and be turned once at the end.
+template <class Pack>
+Pack turned(Pack z) {
+    return shuffled(z, -z,
+                    [](std::size_t k) { return k % 2 == 0 ? entries<Pack> + k + 1 : k - 1; });
 }
 
 template <int Lanes>
@@ -74,6 +104,13 @@ struct Complex {
     void put(double* real, double* imag) const {
         store<Lanes>(real, re);
         store<Lanes>(imag, im);
+    }
+    void put(std::complex<double>* to) const {
+        store<Lanes>(parts(to),
+                     shuffled(re, im, [](std::size_t k) { return k / 2 + k % 2 * Lanes; }));
+        store<Lanes>(parts(to) + Lanes, shuffled(re, im, [](std::size_t k) {
+                         return (k + Lanes) / 2 + k % 2 * Lanes;
+                     }));
     }
 
     [[nodiscard]] Complex conj() const { return {re, -im}; }
