@@ -29,6 +29,10 @@ constexpr double peak_tolerance = 3e-4;
 constexpr int most_points = 280;
 /// Above this, a layered model is cheaper than a finer grid for the quick way.
 constexpr int most_quick_points = 160;
+/// A grid may resolve the layers only after this many times `early_time`, if no peak lies between.
+constexpr double longest_gap = 2;
+/// The grids of most jobs agree with one of this size, which spares them a finer witness.
+constexpr int cheap_witness = 100;
 /// Two coarser grids could agree by chance.
 constexpr int fewest_points = 16;
 constexpr int fewest_layered_points = 24;
@@ -49,9 +53,10 @@ double early_time(const Wave& wave) {
     return std::min(1.2 / (std::abs(wave.alpha) * slope), 2.0);
 }
 
-/// Enough points for a layer that has spread until then, to a thickness of sqrt(t / Re).
-double needed_points(const Wave& wave) {
-    return std::max(std::sqrt(wave.reynolds / early_time(wave)),
+/// Enough points for a layer that has spread until a multiple of that time, to a thickness of
+/// sqrt(t / Re).
+double needed_points(const Wave& wave, double multiple = 1) {
+    return std::max(std::sqrt(wave.reynolds / (multiple * early_time(wave))),
                     16 + 4 * std::sqrt(wavenumber(wave)));
 }
 
@@ -71,6 +76,11 @@ bool agree(const control::Growth& coarse, const control::Growth& fine) {
          std::isinf(fine.energy) == (fine.growth_rate > 0));
     return is_clear && coarse.converged && fine.converged &&
            (fine.energy == coarse.energy || std::abs(fine.energy / coarse.energy - 1) < settled);
+}
+
+/// That on the wave's own grid is at hand. The others need few digits.
+control::Peak worst_case(const Wave& wave, control::Response& loop, int points) {
+    return points == wave.points ? loop.worst_case() : loop.peak({.tolerance = peak_tolerance});
 }
 
 /// Raises the points until the growth settles. Grids that are too coarse to count are skipped.
@@ -148,7 +158,7 @@ std::optional<ConvergedGrowth> join(const Wave& wave, control::Response early,
         })) {
         return std::nullopt;
     }
-    control::Peak peak = late.worst_case();
+    control::Peak peak = worst_case(wave, late, points);
     if (std::isinf(peak.energy)) {
         // The grid has the slow modes right to many more digits than this.
         const bool is_sure = std::ranges::any_of(late.eigenvalues(), [&](arma::cx_double value) {
@@ -156,13 +166,15 @@ std::optional<ConvergedGrowth> join(const Wave& wave, control::Response early,
         });
         return is_sure ? std::optional(ConvergedGrowth{peak.energy}) : std::nullopt;
     }
-    const double handover = std::min(early_time(wave), 2 * wave.reynolds / points / points);
-    const bool is_late = peak.time > handover;
+    const double resolved = wave.reynolds / points / points;
+    const double handover = std::min(early_time(wave), 2 * resolved);
+    const bool is_late = peak.time > std::max(handover, resolved);
     const control::Peak spike = early.peak(
         {.to = handover, .tolerance = peak_tolerance, .floor = is_late ? 0.8 * peak.energy : 0});
     if (!is_late) {
-        peak =
-            late.peak({.from = handover, .tolerance = peak_tolerance, .floor = 0.8 * spike.energy});
+        peak = late.peak({.from = std::max(handover, resolved),
+                          .tolerance = peak_tolerance,
+                          .floor = 0.8 * spike.energy});
     }
     // What the grid lacks of the optimal perturbation and its response is a part of their tails.
     const double late_error =
@@ -170,12 +182,22 @@ std::optional<ConvergedGrowth> join(const Wave& wave, control::Response early,
             ? 0
             : std::max(spectral_tail(peak.initial, points),
                        spectral_tail(late.advance(peak.initial, peak.time), points));
-    const double early_error = 0.1 * std::pow(spike.time / early_time(wave), 2);
+    const auto early_error = [&](double time) {
+        return 0.1 * std::pow(time / early_time(wave), 2);
+    };
     const control::Peak& best = spike.energy > peak.energy ? spike : peak;
     const double highest =
-        std::max(spike.energy * (1 + early_error), peak.energy * (1 + late_error));
+        std::max(spike.energy * (1 + early_error(spike.time)), peak.energy * (1 + late_error));
     if (!spike.converged || !peak.converged || highest > (1 + allowed_error) * best.energy) {
         return std::nullopt;
+    }
+    if (resolved > handover) {
+        const double floor = best.energy / (1 + early_error(resolved));
+        const control::Peak between = early.peak(
+            {.from = handover, .to = resolved, .tolerance = peak_tolerance, .floor = floor});
+        if (!between.converged || between.energy > floor) {
+            return std::nullopt;
+        }
     }
     return ConvergedGrowth{best.energy, best.time};
 }
@@ -200,9 +222,18 @@ arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors) {
 ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid) {
     // The cheapest witness is a coarser grid. The next step is the wave's own, or one point more.
     const int coarser = (2 * wave.points + 2) / 3;
-    return settle(wave, coarser, [&](int points) -> control::Growth {
-        return on_grid(points == wave.points + 1 ? wave.points : points).worst_case();
-    });
+    const auto growth_on = [&](int points) -> control::Growth {
+        points = points == wave.points + 1 ? wave.points : points;
+        control::Response loop = on_grid(points);
+        return worst_case(wave, loop, points);
+    };
+    if (coarser > cheap_witness && cheap_witness >= needed_points(wave) / 3) {
+        if (const control::Growth own = growth_on(wave.points);
+            agree(growth_on(cheap_witness), own)) {
+            return {own.energy, own.time};
+        }
+    }
+    return settle(wave, coarser, growth_on);
 }
 
 /// The layered models of one loop.
@@ -239,18 +270,21 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
     const double needed = needed_steepness(wave, feedback);
     const double steepest = std::min(needed, steepest_layer);
 
-    int points = wave.points;
-    while (points < needed_points(wave) && points <= most_quick_points) {
-        points = finer(points);
-    }
     // With shear sensors a grid's error falls only as 1 / points, and at all times.
-    if (is_plain && !feedback.reads_shear() && steepest == needed &&
-        points >= needed_points(wave) && points <= std::max(wave.points, most_quick_points)) {
+    const bool can_join = is_plain && !feedback.reads_shear() && steepest == needed;
+    for (int points = wave.points; can_join && points <= std::max(wave.points, most_quick_points);
+         points = finer(points)) {
+        if (points < needed_points(wave, longest_gap)) {
+            continue;
+        }
         const Resolution small{Model::min_points, ladder(wave, steepest, layer_factor),
                                ladder(wave, steepest, quick_wall_factor)};
         if (const auto quick =
                 join(wave, models_->response(wave, small), on_grid(points), points)) {
             return *quick;
+        }
+        if (points >= needed_points(wave)) {
+            break;
         }
     }
     // The layers grow denser and thinner with the polynomials, so that agreement tests both.

@@ -97,13 +97,15 @@ std::size_t kept_conditions(std::size_t states) {
 Evaluator::Evaluator(const Study& study, PlantFamily& plants, const Point& point)
     : plants_(&plants),
       inputs_(study.flow().inputs),
+      points_(study.job().flow.points),
       key_of_gain_(study.job().design.objective == job::Objective::cost ? "design.control_weight"
                                                                         : "design.delay"),
       // An offset in beta can double the states.
       analysers_(kept_conditions(
           study.flow().states(point) *
           (study.job().axes[Axis::beta_offset].in_results && point.beta() == 0 ? 2 : 1))),
-      refined_analysers_(static_cast<std::size_t>(fewest_analysers)) {}
+      coarser_analysers_(static_cast<std::size_t>(fewest_analysers)),
+      finer_analysers_(static_cast<std::size_t>(fewest_analysers)) {}
 
 arma::cx_mat Evaluator::state_gain(const Loop& loop, const Condition& at) {
     const bool anew = at.points != 0 && loop.design->sensors.empty();
@@ -150,7 +152,8 @@ control::Response& Evaluator::response(const Loop& loop, const Condition& at) {
             return respond(closed(loop, at));
         }
         const auto make = [&] { return control::GrowthAnalyser(plants_->plant(at)); };
-        return control::Response((at.points == 0 ? analysers_ : refined_analysers_).get(at, make),
+        auto& others = at.points < points_ ? coarser_analysers_ : finer_analysers_;
+        return control::Response((at.points == 0 ? analysers_ : others).get(at, make),
                                  state_gain(loop, at));
     });
 }

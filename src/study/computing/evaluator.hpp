@@ -64,9 +64,12 @@ class Evaluator {
 
     PlantFamily* plants_;
     arma::uword inputs_;
+    int points_;
     std::string key_of_gain_;  // a higher value of it lowers the gain
     Cache<Condition, control::GrowthAnalyser> analysers_;
-    Cache<Condition, control::GrowthAnalyser> refined_analysers_;  // of other grids
+    // Of other grids. The coarser serve the baselines, which would else take all the room.
+    Cache<Condition, control::GrowthAnalyser> coarser_analysers_;
+    Cache<Condition, control::GrowthAnalyser> finer_analysers_;
     Last<control::Response> last_response_{1};
     Last<Result<Growth>> last_delayed_{1};
 };
