@@ -2,9 +2,6 @@
 #include <csignal>
 #include <cstdlib>
 #include <iostream>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include "command_line.hpp"
 #include "run.hpp"
@@ -21,16 +18,6 @@ constexpr int exit_done = 0;
 constexpr int exit_failed = 1;
 constexpr int exit_refused = 2;
 constexpr int exit_stopped = 75;  // EX_TEMPFAIL
-
-/// The solvers free and allocate large matrices all the time. glibc would return each one to the
-/// system, and fault its pages in again.
-void keep_freed_memory() {
-#ifdef __GLIBC__
-    constexpr int largest_kept_block = 32 << 20;  // the most that glibc allows
-    mallopt(M_MMAP_THRESHOLD, largest_kept_block);
-    mallopt(M_TRIM_THRESHOLD, 2 * largest_kept_block);
-#endif
-}
 
 int run(const program::Request& request, engine::Session& session,
         const engine::Isolation& isolation) {
@@ -114,7 +101,7 @@ int carry_out(int count, const char* const* words) {
 }  // namespace
 
 int main(int count, char** words) {
-    keep_freed_memory();
+    program::keep_freed_memory();
     std::atexit(refuse_early_success);
     const int exit_code = guarded([&] { return carry_out(count, words); });
     has_returned = true;

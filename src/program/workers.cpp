@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "sweep/engine/codec.hpp"
 #include "sweep/engine/log.hpp"
@@ -12,12 +15,6 @@ namespace sweep::program {
 namespace {
 
 using Records = std::vector<engine::Record>;
-
-/// The number of threads goes before the study.
-engine::Worker make_study_worker(const engine::Bytes& briefing) {
-    return study::make_worker(study::Study::unpack(briefing.substr(sizeof(int))),
-                              engine::decode<int>(briefing));
-}
 
 Records try_apart(const engine::Worker& worker, const engine::Bytes& input) {
     const std::vector<std::string> pieces = study::split_task(input);
@@ -38,6 +35,19 @@ Records try_apart(const engine::Worker& worker, const engine::Bytes& input) {
 }
 
 }  // namespace
+
+void keep_freed_memory() {
+#ifdef __GLIBC__
+    constexpr int largest_kept_block = 32 << 20;  // the most that glibc allows
+    mallopt(M_MMAP_THRESHOLD, largest_kept_block);
+    mallopt(M_TRIM_THRESHOLD, 2 * largest_kept_block);
+#endif
+}
+
+engine::Worker make_study_worker(const engine::Bytes& briefing) {
+    return study::make_worker(study::Study::unpack(briefing.substr(sizeof(int))),
+                              engine::decode<int>(briefing));
+}
 
 engine::Isolation isolate_workers(double patience_seconds) {
     return {make_study_worker, patience_seconds};

@@ -6,6 +6,13 @@
 
 namespace sweep::program {
 
+/// The solvers free and allocate large matrices all the time. glibc would return each one to the
+/// system, and fault its pages in again.
+void keep_freed_memory();
+
+/// What runs in the process of the tasks. In its briefing, the threads go before Study::pack.
+[[nodiscard]] engine::Worker make_study_worker(const engine::Bytes& briefing);
+
 /// Call it before MPI or any thread starts. Tasks run on a copy of this thread, with its settings.
 [[nodiscard]] engine::Isolation isolate_workers(double patience_seconds);
 
