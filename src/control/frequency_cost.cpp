@@ -40,7 +40,7 @@ void splice(const Item* items, std::size_t count, const std::vector<std::size_t>
 NodeTable splice(const NodeTable& table, const std::vector<std::size_t>& coarse,
                  const NodeTable& halves) {
     NodeTable result;
-    result.zeros(table.rows(), table.columns(), table.panels() + coarse.size());
+    result.set_size(table.rows(), table.columns(), table.panels() + coarse.size());
     for (std::size_t row = 0; row < table.rows(); ++row) {
         for (std::size_t column = 0; column < table.columns(); ++column) {
             splice(table(row, column), table.panels(), coarse, halves(row, column),

@@ -11,214 +11,278 @@
 namespace sweep::control {
 namespace {
 
-enum class Take { plain, adjoint };
-
-void invert_by_node(const NodeTable& matrix, NodeTable& inverse, NodeBlock* determinants) {
+/// Of the matrices in the first panel of a table.
+void invert_by_node(const NodeTable& matrix, NodeTable& inverse, std::size_t panel,
+                    std::size_t first, std::size_t end, NodeBlock& determinants) {
     const std::size_t m = matrix.rows();
     arma::cx_mat here(m, m);
     arma::cx_mat result;
-    for (std::size_t panel = 0; panel < matrix.panels(); ++panel) {
-        for (std::size_t node = 0; node < linalg::simd::max_lanes; ++node) {
-            for (std::size_t entry = 0; entry < m * m; ++entry) {
-                here[entry] = matrix(entry % m, entry / m)[panel].get(node);
-            }
-            const bool regular = arma::inv(result, here);
-            determinants[panel].set(node, regular ? arma::det(here) : 0);
-            for (std::size_t entry = 0; entry < m * m; ++entry) {
-                inverse(entry % m, entry / m)[panel].set(
-                    node, regular ? result[entry] : arma::datum::nan);
-            }
+    for (std::size_t node = first; node < end; ++node) {
+        for (std::size_t entry = 0; entry < m * m; ++entry) {
+            here[entry] = matrix(entry % m, entry / m)->get(node);
+        }
+        const bool regular = arma::inv(result, here);
+        determinants.set(node, regular ? arma::det(here) : 0);
+        for (std::size_t entry = 0; entry < m * m; ++entry) {
+            inverse(entry % m, entry / m)[panel].set(node,
+                                                     regular ? result[entry] : arma::datum::nan);
         }
     }
 }
 
 }  // namespace
 
-template <int Lanes>
+/// `Inputs` is their number if it is known here, so that the loops over them unroll; or else 0.
+template <int Lanes, std::size_t Inputs>
 struct KernelSteps {
     using Complex = linalg::simd::Complex<Lanes>;
     using Place = typename AcrossNodes<Lanes>::Place;
+    /// How many inputs share a pass.
+    static constexpr std::size_t together = std::max<std::size_t>(Inputs, 1);
 
     FrequencyKernel& k;
     const NodeTable& psi;
     const NodeTable& phi;
     AcrossNodes<Lanes> nodes{psi.panels()};
-    std::size_t m = psi.columns();
 
-    /// Adds factor times the product of the two to every entry of `result`.
-    template <Take Left = Take::plain, Take Right = Take::plain>
-    void add_product(NodeTable& result, const NodeTable& left, const NodeTable& right,
-                     double factor = 1) const {
-        for (std::size_t i = 0; i < result.rows(); ++i) {
-            for (std::size_t j = 0; j < result.columns(); ++j) {
-                for (std::size_t l = 0; l < m; ++l) {
-                    const NodeBlock* a = Left == Take::plain ? left(i, l) : left(l, i);
-                    const NodeBlock* b = Right == Take::plain ? right(l, j) : right(j, l);
-                    nodes.add(result(i, j), [&](Place at) {
-                        return (Left == Take::plain ? at(a) : at(a).conj()) *
-                               (Right == Take::plain ? at(b) : at(b).conj()) *
-                               (factor - linalg::simd::Real<Lanes>{});
-                    });
-                }
+    template <class Body>
+    void each_input(const Body& body) const {
+        const std::size_t count = Inputs > 0 ? Inputs : psi.columns();
+#pragma GCC unroll 2
+        for (std::size_t i = 0; i < count; ++i) {
+            body(i);
+        }
+    }
+
+    /// Calls body(i, slot) for the inputs that share a pass with `first`.
+    template <class Body>
+    static void each_together(std::size_t first, const Body& body) {
+#pragma GCC unroll 2
+        for (std::size_t slot = 0; slot < together; ++slot) {
+            body(first + slot, slot);
+        }
+    }
+
+    template <class Term>
+    [[nodiscard]] Complex over_inputs(const Term& term) const {
+        Complex total;
+        each_input([&](std::size_t l) { total = total + term(l); });
+        return total;
+    }
+
+    /// Sets column j of `result` to the sum over a of D(:, a) entry(a).
+    template <class Entry>
+    void multiply(const arma::cx_mat& D, const Entry& entry, NodeTable& result, std::size_t j,
+                  Place here) const {
+        for (std::size_t first = 0; first < D.n_rows; first += together) {
+            std::array<Complex, together> sums;
+            for (std::size_t a = 0; a < D.n_cols; ++a) {
+                const Complex z = entry(a);
+                each_together(first, [&](std::size_t i, std::size_t slot) {
+                    sums[slot] = sums[slot] + D.at(i, a) * z;
+                });
             }
+            each_together(first,
+                          [&](std::size_t i, std::size_t slot) { here.put(result(i, j), sums[slot]); });
         }
     }
 
-    void add_multiple(NodeBlock* result, arma::cx_double factor, const NodeBlock* entry) const {
-        const Complex z = Complex::all(factor);
-        nodes.add(result, [&](Place at) { return z * at(entry); });
-    }
-
-    void multiply(const arma::cx_mat& D) const {
-        for (std::size_t a = 0; a < D.n_cols; ++a) {
-            for (std::size_t i = 0; i < m; ++i) {
-                for (std::size_t j = 0; j < m; ++j) {
-                    add_multiple(k.difference_(i, j), -D.at(i, a), psi(a, j));
-                }
-                NodeBlock* own = k.product_(i, a);
-                const Complex first = Complex::all(D.at(i, a));
-                for (std::size_t b = 0; b < a; ++b) {
-                    const NodeBlock* entry = phi(NodeSamples::lower(a, b));
-                    NodeBlock* other = k.product_(i, b);
-                    const Complex second = Complex::all(D.at(i, b));
-                    nodes.each([&](Place at) {
-                        const Complex z = at(entry);
-                        at.put(other, at(other) + first * z);
-                        at.put(own, at(own) + second * z.conj());
-                    });
-                }
-                add_multiple(own, D.at(i, a), phi(NodeSamples::lower(a, a)));
-            }
-        }
-        for (std::size_t i = 0; i < m; ++i) {
-            nodes.add(k.difference_(i, i), [](Place) { return Complex::all(1); });
-        }
-    }
-
-    void invert() const {
+    void invert(Place at, Place here) const {
         const NodeTable& L = k.difference_;
-        if (m > 2) {
-            return invert_by_node(L, k.inverse_, k.determinants_(0));
+        if (L.rows() > 2) {
+            return invert_by_node(L, k.inverse_, at.panel, at.lane, at.lane + Lanes,
+                                  k.determinants_(0)[at.panel]);
         }
-        nodes.each([&](Place at) {
-            if (m == 1) {
-                at.put(k.determinants_(0), at(L(0, 0)));
-                return at.put(k.inverse_(0, 0), at(L(0, 0)).inverse());
+        if (L.rows() == 1) {
+            at.put(k.determinants_(0), here(L(0, 0)));
+            return at.put(k.inverse_(0, 0), here(L(0, 0)).inverse());
+        }
+        const Complex determinant = here(L(0, 0)) * here(L(1, 1)) - here(L(0, 1)) * here(L(1, 0));
+        const Complex scale = determinant.inverse();
+        at.put(k.determinants_(0), determinant);
+        at.put(k.inverse_(0, 0), here(L(1, 1)) * scale);
+        at.put(k.inverse_(0, 1), -here(L(0, 1)) * scale);
+        at.put(k.inverse_(1, 0), -here(L(1, 0)) * scale);
+        at.put(k.inverse_(1, 1), here(L(0, 0)) * scale);
+    }
+
+    void evaluate(const arma::cx_mat& D, const arma::cx_mat& opposite, const arma::cx_mat& conjugate,
+                  Place at) const {
+        const Place here{0, at.lane};  // in the tables of one panel
+        each_input([&](std::size_t j) {
+            multiply(opposite, [&](std::size_t a) { return at(psi(a, j)); }, k.difference_, j, here);
+            here.put(k.difference_(j, j), here(k.difference_(j, j)) + Complex::all(1));
+        });
+        invert(at, here);
+        for (std::size_t b = 0; b < D.n_cols; ++b) {
+            const auto entry = [&](std::size_t a) {
+                return a < b ? at(phi(NodeSamples::lower(b, a))).conj()
+                             : at(phi(NodeSamples::lower(a, b)));
+            };
+            multiply(D, entry, k.product_, 0, here);
+            each_input([&](std::size_t i) {
+                at.put(k.closed_(i, b), over_inputs([&](std::size_t l) {
+                           return at(k.inverse_(i, l)) * here(k.product_(l, 0));
+                       }));
+            });
+        }
+        each_input([&](std::size_t i) {
+            multiply(conjugate, [&](std::size_t a) { return at(k.closed_(i, a)); }, k.product_, 0, here);
+            each_input([&](std::size_t j) {
+                at.put(k.energy_(i, j), over_inputs([&](std::size_t l) {
+                           return here(k.product_(l, 0)) * at(k.inverse_(j, l)).conj();
+                       }));
+            });
+        });
+        at.put(k.terms_(0), over_inputs([&](std::size_t i) { return at(k.energy_(i, i)); }));
+    }
+
+    void first_order(Place at) const {
+        const Place here{0, at.lane};
+        for (std::size_t i = 0; i < psi.columns(); ++i) {
+            for (std::size_t j = 0; j < psi.columns(); ++j) {
+                at.put(k.weight_(i, j), over_inputs([&](std::size_t l) {
+                           return at(k.inverse_(l, i)).conj() * at(k.inverse_(l, j));
+                       }));
             }
-            const Complex determinant = at(L(0, 0)) * at(L(1, 1)) - at(L(0, 1)) * at(L(1, 0));
-            const Complex scale = determinant.inverse();
-            at.put(k.determinants_(0), determinant);
-            at.put(k.inverse_(0, 0), at(L(1, 1)) * scale);
-            at.put(k.inverse_(0, 1), -at(L(0, 1)) * scale);
-            at.put(k.inverse_(1, 0), -at(L(1, 0)) * scale);
-            at.put(k.inverse_(1, 1), at(L(0, 0)) * scale);
+        }
+        for (std::size_t a = 0; a < k.half_.columns(); ++a) {
+            each_input([&](std::size_t i) {
+                at.put(k.response_(a, i), over_inputs([&](std::size_t l) {
+                           return at(psi(a, l)) * at(k.inverse_(l, i));
+                       }));
+                const Complex part =
+                    over_inputs([&](std::size_t l) {
+                        return at(k.energy_(i, l)) * at(psi(a, l)).conj();
+                    }) * (0.5 - linalg::simd::Real<Lanes>{});
+                const Complex half = part + at(k.closed_(i, a));
+                at.put(k.half_(i, a), half);
+                here.put(k.product_(i, 0), half + part);
+            });
+            each_input([&](std::size_t i) {
+                at.put(k.slope_(i, a), over_inputs([&](std::size_t l) {
+                           return at(k.inverse_(l, i)).conj() * here(k.product_(l, 0));
+                       }));
+            });
+        }
+    }
+
+    void means(LocalModel& model, std::size_t a, std::size_t i) const {
+        std::array<Complex, 3> sums;
+        nodes.each([&](Place at) {
+            const Complex R = at(k.response_(a, i));
+            sums = {sums[0] + at(k.slope_(i, a)), sums[1] + R * at(k.terms_(0)).re, sums[2] + R};
+        });
+        model.gradient(i, a) = 2.0 * sums[0].total();
+        model.response(a, i) = sums[1].total();
+        model.plain_response(a, i) = sums[2].total();
+    }
+
+    /// The blocks of the signals a and b.
+    void second_order(LocalModel& model, std::size_t a, std::size_t b) const {
+        NodeBlock* const closed = k.scratch_(0);  // Phi_c(a, b)
+        const NodeBlock* before = phi(NodeSamples::lower(a, b));
+        for (std::size_t first = 0; first < psi.columns(); first += together) {
+            std::array<std::array<const NodeBlock*, 6>, together> x{};
+            each_together(first, [&](std::size_t l, std::size_t slot) {
+                x[slot] = {psi(a, l),     k.half_(l, b),     psi(b, l),
+                           k.half_(l, a), k.response_(a, l), k.response_(b, l)};
+            });
+            std::array<Complex, together> squares;
+            nodes.each([&](Place at) {
+                Complex sum = at(before);
+                each_together(0, [&](std::size_t /*l*/, std::size_t slot) {
+                    const auto& y = x[slot];
+                    sum = sum + (at(y[0]) * at(y[1]) + (at(y[2]) * at(y[3])).conj());
+                    squares[slot] = squares[slot] + at(y[4]) * at(y[5]).conj();
+                });
+                at.put(closed, sum);
+            });
+            before = closed;
+            each_together(0, [&](std::size_t /*l*/, std::size_t slot) {
+                model.response_square.at(a, b) += squares[slot].total();
+            });
+        }
+        model.response_square.at(b, a) = std::conj(model.response_square.at(a, b));
+        each_input([&](std::size_t i) {
+            for (std::size_t first = 0; first < psi.columns(); first += together) {
+                curvatures(model, a, b, i, first);
+            }
         });
     }
 
-    void evaluate(const arma::cx_mat& D) const {
-        multiply(D);
-        invert();
-        add_product(k.closed_, k.inverse_, k.product_);
-        for (std::size_t entry = 0; entry < m * m; ++entry) {
-            for (std::size_t a = 0; a < D.n_cols; ++a) {
-                add_multiple(k.scratch_(entry / m, entry % m), std::conj(D.at(entry % m, a)),
-                             k.closed_(entry / m, a));
-            }
-        }
-        add_product<Take::plain, Take::adjoint>(k.energy_, k.scratch_, k.inverse_);
-        for (std::size_t i = 0; i < m; ++i) {
-            add_multiple(k.terms_(0), 1, k.energy_(i, i));
-        }
-    }
-
-    void first_order(LocalModel& model) const {
-        add_product(k.response_, psi, k.inverse_);
-        add_product<Take::adjoint>(k.weight_, k.inverse_, k.inverse_);
-        add_product<Take::plain, Take::adjoint>(k.half_, k.energy_, psi, 0.5);
-        for (std::size_t i = 0; i < m; ++i) {
-            for (std::size_t a = 0; a < k.half_.columns(); ++a) {
-                nodes.each([&](Place at) {
-                    const Complex half = at(k.half_(i, a)) + at(k.closed_(i, a));
-                    at.put(k.scratch_(i, a), half + at(k.half_(i, a)));
-                    at.put(k.half_(i, a), half);
-                });
-            }
-        }
-        add_product<Take::adjoint>(k.slope_, k.inverse_, k.scratch_);
-        for (std::size_t i = 0; i < m; ++i) {
-            for (std::size_t a = 0; a < k.half_.columns(); ++a) {
-                const NodeBlock* R = k.response_(a, i);
-                model.gradient(i, a) =
-                    2.0 * nodes.sum([&](Place at) { return at(k.slope_(i, a)); });
-                model.response(a, i) =
-                    nodes.sum([&](Place at) { return at(R) * at(k.terms_(0)).re; });
-                model.plain_response(a, i) = nodes.sum([&](Place at) { return at(R); });
-            }
-        }
-    }
-
-    /// The blocks of the signals a and b. `closed` is scratch space for Phi_c(a, b).
-    void second_order(LocalModel& model, std::size_t a, std::size_t b, NodeBlock* closed) const {
-        std::copy_n(phi(NodeSamples::lower(a, b)), nodes.panels, closed);
-        for (std::size_t l = 0; l < m; ++l) {
-            const std::array<const NodeBlock*, 6> x = {psi(a, l),         k.half_(l, b),
-                                                       psi(b, l),         k.half_(l, a),
-                                                       k.response_(a, l), k.response_(b, l)};
-            nodes.add(closed,
-                      [&](Place at) { return at(x[0]) * at(x[1]) + (at(x[2]) * at(x[3])).conj(); });
-            model.response_square.at(a, b) +=
-                nodes.sum([&](Place at) { return at(x[4]) * at(x[5]).conj(); });
-        }
-        model.response_square.at(b, a) = std::conj(model.response_square.at(a, b));
-        for (std::size_t i = 0; i < m; ++i) {
-            for (std::size_t j = 0; j < m; ++j) {
-                const std::array<const NodeBlock*, 5> x = {k.weight_(j, i), k.response_(a, j),
-                                                           k.slope_(i, b), k.response_(b, i),
-                                                           k.slope_(j, a)};
-                Complex hermitian;
-                Complex symmetric;
-                Complex mirrored;
-                nodes.each([&](Place at) {
-                    hermitian.add(at(x[0]), at(closed));
-                    symmetric.add_conj(at(x[1]), at(x[2]));
-                    mirrored.add_conj(at(x[3]), at(x[4]));
-                });
-                const std::size_t first = i + m * a;
-                const std::size_t second = j + m * b;
-                model.hermitian.at(second, first) = hermitian.total();
-                model.hermitian.at(first, second) = std::conj(model.hermitian.at(second, first));
-                model.symmetric.at(first, second) = (symmetric + mirrored).total();
-                model.symmetric.at(second, first) = model.symmetric.at(first, second);
-            }
-        }
+    void curvatures(LocalModel& model, std::size_t a, std::size_t b, std::size_t i,
+                    std::size_t first) const {
+        const std::array<const NodeBlock*, 3> shared = {k.scratch_(0), k.slope_(i, b),
+                                                        k.response_(b, i)};
+        std::array<std::array<const NodeBlock*, 3>, together> own{};
+        each_together(first, [&](std::size_t j, std::size_t slot) {
+            own[slot] = {k.weight_(j, i), k.response_(a, j), k.slope_(j, a)};
+        });
+        std::array<std::array<Complex, 3>, together> sums;
+        nodes.each([&](Place at) {
+            const std::array<Complex, 3> x = {at(shared[0]), at(shared[1]), at(shared[2])};
+            each_together(0, [&](std::size_t /*j*/, std::size_t slot) {
+                sums[slot][0].add(at(own[slot][0]), x[0]);
+                sums[slot][1].add_conj(at(own[slot][1]), x[1]);
+                sums[slot][2].add_conj(x[2], at(own[slot][2]));
+            });
+        });
+        each_together(first, [&](std::size_t j, std::size_t slot) {
+            const std::size_t row = i + psi.columns() * a;
+            const std::size_t column = j + psi.columns() * b;
+            model.hermitian.at(column, row) = sums[slot][0].total();
+            model.hermitian.at(row, column) = std::conj(model.hermitian.at(column, row));
+            model.symmetric.at(row, column) = (sums[slot][1] + sums[slot][2]).total();
+            model.symmetric.at(column, row) = model.symmetric.at(row, column);
+        });
     }
 };
+
+namespace {
+
+/// Calls body(steps) with the steps that suit the processor and the number of inputs.
+template <class Body>
+void with_steps(FrequencyKernel& kernel, const NodeSamples& samples, const Body& body) {
+    linalg::simd::vectorised([&]<int Lanes>() {
+        if (samples.psi.columns() == 2) {
+            body(KernelSteps<Lanes, 2>{kernel, samples.psi, samples.phi});
+        } else {
+            body(KernelSteps<Lanes, 0>{kernel, samples.psi, samples.phi});
+        }
+    });
+}
+
+}  // namespace
 
 void FrequencyKernel::evaluate(const NodeSamples& samples, const arma::cx_mat& deviation) {
     const std::size_t panels = samples.psi.panels();
     const std::size_t m = deviation.n_rows;
     for (NodeTable* table : {&terms_, &determinants_}) {
-        table->zeros(1, 1, panels);
+        table->set_size(1, 1, panels);
     }
-    for (NodeTable* table : {&difference_, &inverse_, &scratch_, &energy_}) {
-        table->zeros(m, m, panels);
+    for (NodeTable* table : {&inverse_, &energy_}) {
+        table->set_size(m, m, panels);
     }
-    for (NodeTable* table : {&product_, &closed_}) {
-        table->zeros(m, deviation.n_cols, panels);
-    }
-    linalg::simd::vectorised([&]<int Lanes>() {
-        KernelSteps<Lanes>{*this, samples.psi, samples.phi}.evaluate(deviation);
+    closed_.set_size(m, deviation.n_cols, panels);
+    difference_.set_size(m, m, 1);
+    product_.set_size(m, 1, 1);
+    const arma::cx_mat opposite = -deviation;
+    const arma::cx_mat conjugate = arma::conj(deviation);
+    with_steps(*this, samples, [&](const auto& steps) {
+        steps.nodes.each([&](auto at) { steps.evaluate(deviation, opposite, conjugate, at); });
     });
 }
 
 LocalModel FrequencyKernel::model(const NodeSamples& samples, arma::uword signals) {
     const std::size_t panels = samples.psi.panels();
     const arma::uword m = samples.psi.columns();
-    for (NodeTable* table : {&half_, &scratch_, &slope_}) {
-        table->zeros(m, signals, panels);
+    for (NodeTable* table : {&half_, &slope_}) {
+        table->set_size(m, signals, panels);
     }
-    response_.zeros(signals, m, panels);
-    weight_.zeros(m, m, panels);
+    scratch_.set_size(1, 1, panels);
+    response_.set_size(signals, m, panels);
+    weight_.set_size(m, m, panels);
     LocalModel model{.gradient = arma::cx_mat(m, signals),
                      .hermitian = arma::cx_mat(m * signals, m * signals),
                      .symmetric = arma::cx_mat(m * signals, m * signals),
@@ -226,12 +290,12 @@ LocalModel FrequencyKernel::model(const NodeSamples& samples, arma::uword signal
                      .plain_response = arma::cx_mat(signals, m),
                      .response_square = arma::cx_mat(signals, signals)};
     double total = 0;
-    linalg::simd::vectorised([&]<int Lanes>() {
-        const KernelSteps<Lanes> steps{*this, samples.psi, samples.phi};
-        steps.first_order(model);
+    with_steps(*this, samples, [&](const auto& steps) {
+        steps.nodes.each([&](auto at) { steps.first_order(at); });
         for (std::size_t a = 0; a < signals; ++a) {
+            steps.each_input([&](std::size_t i) { steps.means(model, a, i); });
             for (std::size_t b = 0; b <= a; ++b) {
-                steps.second_order(model, a, b, scratch_(0));
+                steps.second_order(model, a, b);
             }
         }
         total = steps.nodes.sum([&](auto at) { return at(terms_(0)); }).real();

@@ -19,7 +19,7 @@ struct LocalModel {
 };
 
 /// The sum over the nodes of trace(E), with E = M D Phi D* M* and M = (I - D Psi)^-1, for any
-/// number of inputs. All loops run across the nodes, so they vectorise fully.
+/// number of inputs. Each lane of a vector has a node.
 class FrequencyKernel {
   public:
     void evaluate(const NodeSamples& samples, const arma::cx_mat& deviation);
@@ -32,14 +32,14 @@ class FrequencyKernel {
     [[nodiscard]] LocalModel model(const NodeSamples& samples, arma::uword signals);
 
   private:
-    template <int Lanes>
+    template <int Lanes, std::size_t Inputs>
     friend struct KernelSteps;
 
     NodeTable terms_;
     NodeTable determinants_;
-    NodeTable difference_;  // I - D Psi
+    NodeTable difference_;  // I - D Psi, in one panel
     NodeTable inverse_;     // M
-    NodeTable product_;     // D Phi
+    NodeTable product_;     // a column of some product, in one panel
     NodeTable closed_;      // M D Phi
     NodeTable scratch_;
     NodeTable energy_;    // E

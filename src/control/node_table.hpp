@@ -9,6 +9,8 @@ namespace sweep::control {
 
 /// One complex quantity at the eight nodes of a panel.
 struct alignas(64) NodeBlock {
+    NodeBlock() {}  // NOLINT(modernize-use-equals-default): so that a vector does not zero them
+
     double re[linalg::simd::max_lanes];
     double im[linalg::simd::max_lanes];
 
@@ -22,12 +24,12 @@ struct alignas(64) NodeBlock {
 /// A small matrix at every frequency node. Each entry lies contiguous across the nodes.
 class NodeTable {
   public:
-    /// Keeps its memory if it can, and sets all to zero.
-    void zeros(std::size_t rows, std::size_t columns, std::size_t panels) {
+    /// Keeps its memory if it can. The entries are left to be set.
+    void set_size(std::size_t rows, std::size_t columns, std::size_t panels) {
         rows_ = rows;
         columns_ = columns;
         panels_ = panels;
-        blocks_.assign(rows * columns * panels, NodeBlock{});
+        blocks_.resize(rows * columns * panels);
     }
 
     [[nodiscard]] std::size_t rows() const { return rows_; }
@@ -84,12 +86,6 @@ struct AcrossNodes {
                 body(Place{panel, lane});
             }
         }
-    }
-
-    /// Adds term(place) to the entry at every node.
-    template <class Term>
-    void add(NodeBlock* entry, const Term& term) const {
-        each([&](Place at) { at.put(entry, at(entry) + term(at)); });
     }
 
     /// The sum of term(place) over the nodes.

@@ -48,7 +48,7 @@ SensorFrame::SensorFrame(const std::vector<Loop>& served)
     for (Loop& loop : loops) {
         loop.share /= total;
         const DesignPoint::Data& point = loop.point.data();
-        const arma::cx_mat basis = point.loop.form.right();
+        const arma::cx_mat& basis = point.loop.basis;
         const arma::cx_mat rows = mixing * loop.outputs * basis;
         const arma::cx_mat spread = (2 * loop.share * point.weight / point.regulator.cost) *
                                     point.loop.covariance * rows.t();

@@ -13,45 +13,95 @@ constexpr double sampling_tolerance = 1e-8;
 
 namespace simd = linalg::simd;
 
-/// Sets an entry at all nodes to the sum over the modes k of  factors(k) p_k + conj(factors(k)
-/// q_k). That is  Re f (p + conj q) + i Im f (p - conj q):  four real products for each mode.
-template <int Lanes, std::size_t Width>
-void sum_modes(const NodeTable& factors, const arma::cx_mat& residues, std::size_t first,
-               NodeBlock* entry) {
-    constexpr std::size_t parts = simd::max_lanes / Lanes;
-    std::array<simd::Complex<Lanes>, Width> sums{};
-    const auto place = [&](std::size_t slot) {
-        return typename AcrossNodes<Lanes>::Place{(first + slot) / parts,
-                                                  (first + slot) % parts * Lanes};
-    };
-    for (std::size_t k = 0; k < factors.rows(); ++k) {
-        const arma::cx_double even = residues.at(0, k);
-        const arma::cx_double odd = residues.at(1, k);
-#pragma GCC unroll 4
-        for (std::size_t slot = 0; slot < Width; ++slot) {
-            const simd::Complex<Lanes> f = place(slot)(factors(k));
-            sums[slot].re = sums[slot].re + f.re * even.real() - f.im * odd.imag();
-            sums[slot].im = sums[slot].im + f.re * even.imag() + f.im * odd.real();
-        }
-    }
-#pragma GCC unroll 4
-    for (std::size_t slot = 0; slot < Width; ++slot) {
-        place(slot).put(entry, sums[slot]);
-    }
-}
+/// Sets entries at all nodes to sums over the modes k of  factors(k) p_k + conj(factors(k) q_k).
+/// That is  Re f (p + conj q) + i Im f (p - conj q):  four real products for each mode. Several
+/// entries share each pass over the factors.
+class ModeSums {
+  public:
+    using Pair = simd::Complex<2>;
 
-void sum_modes(const NodeTable& factors, const arma::cx_mat& residues, NodeBlock* entry) {
-    simd::vectorised([&]<int Lanes>() {
-        const std::size_t slots = factors.panels() * (simd::max_lanes / Lanes);
-        std::size_t slot = 0;
-        for (; slot + 4 <= slots; slot += 4) {
-            sum_modes<Lanes, 4>(factors, residues, slot, entry);
+    explicit ModeSums(const NodeTable& factors)
+        : factors_(&factors), residues_(simd::padded(factors.rows()), 4 * together) {}
+
+    /// residues(k) gives p + conj q and p - conj q of the modes k and k + 1.
+    template <class Residues>
+    void add(NodeBlock* entry, const Residues& residues) {
+        const std::size_t first = 4 * count_;
+        for (std::size_t k = 0; k < factors_->rows(); k += 2) {
+            const auto [even, odd] = residues(k);
+            even.put(&residues_.at(k, first), &residues_.at(k, first + 1));
+            odd.put(&residues_.at(k, first + 2), &residues_.at(k, first + 3));
         }
-        for (; slot < slots; ++slot) {
-            sum_modes<Lanes, 1>(factors, residues, slot, entry);
+        entries_[count_++] = entry;
+        if (count_ == together) {
+            finish();
         }
-    });
-}
+    }
+
+    void finish() {
+        simd::vectorised([&]<int Lanes>() {
+            constexpr std::size_t width = Lanes == 8 ? 2 : 1;  // The sums fill the registers.
+            const std::size_t slots = count_ > 0 ? factors_->panels() * (simd::max_lanes / Lanes) : 0;
+            for (std::size_t slot = 0; slot < slots; slot += width) {
+                sum<Lanes, width>(slot, slots - 1);
+            }
+        });
+        count_ = 0;
+    }
+
+  private:
+    static constexpr std::size_t together = 4;
+
+    template <int Lanes, std::size_t Width>
+    void sum(std::size_t first, std::size_t last) const {
+        constexpr std::size_t parts = simd::max_lanes / Lanes;
+        std::array<typename AcrossNodes<Lanes>::Place, Width> places{};
+        for (std::size_t j = 0; j < Width; ++j) {
+            const std::size_t slot = std::min(first + j, last);
+            places[j] = {slot / parts, slot % parts * Lanes};
+        }
+        std::array<simd::Complex<Lanes>, together * Width> sums{};
+        for (std::size_t k = 0; k < factors_->rows(); ++k) {
+#pragma GCC unroll 8
+            for (std::size_t j = 0; j < sums.size(); ++j) {
+                const simd::Complex<Lanes> f = places[j % Width]((*factors_)(k));
+                const auto part = [&](std::size_t index) {
+                    return residues_.at(k, 4 * (j / Width) + index);
+                };
+                sums[j].re = sums[j].re + f.re * part(0) - f.im * part(3);
+                sums[j].im = sums[j].im + f.re * part(1) + f.im * part(2);
+            }
+        }
+#pragma GCC unroll 8
+        for (std::size_t j = 0; j < sums.size(); ++j) {
+            if (j / Width < count_) {
+                places[j % Width].put(entries_[j / Width], sums[j]);
+            }
+        }
+    }
+
+    const NodeTable* factors_;
+    arma::mat residues_;  // four columns for each entry
+    std::array<NodeBlock*, together> entries_{};
+    std::size_t count_ = 0;
+};
+
+/// The columns of a matrix, two entries at a time.
+class InPairs {
+  public:
+    explicit InPairs(const arma::cx_mat& matrix) : re_(arma::real(matrix)), im_(arma::imag(matrix)) {
+        re_.resize(simd::padded(matrix.n_rows), matrix.n_cols);
+        im_.resize(arma::size(re_));
+    }
+
+    [[nodiscard]] ModeSums::Pair operator()(std::size_t row, std::size_t column) const {
+        return ModeSums::Pair::at(&re_.at(row, column), &im_.at(row, column));
+    }
+
+  private:
+    arma::mat re_;
+    arma::mat im_;
+};
 
 }  // namespace
 
@@ -59,12 +109,14 @@ ReferenceLoop::ReferenceLoop(const Plant& plant, const arma::cx_mat& gain) {
     const arma::cx_mat closed =
         plant.dynamics + linalg::product_with_exact_zeros(plant.inputs, gain);
     form = linalg::schur_form(closed);
+    basis = form.right();
     covariance = shifted_covariance(plant, 0);
     modes = linalg::modes(form);
     const auto multiply = [&](const arma::cx_mat& x) -> arma::cx_mat { return closed * x; };
     if (linalg::resolvent_error(*modes, multiply) > sampling_tolerance) {
         modes.reset();
     }
+    inputs = (modes ? modes->left : form.left()).t() * plant.inputs;
 }
 
 arma::cx_mat ReferenceLoop::shifted_covariance(const Plant& plant, double shift) const {
@@ -78,22 +130,21 @@ ResolventSampler::ResolventSampler(const Plant& plant, const ReferenceLoop& loop
                                    const arma::cx_mat& rows, double shift)
     : loop_(&loop),
       shift_(shift),
-      rows_(rows * loop.form.right()),
-      inputs_(loop.form.left().t() * plant.inputs),
+      rows_(rows * loop.basis),
+      inputs_(loop.inputs),
       spread_(shift == 0 ? arma::cx_mat(loop.covariance * rows_.t())
                          : loop.shifted_covariance(plant, shift) * rows_.t()) {
     if (loop.modes) {
         rows_ = rows * loop.modes->right;
-        inputs_ = loop.modes->left.t() * plant.inputs;
-        spread_ = loop.modes->left.t() * (loop.form.right() * spread_);
+        spread_ = loop.modes->left.t() * (loop.basis * spread_);
     }
 }
 
 NodeSamples ResolventSampler::sample(const arma::vec& frequencies, const arma::vec& weights) const {
     const std::size_t panels = frequencies.n_elem / simd::max_lanes;
     NodeSamples samples;
-    samples.psi.zeros(rows_.n_rows, inputs_.n_cols, panels);
-    samples.phi.zeros(NodeSamples::lower(rows_.n_rows, 0), 1, panels);
+    samples.psi.set_size(rows_.n_rows, inputs_.n_cols, panels);
+    samples.phi.set_size(NodeSamples::lower(rows_.n_rows, 0), 1, panels);
     if (loop_->modes) {
         sample_by_modes(loop_->modes->values, frequencies, weights, samples);
     } else {
@@ -108,8 +159,8 @@ void ResolventSampler::sample_by_modes(const arma::cx_vec& poles, const arma::ve
     // they all tend to keeps the slow modes, which make H large, from cancelling in rounded sums.
     NodeTable factors;
     NodeTable centred;
-    factors.zeros(poles.n_elem, 1, samples.psi.panels());
-    centred.zeros(poles.n_elem, 1, samples.psi.panels());
+    factors.set_size(poles.n_elem, 1, samples.psi.panels());
+    centred.set_size(poles.n_elem, 1, samples.psi.panels());
     const double slow = std::norm(poles[0] - shift_);
     simd::vectorised([&]<int Lanes>() {
         using Complex = simd::Complex<Lanes>;
@@ -126,25 +177,28 @@ void ResolventSampler::sample_by_modes(const arma::cx_vec& poles, const arma::ve
             });
         }
     });
-    const arma::cx_mat outputs = rows_.st();
-    arma::cx_mat residues(2, poles.n_elem);
+    const InPairs outputs(rows_.st());
+    const InPairs inputs(inputs_);
+    const InPairs spread(spread_);
+    ModeSums psi(factors);
+    ModeSums phi(centred);
     for (arma::uword a = 0; a < rows_.n_rows; ++a) {
         for (arma::uword j = 0; j < inputs_.n_cols; ++j) {
-            for (arma::uword k = 0; k < poles.n_elem; ++k) {
-                residues.at(0, k) = residues.at(1, k) = outputs.at(k, a) * inputs_.at(k, j);
-            }
-            sum_modes(factors, residues, samples.psi(a, j));
+            psi.add(samples.psi(a, j), [&](std::size_t k) {
+                const ModeSums::Pair residue = outputs(k, a) * inputs(k, j);
+                return std::pair(residue, residue);
+            });
         }
         for (arma::uword b = 0; b <= a; ++b) {
-            for (arma::uword k = 0; k < poles.n_elem; ++k) {
-                const arma::cx_double direct = outputs.at(k, a) * spread_.at(k, b);
-                const arma::cx_double mirrored = std::conj(outputs.at(k, b) * spread_.at(k, a));
-                residues.at(0, k) = direct + mirrored;
-                residues.at(1, k) = direct - mirrored;
-            }
-            sum_modes(centred, residues, samples.phi(NodeSamples::lower(a, b)));
+            phi.add(samples.phi(NodeSamples::lower(a, b)), [&](std::size_t k) {
+                const ModeSums::Pair direct = outputs(k, a) * spread(k, b);
+                const ModeSums::Pair mirrored = (outputs(k, b) * spread(k, a)).conj();
+                return std::pair(direct + mirrored, direct - mirrored);
+            });
         }
     }
+    psi.finish();
+    phi.finish();
 }
 
 void ResolventSampler::sample_by_solves(const arma::vec& frequencies, const arma::vec& weights,

@@ -243,8 +243,8 @@ class SecularEquation {
                     const auto square = gap.norm();
                     const Complex factor = gap.conj() * (square > 0 ? 1 / square : square);
                     const auto entry = [&](const auto& vector, std::size_t pair) {
-                        return (weights[pair].at<Lanes>(j) * Complex::all(vector[2]) +
-                                weights[pair + 1].at<Lanes>(j) * Complex::all(vector[3])) *
+                        return (vector[2] * weights[pair].at<Lanes>(j) +
+                                vector[3] * weights[pair + 1].at<Lanes>(j)) *
                                factor;
                     };
                     const Complex forward = entry(null.right, 0);

@@ -23,8 +23,7 @@ inline constexpr std::size_t max_lanes = 8;
 template <int Lanes, class Scalar>
 struct Vector {
     using type [[gnu::vector_size(Lanes * sizeof(double))]] = Scalar;
-    using anywhere [[gnu::vector_size(Lanes * sizeof(double)), gnu::aligned(alignof(Scalar)),
-                     gnu::may_alias]] = Scalar;
+    using anywhere [[gnu::vector_size(Lanes * sizeof(double)), gnu::aligned(alignof(Scalar))]] = Scalar;
 };
 
 template <int Lanes, class Scalar = double>
@@ -45,7 +44,8 @@ Real<Lanes, Scalar> load_once(const Scalar* from) {
 
 template <int Lanes, class Scalar>
 void store(Scalar* to, Real<Lanes, Scalar> value) {
-    std::memcpy(to, &value, sizeof value);
+    // After memcpy, the compiler would have to read every pointer and size again.
+    *reinterpret_cast<typename Vector<Lanes, Scalar>::anywhere*>(to) = value;
 }
 
 template <class Pack>
@@ -95,6 +95,7 @@ struct Complex {
     Real<Lanes> re{};
     Real<Lanes> im{};
 
+    /// GCC may fill the lanes one by one, so keep this out of inner loops.
     static Complex all(std::complex<double> z) {
         return {z.real() - Real<Lanes>{}, z.imag() - Real<Lanes>{}};
     }
@@ -135,6 +136,9 @@ struct Complex {
     Complex operator*(const Real<Lanes>& x) const { return {re * x, im * x}; }
     Complex operator*(const Complex& z) const {
         return {re * z.re - im * z.im, re * z.im + im * z.re};
+    }
+    friend Complex operator*(std::complex<double> a, const Complex& z) {
+        return {a.real() * z.re - a.imag() * z.im, a.real() * z.im + a.imag() * z.re};
     }
 };
 
