@@ -24,6 +24,8 @@ constexpr double start_noise = 0.5;
 /// The top vector is taken to have at least this part of its usual share in the random part. The
 /// chance of less is the square of this.
 constexpr double least_share = 0.01;
+/// In haste, the vector of the nearest time is trusted for this much of it.
+constexpr double hasty_overlap = 0.1;
 /// A second singular value within this part of the first may overtake it within a smooth interval.
 constexpr double close_branch = 0.08;
 
@@ -43,14 +45,16 @@ arma::cx_vec unit_noise(const Propagator& propagator) {
 
 }  // namespace
 
-NormSamples::NormSamples(Propagator& propagator, double from, double tolerance)
+NormSamples::NormSamples(Propagator& propagator, const PeakOptions& options)
     : propagator_(propagator),
-      gap_(tolerance / 2),
+      gap_(options.tolerance / 2),
       noise_(unit_noise(propagator)),
+      overlap_(options.is_hasty ? hasty_overlap : least_overlap(noise_)),
+      first_steps_(options.is_hasty ? first_steps - 1 : first_steps),
       samples_(1),
       best_(&samples_[0]) {
-    if (from > 0) {
-        best_->time = from;
+    if (options.from > 0) {
+        best_->time = options.from;
         start(*best_, 1);
     }
 }
@@ -78,8 +82,8 @@ void NormSamples::visit(Sample& sample) {
 void NormSamples::start(Sample& sample, double scale) {
     visited_ = nullptr;
     sample.scale = scale;
-    sample.process.emplace(noisy(sample.right, noise_), least_overlap(noise_));
-    advance(sample, [&] { return sample.process->steps() >= first_steps; });
+    sample.process.emplace(noisy(sample.right, noise_), overlap_);
+    advance(sample, [&] { return sample.process->steps() >= first_steps_; });
 }
 
 void NormSamples::tighten(Sample& sample, double doubt) {
@@ -87,7 +91,7 @@ void NormSamples::tighten(Sample& sample, double doubt) {
     const bool is_too_rough = sample.error > doubt / 4;
     if (is_too_rough || !sample.process) {
         sample.scale = is_too_rough ? 0 : sample.scale;
-        sample.process.emplace(noisy(sample.right, noise_), least_overlap(noise_));
+        sample.process.emplace(noisy(sample.right, noise_), overlap_);
         visited_ = nullptr;
     }
     const double goal = sample.norm + doubt;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "propagator.hpp"
+#include "sweep/control/response.hpp"
 
 namespace sweep::control {
 
@@ -36,8 +37,8 @@ struct Sample {
 /// Bounds on |P| at some times, each only as tight as has been asked for.
 class NormSamples {
   public:
-    /// The first sample is at the time `from`. `tolerance` is that of the energy at a peak.
-    NormSamples(Propagator& propagator, double from, double tolerance);
+    /// The first sample is at the earliest time of the options.
+    NormSamples(Propagator& propagator, const PeakOptions& options);
 
     /// It starts from the vector of `near`. One that is not rough is ready to become exact.
     Sample& add(double time, const Sample& near, bool is_rough);
@@ -67,6 +68,8 @@ class NormSamples {
     Propagator& propagator_;
     double gap_;  // between the bounds on the energy of an exact sample, relatively
     arma::cx_vec noise_;
+    double overlap_;  // of a start with the top vector, at least
+    std::size_t first_steps_;
     std::deque<Sample> samples_;
     Sample* best_;
     const Sample* visited_ = nullptr;

@@ -18,6 +18,8 @@ namespace {
 
 /// The bend is estimated from four random vectors, so it counts double.
 constexpr double bend_margin = 2;
+/// It covers all the singular values, of which only the largest matters. Haste counts on that.
+constexpr double hasty_margin = 0.5;
 /// It may be off by this part of the target.
 constexpr double bend_error = 3e-4;
 /// An interval that bends less than this part of the norm is close to a parabola on each branch.
@@ -57,7 +59,7 @@ class PeakSearch {
         : propagator_(propagator),
           options_(options),
           step_(propagator.sample_time),
-          samples_(propagator, options.from, options.tolerance) {}
+          samples_(propagator, options) {}
 
     Peak run() {
         const bool bounded = climb_ladder();
@@ -127,7 +129,8 @@ class PeakSearch {
         }
         const double bend =
             propagator_.bend(left.time, right.time, frequency, bend_error * target());
-        open_.push({&left, &right, bend_margin * bend, frequency});
+        open_.push(
+            {&left, &right, (options_.is_hasty ? hasty_margin : bend_margin) * bend, frequency});
     }
 
     /// Whole steps have no slopes to go by.

@@ -26,7 +26,7 @@ using Square = std::array<std::array<Number, 4>, 4>;
 constexpr int max_sweeps = 200;
 /// Steps are measured against the distance to the next root. Convergence is cubic, so a step this
 /// small is the last one that matters.
-constexpr double last_step = 1e-7;
+constexpr double last_step = 3e-6;
 /// Below this, a step that fails to shrink is rounding noise.
 constexpr double noisy_step = 1e-4;
 /// A mode whose share in the gain or the inputs is below this, relatively, does not move.

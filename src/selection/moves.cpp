@@ -29,10 +29,12 @@ void keep_union(const SensorSet& base, const SensorSet& unit, std::size_t count,
 
 bool Moves::has_pairs() const { return !std::is_sorted(mirrors_.begin(), mirrors_.end()); }
 
-bool Moves::is_symmetric(const SensorSet& set) const {
-    return std::all_of(set.begin(), set.end(), [&](arma::uword row) {
-        return std::binary_search(set.begin(), set.end(), mirrors_[row]);
-    });
+SensorSet Moves::mirrored(SensorSet set) const {
+    for (arma::uword& row : set) {
+        row = mirrors_[row];
+    }
+    std::sort(set.begin(), set.end());
+    return set;
 }
 
 SensorSet Moves::unit(arma::uword row, bool paired) const {
@@ -74,13 +76,15 @@ void Moves::shift(const SensorSet& set, bool paired, Sets& sets) const {
     }
 }
 
-void Moves::exchange(const SensorSet& set, bool paired, std::size_t turn, Sets& sets) const {
+std::vector<Sets> Moves::exchanges(const SensorSet& set, bool paired, std::size_t turn) const {
     const std::vector<SensorSet> list = units(set, paired);
     const std::size_t taken = std::min(list.size(), max_exchanged);
+    std::vector<Sets> groups(taken);
     for (std::size_t k = 0; k < taken; ++k) {
         const SensorSet& out = list[(k * list.size() / taken + turn) % list.size()];
-        add(without(set, out), set.size(), paired, turn + k, sets);
+        add(without(set, out), set.size(), paired, turn + k, groups[k]);
     }
+    return groups;
 }
 
 }  // namespace sweep::selection

@@ -15,7 +15,8 @@ class Moves {
     explicit Moves(const SearchMap& map) : mirrors_(map.mirrors) {}
 
     [[nodiscard]] bool has_pairs() const;
-    [[nodiscard]] bool is_symmetric(const SensorSet& set) const;
+    [[nodiscard]] bool is_symmetric(const SensorSet& set) const { return set == mirrored(set); }
+    [[nodiscard]] SensorSet mirrored(SensorSet set) const;
 
     /// Adds, to `sets`, those of `count` sensors that have one more unit than `base`.
     /// A large library is sampled; `turn` picks the sample.
@@ -25,8 +26,9 @@ class Moves {
     /// Those that have one unit moved a few rows along the library.
     void shift(const SensorSet& set, bool paired, Sets& sets) const;
 
-    /// Those that have one unit exchanged for any of the sample.
-    void exchange(const SensorSet& set, bool paired, std::size_t turn, Sets& sets) const;
+    /// Those that have one unit exchanged for any of the sample, in a group for each unit.
+    [[nodiscard]] std::vector<Sets> exchanges(const SensorSet& set, bool paired,
+                                              std::size_t turn) const;
 
   private:
     [[nodiscard]] SensorSet unit(arma::uword row, bool paired) const;

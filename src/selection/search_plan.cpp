@@ -1,7 +1,7 @@
 // The counts are settled one after the other. The best sets of smaller counts, with a sensor or a
-// mirror pair added, and the seeds give a few starts. From each, a walk takes the best shift, or
-// failing that the best exchange, for as long as one helps. Symmetric sets also walk on their own,
-// by pairs: good ones are rare, and single moves seldom lead from one to another.
+// mirror pair added, and the seeds give a few starts. From each, a walk takes the best shift for
+// as long as one helps. The best walk then goes on with exchanges too. Symmetric sets also walk on
+// their own, by pairs: good ones are rare, and single moves seldom lead from one to another.
 //
 // Each call replays this from the start, on the scores that it has, and collects those that it
 // lacks. The method is our own.
@@ -20,7 +20,12 @@ constexpr std::size_t walks = 2;  // for each count, of each of the two kinds
 constexpr int max_rounds = 16;
 constexpr std::size_t max_exchange_rounds = 3;
 /// A move must lower the score by this part. Less is not worth another round.
-constexpr double worthwhile = 5e-4;
+constexpr double worthwhile = 1e-4;
+/// Of the exchanges for each unit, so many go first. The rest follow only for the best few units.
+constexpr std::size_t scouts = 8;
+constexpr std::size_t pursued = 2;
+/// With so few sensors the scores are rugged and the rounds short, so every walk tries exchanges.
+constexpr std::size_t few_sensors = 3;
 /// How far down a ranking sets are confirmed, when those above fail.
 constexpr std::size_t max_confirmations = 12;
 
@@ -77,7 +82,8 @@ class Planner {
     std::optional<std::map<SensorSet, double>> look_up(const Sets& sets, bool confirm) {
         std::map<SensorSet, double> found;
         for (const SensorSet& set : sets) {
-            Trial trial{set, confirm};
+            // Mirror images share a screen.
+            Trial trial{confirm ? set : std::min(set, moves_.mirrored(set)), confirm};
             if (const auto known = scores_.find(trial); known != scores_.end()) {
                 found.emplace_hint(found.end(), set, known->second);
             } else {
@@ -110,32 +116,65 @@ class Planner {
         return passed;
     }
 
-    void walk(Scored here, bool symmetric) {
+    /// Screens a few sets of each group. Returns those, and the whole of the best groups.
+    std::optional<Sets> scout(const std::vector<Sets>& groups) {
+        Sets kept;
+        std::multimap<double, const Sets*> ranked;
+        for (const Sets& group : groups) {
+            Sets few;
+            std::size_t place = 0;
+            std::ranges::copy_if(group, std::inserter(few, few.end()), [&](const SensorSet&) {
+                return (++place * scouts) % group.size() < scouts;
+            });
+            if (const auto screened = look_up(few, false)) {
+                const Ranked best = best_first(*screened, 1);
+                ranked.emplace(best.empty() ? arma::datum::inf : best.front().score, &group);
+            }
+            kept.merge(few);
+        }
+        if (ranked.size() < groups.size()) {
+            return std::nullopt;
+        }
+        std::for_each_n(ranked.begin(), std::min(pursued, ranked.size()), [&](const auto& one) {
+            kept.insert(one.second->begin(), one.second->end());
+        });
+        return kept;
+    }
+
+    /// Returns where it ends, or where it waits for a score.
+    Scored walk(Scored here, bool symmetric, bool may_exchange) {
         std::size_t exchanges = 0;
         bool stuck = false;
         for (int round = 0; round < max_rounds; ++round) {
-            Sets sets;
+            std::optional<Sets> sets = Sets{};
             if (!stuck) {
-                moves_.shift(here.set, symmetric, sets);
-                moves_.shift(here.set, true, sets);
-            } else if (exchanges++ < max_exchange_rounds) {
-                moves_.exchange(here.set, symmetric, exchanges, sets);
+                moves_.shift(here.set, symmetric, *sets);
+                moves_.shift(here.set, true, *sets);
+            } else if (may_exchange && exchanges++ < max_exchange_rounds) {
+                sets = scout(moves_.exchanges(here.set, symmetric, exchanges));
             }
-            const std::optional<Ranked> better = best_of(sets, 1, here.score * (1 - worthwhile));
+            const std::optional<Ranked> better =
+                sets ? best_of(*sets, 1, here.score * (1 - worthwhile)) : std::nullopt;
             if (!better || (stuck && better->empty())) {
-                return;
+                break;
             }
             stuck = better->empty();
             if (!stuck) {
                 here = better->front();
             }
         }
+        return here;
     }
 
     /// Walks from the best of the starts, and says whether all walks have ended.
     bool explore(const Sets& starts, bool symmetric) {
+        std::map<SensorSet, double> ends;
         for (const Scored& start : best_of(starts, walks, arma::datum::inf).value_or(Ranked{})) {
-            walk(start, symmetric);
+            const Scored end = walk(start, symmetric, start.set.size() <= few_sensors);
+            ends.emplace(end.set, end.score);
+        }
+        for (const Scored& best : best_first(ends, wanted_.empty() ? 1 : 0)) {
+            walk(best, symmetric, true);
         }
         return wanted_.empty();
     }

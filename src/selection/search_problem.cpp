@@ -3,6 +3,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "sweep/control/response.hpp"
 #include "sweep/control/tuning.hpp"
 #include "sweep/selection/balanced.hpp"
 #include "sweep/selection/column_norms.hpp"
@@ -13,6 +14,9 @@ namespace {
 
 /// Off the design point, this much below the uncontrolled growth counts as matching LQR does on it.
 constexpr double off_design_margin = 1.05;
+
+/// A peak that a screen misses costs only a confirmation.
+constexpr control::PeakOptions screening{.tolerance = 1e-4, .is_hasty = true};
 
 /// Tuning a channel's gain for n times the delay margin has cost a factor of about n^0.04 in
 /// growth. This exponent errs on the safe side.
@@ -110,7 +114,8 @@ double SearchProblem::score(const Trial& trial) const {
         if (trial.confirm && options_.truth) {
             growth.energy = options_.truth->closed(k, trial.sensors, design.gain);
         } else {
-            growth = analysers_[k].worst_case(design.gain * loops[k].outputs);
+            growth = control::Response(analysers_[k], design.gain * loops[k].outputs)
+                         .peak(trial.confirm ? control::PeakOptions{} : screening);
         }
         if (trial.confirm && options_.delay > 0) {
             growth.energy *= delay_factor(loops[k], design.gain, options_.delay);

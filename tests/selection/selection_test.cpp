@@ -133,6 +133,34 @@ TEST(Search, GoesByTheTrueGrowthWhereThatIsGiven) {
     }
 }
 
+TEST(Search, SparesTheExchangesOfVitalSensorsAndStillFindsAFarOne) {
+    // Rows 0, 10 and 20 are vital. The fourth has a trap at 30, and a wide valley round 77.
+    SearchMap map{.mirrors = SensorSet(96),
+                  .seeds = {{{0}}, {{0, 10}}, {{0, 10, 20}}, {{0, 10, 20, 30}}}};
+    std::iota(map.mirrors.begin(), map.mirrors.end(), 0);
+    const auto score = [](const SensorSet& set) {
+        double total = 100;
+        for (const arma::uword row : set) {
+            const double valley = 3 - std::abs(static_cast<double>(row) - 77) / 4;
+            total -= row % 10 == 0 && row < 30 ? 20
+                     : set.size() < 4          ? 0
+                     : row == 30               ? 2.9
+                                               : std::max(valley, 0.0);
+        }
+        return total;
+    };
+    std::map<Trial, double> scores;
+    SearchStep step = next_step(map, scores);
+    for (; !step.trials.empty(); step = next_step(map, scores)) {
+        for (const Trial& trial : step.trials) {
+            scores[trial] = score(trial.sensors);
+        }
+    }
+    EXPECT_THAT(step.chosen.back(), ElementsAre(0, 10, 20, 77));
+    const auto has_four = [](const auto& one) { return one.first.sensors.size() == 4; };
+    EXPECT_LT(std::ranges::count_if(scores, has_four), 2 * 32 + 4 * 32);
+}
+
 TEST(Search, FindsASetThatOnlyPairsLeadTo) {
     SearchMap map{.mirrors = {9, 8, 7, 6, 5, 4, 3, 2, 1, 0}, .seeds = {{{0}}, {{0, 1}}}};
     std::map<Trial, double> scores;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <limits>
 #include <memory>
 #include <optional>
 
@@ -25,9 +26,12 @@ struct Peak : Growth {
 /// Where a peak is sought, and how exactly.
 struct PeakOptions {
     double from = 0;
-    double to = arma::datum::inf;  // if it is finite, the loop need not be stable
-    double tolerance = 4e-7;       // of the energy, relatively
-    double floor = 0;              // a peak below this energy is not refined
+    double to =
+        std::numeric_limits<double>::infinity();  // if it is finite, the loop need not be stable
+    double tolerance = 4e-7;                      // of the energy, relatively
+    double floor = 0;                             // a peak below this energy is not refined
+    /// To rank many loops: the bounds take chances, so that now and then a peak is missed.
+    bool is_hasty = false;
 };
 
 /// exp(A t) for one loop, factored once for many questions. Copies are cheap, but share their work
