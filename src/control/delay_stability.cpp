@@ -17,7 +17,8 @@ namespace {
 constexpr double full_turn = 2 * std::numbers::pi;
 
 /// T, with the loop opened at the inputs or at the sensors, whichever are fewer.
-Transfer complementary_sensitivity(const OpenLoop& plant, const arma::cx_mat& gain) {
+Transfer complementary_sensitivity(const OpenLoop& plant, const arma::cx_mat& gain,
+                                   const linalg::Schur& form) {
     OpenLoop loop = augmented(plant, {gain});
     const arma::cx_mat F = loop.resolved(gain);
     const arma::cx_mat K = F * loop.outputs;
@@ -36,7 +37,7 @@ Transfer complementary_sensitivity(const OpenLoop& plant, const arma::cx_mat& ga
     loop.inputs.resize(loop.inputs.n_rows, signals);
     loop.outputs.resize(signals, loop.outputs.n_cols);
     loop.feedthrough.resize(signals, signals);
-    return Transfer(loop);
+    return {loop, form};
 }
 
 /// theta + 1/2, by rising real part. Each real part is then continuous in the frequency.
@@ -97,9 +98,17 @@ std::vector<std::pair<Node, Node>> brackets(const Function& function, const arma
 
 }  // namespace
 
+linalg::Schur loop_form(const OpenLoop& plant, const arma::cx_mat& gain) {
+    return linalg::schur_form(augmented(plant, {gain}).closed(gain));
+}
+
 DelayStability::DelayStability(const OpenLoop& plant, const arma::cx_mat& gain)
+    : DelayStability(plant, gain, loop_form(plant, gain)) {}
+
+DelayStability::DelayStability(const OpenLoop& plant, const arma::cx_mat& gain,
+                               const linalg::Schur& form)
     : sample_time_(plant.sample_time) {
-    const Transfer transfer = complementary_sensitivity(plant, gain);
+    const Transfer transfer = complementary_sensitivity(plant, gain, form);
     const arma::cx_vec roots = transfer.form.triangular.diag();
     const arma::vec rates = arma::real(linalg::exponents(roots, sample_time_));
     if (arma::abs(rates).min() <= -linalg::stability_limit(roots, sample_time_)) {

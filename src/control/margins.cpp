@@ -69,7 +69,8 @@ double growth_with_a_sensor_lost(const OpenLoop& plant, const ControlLaw& law) {
 }  // namespace
 
 Margins margins(const OpenLoop& plant, const ControlLaw& law) {
-    const DelayStability stability(plant, law.gain);
+    const linalg::Schur form = loop_form(plant, law.gain);
+    const DelayStability stability(plant, law.gain, form);
     if (!stability.is_stable(law.delay)) {
         return {};
     }
@@ -89,7 +90,7 @@ Margins margins(const OpenLoop& plant, const ControlLaw& law) {
     loop.dynamics += loop.inputs * K;
     loop.feedthrough.resize(sensors, loop.inputs.n_cols);
     loop.outputs = loop.outputs.head_rows(sensors) + loop.feedthrough * K;
-    const Transfer transfer(loop);
+    const Transfer transfer = law.delay == 0 ? Transfer(loop, form) : Transfer(loop);
     result.calibration = calibration_margin(transfer, from_sensors);
 
     const arma::cx_mat noise = transfer.inputs * from_sensors;

@@ -11,7 +11,9 @@ namespace sweep::control {
 /// omega) takes the place of i omega, and so goes once round the unit circle.
 struct Transfer {
     explicit Transfer(const OpenLoop& system)
-        : form(linalg::schur_form(system.dynamics)),
+        : Transfer(system, linalg::schur_form(system.dynamics)) {}
+    Transfer(const OpenLoop& system, linalg::Schur known)
+        : form(std::move(known)),
           inputs(form.left().t() * system.inputs),
           outputs(system.outputs * form.right()),
           feedthrough(system.feedthrough),

@@ -3,6 +3,8 @@
 #include <utility>
 
 #include "sweep/linalg/lyapunov.hpp"
+#include "sweep/linalg/modes.hpp"
+#include "sweep/linalg/products.hpp"
 #include "sweep/linalg/real.hpp"
 
 namespace sweep::linalg {
@@ -12,6 +14,8 @@ namespace {
 constexpr double settled = 1e-7;
 /// Under cheap control the gain is a small part of S, and loses digits that S keeps.
 constexpr double settled_gain = 1e-4;
+/// Beyond this, the Schur form of the Hamiltonian would take most of a job's time.
+constexpr arma::uword most_hamiltonian_states = 256;
 /// Far from the solution, a step only halves the gain.
 constexpr int max_newton_steps = 60;
 
@@ -42,6 +46,61 @@ std::optional<arma::cx_mat> from_hamiltonian(const arma::cx_mat& A, const arma::
         return std::nullopt;
     }
     return scale * (S + S.t()) / 2;
+}
+
+/// Newton's method of `polish`, but in the modes of each loop, which cost a tenth of a Schur form
+/// and may lose many digits. It starts by moving only the modes that do not decay, and raises the
+/// weight of the states as fast as the gain can follow.
+std::optional<arma::cx_mat> from_modes(const arma::cx_mat& A, const arma::cx_mat& B) {
+    constexpr double most_rise = 8;  // of the gain in one step
+    const Modes open = modes(schur_form(A));
+    const arma::uword stuck = arma::accu(arma::real(open.values) >= stability_limit(open.values));
+    if (B.n_cols > 2 || stuck == A.n_rows || !open.left.is_finite()) {
+        return std::nullopt;
+    }
+    const arma::cx_mat seen = open.left.head_cols(stuck).t();
+    const arma::cx_mat reach = stuck > 0 ? arma::cx_mat(seen * B) : B;
+    double weight = std::pow(open.values(stuck).real() / arma::norm(reach, "fro"), 2);
+    arma::cx_mat K(B.n_cols, A.n_rows, arma::fill::zeros);
+    if (stuck > 0) {
+        const auto small = from_hamiltonian(arma::diagmat(open.values.head(stuck)), reach,
+                                            weight * arma::eye<arma::cx_mat>(stuck, stuck));
+        if (!small) {
+            return std::nullopt;
+        }
+        K = -reach.t() * *small * seen;
+    }
+    const ModeUpdater updater(open, B);
+    for (int step = 0; step < max_newton_steps; ++step) {
+        const Modes loop = updater.under(K);
+        if (loop.left.is_empty() || !loop.left.is_finite() || !is_stable(loop.values)) {
+            break;
+        }
+        // In the modes, the cost of the states and that of the inputs.
+        arma::cx_mat states = loop.right.t() * loop.right;
+        arma::cx_mat inputs = (K * loop.right).t() * (K * loop.right);
+        for (arma::uword k = 0; k < A.n_rows; ++k) {
+            for (arma::uword j = 0; j < A.n_rows; ++j) {
+                const arma::cx_double rate = loop.values[j] + std::conj(loop.values[k]);
+                const arma::cx_double integral = rate * (-1 / std::norm(rate));
+                states.at(j, k) *= integral;
+                inputs.at(j, k) *= integral;
+            }
+        }
+        const auto gain = [&](const arma::cx_mat& cost) -> arma::cx_mat {
+            return -leading_product(loop.left, adjoint_product(cost, adjoint_product(loop.left, B)))
+                        .t();
+        };
+        const arma::cx_mat pull = gain(states);
+        weight = std::min(
+            std::max(weight, most_rise * arma::norm(K, "fro") / arma::norm(pull, "fro")), 1.0);
+        const arma::cx_mat next = weight * pull + gain(inputs);
+        if (change(std::exchange(K, next), next) < settled_gain && weight == 1) {
+            const arma::cx_mat S = loop.left * (states + inputs) * loop.left.t();
+            return (S + S.t()) / 2;
+        }
+    }
+    return std::nullopt;
 }
 
 /// In discrete time: each round turns the least cost over some steps into that over twice as many.
@@ -96,6 +155,26 @@ std::optional<arma::cx_mat> polish(const arma::cx_mat& A, const arma::cx_mat& B,
     return std::nullopt;
 }
 
+/// For a large plant, with Q = I. Each of its independent parts has an equation of its own.
+std::optional<arma::cx_mat> by_parts(const arma::cx_mat& dynamics, const arma::cx_mat& inputs) {
+    arma::cx_mat whole(arma::size(dynamics), arma::fill::zeros);
+    const arma::mat links = arma::abs(product_with_exact_zeros(inputs, inputs.t()));
+    for (const arma::uvec& part : independent_parts(arma::cx_mat(arma::abs(dynamics), links))) {
+        const arma::cx_mat A = dynamics(part, part);
+        const arma::cx_mat B = inputs.rows(part);
+        std::optional<arma::cx_mat> S = from_modes(A, B);
+        if (S) {
+            S = polish(A, B, arma::eye<arma::cx_mat>(arma::size(A)), 0,
+                       is_real(A) && is_real(B) ? real_part(*S) : *S);
+        }
+        if (!S) {
+            return std::nullopt;
+        }
+        whole(part, part) = *S;
+    }
+    return whole;
+}
+
 }  // namespace
 
 arma::cx_mat riccati_gain(const arma::cx_mat& dynamics, const arma::cx_mat& inputs,
@@ -112,6 +191,11 @@ std::optional<arma::cx_mat> solve_riccati(const arma::cx_mat& dynamics, const ar
                                           arma::uword hidden, double sample_time) {
     const arma::uword n = dynamics.n_rows;
     const arma::cx_mat Q = arma::resize(arma::eye<arma::cx_mat>(n - hidden, n - hidden), n, n);
+    if (n > most_hamiltonian_states && hidden == 0 && sample_time == 0) {
+        if (auto S = by_parts(dynamics, inputs)) {
+            return S;
+        }
+    }
     // Any stable start will do. If the first fails, the next is for dearer control and weighs all
     // states, and the last is no gain.
     for (const double weaker : {1.0, 1e-3}) {

@@ -141,6 +141,11 @@ arma::cx_mat Schur::left() const {
     return scales.is_empty() ? unitary : scale_rows(1 / scales, unitary);
 }
 
+std::vector<arma::uvec> independent_parts(const arma::cx_mat& matrix) {
+    const arma::mat sizes = arma::abs(arma::real(matrix)) + arma::abs(arma::imag(matrix));
+    return Blocks(arma::cx_mat(sizes, sizes.t())).list;
+}
+
 arma::vec balancing_scales(const arma::cx_mat& matrix) {
     arma::mat sizes = arma::abs(arma::real(matrix)) + arma::abs(arma::imag(matrix));
     if (sizes.is_empty() || !std::isfinite(arma::accu(sizes))) {

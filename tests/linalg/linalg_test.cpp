@@ -106,6 +106,23 @@ TEST(Riccati, LeavesNoResidualAndStabilises) {
     }
 }
 
+TEST(Riccati, ALargePlantIsSolvedPartByPart) {
+    // Two plants side by side, one unstable and with cheap control.
+    constexpr arma::uword half = 130;
+    arma::cx_mat A(2 * half, 2 * half, arma::fill::zeros);
+    arma::cx_mat B(2 * half, 2, arma::fill::zeros);
+    const arma::uvec even = arma::regspace<arma::uvec>(0, 2, 2 * half - 1);
+    A(even, even) = random_dynamics(half, 0.01, 9);
+    A(even + 1, even + 1) = random_dynamics(half, -0.1, 10);
+    B(even, arma::uvec{0}) = 100 * random_matrix(half, 1, 11);
+    B(even + 1, arma::uvec{1}) = random_matrix(half, 1, 12);
+    EXPECT_EQ(independent_parts(A).size(), 2U);
+    const arma::cx_mat S = solve_riccati(A, B).value();
+    const arma::cx_mat K = B.t() * S;
+    EXPECT_LT(distance(A.t() * S + S * A + identity(2 * half), K.t() * K), 1e-9);
+    EXPECT_LT(testing::abscissa(A - B * K), 0);
+}
+
 TEST(Riccati, HasNoSolutionIfAnUnstableModeIsOutOfReach) {
     const arma::cx_mat U = schur_form(random_matrix(3, 3, 11)).unitary;
     for (const double rate : {0.0, 1.0}) {

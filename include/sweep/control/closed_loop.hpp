@@ -4,6 +4,7 @@
 
 #include "sweep/control/balancing.hpp"
 #include "sweep/control/response.hpp"
+#include "sweep/linalg/schur.hpp"
 
 // Loops whose controller has states of its own, or a delay. This header is not installed.
 
@@ -59,10 +60,15 @@ struct OpenLoop : System {
 /// The same for a law, whose order follows from the rows of its gain.
 [[nodiscard]] OpenLoop augmented(const OpenLoop& plant, const ControlLaw& law, int pade_order = 0);
 
+/// Of the loop without delay.
+[[nodiscard]] linalg::Schur loop_form(const OpenLoop& plant, const arma::cx_mat& gain);
+
 /// Which delays leave a loop stable, by the exact exp(-s delay).
 class DelayStability {
   public:
     DelayStability(const OpenLoop& plant, const arma::cx_mat& gain);
+    /// For a caller that has the `loop_form`.
+    DelayStability(const OpenLoop& plant, const arma::cx_mat& gain, const linalg::Schur& form);
 
     [[nodiscard]] bool is_stable(double delay) const;
 

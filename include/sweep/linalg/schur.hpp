@@ -1,6 +1,7 @@
 #pragma once
 
 #include <armadillo>
+#include <vector>
 
 namespace sweep::linalg {
 
@@ -41,5 +42,8 @@ arma::uword order_by_real_part(Schur& form, double limit, double sample_time = 0
 /// This keeps the blocks that `schur_form` looks for.
 [[nodiscard]] arma::cx_mat product_with_exact_zeros(const arma::cx_mat& left,
                                                     const arma::cx_mat& right);
+
+/// The sets of states that no nonzero entry links to any other, each rising.
+[[nodiscard]] std::vector<arma::uvec> independent_parts(const arma::cx_mat& matrix);
 
 }  // namespace sweep::linalg
