@@ -86,6 +86,34 @@ TEST(Converged, DoesNotDependOnTheGridAtHand) {
     }
 }
 
+TEST(Converged, NeedsNoFinerGridForTimesThatHoldNoPeak) {
+    // On these points, the layers are resolved only after 1.9 times the early model's range.
+    constexpr int points = 51;
+    int finest = 0;
+    for (const double share : {1.0, 0.01}) {  // The spike is the higher peak, and then the flow's.
+        ChannelLoop loop = spiky_loop();
+        loop.gain *= share;
+        const auto spy = [&](int count) {
+            finest = std::max(finest, count);
+            return on_grid(loop, count);
+        };
+        const ConvergedGrowth found = ConvergedAnalyser().growth(
+            {loop.flow, 1, 1, loop.reynolds, points}, loop.sensors, {loop.gain}, spy);
+        EXPECT_LT(difference(found.energy, converged(loop, 101).energy), promised) << share;
+    }
+    EXPECT_EQ(finest, points);
+}
+
+TEST(Converged, ABaselineOnAFineGridTakesACheapWitness) {
+    std::vector<int> grids;
+    const OnGrid open = [&](int count) {
+        grids.push_back(count);
+        return control::Response(Model(poiseuille_flow, count, 1, 0).uncontrolled(3000));
+    };
+    EXPECT_NEAR(converged_growth({poiseuille_flow, 1, 0, 3000, 201}, open).energy, 20.37, 0.005);
+    EXPECT_THAT(grids, ::testing::UnorderedElementsAre(100, 201));
+}
+
 TEST(Converged, DoesNotDependOnWhatWasAnalysedBefore) {
     ChannelLoop loop = spiky_loop();
     ConvergedAnalyser used;

@@ -58,6 +58,14 @@ TEST(Published, ButlerAndFarrellsGrowth) {
     EXPECT_NEAR(couette.time, 117, 0.5);
 }
 
+TEST(Model, AFlowWhoseEnergyOnlyFallsHasNoGrowth) {
+    for (const double reynolds : {300.0, 500.0}) {
+        const arma::cx_mat A = Model(Profile::poiseuille, 101, 0.05, 0.1).uncontrolled(reynolds);
+        ASSERT_LT(arma::eig_sym(arma::cx_mat(A + A.t())).max(), 0);
+        EXPECT_NEAR(control::worst_case_growth(A).energy, 1, 1e-6) << reynolds;
+    }
+}
+
 arma::cx_vec read(const Model& model, SensorKind kind, const arma::vec& heights,
                   const arma::cx_vec& state, double reynolds = 1) {
     std::vector<Sensor> sensors;

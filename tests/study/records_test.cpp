@@ -143,6 +143,18 @@ TEST(RecordFormat, ALaterFormatIsPassedOverAndAShortRecordRefused) {
                  std::runtime_error);
 }
 
+TEST(RecordFormat, AGrowthNearOneCountsOnlyWithItsMark) {
+    PayloadWriter writer(Quantity::growth);
+    writer.add(1, Result<Growth>{{Status::ok}, {1.03, 1, -1}});
+    writer.add(2, Result<Growth>{{Status::ok}, {2, 1, -1}});
+    const std::string marked = writer.take();
+    const std::string released = marked.substr(0, marked.size() - 1);
+    EXPECT_EQ(find_result<Growth>({marked}, Quantity::growth, 1).value.energy, 1.03);
+    EXPECT_EQ(find_result<Growth>({released}, Quantity::growth, 1).status, Status::pending);
+    EXPECT_EQ(find_result<Growth>({released}, Quantity::growth, 2).value.energy, 2);
+    expect_format(Quantity::curve, "04", Curve{{1}, {1}}, single + one + single + one + "01");
+}
+
 TEST(Hash, EveryInputBitMovesAboutHalfOfEachWord) {
     const std::string bytes(21, '\0');
     const Subject base = hash_bytes(bytes);

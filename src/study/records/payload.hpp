@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -41,6 +42,26 @@ concept Extended = requires(Value value, engine::Decoder decoder) {
     Value::added_fields(value, decoder);
 };
 
+/// An earlier release could overstate a growth near 1 by a few per cent. So a record with such a
+/// value ends with one more byte, and without that the value counts as missing.
+template <class Value>
+[[nodiscard]] bool needs_mark(const Value& value) {
+    constexpr double surely_right = 1.5;
+    const auto is_low = [](const std::vector<double>& energies) {
+        return !energies.empty() && std::ranges::max(energies) < surely_right;
+    };
+    if constexpr (std::is_same_v<Value, Growth>) {
+        return value.energy > 1 && value.energy < surely_right;
+    } else if constexpr (std::is_same_v<Value, Margins>) {
+        return value.sensor_lost > 1 && value.sensor_lost < surely_right;
+    } else if constexpr (std::is_same_v<Value, Curve>) {
+        return is_low(value.growth);
+    } else if constexpr (std::is_same_v<Value, Perturbation>) {
+        return is_low(value.energy);
+    }
+    return false;
+}
+
 class PayloadWriter {
   public:
     explicit PayloadWriter(Quantity quantity) : heading_{.quantity = quantity} {}
@@ -50,6 +71,7 @@ class PayloadWriter {
         heading_.entries.push_back({tag, {result.status, result.reason}});
         if (is_stored_with_value(result)) {
             values_(result.value);
+            is_marked_ = is_marked_ || needs_mark(result.value);
             if constexpr (Extended<Value>) {
                 Value::added_fields(result.value, values_);
             }
@@ -60,11 +82,14 @@ class PayloadWriter {
         heading_.entries.push_back({tag, {Status::failed, reason}});
     }
 
-    [[nodiscard]] std::string take() { return encode(heading_) + values_.take(); }
+    [[nodiscard]] std::string take() {
+        return encode(heading_) + values_.take() + (is_marked_ ? "\1" : "");
+    }
 
   private:
     Heading heading_;
     engine::Encoder values_;
+    bool is_marked_ = false;
 };
 
 /// Calls receive(tag, result) for each stored result of the quantity, oldest first. Payloads of a
@@ -80,6 +105,7 @@ void for_each_result(const std::vector<std::string>& payloads, Quantity quantity
         engine::Decoder decoder(payload);
         Heading heading;
         decoder(heading);
+        std::vector<std::pair<std::uint64_t, Result<Value>>> if_marked;
         for (Entry& entry : heading.entries) {
             Result<Value> result{std::move(entry.state)};
             if (is_stored_with_value(result)) {
@@ -90,7 +116,14 @@ void for_each_result(const std::vector<std::string>& payloads, Quantity quantity
                     Value::added_fields(result.value, decoder);
                 }
             }
-            receive(entry.tag, std::move(result));
+            if (needs_mark(result.value)) {
+                if_marked.emplace_back(entry.tag, std::move(result));
+            } else {
+                receive(entry.tag, std::move(result));
+            }
+        }
+        for (std::size_t k = 0; k < if_marked.size() && !decoder.is_at_end(); ++k) {
+            receive(if_marked[k].first, std::move(if_marked[k].second));
         }
     }
 }
