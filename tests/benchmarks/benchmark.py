@@ -189,13 +189,16 @@ class Bench:
     def master(self) -> None:
         subprocess.check_call(["mpirun", "-n", "2", self.build / "tests/engine/benchmark_master"])
 
-    def replay(self) -> None:
-        subprocess.check_call(
-            [self.build / "tests/engine/benchmark_replay", JOBS / "wavenumber-map.toml"])
+    def map(self) -> None:
+        job = JOBS / "wavenumber-map.toml"
+        subprocess.check_call([self.build / "sweep", "--check", job])
+        subprocess.check_call(["mpirun", self.build / "tests/engine/benchmark_replay", job,
+                               "--output", self.build / "wavenumber-map.h5"])
 
 
 PARTS = ["kernels", "baseline", "ranks", "resolution", "search", "buildable", "simulation",
-         "banks", "master", "replay"]
+         "banks", "master"]
+LONG_PARTS = ["map"]
 
 
 def main() -> None:
@@ -203,8 +206,9 @@ def main() -> None:
     parser.add_argument("build", type=Path)
     parser.add_argument("parts", nargs="*")
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"no part {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
+    if unknown := set(arguments.parts) - {*PARTS, *LONG_PARTS}:
+        parser.error(
+            f"no part {', '.join(unknown)}; the parts are {', '.join(PARTS + LONG_PARTS)}")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(arguments.build, Path(scratch))

@@ -74,7 +74,7 @@ Replay replay(const study::Study& study, const RunTimes& times, std::size_t rank
 }
 
 void report(const study::Study& study, const RunTimes& times) {
-    std::printf("The run's %zu tasks took %.1f core-seconds.\n", times.tasks.size(), times.seconds);
+    std::printf("The run's %zu tasks took %.2f core-seconds.\n", times.tasks.size(), times.seconds);
     std::puts("A SIMULATION from their times. Efficiency is one rank's computing time over the");
     std::puts("ranks times the simulated time. The rest goes to filling caches again, or is idle.");
     std::puts("ranks   seconds  efficiency  caches    idle");
