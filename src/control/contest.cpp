@@ -89,7 +89,7 @@ class Widening {
                            : is_large                  ? integral_starts
                                                        : dense_starts;
         if (objective != nullptr && starts == 0) {
-            return;
+            return go_on_afresh();
         }
         // Without the integral, the dense descent is the design, and no size may cut it short.
         const double limit = objective == nullptr ? arma::datum::inf : patience * allowance_;
@@ -131,6 +131,22 @@ class Widening {
             end = {};
         }
         is_rough_ = contest_.enter(end) || is_rough_;
+    }
+
+    /// A descent that has stalled in a flat valley often ends with new panels and new damping.
+    void go_on_afresh() {
+        constexpr int attempts = 2;
+        Minimum& best = contest_.best;
+        for (int attempt = 0; attempt < attempts && has_gain() && !best.converged; ++attempt) {
+            Objective fresh(frame_);
+            const Descent end = settle(fresh, frame_.step(best.gain), options_.max_iterations);
+            contest_.iterations += end.iterations;
+            const Minimum found = confirmed(frame_, end);
+            if (found.ratio < (1 + same_minimum) * best.ratio) {
+                best = found;
+                *std::ranges::min_element(contest_.ends) = best.ratio;
+            }
+        }
     }
 
     /// Where the integral has failed, or has ended above the cost of no gain at all.
