@@ -1,6 +1,7 @@
 #include "scheduler.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 namespace sweep::engine {
@@ -9,9 +10,14 @@ namespace {
 /// Tasks to choose from: several groups' worth for each worker, within some tens of megabytes.
 constexpr std::size_t window_per_worker = 256;
 constexpr std::size_t largest_window = 100'000;
+/// Drawing so many takes about 10 ms.
+constexpr std::size_t drawn_at_once = 2048;
 /// This many short tasks are saved up to level the end. More would only fill the memory, and make
 /// all workers run the same kind of task at once, which loads the master in bursts.
 constexpr std::size_t reserve_per_worker = 16;
+/// The tasks that can wait move to this group, until it has so many.
+constexpr std::uint64_t waiting_group = std::numeric_limits<std::uint64_t>::max();
+constexpr std::size_t waiting_per_worker = 4;
 
 /// A worker holds enough tasks to last through the master's longest pause between polls.
 constexpr double round_trip_seconds = 4e-3;
@@ -28,7 +34,10 @@ double chain_seconds(const Task& task) { return task.seconds + task.later_second
 }  // namespace
 
 Scheduler::Need Scheduler::Group::need() const {
-    return {workers > 0, -seconds / static_cast<double>(std::max<std::size_t>(workers, 1)), id};
+    return {id == waiting_group ? 2
+            : workers > 0       ? 1
+                                : 0,
+            -seconds / static_cast<double>(std::max<std::size_t>(workers, 1)), id};
 }
 
 Scheduler::Scheduler(std::size_t workers)
@@ -51,16 +60,25 @@ void Scheduler::update(Group& group, Change change) {
     }
 }
 
-void Scheduler::refill(Source& source) {
-    while (!exhausted_ && ready_ < window_) {
+bool Scheduler::refill(Source& source) {
+    const std::size_t enough = std::min(ready_ + drawn_at_once, window_);
+    while (!exhausted_ && ready_ < enough) {
         std::vector<Task> tasks = source.draw();
         exhausted_ = tasks.empty();
         add(std::move(tasks));
     }
+    return is_filling_ = !exhausted_ && ready_ < window_;
 }
 
 void Scheduler::add(std::vector<Task> tasks) {
     ready_ += tasks.size();
+    const auto waiting = groups_.find(waiting_group);
+    std::size_t count = waiting == groups_.end() ? 0 : waiting->second.ready.size();
+    for (Task& task : tasks) {
+        if (task.can_wait && count++ < waiting_per_worker * (seats_.size() - 1)) {
+            task.group = waiting_group;
+        }
+    }
     for (auto task = tasks.begin(); task != tasks.end();) {
         Group& group = groups_[task->group];
         group.id = task->group;
@@ -95,7 +113,7 @@ void Scheduler::give(Assignment& assignment, Group& group, Queue::iterator task)
 
 bool Scheduler::give_from_own_group(Assignment& assignment) {
     Group* group = seats_[assignment.worker].group;
-    if (group == nullptr || group->ready.empty()) {
+    if (group == nullptr || group->ready.empty() || group->id == waiting_group) {
         return false;
     }
     const auto shortest = std::prev(group->ready.end());
@@ -107,9 +125,12 @@ bool Scheduler::give_from_own_group(Assignment& assignment) {
 
 bool Scheduler::give_from_other_group(Assignment& assignment) {
     for (const auto& [need, group] : needy_) {
+        if (is_filling_ && std::get<int>(need) > 0) {  // A group of its own may yet be drawn.
+            break;
+        }
         const double left_alone = -std::get<double>(need);
         for (const auto task : {group->ready.begin(), std::prev(group->ready.end())}) {
-            if (group->workers == 0 ||
+            if (group->workers == 0 || group->id == waiting_group ||
                 task->second.setup_seconds + task->second.seconds <= left_alone) {
                 give(assignment, *group, task);
                 return true;

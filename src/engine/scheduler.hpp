@@ -19,7 +19,8 @@ namespace sweep::engine {
 /// A worker stays with its group, where its cache is warm. It runs the longest chain of work first,
 /// but clears away short final tasks while there are plenty. When the group has nothing ready, it
 /// takes the largest group that has no worker. When there is none, it helps the group that would
-/// finish last, if that gains more time than filling its cache costs.
+/// finish last, if that gains more time than filling its cache costs. Failing that too, it takes
+/// one of the tasks that can wait, of which a few for each worker are kept for that.
 class Scheduler {
   public:
     struct Assignment {
@@ -33,8 +34,9 @@ class Scheduler {
 
     explicit Scheduler(std::size_t workers);
 
-    /// Draws tasks until there are enough to choose from.
-    void refill(Source& source);
+    /// Draws tasks until there are enough to choose from, but only so many at once that idle
+    /// workers need not wait for all. Returns whether it wants more.
+    bool refill(Source& source);
     void add(std::vector<Task> tasks);
 
     [[nodiscard]] std::vector<Assignment> assign();
@@ -55,8 +57,9 @@ class Scheduler {
     [[nodiscard]] std::optional<double> work_left() const;
 
   private:
-    /// Groups with no worker come first, then by falling seconds for each worker.
-    using Need = std::tuple<bool, double, std::uint64_t>;
+    /// Groups with no worker come first and the tasks that wait last, each by falling seconds for
+    /// each worker.
+    using Need = std::tuple<int, double, std::uint64_t>;
     /// By falling length of the chain of work that a task starts, then by arrival.
     using Queue = std::multimap<double, Task, std::greater<>>;
 
@@ -95,6 +98,7 @@ class Scheduler {
     std::size_t running_ = 0;
     double seconds_done_ = 0;
     bool exhausted_ = false;
+    bool is_filling_ = false;
 };
 
 }  // namespace sweep::engine

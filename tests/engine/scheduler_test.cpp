@@ -33,6 +33,8 @@ class Forest : public Source {
         return number;
     }
 
+    void let_wait(std::size_t number) { tasks_.at(number).can_wait = true; }
+
     /// Groups of designs that each release evaluations, at about the real study's costs.
     void add_sweep(int groups, int designs, int evaluations) {
         for (int group = 0; group < groups; ++group) {
@@ -141,6 +143,25 @@ TEST(Scheduler, LeavesAWorkerIdleWhenItsCacheMissWouldDelayTheEnd) {
     forest.add(0, 0.1, 5);
     EXPECT_DOUBLE_EQ(forest.play(2), 5.2);
     EXPECT_EQ(forest.misses, 1);
+}
+
+TEST(Scheduler, KeepsTasksThatCanWaitForAWorkerThatWouldIdle) {
+    Forest forest;
+    forest.add(0, 3, 0);
+    forest.add(1, 3, 0);
+    forest.add(2, 2, 0);
+    forest.let_wait(forest.add(0, 1, 0));
+    forest.let_wait(forest.add(1, 1, 0));
+    EXPECT_DOUBLE_EQ(forest.play(2), 5);  // It takes 6 if each stays with its group.
+}
+
+TEST(Scheduler, StartsBeforeAllIsDrawnWithoutSharingGroups) {
+    Forest forest;
+    forest.add_sweep(100, 100, 0);
+    Scheduler scheduler(64);
+    EXPECT_TRUE(scheduler.refill(forest));
+    EXPECT_LT(forest.drawn, 3000U);
+    EXPECT_EQ(scheduler.assign().size(), (forest.drawn + 99) / 100);
 }
 
 TEST(Scheduler, DrawsOnlyAsFarAheadAsItNeeds) {

@@ -42,9 +42,10 @@ double simulate(Source& source, const Cluster& cluster) {
     };
     while (true) {
         std::vector<Scheduler::Assignment> assignments;
+        bool is_filling = false;
         charge([&] {
             receive();
-            scheduler.refill(source);
+            is_filling = scheduler.refill(source);
             assignments = scheduler.assign();
         });
         if (scheduler.is_finished()) {
@@ -54,6 +55,9 @@ double simulate(Source& source, const Cluster& cluster) {
             for (const Bytes& input : inputs) {
                 send(worker, input);
             }
+        }
+        if (is_filling) {
+            continue;
         }
         if (arrivals.empty()) {
             throw std::logic_error("the scheduler has tasks left and runs none");

@@ -17,6 +17,7 @@ struct Task {
     double seconds = 0;        // on a worker whose cache is warm
     double setup_seconds = 0;  // extra on a worker that is new to the group
     double later_seconds = 0;  // of all the tasks that finishing this one will release
+    bool can_wait = false;     // it needs no cache and releases nothing, so it may fill the end
 };
 
 /// Counted in any unit that is roughly proportional to work, such as evaluations.

@@ -8,6 +8,9 @@
 namespace sweep::study {
 namespace {
 
+/// A baseline is evaluated on a second grid too, whose modes no other loop shares.
+constexpr double baseline_effort = 3;
+
 class AllPlanners final : public Planner {
   public:
     AllPlanners(const Study& study, const Storage& storage) {
@@ -63,24 +66,30 @@ std::unique_ptr<Planner> make_planner(const Study& study, const Storage& storage
 void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
             double later_seconds) {
     const Point point = study.grid().point(task.point);
+    const QuantityEntry& entry = entry_of(task.quantity);
     Effort effort = guess_effort(study, point, task.quantity);
+    const double evaluating = task.controller <= Grid::lqr ? baseline_effort : 1;
     if (task.quantity == Quantity::design) {
         const Controller& controller = study.grid().controllers()[task.controller];
         effort.per_item += typical_unit_seconds * guess_tuning_units(study, point, controller);
-        later_seconds += guess_evaluation_seconds(study, point) +
+        later_seconds += evaluating * guess_evaluation_seconds(study, point) +
                          guess_simulation_seconds(study, point, task.controller);
     }
+    const bool is_loop = entry.owner == Owner::loop;
     const std::vector<std::uint32_t> items = std::move(task.items);
     const std::size_t longest = items_per_task(study, effort);
     const std::size_t pieces = (items.size() + longest - 1) / longest;
     for (std::size_t piece = 0; piece < pieces; ++piece) {
         const std::size_t first = items.size() * piece / pieces;
-        const std::size_t count = items.size() * (piece + 1) / pieces - first;
-        const auto part = std::span(items).subspan(first, count);
+        const auto part =
+            std::span(items).subspan(first, items.size() * (piece + 1) / pieces - first);
+        const auto count = static_cast<double>(part.size());
         task.items.assign(part.begin(), part.end());
+        // Each condition of a loop has a set-up of its own.
         assignments.push_back({encode(task), point.index,
-                               effort.per_item * static_cast<double>(count), effort.setup,
-                               later_seconds});
+                               effort.per_item * count * (is_loop ? evaluating : 1),
+                               effort.setup * (is_loop ? count : 1), later_seconds,
+                               effort.setup == 0 && later_seconds == 0});
     }
 }
 

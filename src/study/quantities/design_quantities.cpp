@@ -138,11 +138,11 @@ std::vector<QuantityEntry> design_quantities() {
         entry.has_own_planner = true;
         return entry;
     };
-    return {{Quantity::design, "design", Owner::design, 0.15, 0.3, compute_design, nullptr,
+    return {{Quantity::design, "design", Owner::design, 0.025, 0.2, compute_design, nullptr,
              list_design},
-            search_step(Quantity::search_start, 0.2, 0.3, start_search),
-            search_step(Quantity::screening, 0.012, 0.3, score_trial<false>),
-            search_step(Quantity::confirmation, 0.15, 0.4, score_trial<true>)};
+            search_step(Quantity::search_start, 0.05, 0.2, start_search),
+            search_step(Quantity::screening, 0.007, 0.2, score_trial<false>),
+            search_step(Quantity::confirmation, 0.025, 0.2, score_trial<true>)};
 }
 
 }  // namespace sweep::study
