@@ -60,7 +60,7 @@ NormSamples::NormSamples(Propagator& propagator, const PeakOptions& options)
 }
 
 Sample& NormSamples::add(double time, const Sample& near, bool is_rough) {
-    Sample& sample = samples_.emplace_back(Sample{.time = time, .right = near.right});
+    Sample& sample = samples_.emplace_back(Sample{.time = time, .guess = near.right()});
     start(sample, is_rough ? std::max(best_->norm, 1e-3) : 0);
     return sample;
 }
@@ -82,7 +82,7 @@ void NormSamples::visit(Sample& sample) {
 void NormSamples::start(Sample& sample, double scale) {
     visited_ = nullptr;
     sample.scale = scale;
-    sample.process.emplace(noisy(sample.right, noise_), overlap_);
+    sample.process.emplace(noisy(sample.right(), noise_), overlap_);
     advance(sample, [&] { return sample.process->steps() >= first_steps_; });
 }
 
@@ -91,7 +91,7 @@ void NormSamples::tighten(Sample& sample, double doubt) {
     const bool is_too_rough = sample.error > doubt / 4;
     if (is_too_rough || !sample.process) {
         sample.scale = is_too_rough ? 0 : sample.scale;
-        sample.process.emplace(noisy(sample.right, noise_), overlap_);
+        sample.process.emplace(noisy(sample.right(), noise_), overlap_);
         visited_ = nullptr;
     }
     const double goal = sample.norm + doubt;
@@ -116,10 +116,10 @@ void NormSamples::advance(Sample& sample, const std::function<bool()>& is_enough
     if (sample.exact) {
         sample.upper = sample.norm;
     }
-    sample.right = process.top().right;
     sample.branches.clear();
     if (samples_.size() > kept_samples) {
         find_slopes(sample);
+        sample.guess = sample.right();
         sample.process.reset();
     }
     if (sample.lower() > best_->lower()) {

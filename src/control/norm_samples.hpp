@@ -23,13 +23,14 @@ struct Sample {
     double error = 0;  // of that operator
     double scale = 0;  // of its errors, or 0 if it is not the rough one
     bool exact = true;
-    arma::cx_vec right{};
+    arma::cx_vec guess{};  // of the right vector, while there is no process
     std::optional<linalg::Lanczos> process{};
 
     // These are found when they are first needed. The first branch is that of `norm`.
     std::vector<Branch> branches{{}};
     double frequency = 0;  // at which the leading response turns
 
+    [[nodiscard]] arma::cx_vec right() const { return process ? process->top().right : guess; }
     [[nodiscard]] double lower() const { return exact ? norm : norm - error; }
     [[nodiscard]] double doubt() const { return upper - norm; }
 };

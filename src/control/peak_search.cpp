@@ -78,7 +78,7 @@ class PeakSearch {
         return {{.energy = norm * norm,
                  .time = time,
                  .converged = bounded && samples_.size() < max_samples},
-                samples_.best().right};
+                samples_.best().right()};
     }
 
   private:

@@ -341,16 +341,16 @@ std::unique_ptr<Propagator> dense_propagator(const arma::cx_mat& dynamics, arma:
 
 std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics, arma::uword hidden,
                                             double sample_time) {
-    const linalg::Schur form = linalg::schur_form(dynamics);
     if (sample_time > 0) {
-        return dense_propagator(dynamics, form.triangular.diag(), hidden, sample_time);
+        return dense_propagator(dynamics, linalg::schur_form(dynamics).triangular.diag(), hidden,
+                                sample_time);
     }
+    linalg::Modes modes = linalg::modes(dynamics);
+    const arma::cx_vec values = modes.values;
     const auto A = std::make_shared<const arma::cx_mat>(dynamics);
     return modal_propagator(
-        linalg::modes(form), [A](const arma::cx_mat& x) -> arma::cx_mat { return *A * x; }, hidden,
-        [A, hidden, values = arma::cx_vec(form.triangular.diag())] {
-            return dense_propagator(*A, values, hidden);
-        });
+        std::move(modes), [A](const arma::cx_mat& x) -> arma::cx_mat { return *A * x; }, hidden,
+        [A, hidden, values] { return dense_propagator(*A, values, hidden); });
 }
 
 }  // namespace sweep::control

@@ -23,6 +23,31 @@ Modes::Modes(arma::cx_vec eigenvalues, arma::cx_mat right_vectors, arma::cx_mat 
     }
 }
 
+Modes modes(const arma::cx_mat& matrix) {
+    const arma::uword n = matrix.n_rows;
+    const std::vector<arma::uvec> parts =
+        n > many_states ? independent_parts(matrix) : std::vector<arma::uvec>(1);
+    if (parts.size() == 1) {
+        return modes(schur_form(matrix));
+    }
+    std::vector<Modes> found;
+    arma::cx_vec values;
+    for (const arma::uvec& part : parts) {
+        values = arma::join_cols(values,
+                                 found.emplace_back(modes(schur_form(matrix(part, part)))).values);
+    }
+    const arma::uvec order = arma::stable_sort_index(arma::real(values), "descend");
+    const arma::uvec places = arma::sort_index(order);
+    arma::cx_mat right(n, n, arma::fill::zeros);
+    arma::cx_mat left(n, n, arma::fill::zeros);
+    for (arma::uword k = 0, first = 0; k < parts.size(); first += parts[k++].n_elem) {
+        const arma::uvec columns = places.subvec(first, arma::size(parts[k]));
+        right(parts[k], columns) = found[k].right;
+        left(parts[k], columns) = found[k].left;
+    }
+    return {values(order), std::move(right), std::move(left)};
+}
+
 Modes modes(const Schur& form) {
     const lapack_int n = dimension(form.triangular.n_rows);
     arma::cx_mat triangular = form.triangular;

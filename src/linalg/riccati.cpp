@@ -14,8 +14,6 @@ namespace {
 constexpr double settled = 1e-7;
 /// Under cheap control the gain is a small part of S, and loses digits that S keeps.
 constexpr double settled_gain = 1e-4;
-/// Beyond this, the Schur form of the Hamiltonian would take most of a job's time.
-constexpr arma::uword most_hamiltonian_states = 256;
 /// Far from the solution, a step only halves the gain.
 constexpr int max_newton_steps = 60;
 
@@ -53,7 +51,7 @@ std::optional<arma::cx_mat> from_hamiltonian(const arma::cx_mat& A, const arma::
 /// weight of the states as fast as the gain can follow.
 std::optional<arma::cx_mat> from_modes(const arma::cx_mat& A, const arma::cx_mat& B) {
     constexpr double most_rise = 8;  // of the gain in one step
-    const Modes open = modes(schur_form(A));
+    const Modes open = modes(A);
     const arma::uword stuck = arma::accu(arma::real(open.values) >= stability_limit(open.values));
     if (B.n_cols > 2 || stuck == A.n_rows || !open.left.is_finite()) {
         return std::nullopt;
@@ -155,7 +153,8 @@ std::optional<arma::cx_mat> polish(const arma::cx_mat& A, const arma::cx_mat& B,
     return std::nullopt;
 }
 
-/// For a large plant, with Q = I. Each of its independent parts has an equation of its own.
+/// For a large plant, whose Hamiltonian would take most of a job's time, with Q = I. Each of its
+/// independent parts has an equation of its own.
 std::optional<arma::cx_mat> by_parts(const arma::cx_mat& dynamics, const arma::cx_mat& inputs) {
     arma::cx_mat whole(arma::size(dynamics), arma::fill::zeros);
     const arma::mat links = arma::abs(product_with_exact_zeros(inputs, inputs.t()));
@@ -191,7 +190,7 @@ std::optional<arma::cx_mat> solve_riccati(const arma::cx_mat& dynamics, const ar
                                           arma::uword hidden, double sample_time) {
     const arma::uword n = dynamics.n_rows;
     const arma::cx_mat Q = arma::resize(arma::eye<arma::cx_mat>(n - hidden, n - hidden), n, n);
-    if (n > most_hamiltonian_states && hidden == 0 && sample_time == 0) {
+    if (n > many_states && hidden == 0 && sample_time == 0) {
         if (auto S = by_parts(dynamics, inputs)) {
             return S;
         }

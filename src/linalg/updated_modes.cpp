@@ -383,7 +383,7 @@ std::optional<ModeUpdater> ModeUpdater::of(const arma::cx_mat& dynamics,
     if (inputs.n_cols > 2) {
         return std::nullopt;
     }
-    const Modes open = modes(schur_form(dynamics));
+    const Modes open = modes(dynamics);
     return open.left.is_finite() ? std::optional(ModeUpdater(open, inputs)) : std::nullopt;
 }
 

@@ -40,7 +40,7 @@ void keep_freed_memory() {
 #ifdef __GLIBC__
     constexpr int largest_kept_block = 32 << 20;  // the most that glibc allows
     mallopt(M_MMAP_THRESHOLD, largest_kept_block);
-    mallopt(M_TRIM_THRESHOLD, 2 * largest_kept_block);
+    mallopt(M_TRIM_THRESHOLD, 8 * largest_kept_block);
 #endif
 }
 

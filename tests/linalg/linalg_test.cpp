@@ -117,6 +117,9 @@ TEST(Riccati, ALargePlantIsSolvedPartByPart) {
     B(even, arma::uvec{0}) = 100 * random_matrix(half, 1, 11);
     B(even + 1, arma::uvec{1}) = random_matrix(half, 1, 12);
     EXPECT_EQ(independent_parts(A).size(), 2U);
+    const Modes open = modes(A);
+    EXPECT_LT(distance(rebuilt(open), A), 1e-10);
+    EXPECT_TRUE(arma::vec(arma::real(open.values)).is_sorted("descend"));
     const arma::cx_mat S = solve_riccati(A, B).value();
     const arma::cx_mat K = B.t() * S;
     EXPECT_LT(distance(A.t() * S + S * A + identity(2 * half), K.t() * K), 1e-9);

@@ -20,6 +20,8 @@ struct Modes {
 };
 
 [[nodiscard]] Modes modes(const Schur& form);
+/// A large matrix is taken part by part.
+[[nodiscard]] Modes modes(const arma::cx_mat& matrix);
 
 /// The modes of A + B K from those of A, for B with one or two columns. The eigenvalues are the
 /// zeros of det(I - K (sI - A)^-1 B), found together by Aberth's iteration in O(n^2) a sweep, and

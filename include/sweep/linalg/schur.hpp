@@ -43,6 +43,9 @@ arma::uword order_by_real_part(Schur& form, double limit, double sample_time = 0
 [[nodiscard]] arma::cx_mat product_with_exact_zeros(const arma::cx_mat& left,
                                                     const arma::cx_mat& right);
 
+/// With more states, it pays to look for independent parts.
+inline constexpr arma::uword many_states = 256;
+
 /// The sets of states that no nonzero entry links to any other, each rising.
 [[nodiscard]] std::vector<arma::uvec> independent_parts(const arma::cx_mat& matrix);
 
