@@ -7,7 +7,7 @@
 //   FAULT_FAIL_AT=N        or that operation fails with EIO
 //   FAULT_SHORT_WRITES     every write is interrupted or cut short
 //   FAULT_CRASH_ONE_IN=N   zgemm crashes on one in so many of its inputs
-//   FAULT_CRASH_ROWS=N     that have at least so many rows
+//   FAULT_CRASH_MODES=N    ztrevc does, of those that have at least FAULT_CRASH_ROWS rows
 //   FAULT_CRASH_SIGNAL=N   with this signal, SIGSEGV by default; with 0 it exits as Fortran's STOP
 //   FAULT_SLOW=N           zgemm sleeps for N microseconds
 //   FAULT_STALL_RANK=N     that rank is suspended when it has begun to send over a megabyte
@@ -128,19 +128,36 @@ int fcntl(int file, int command, ...) {
     return locks && cannot_lock(file) ? -1 : real("fcntl", file, command, argument);
 }
 
+[[noreturn]] static void crash() {
+    std::raise(static_cast<int>(setting("FAULT_CRASH_SIGNAL", SIGSEGV)));
+    std::exit(0);
+}
+
+int LAPACKE_ztrevc(int layout, char side, char which, const int* chosen, int n,
+                   std::complex<double>* triangle, int step, void* left, int left_step, void* right,
+                   int right_step, int room, int* count) {
+    static const auto solve =
+        reinterpret_cast<decltype(&LAPACKE_ztrevc)>(dlsym(RTLD_NEXT, "LAPACKE_ztrevc"));
+    static const auto one_in = static_cast<size_t>(setting("FAULT_CRASH_MODES"));
+    if (one_in > 0 && n >= setting("FAULT_CRASH_ROWS", 1) &&
+        std::hash<double>()(triangle->real()) % one_in == 0) {
+        crash();
+    }
+    return solve(layout, side, which, chosen, n, triangle, step, left, left_step, right, right_step,
+                 room, count);
+}
+
 void zgemm_(const char* form_a, const char* form_b, const int* m, const int* n, const int* k,
             const void* alpha, const std::complex<double>* a, const int* lda,
             const std::complex<double>* b, const int* ldb, const void* beta, void* c,
             const int* ldc, size_t length_a, size_t length_b) {
     static const auto multiply = reinterpret_cast<decltype(&zgemm_)>(dlsym(RTLD_NEXT, "zgemm_"));
-    static const long rows = setting("FAULT_CRASH_ROWS", 1);
     static const auto one_in = static_cast<size_t>(setting("FAULT_CRASH_ONE_IN"));
     static const long pause = setting("FAULT_SLOW");
     const std::hash<double> hash;
-    if (one_in > 0 && *m >= rows && *n > 0 && *k > 0 && std::abs(a->real()) != 1 &&
-        a->real() != 0 && (hash(a->real()) + 3 * hash(b->imag())) % one_in == 0) {
-        std::raise(static_cast<int>(setting("FAULT_CRASH_SIGNAL", SIGSEGV)));
-        std::exit(0);
+    if (one_in > 0 && *m > 0 && *n > 0 && *k > 0 && std::abs(a->real()) != 1 && a->real() != 0 &&
+        (hash(a->real()) + 3 * hash(b->imag())) % one_in == 0) {
+        crash();
     }
     if (pause > 0) {
         usleep(static_cast<useconds_t>(pause));

@@ -71,8 +71,8 @@ def test_a_run_that_wakes_after_a_takeover_writes_nothing(sweep, build, undistur
 @pytest.mark.parametrize("ranks, number, cause", [
     (2, signal.SIGSEGV, "SIGSEGV"), (0, signal.SIGKILL, "lack of memory"), (0, 0, "exit code 1")])
 def test_a_crashing_case_alone_fails_by_name(sweep, build, undisturbed, ranks, number, cause):
-    # Only evaluations multiply matrices of that size.
-    crashing = faulty(build, crash_rows=40, crash_one_in=100, crash_signal=int(number))
+    # Only evaluations find the modes of matrices of that size.
+    crashing = faulty(build, crash_rows=27, crash_modes=4, crash_signal=int(number))
     run = sweep.start(ranks, "job.toml", "--verbose", env=crashing)
     assert run.wait() == 1
     status = load_results(sweep.directory).status

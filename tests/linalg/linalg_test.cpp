@@ -321,10 +321,9 @@ TEST(Products, MatchBlasForEveryRemainder) {
         const arma::cx_vec expected =
             A.head_cols(count) * (X.col(0) % (B.head_cols(count).t() * in));
         EXPECT_LT(distance(out, expected), 1e-14) << n;
-        EXPECT_LT(
-            distance(adjoint_product(X, B(0, 0, arma::size(X))), X.t() * B(0, 0, arma::size(X))),
-            1e-14)
-            << n;
+        const arma::cx_mat Y = random_matrix(n, X.n_cols, 3);
+        const arma::cx_mat first = A.head_cols(count);
+        EXPECT_LT(distance(adjoint_product(first, Y), first.t() * Y), 1e-14) << n;
 
         const auto single = [](const arma::cx_mat& M) {
             return arma::conv_to<arma::cx_fmat>::from(M);

@@ -53,7 +53,8 @@ def test_a_count_does_not_depend_on_the_others_and_reuses_their_trials(sweep, se
     assert alone.equals(searched.results().teg.sel(sensors=[3]))
     sweep.solve(SEARCH)
     assert sweep.arrays() == searched.arrays()
-    assert len(sweep.journal()) == pytest.approx(len(searched.journal()), rel=0.02)
+    # A second run adds only its own start, which takes the bytes of four trials.
+    assert len(sweep.journal()) == pytest.approx(len(searched.journal()), abs=400)
 
 
 def test_check_estimates_a_search(sweep, searched):
