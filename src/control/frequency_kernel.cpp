@@ -82,8 +82,9 @@ struct KernelSteps {
                     sums[slot] = sums[slot] + D.at(i, a) * z;
                 });
             }
-            each_together(first,
-                          [&](std::size_t i, std::size_t slot) { here.put(result(i, j), sums[slot]); });
+            each_together(first, [&](std::size_t i, std::size_t slot) {
+                here.put(result(i, j), sums[slot]);
+            });
         }
     }
 
@@ -106,11 +107,12 @@ struct KernelSteps {
         at.put(k.inverse_(1, 1), here(L(0, 0)) * scale);
     }
 
-    void evaluate(const arma::cx_mat& D, const arma::cx_mat& opposite, const arma::cx_mat& conjugate,
-                  Place at) const {
+    void evaluate(const arma::cx_mat& D, const arma::cx_mat& opposite,
+                  const arma::cx_mat& conjugate, Place at) const {
         const Place here{0, at.lane};  // in the tables of one panel
         each_input([&](std::size_t j) {
-            multiply(opposite, [&](std::size_t a) { return at(psi(a, j)); }, k.difference_, j, here);
+            multiply(
+                opposite, [&](std::size_t a) { return at(psi(a, j)); }, k.difference_, j, here);
             here.put(k.difference_(j, j), here(k.difference_(j, j)) + Complex::all(1));
         });
         invert(at, here);
@@ -127,7 +129,8 @@ struct KernelSteps {
             });
         }
         each_input([&](std::size_t i) {
-            multiply(conjugate, [&](std::size_t a) { return at(k.closed_(i, a)); }, k.product_, 0, here);
+            multiply(
+                conjugate, [&](std::size_t a) { return at(k.closed_(i, a)); }, k.product_, 0, here);
             each_input([&](std::size_t j) {
                 at.put(k.energy_(i, j), over_inputs([&](std::size_t l) {
                            return here(k.product_(l, 0)) * at(k.inverse_(j, l)).conj();
@@ -151,10 +154,10 @@ struct KernelSteps {
                 at.put(k.response_(a, i), over_inputs([&](std::size_t l) {
                            return at(psi(a, l)) * at(k.inverse_(l, i));
                        }));
-                const Complex part =
-                    over_inputs([&](std::size_t l) {
-                        return at(k.energy_(i, l)) * at(psi(a, l)).conj();
-                    }) * (0.5 - linalg::simd::Real<Lanes>{});
+                const Complex part = over_inputs([&](std::size_t l) {
+                                         return at(k.energy_(i, l)) * at(psi(a, l)).conj();
+                                     }) *
+                                     (0.5 - linalg::simd::Real<Lanes>{});
                 const Complex half = part + at(k.closed_(i, a));
                 at.put(k.half_(i, a), half);
                 here.put(k.product_(i, 0), half + part);

@@ -41,7 +41,8 @@ class ModeSums {
     void finish() {
         simd::vectorised([&]<int Lanes>() {
             constexpr std::size_t width = Lanes == 8 ? 2 : 1;  // The sums fill the registers.
-            const std::size_t slots = count_ > 0 ? factors_->panels() * (simd::max_lanes / Lanes) : 0;
+            const std::size_t slots =
+                count_ > 0 ? factors_->panels() * (simd::max_lanes / Lanes) : 0;
             for (std::size_t slot = 0; slot < slots; slot += width) {
                 sum<Lanes, width>(slot, slots - 1);
             }
@@ -89,7 +90,8 @@ class ModeSums {
 /// The columns of a matrix, two entries at a time.
 class InPairs {
   public:
-    explicit InPairs(const arma::cx_mat& matrix) : re_(arma::real(matrix)), im_(arma::imag(matrix)) {
+    explicit InPairs(const arma::cx_mat& matrix)
+        : re_(arma::real(matrix)), im_(arma::imag(matrix)) {
         re_.resize(simd::padded(matrix.n_rows), matrix.n_cols);
         im_.resize(arma::size(re_));
     }

@@ -16,10 +16,10 @@ struct ReferenceLoop {
     [[nodiscard]] arma::cx_mat shifted_covariance(const Plant& plant, double shift) const;
 
     linalg::Schur form;
-    arma::cx_mat basis;  // its right one
+    arma::cx_mat basis;                  // its right one
     std::optional<linalg::Modes> modes;  // unless they are too badly conditioned
     arma::cx_mat covariance;             // H, in the Schur basis
-    arma::cx_mat inputs;  // B, in the modal basis or else that one
+    arma::cx_mat inputs;                 // B, in the modal basis or else that one
 };
 
 /// With G = ((shift + i omega) I - A - B K)^-1 and a few rows N, gives at any frequency

@@ -23,7 +23,8 @@ inline constexpr std::size_t max_lanes = 8;
 template <int Lanes, class Scalar>
 struct Vector {
     using type [[gnu::vector_size(Lanes * sizeof(double))]] = Scalar;
-    using anywhere [[gnu::vector_size(Lanes * sizeof(double)), gnu::aligned(alignof(Scalar))]] = Scalar;
+    using anywhere [[gnu::vector_size(Lanes * sizeof(double)), gnu::aligned(alignof(Scalar))]] =
+        Scalar;
 };
 
 template <int Lanes, class Scalar = double>
