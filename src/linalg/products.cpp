@@ -149,8 +149,8 @@ class Columns {
             const Target changed = __builtin_convertvector(given, Target);
             std::memcpy(to + at, &changed, sizeof changed);
         }
-        for (; at < count; ++at) {
-            to[at] = static_cast<To>(from[at]);
+        for (std::size_t rest = 0; rest < count % Lanes; ++rest) {
+            to[at + rest] = static_cast<To>(from[at + rest]);
         }
     }
 

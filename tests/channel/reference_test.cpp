@@ -98,6 +98,22 @@ TEST_P(Reference, Selections) {
 
 INSTANTIATE_TEST_SUITE_P(Wavenumbers, Reference, ::testing::Values(0, 1, 2));
 
+TEST(Descent, OneThatStallsOftenEndsWhenItStartsAfresh) {
+    // Which of them stall depends on the rounding. All three did with Debian's libraries.
+    int converged = 0;
+    for (const auto& [alpha, beta, count] :
+         {std::tuple(0.1, 2.2, 6), {0.3, 1.9, 7}, {0.5, 2.7, 4}}) {
+        const Model model(Profile::poiseuille, points, alpha, beta);
+        const control::DesignPoint point(model.plant(design_reynolds), weight);
+        const arma::cx_mat C = model.outputs(default_library(points, beta), design_reynolds);
+        const arma::uvec rows =
+            arma::sort(selection::BalancedSelector(point.plant(), C).sensors(count));
+        const control::OutputFeedback design = control::design_output_feedback(point, C.rows(rows));
+        converged += design.status == control::FeedbackStatus::converged ? 1 : 0;
+    }
+    EXPECT_GE(converged, 1);
+}
+
 std::pair<long, long> balanced_u_and_v(double alpha, double beta, arma::uword count) {
     const Model model(Profile::poiseuille, points, alpha, beta);
     const std::vector<Sensor> library = default_library(points, beta);
