@@ -43,4 +43,5 @@ function(sweep_test_narrow_vectors name)
 endfunction()
 
 # For code on sweep/linalg/simd.hpp. Its vectors cross no call, so the note on their ABI is moot.
-set(SWEEP_KERNEL_OPTIONS -ffp-contract=fast -fno-math-errno -Wno-psabi)
+# Position-independent code would inline no public function, lest another library replace it.
+set(SWEEP_KERNEL_OPTIONS -ffp-contract=fast -fno-math-errno -Wno-psabi -fno-semantic-interposition)

@@ -152,7 +152,8 @@ std::optional<Minimum> closed_form(const std::vector<Loop>& loops) {
 
 OutputFeedback screen(const SensorFrame& frame) {
     constexpr int max_iterations = 60;
-    constexpr double tolerance = 1e-8;
+    constexpr double tolerance = 1e-6;  // of the cost
+    constexpr double dense_tolerance = 1e-4;
     OutputFeedback design = failure("only screened");
     Minimum minimum;
     if (suits_integral(frame)) {
@@ -167,7 +168,7 @@ OutputFeedback screen(const SensorFrame& frame) {
             design.iterations += end.iterations;
         }
     } else if (DenseDescent dense(frame); const auto start = dense.stabilise(frame.centre, {})) {
-        minimum = dense.descend(*start, max_iterations, std::sqrt(tolerance));
+        minimum = dense.descend(*start, max_iterations, dense_tolerance);
         design.iterations = dense.iterations;
     }
     if (!minimum.gain.is_empty()) {

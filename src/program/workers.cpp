@@ -41,6 +41,7 @@ void keep_freed_memory() {
     constexpr int largest_kept_block = 32 << 20;  // the most that glibc allows
     mallopt(M_MMAP_THRESHOLD, largest_kept_block);
     mallopt(M_TRIM_THRESHOLD, 8 * largest_kept_block);
+    mallopt(M_MXFAST, 0);  // Each large block would first sweep up the lists of small ones.
 #endif
 }
 
