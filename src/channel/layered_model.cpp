@@ -18,18 +18,32 @@ namespace {
 /// A combination of unit functions with less energy than this is too close to rounding noise.
 constexpr double least_energy = 1e-12;
 
-Samples joined(Samples left, const Samples& right) {
-    for (std::size_t order = 0; order < left.size(); ++order) {
-        left[order] = arma::join_rows(left[order], right[order]);
-    }
-    return left;
-}
+/// The layers that some readings see.
+struct Ladder {
+    const Readings& readings;
+    const std::vector<double>& steepnesses;
 
-Samples sampled(const Mesh& mesh, arma::mat polynomials, std::size_t orders) {
+    [[nodiscard]] arma::uword size() const { return readings[0].n_cols * (steepnesses.size() - 1); }
+};
+
+/// The layers of each ladder, and then the polynomials.
+Samples sampled(const Mesh& mesh, double k, const std::vector<Ladder>& ladders,
+                arma::mat polynomials) {
     const arma::mat legendre = linalg::legendre(mesh.nodes, polynomials.n_rows - 1);
-    Samples samples;
-    for (; samples.size() < orders; polynomials = derivative(polynomials)) {
-        samples.push_back(arma::conv_to<arma::cx_mat>::from(legendre * polynomials));
+    arma::uword columns = polynomials.n_cols;
+    for (const Ladder& ladder : ladders) {
+        columns += ladder.size();
+    }
+    Samples samples(ladders[0].readings.size());
+    for (arma::cx_mat& values : samples) {
+        values.zeros(mesh.nodes.n_elem, columns);
+        values.tail_cols(polynomials.n_cols) =
+            arma::conv_to<arma::cx_mat>::from(legendre * polynomials);
+        polynomials = derivative(polynomials);
+    }
+    for (arma::uword first = 0; const Ladder& ladder : ladders) {
+        add_layers(mesh, ladder.readings, k, ladder.steepnesses, first, samples);
+        first += ladder.size();
     }
     return samples;
 }
@@ -104,17 +118,18 @@ Field velocity_field(const Mesh& mesh, Readings readings, double k, const Resolu
     // Blowing makes the same layer as the wall shear sees.
     Readings shear(readings.size(), arma::cx_mat(top + 1, 2, arma::fill::zeros));
     shear[2](0, 0) = shear[2](top, 1) = 1;
-    const Samples thin = joined(layers(mesh, readings, k, resolution.at_sensors),
-                                layers(mesh, shear, k, resolution.at_walls));
-    const Samples f = joined(thin, sampled(mesh, velocity_basis(resolution.points), 3));
-    return {f, k * k * squares(f[0], mesh.weights) + squares(f[1], mesh.weights), 2};
+    Samples f = sampled(mesh, k, {{readings, resolution.at_sensors}, {shear, resolution.at_walls}},
+                        velocity_basis(resolution.points));
+    arma::cx_mat gram = k * k * squares(f[0], mesh.weights) + squares(f[1], mesh.weights);
+    return {std::move(f), std::move(gram), 2};
 }
 
 Field vorticity_field(const Mesh& mesh, const Readings& readings, double k,
                       const Resolution& resolution) {
-    const Samples g = joined(layers(mesh, readings, k, resolution.at_sensors),
-                             sampled(mesh, vorticity_basis(resolution.points), 2));
-    return {g, squares(g[0], mesh.weights), 0};
+    Samples g =
+        sampled(mesh, k, {{readings, resolution.at_sensors}}, vorticity_basis(resolution.points));
+    arma::cx_mat gram = squares(g[0], mesh.weights);
+    return {std::move(g), std::move(gram), 0};
 }
 
 }  // namespace

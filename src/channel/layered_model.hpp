@@ -37,7 +37,7 @@ class LayeredModel {
 
     /// In coordinates where the energy is x*x. Its outputs are the feedback's sums.
     [[nodiscard]] control::System system(double reynolds) const {
-        return {inviscid_ + viscosity_ / reynolds, inputs_, outputs_};
+        return {inviscid_ + viscosity_ * (1 / reynolds), inputs_, outputs_};
     }
 
   private:

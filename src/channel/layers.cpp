@@ -74,18 +74,22 @@ struct Exponentials {
         return {{1, far}, {far, 1}, {-m, m * far}, {-m * far, m}};
     }
 
-    void add_samples(const Mesh& mesh, Samples& samples) const {
-        for (arma::uword node = 0; node < mesh.nodes.n_elem; ++node) {
-            const arma::uword j = mesh.intervals[node];
-            const double down = std::exp(-m * (mesh.nodes[node] - mesh.breaks[j]));
-            const double up = std::exp(-m * (mesh.breaks[j + 1] - mesh.nodes[node]));
-            for (arma::uword column = 0; column < falling.n_cols; ++column) {
-                arma::cx_double first = down * falling.at(j, column);
-                arma::cx_double second = up * rising.at(j + 1, column);
-                for (arma::cx_mat& derivative : samples) {
-                    derivative.at(node, column) += first + second;
-                    first *= -m;
-                    second *= m;
+    /// Adds them to the columns from each `first` on, with its sign.
+    void add_samples(const Mesh& mesh, const std::vector<std::pair<arma::uword, double>>& targets,
+                     Samples& samples) const {
+        const arma::vec down = arma::exp(-m * (mesh.nodes - mesh.breaks(mesh.intervals)));
+        const arma::vec up = arma::exp(-m * (mesh.breaks(mesh.intervals + 1) - mesh.nodes));
+        for (auto [first, factor] : targets) {
+            for (std::size_t order = 0; order < samples.size(); ++order, factor *= m) {
+                const arma::cx_mat from_below = (order % 2 == 0 ? factor : -factor) * falling;
+                const arma::cx_mat from_above = factor * rising;
+                for (arma::uword column = 0; column < falling.n_cols; ++column) {
+                    arma::cx_double* const out = samples[order].colptr(first + column);
+                    for (arma::uword node = 0; node < mesh.nodes.n_elem; ++node) {
+                        const arma::uword j = mesh.intervals[node];
+                        out[node] += down[node] * from_below.at(j, column) +
+                                     up[node] * from_above.at(j + 1, column);
+                    }
                 }
             }
         }
@@ -97,7 +101,8 @@ struct Exponentials {
     arma::cx_mat rising;
 };
 
-Samples resolvent(const Mesh& mesh, const Readings& readings, double k, double m) {
+std::vector<Exponentials> resolvent(const Mesh& mesh, const Readings& readings, double k,
+                                    double m) {
     // 1 / ((m^2 - D^2) (k^2 - D^2)) falls into partial fractions.
     const bool is_velocity = readings.size() == 3;
     const double scale = is_velocity ? -1 / (m * m - k * k) : 1;
@@ -113,13 +118,10 @@ Samples resolvent(const Mesh& mesh, const Readings& readings, double k, double m
     }
     const arma::cx_mat amplitudes =
         -arma::inv(remedies.head_rows(remedies.n_cols)) * misfit.head_rows(remedies.n_cols);
-    Samples samples(readings.size(),
-                    arma::cx_mat(mesh.nodes.n_elem, misfit.n_cols, arma::fill::zeros));
     for (std::size_t index = 0; index < parts.size(); ++index) {
         parts[index].add_wall_layers(mesh.breaks, amplitudes.rows(2 * index, 2 * index + 1));
-        parts[index].add_samples(mesh, samples);
     }
-    return samples;
+    return parts;
 }
 
 }  // namespace
@@ -149,19 +151,21 @@ Mesh::Mesh(const arma::vec& given_breaks, double steepest, arma::uword degree)
     intervals = arma::uvec(owners);
 }
 
-Samples layers(const Mesh& mesh, const Readings& readings, double k,
-               const std::vector<double>& steepnesses) {
+void add_layers(const Mesh& mesh, const Readings& readings, double k,
+                const std::vector<double>& steepnesses, arma::uword first, Samples& samples) {
     const arma::uword count = readings[0].n_cols;
-    Samples all(readings.size(), arma::cx_mat(mesh.nodes.n_elem, count * (steepnesses.size() - 1)));
-    Samples thick = resolvent(mesh, readings, k, steepnesses[0]);
-    for (std::size_t level = 1; level < steepnesses.size(); ++level) {
-        Samples thin = resolvent(mesh, readings, k, steepnesses[level]);
-        for (std::size_t order = 0; order < all.size(); ++order) {
-            all[order].cols((level - 1) * count, level * count - 1) = thick[order] - thin[order];
+    for (std::size_t level = 0; level < steepnesses.size(); ++level) {
+        std::vector<std::pair<arma::uword, double>> targets;
+        if (level > 0) {
+            targets.emplace_back(first + (level - 1) * count, -1);
         }
-        thick = std::move(thin);
+        if (level + 1 < steepnesses.size()) {
+            targets.emplace_back(first + level * count, 1);
+        }
+        for (const Exponentials& part : resolvent(mesh, readings, k, steepnesses[level])) {
+            part.add_samples(mesh, targets, samples);
+        }
     }
-    return all;
 }
 
 double reading_of_blowing(const arma::vec& breaks, const Readings& readings, double k, double m) {

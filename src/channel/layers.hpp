@@ -33,8 +33,9 @@ using Readings = std::vector<arma::cx_mat>;
 ///   (m^2 - D^2) eta = reading*            with  eta = 0
 /// at the walls. These are the resolvent of the Stokes operator at s = (m^2 - k^2) / Re. The
 /// differences are smooth enough to be read by a shear sensor, which the solutions are not.
-[[nodiscard]] Samples layers(const Mesh& mesh, const Readings& readings, double k,
-                             const std::vector<double>& steepnesses);
+/// They are added to the columns from `first` on.
+void add_layers(const Mesh& mesh, const Readings& readings, double k,
+                const std::vector<double>& steepnesses, arma::uword first, Samples& samples);
 
 /// The largest that a reading of v makes of a unit wall velocity, where viscosity alone has shaped
 /// the flow into layers of steepness m > k.

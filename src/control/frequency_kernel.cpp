@@ -119,7 +119,7 @@ struct KernelSteps {
         for (std::size_t b = 0; b < D.n_cols; ++b) {
             const auto entry = [&](std::size_t a) {
                 return a < b ? at(phi(NodeSamples::lower(b, a))).conj()
-                             : at(phi(NodeSamples::lower(a, b)));
+                             : at.looking_ahead(phi(NodeSamples::lower(a, b)));
             };
             multiply(D, entry, k.product_, 0, here);
             each_input([&](std::size_t i) {

@@ -3,8 +3,8 @@
 #include "checks.hpp"
 #include "norm_samples.hpp"
 #include "peak_search.hpp"
+#include "sweep/linalg/block_matrix.hpp"
 #include "sweep/linalg/exponential.hpp"
-#include "sweep/linalg/products.hpp"
 
 namespace sweep::control {
 namespace {
@@ -25,12 +25,13 @@ struct GrowthAnalyser::Data {
     arma::cx_mat inputs;
     arma::uword hidden;
     double sample_time;
-    std::optional<linalg::ModeUpdater> modes;  // if loops can be had from them by an update
+    linalg::BlockMatrix blocks{dynamics};
+    std::optional<linalg::ModeUpdater> modes{};  // if loops can be had from them by an update
 };
 
 GrowthAnalyser::GrowthAnalyser(const Plant& plant) {
     validate(plant);
-    Data data{plant.dynamics, plant.inputs, plant.hidden, plant.sample_time, std::nullopt};
+    Data data{plant.dynamics, plant.inputs, plant.hidden, plant.sample_time};
     if (plant.sample_time == 0) {
         data.modes = linalg::ModeUpdater::of(plant.dynamics, plant.inputs);
     }
@@ -52,7 +53,7 @@ Response::Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain) 
                                   data->sample_time);
     };
     const auto multiply = [data, state_gain](const arma::cx_mat& x) -> arma::cx_mat {
-        return linalg::leading_product(data->dynamics, x) + data->inputs * (state_gain * x);
+        return data->blocks.times(x) + data->inputs * (state_gain * x);
     };
     propagator_ = data->modes ? modal_propagator(data->modes->under(state_gain), multiply,
                                                  data->hidden, from_schur)

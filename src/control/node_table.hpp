@@ -74,6 +74,13 @@ struct AcrossNodes {
         [[nodiscard]] Complex operator()(const NodeBlock* entry) const {
             return Complex::at(entry[panel].re + lane, entry[panel].im + lane);
         }
+        /// The same, and fetches the next panel. A processor follows few entries by itself.
+        [[nodiscard]] Complex looking_ahead(const NodeBlock* entry) const {
+            const auto* const next = reinterpret_cast<const char*>(entry + panel + 1);
+            __builtin_prefetch(next);
+            __builtin_prefetch(next + offsetof(NodeBlock, im));
+            return (*this)(entry);
+        }
         void put(NodeBlock* entry, const Complex& z) const {
             z.put(entry[panel].re + lane, entry[panel].im + lane);
         }

@@ -7,6 +7,7 @@
 #include "sweep/linalg/products.hpp"
 #include "sweep/linalg/quadrature.hpp"
 #include "sweep/linalg/random.hpp"
+#include "sweep/linalg/simd.hpp"
 #include "sweep/linalg/singular.hpp"
 
 namespace sweep::control {
@@ -26,8 +27,38 @@ struct Chord {
     /// From the values at the start, at a stop and at the end. A parabola has the same gap at each.
     template <class Value>
     static Value gap(double place, const Value& first, const Value& inner, const Value& last) {
-        return (inner - (1 - place) * first - place * last) *
-               (1 / (4 * place * (1 - place) * std::sqrt(stops.size())));
+        return (1 / (4 * place * (1 - place) * std::sqrt(stops.size()))) *
+               (inner - (1 - place) * first - place * last);
+    }
+
+    /// For modes that start at `first` and change by these factors in a tick, times each probe.
+    static arma::cx_mat gaps(const arma::cx_vec& first, const arma::cx_vec& factors,
+                             const arma::cx_mat& probes) {
+        static_assert(ticks == 32 && stops == std::array{8, 13, 18, 22});
+        arma::cx_mat found(first.n_elem, stops.size(), arma::fill::none);
+        linalg::simd::vectorised([&]<int Lanes>() {
+            using Complex = linalg::simd::Complex<Lanes>;
+            const Complex one = Complex::all(1);
+            for (arma::uword j = 0; j < first.n_elem; j += Lanes) {
+                const arma::uword left = first.n_elem - j;
+                constexpr double gone = 1e-3;  // Its powers would be subnormal, and slow.
+                const Complex start = Complex::at(&first[j], left);
+                const Complex factor = Complex::at(&factors[j], left);
+                const Complex z = factor * (factor.norm() < gone ? one.im : one.re);
+                const Complex z2 = z * z;
+                const Complex z4 = z2 * z2;
+                const Complex z8 = z4 * z4;
+                const Complex z16 = z8 * z8;
+                const std::array inner = {z8, z8 * z4 * z, z16 * z2, z16 * z4 * z2};
+#pragma GCC unroll 4
+                for (std::size_t k = 0; k < inner.size(); ++k) {
+                    (gap(place_of(k), one, inner[k], z16 * z16) * start *
+                     Complex::at(&probes.at(j, k), left))
+                        .put(&found.at(j, k), left);
+                }
+            }
+        });
+        return found;
     }
 };
 
@@ -61,14 +92,13 @@ struct SingleVectors {
         // slow.
         constexpr double flush = 1e2;
         for (arma::uword k = 0; k < vectors.n_cols; ++k) {
-            const arma::cx_vec column = vectors.unsafe_col(k);
-            norms[k] = std::sqrt(arma::cdot(column, column).real());
+            norms[k] = std::sqrt(linalg::squared_norm(vectors.unsafe_col(k)));
             const double scale = norms[k] > 0 ? 1 / norms[k] : 0;
-            for (arma::uword row = 0; row < column.n_elem; ++row) {
-                units.at(row, k) = {
-                    static_cast<float>((column[row].real() * scale + flush) - flush),
-                    static_cast<float>((column[row].imag() * scale + flush) - flush)};
-            }
+            std::transform(vectors.begin_col(k), vectors.end_col(k), units.begin_col(k),
+                           [=](arma::cx_double z) {
+                               const arma::cx_double shift(flush, flush);
+                               return arma::cx_float((z * scale + shift) - shift);
+                           });
         }
     }
 
@@ -110,39 +140,25 @@ class ModalPropagator final : public Propagator {
     arma::cx_vec rate(const arma::cx_vec& in) override {
         arma::cx_vec out;
         multiply(factors_ % eigenvalues.head(factors_.n_elem) * time_unit_, in, out, false);
-        return out / time_unit_;
+        return out * (1 / time_unit_);
     }
 
     double bend(double from, double to, double frequency, double harmless) override {
         const Terms kept = terms(from, std::log(harmless / few_terms));
         const arma::cx_vec& first = kept.factors;
-        const arma::cx_vec ticks =
+        const arma::cx_mat gaps = Chord::gaps(
+            first,
             linalg::exponentials(eigenvalues.head(first.n_elem) - arma::cx_double(0, frequency),
-                                 (to - from) / Chord::ticks);
-        arma::cx_mat gaps(first.n_elem, Chord::stops.size(), arma::fill::none);
-        static_assert(Chord::ticks == 32 && Chord::stops == std::array{8, 13, 18, 22});
-        for (arma::uword j = 0; j < first.n_elem; ++j) {
-            constexpr double gone = 1e-3;  // Its powers would be subnormal, and slow.
-            const auto z = std::norm(ticks[j]) < gone ? 0 : ticks[j];
-            const auto z2 = z * z;
-            const auto z4 = z2 * z2;
-            const auto z8 = z4 * z4;
-            const auto z16 = z8 * z8;
-            const std::array inner = {z8, z8 * z4 * z, z16 * z2, z16 * z4 * z2};
-            for (std::size_t k = 0; k < inner.size(); ++k) {
-                gaps.at(j, k) =
-                    Chord::gap<arma::cx_double>(Chord::place_of(k), 1, inner[k], z16 * z16) *
-                    first[j] * probes_.at(j, k);
-            }
-        }
+                                 (to - from) / Chord::ticks),
+            probes_);
         // Rounding can only add to the estimate.
         const arma::cx_mat weights =
             linalg::scale_rows(single_right_.norms.head(first.n_elem), gaps);
-        const arma::cx_mat states = rounding(arma::cdot(weights, weights).real()) <
-                                            std::min(10 * harmless, largest_rounding)
-                                        ? linalg::leading_product(single_right_.units, weights)
-                                        : linalg::leading_product(modes_.right, gaps);
-        return std::sqrt(arma::cdot(states, states).real());
+        const arma::cx_mat states =
+            rounding(linalg::squared_norm(weights)) < std::min(10 * harmless, largest_rounding)
+                ? linalg::leading_product(single_right_.units, weights)
+                : linalg::leading_product(modes_.right, gaps);
+        return std::sqrt(linalg::squared_norm(states));
     }
 
     [[nodiscard]] bool stays_below(double level, double time) const override {
@@ -180,7 +196,7 @@ class ModalPropagator final : public Propagator {
             modes_.left * (arma::conj(linalg::exponentials(eigenvalues, time)) % dual);
         const arma::cx_double error = arma::cdot(arma::cx_mat(modes_.left * backward), residuals) +
                                       arma::cdot(first, initial - modes_.right * start);
-        return 2 * error.real() / arma::cdot(end, end).real();
+        return 2 * error.real() / linalg::squared_norm(end);
     }
 
   private:
@@ -214,15 +230,17 @@ class ModalPropagator final : public Propagator {
     /// Keeps the modes up to the last whose norm at that time has a logarithm above `least`.
     [[nodiscard]] Terms terms(double time, double least) const {
         constexpr double unseen = 6;  // below `least`
-        const arma::vec sizes = log_sizes_ + arma::real(eigenvalues) * time;
+        const auto size = [&](arma::uword k) {
+            return log_sizes_[k] + eigenvalues[k].real() * time;
+        };
         Terms kept;
-        arma::uword count = sizes.n_elem;
-        for (; count > 1 && !(sizes[count - 1] > least); --count) {
-            kept.dropped += sizes[count - 1] > least - unseen ? std::exp(sizes[count - 1]) : 0;
+        arma::uword count = log_sizes_.n_elem;
+        for (; count > 1 && !(size(count - 1) > least); --count) {
+            kept.dropped += size(count - 1) > least - unseen ? std::exp(size(count - 1)) : 0;
         }
         kept.factors = linalg::exponentials(eigenvalues.head(count), time);
         for (arma::uword k = 0; k < count; ++k) {
-            kept.factors[k] = sizes[k] > least + negligible ? kept.factors[k] : 0;
+            kept.factors[k] = size(k) > least + negligible ? kept.factors[k] : 0;
             kept.square += std::norm(modes_.conditions[k] * kept.factors[k]);
         }
         return kept;
@@ -231,8 +249,8 @@ class ModalPropagator final : public Propagator {
     void set(const Terms& kept, bool is_single) {
         is_single_ = is_single;
         factors_ = kept.factors;
-        if (is_single) {
-            factors_ = factors_ % modes_.conditions.head(factors_.n_elem);
+        for (arma::uword k = 0; is_single && k < factors_.n_elem; ++k) {
+            factors_[k] *= modes_.conditions[k];
         }
         conjugates_ = arma::conj(factors_);
     }

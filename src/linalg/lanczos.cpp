@@ -113,7 +113,7 @@ std::vector<double> top_eigenvector(const std::vector<double>& diagonal,
 Lanczos::Lanczos(arma::cx_vec start, double least_overlap)
     : least_overlap_(least_overlap),
       next_(std::move(start)),
-      length_(std::sqrt(arma::cdot(next_, next_).real())),
+      length_(std::sqrt(squared_norm(next_))),
       basis_(next_.n_elem, usual_steps, arma::fill::none),
       images_(next_.n_elem, usual_steps, arma::fill::none) {}
 
@@ -129,7 +129,7 @@ void Lanczos::step(Operator& matrix) {
     add_multiple(vector, 1 / length_, next_);
     matrix.apply(vector, image);
     matrix.apply_adjoint(image, next_);
-    diagonal_.push_back(arma::cdot(image, image).real());
+    diagonal_.push_back(squared_norm(image));
     if (!(diagonal_[0] > 0) || !std::isfinite(diagonal_.back())) {  // decayed away, or overflowed
         upper_ = square_ = diagonal_[0] == 0 ? 0 : arma::datum::inf;
         return;
@@ -141,10 +141,10 @@ void Lanczos::step(Operator& matrix) {
     }
     for (std::size_t k = 0; k < steps(); ++k) {
         const arma::cx_vec known = basis_.unsafe_col(k);
-        add_multiple(next_, -arma::cdot(known, next_), known);
+        add_multiple(next_, -inner_product(known, next_), known);
     }
     const double bound = std::max(square_, diagonal_.back()) + (beside_.empty() ? 0 : length_);
-    length_ = std::sqrt(arma::cdot(next_, next_).real());
+    length_ = std::sqrt(squared_norm(next_));
     beside_.push_back(length_);
     upper_ = square_ = top_eigenvalue(diagonal_, beside_, square_, bound);
     if (steps() < next_.n_elem && length_ > 1e-14 * square_) {

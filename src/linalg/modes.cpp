@@ -17,9 +17,8 @@ Modes::Modes(arma::cx_vec eigenvalues, arma::cx_mat right_vectors, arma::cx_mat 
       conditions(right.n_cols) {
     allow_interrupt();
     for (arma::uword k = 0; k < conditions.n_elem; ++k) {
-        const arma::cx_vec x = right.unsafe_col(k);
-        const arma::cx_vec y = left.unsafe_col(k);
-        conditions(k) = std::sqrt(arma::cdot(x, x).real() * arma::cdot(y, y).real());
+        conditions(k) =
+            std::sqrt(squared_norm(right.unsafe_col(k)) * squared_norm(left.unsafe_col(k)));
     }
 }
 
@@ -56,7 +55,9 @@ Modes modes(const Schur& form) {
     check(LAPACKE_ztrevc(LAPACK_COL_MAJOR, 'R', 'A', nullptr, n, triangular.memptr(), n, nullptr, 1,
                          vectors.memptr(), n, n, &count),
           "ztrevc");
-    vectors = arma::normalise(vectors);
+    vectors.each_col([](arma::cx_vec& vector) {  // Armadillo would divide by a complex norm.
+        vector.transform([size = arma::norm(vector)](arma::cx_double z) { return z / size; });
+    });
     arma::cx_mat inverse = vectors;
     if (LAPACKE_ztrtri(LAPACK_COL_MAJOR, 'U', 'N', n, inverse.memptr(), n) != 0) {
         inverse.fill(arma::datum::nan);  // a Jordan block has no basis of eigenvectors

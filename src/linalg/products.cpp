@@ -253,24 +253,20 @@ arma::cx_mat adjoint_product(const arma::cx_mat& A, const arma::cx_mat& X) {
     return C;
 }
 
-arma::cx_vec exponentials(const arma::cx_vec& rates, double time) {
-    std::vector<double> re(simd::padded(rates.n_elem));
-    std::vector<double> im(re);
-    for (arma::uword k = 0; k < rates.n_elem; ++k) {
-        // Beyond these, the result is 0 or infinite in any case.
-        re[k] = std::clamp(rates[k].real() * time, -709.0, 709.7);
-        im[k] = rates[k].imag() * time;
-    }
+arma::cx_vec exponentials(arma::cx_vec rates, double time) {
     simd::vectorised([&]<int Lanes>() {
-        for (std::size_t k = 0; k < re.size(); k += Lanes) {
-            exponential(simd::Complex<Lanes>::at(&re[k], &im[k])).put(&re[k], &im[k]);
+        using Real = simd::Real<Lanes>;
+        // Beyond these, the result is 0 or infinite in any case.
+        const Real least = -709.0 - Real{};
+        const Real most = 709.7 - Real{};
+        for (std::size_t k = 0; k < rates.n_elem; k += Lanes) {
+            auto z = simd::Complex<Lanes>::at(&rates[k], rates.n_elem - k) * (time - Real{});
+            z.re = z.re < least ? least : z.re;
+            z.re = z.re > most ? most : z.re;
+            exponential(z).put(&rates[k], rates.n_elem - k);
         }
     });
-    arma::cx_vec values(rates.n_elem, arma::fill::none);
-    for (arma::uword k = 0; k < rates.n_elem; ++k) {
-        values[k] = {re[k], im[k]};
-    }
-    return values;
+    return rates;
 }
 
 template <class Matrix>
@@ -301,6 +297,29 @@ template void apply_factored(const arma::cx_mat&, const arma::cx_vec&, const arm
                              const arma::cx_vec&, arma::cx_vec&, bool);
 template void apply_factored(const arma::cx_fmat&, const arma::cx_vec&, const arma::cx_fmat&,
                              const arma::cx_vec&, arma::cx_vec&, bool);
+
+arma::cx_double inner_product(const arma::cx_mat& a, const arma::cx_mat& b) {
+    arma::cx_double total;
+    simd::vectorised([&]<int Lanes>() {
+        constexpr std::size_t width = Lanes / 2;
+        std::array<simd::Complex<Lanes>, 2> sums{};
+        std::size_t row = 0;
+        for (; row + 2 * width <= a.n_elem; row += 2 * width) {
+#pragma GCC unroll 2
+            for (std::size_t k = 0; k < 2; ++k) {
+                const auto x = simd::load_once<Lanes>(simd::parts(&a[row + k * width]));
+                const auto y = simd::load_once<Lanes>(simd::parts(&b[row + k * width]));
+                sums[k].re += x * y;
+                sums[k].im += simd::turned(x) * y;
+            }
+        }
+        total = (sums[0] + sums[1]).total();
+        for (; row < a.n_elem; ++row) {
+            total += std::conj(a[row]) * b[row];
+        }
+    });
+    return total;
+}
 
 void add_multiple(arma::cx_vec& sum, arma::cx_double factor, const arma::cx_vec& term) {
     simd::vectorised([&]<int Lanes>() {

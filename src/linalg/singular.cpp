@@ -93,8 +93,12 @@ arma::vec row_scales(const arma::cx_mat& matrix) {
 }
 
 arma::cx_mat scale_rows(const arma::vec& scales, arma::cx_mat matrix) {
-    if (!matrix.is_empty()) {
-        matrix.each_col() %= arma::conv_to<arma::cx_vec>::from(scales);
+    if (!matrix.is_empty() && scales.n_elem != matrix.n_rows) {
+        throw std::invalid_argument("each row of a matrix needs one scale");
+    }
+    for (arma::uword column = 0; column < matrix.n_cols; ++column) {
+        arma::cx_double* const top = matrix.colptr(column);
+        std::transform(top, top + matrix.n_rows, scales.begin(), top, std::multiplies());
     }
     return matrix;
 }

@@ -73,11 +73,12 @@ class Hidden {
 };
 
 struct Neighbours {
-    Number pull;  // the sum of 1 / (s - point)
+    Number pull;  // the sum of 1 / (s - point), if it is asked for
     std::size_t nearest = 0;
     double distance = 0;
 };
 
+template <bool WithPull = false>
 Neighbours neighbours(const Split& points, Number s) {
     Neighbours found;
     simd::vectorised([&]<int Lanes>() {
@@ -89,7 +90,9 @@ Neighbours neighbours(const Split& points, Number s) {
         for (std::size_t k = 0; k < points.re.size(); k += Lanes) {
             const Complex gap = here - points.at<Lanes>(k);
             const auto square = gap.norm();
-            pull = pull + gap.inverse();
+            if constexpr (WithPull) {
+                pull = pull + gap.inverse();
+            }
             where = square < least ? static_cast<double>(k) - simd::Real<Lanes>{} : where;
             least = square < least ? square : least;
         }
@@ -340,7 +343,7 @@ class SecularEquation {
     double improve(Split& roots, arma::uword j) {
         const Number s = roots.get(j);
         roots.set(j, far_away);
-        const Neighbours others = neighbours(roots, s);
+        const Neighbours others = neighbours<true>(roots, s);
         const Local local = evaluate(s, neighbours(poles_, s).nearest);
         const Bordered& N = local.matrix;
         const Bordered J = adjugate(N);

@@ -324,6 +324,7 @@ TEST(Products, MatchBlasForEveryRemainder) {
         const arma::cx_mat Y = random_matrix(n, X.n_cols, 3);
         const arma::cx_mat first = A.head_cols(count);
         EXPECT_LT(distance(adjoint_product(first, Y), first.t() * Y), 1e-14) << n;
+        EXPECT_LT(std::abs(inner_product(in, Y.col(0)) - arma::cdot(in, Y.col(0))), 1e-13) << n;
 
         const auto single = [](const arma::cx_mat& M) {
             return arma::conv_to<arma::cx_fmat>::from(M);

@@ -14,7 +14,13 @@ namespace sweep::linalg {
 [[nodiscard]] arma::cx_mat adjoint_product(const arma::cx_mat& A, const arma::cx_mat& X);
 
 /// exp(time rate) for each rate, to about ten roundings, and ten times as fast as one by one.
-[[nodiscard]] arma::cx_vec exponentials(const arma::cx_vec& rates, double time);
+[[nodiscard]] arma::cx_vec exponentials(arma::cx_vec rates, double time);
+
+/// The sum of conj(a) b over all entries. For vectors this short, a call of BLAS costs more.
+[[nodiscard]] arma::cx_double inner_product(const arma::cx_mat& a, const arma::cx_mat& b);
+[[nodiscard]] inline double squared_norm(const arma::cx_mat& a) {
+    return inner_product(a, a).real();
+}
 
 /// sum += factor term.
 void add_multiple(arma::cx_vec& sum, arma::cx_double factor, const arma::cx_vec& term);

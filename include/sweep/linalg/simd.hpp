@@ -115,6 +115,27 @@ struct Complex {
                      }));
     }
 
+    /// From and to an array that has `count` numbers left, which may be fewer than the lanes.
+    static Complex at(const std::complex<double>* from, std::size_t count) {
+        std::complex<double> rest[Lanes];
+        if (count < Lanes) {
+            from =
+                static_cast<std::complex<double>*>(std::memcpy(rest, from, count * sizeof *from));
+        }
+        const Real<Lanes> low = load<Lanes>(parts(from));
+        const Real<Lanes> high = load<Lanes>(parts(from) + Lanes);
+        return {shuffled(low, high, [](std::size_t k) { return 2 * k; }),
+                shuffled(low, high, [](std::size_t k) { return 2 * k + 1; })};
+    }
+    void put(std::complex<double>* to, std::size_t count) const {
+        if (count >= Lanes) {
+            return put(to);
+        }
+        std::complex<double> rest[Lanes];
+        put(rest);
+        std::memcpy(to, rest, count * sizeof *to);
+    }
+
     [[nodiscard]] Complex conj() const { return {re, -im}; }
     [[nodiscard]] Real<Lanes> norm() const { return re * re + im * im; }
     [[nodiscard]] Complex inverse() const { return conj() * (1.0 / norm()); }
