@@ -85,10 +85,11 @@ struct Exponentials {
                 const arma::cx_mat from_above = factor * rising;
                 for (arma::uword column = 0; column < falling.n_cols; ++column) {
                     arma::cx_double* const out = samples[order].colptr(first + column);
-                    for (arma::uword node = 0; node < mesh.nodes.n_elem; ++node) {
-                        const arma::uword j = mesh.intervals[node];
-                        out[node] += down[node] * from_below.at(j, column) +
-                                     up[node] * from_above.at(j + 1, column);
+                    const arma::cx_double* const below = from_below.colptr(column);
+                    const arma::cx_double* const above = from_above.colptr(column) + 1;
+                    for (arma::uword node = 0; const arma::uword j : mesh.intervals) {
+                        out[node] += down[node] * below[j] + up[node] * above[j];
+                        ++node;
                     }
                 }
             }

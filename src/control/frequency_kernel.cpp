@@ -193,7 +193,7 @@ struct KernelSteps {
             });
             std::array<Complex, together> squares;
             nodes.each([&](Place at) {
-                Complex sum = at(before);
+                Complex sum = at.looking_ahead(before);
                 each_together(0, [&](std::size_t /*l*/, std::size_t slot) {
                     const auto& y = x[slot];
                     sum = sum + (at(y[0]) * at(y[1]) + (at(y[2]) * at(y[3])).conj());

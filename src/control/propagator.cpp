@@ -88,18 +88,29 @@ linalg::Quadrature graded_rule(double time, double fastest) {
 struct SingleVectors {
     explicit SingleVectors(const arma::cx_mat& vectors)
         : units(arma::size(vectors), arma::fill::none), norms(vectors.n_cols) {
+        for (arma::uword k = 0; k < vectors.n_cols; ++k) {
+            norms[k] = std::sqrt(linalg::squared_norm(vectors.unsafe_col(k)));
+            shorten(linalg::simd::parts(vectors.colptr(k)), 2 * vectors.n_rows,
+                    norms[k] > 0 ? 1 / norms[k] : 0, linalg::simd::parts(units.colptr(k)));
+        }
+    }
+
+    static void shorten(const double* from, std::size_t count, double scale, float* to) {
         // Adding and removing this rounds off the entries whose products would be subnormal, and
         // slow.
         constexpr double flush = 1e2;
-        for (arma::uword k = 0; k < vectors.n_cols; ++k) {
-            norms[k] = std::sqrt(linalg::squared_norm(vectors.unsafe_col(k)));
-            const double scale = norms[k] > 0 ? 1 / norms[k] : 0;
-            std::transform(vectors.begin_col(k), vectors.end_col(k), units.begin_col(k),
-                           [=](arma::cx_double z) {
-                               const arma::cx_double shift(flush, flush);
-                               return arma::cx_float((z * scale + shift) - shift);
-                           });
-        }
+        const auto scaled = [=](auto x) { return (x * scale + flush) - flush; };
+        linalg::simd::vectorised([=]<int Lanes>() {
+            std::size_t at = 0;
+            for (; at + Lanes <= count; at += Lanes) {
+                linalg::simd::store<Lanes / 2>(
+                    to + at, __builtin_convertvector(scaled(linalg::simd::load<Lanes>(from + at)),
+                                                     linalg::simd::Real<Lanes / 2, float>));
+            }
+            for (; at < count; ++at) {
+                to[at] = static_cast<float>(scaled(from[at]));
+            }
+        });
     }
 
     arma::cx_fmat units;

@@ -115,7 +115,10 @@ Lanczos::Lanczos(arma::cx_vec start, double least_overlap)
       next_(std::move(start)),
       length_(std::sqrt(squared_norm(next_))),
       basis_(next_.n_elem, usual_steps, arma::fill::none),
-      images_(next_.n_elem, usual_steps, arma::fill::none) {}
+      images_(next_.n_elem, usual_steps, arma::fill::none) {
+    diagonal_.reserve(usual_steps);
+    beside_.reserve(usual_steps);
+}
 
 void Lanczos::step(Operator& matrix) {
     allow_interrupt();
@@ -125,8 +128,8 @@ void Lanczos::step(Operator& matrix) {
     }
     arma::cx_vec vector = basis_.unsafe_col(steps());
     arma::cx_vec image = images_.unsafe_col(steps());
-    vector.zeros();
-    add_multiple(vector, 1 / length_, next_);
+    std::ranges::transform(next_, vector.begin(),
+                           [scale = 1 / length_](arma::cx_double z) { return scale * z; });
     matrix.apply(vector, image);
     matrix.apply_adjoint(image, next_);
     diagonal_.push_back(squared_norm(image));

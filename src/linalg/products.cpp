@@ -31,15 +31,19 @@ class Columns {
     Columns(arma::uword rows, std::size_t sources, std::size_t sums)
         : length_(2 * rows), padded_((length_ + width - 1) / width * width) {
         thread_local std::vector<Scalar> room;
-        room.assign((2 * sources + sums) * padded_ + width, 0);
+        room.resize(std::max(room.size(), (2 * sources + sums) * padded_ + width));
         void* start = room.data();
         std::size_t bytes = room.size() * sizeof(Scalar);
         sources_ = static_cast<Scalar*>(std::align(sizeof(Pack), 0, start, bytes));
         sums_ = sources_ + 2 * sources * padded_;
+        for (std::size_t at = 0; at < sums * padded_; at += width) {
+            simd::store<Lanes>(sums_ + at, Pack{});
+        }
     }
 
     void set_source(std::size_t index, const arma::cx_double* column) const {
         Scalar* const plain = sources_ + 2 * index * padded_;
+        simd::store<Lanes>(plain + padded_ - width, Pack{});  // where it overlaps
         each_run([&](std::size_t entry, std::size_t place, std::size_t count) {
             convert(simd::parts(column) + entry, plain + place, count);
         });

@@ -92,15 +92,16 @@ arma::vec row_scales(const arma::cx_mat& matrix) {
     return scales;
 }
 
-arma::cx_mat scale_rows(const arma::vec& scales, arma::cx_mat matrix) {
+arma::cx_mat scale_rows(const arma::vec& scales, const arma::cx_mat& matrix) {
     if (!matrix.is_empty() && scales.n_elem != matrix.n_rows) {
         throw std::invalid_argument("each row of a matrix needs one scale");
     }
+    arma::cx_mat scaled(arma::size(matrix), arma::fill::none);
     for (arma::uword column = 0; column < matrix.n_cols; ++column) {
-        arma::cx_double* const top = matrix.colptr(column);
-        std::transform(top, top + matrix.n_rows, scales.begin(), top, std::multiplies());
+        std::transform(matrix.begin_col(column), matrix.end_col(column), scales.begin(),
+                       scaled.begin_col(column), std::multiplies());
     }
-    return matrix;
+    return scaled;
 }
 
 arma::cx_mat scale_columns(arma::cx_mat matrix, const arma::vec& scales) {

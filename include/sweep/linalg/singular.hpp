@@ -37,7 +37,7 @@ struct Dependence {
 /// The factors that scale the rows to unit norm; 0 for a row of zeros.
 [[nodiscard]] arma::vec row_scales(const arma::cx_mat& matrix);
 
-[[nodiscard]] arma::cx_mat scale_rows(const arma::vec& scales, arma::cx_mat matrix);
+[[nodiscard]] arma::cx_mat scale_rows(const arma::vec& scales, const arma::cx_mat& matrix);
 
 /// Armadillo would multiply by a real diagonal matrix in full.
 [[nodiscard]] arma::cx_mat scale_columns(arma::cx_mat matrix, const arma::vec& scales);
