@@ -20,7 +20,7 @@ struct Feedback {
     arma::cx_mat pulls;  // the weights of Probe::pull, in a row for the lower wall and the upper
 };
 
-/// The functions that a LayeredModel is made of. The steepnesses are those of `layers`.
+/// The functions that a LayeredModel is made of. The steepnesses are those of `add_layers`.
 struct Resolution {
     int points = 0;
     std::vector<double> at_sensors;
