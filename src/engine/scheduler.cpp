@@ -28,16 +28,22 @@ constexpr double long_task_seconds = 0.25;
 constexpr double tiny_task_seconds = 1e-3;
 /// How much of one slow task a worker's pace still shows after the next.
 constexpr double pace_memory = 0.5;
+/// A group's guesses count for as much as so many seconds of its measured tasks.
+constexpr double trusted_seconds = 0.5;
 
 double chain_seconds(const Task& task) { return task.seconds + task.later_seconds; }
 
 }  // namespace
 
+double Scheduler::Group::slowness() const {
+    return (taken_seconds + trusted_seconds) / (guessed_seconds + trusted_seconds);
+}
+
 Scheduler::Need Scheduler::Group::need() const {
     return {id == waiting_group ? 2
             : workers > 0       ? 1
                                 : 0,
-            -seconds / static_cast<double>(std::max<std::size_t>(workers, 1)), id};
+            -seconds * slowness() / static_cast<double>(std::max<std::size_t>(workers, 1)), id};
 }
 
 Scheduler::Scheduler(std::size_t workers)
@@ -128,7 +134,7 @@ bool Scheduler::give_from_other_group(Assignment& assignment) {
         if (is_filling_ && std::get<int>(need) > 0) {  // A group of its own may yet be drawn.
             break;
         }
-        const double left_alone = -std::get<double>(need);
+        const double left_alone = -std::get<double>(need) / group->slowness();
         for (const auto task : {group->ready.begin(), std::prev(group->ready.end())}) {
             if (group->workers == 0 || group->id == waiting_group ||
                 task->second.setup_seconds + task->second.seconds <= left_alone) {
@@ -141,14 +147,15 @@ bool Scheduler::give_from_other_group(Assignment& assignment) {
 }
 
 std::size_t Scheduler::queue_depth(const Seat& seat) const {
-    if (seat.pace < 0 || seat.pace > long_task_seconds) {
+    const double expected = seat.tasks.back().seconds * seat.group->slowness();
+    if (seat.pace < 0 || std::max(seat.pace, expected) > long_task_seconds) {
         return 1;
     }
     const double shortest = round_trip_seconds / deepest_queue;
     const auto wanted =
         static_cast<std::size_t>(round_trip_seconds / std::max(seat.pace, shortest));
-    // Never more than half a fair share, so that queues have drained by the end.
-    const std::size_t share = ready_ / (2 * seats_.size());
+    // Only a small part of a fair share, so that queues have drained well before the end.
+    const std::size_t share = ready_ / (8 * seats_.size());
     return std::min({2 + wanted, 1 + share, deepest_queue});
 }
 
@@ -200,6 +207,8 @@ Task Scheduler::complete(std::size_t worker, double seconds) {
     Group& group = groups_.at(task.group);
     update(group, [&] {
         group.seconds = std::max(0.0, group.seconds - chain_seconds(task));
+        group.guessed_seconds += task.seconds;
+        group.taken_seconds += seconds;
         --group.running;
     });
     --running_;

@@ -19,8 +19,8 @@ namespace sweep::engine {
 /// A worker stays with its group, where its cache is warm. It runs the longest chain of work first,
 /// but clears away short final tasks while there are plenty. When the group has nothing ready, it
 /// takes the largest group that has no worker. When there is none, it helps the group that would
-/// finish last, if that gains more time than filling its cache costs. Failing that too, it takes
-/// one of the tasks that can wait, of which a few for each worker are kept for that.
+/// finish last at its measured pace, if that gains more time than filling its cache costs. Failing
+/// that too, it takes one of the tasks that can wait, of which a few for each worker are kept.
 class Scheduler {
   public:
     struct Assignment {
@@ -66,10 +66,14 @@ class Scheduler {
     struct Group {
         std::uint64_t id = 0;
         Queue ready;
+        double guessed_seconds = 0;  // of its finished tasks
+        double taken_seconds = 0;
         double seconds = 0;  // of its ready, running and unreleased tasks
         std::size_t running = 0;
         std::size_t workers = 0;
 
+        /// How many times as long as guessed its tasks take.
+        [[nodiscard]] double slowness() const;
         [[nodiscard]] Need need() const;
     };
 

@@ -195,6 +195,23 @@ TEST(Scheduler, QueuesNothingBehindATaskThatProvedLongerThanItsGuess) {
     EXPECT_EQ(scheduler.assign().at(0).inputs.size(), 1U);
 }
 
+TEST(Scheduler, HelpsTheGroupThatProvedSlowerThanItsGuess) {
+    Forest forest;
+    for (int task = 0; task < 10; ++task) {
+        forest.add(0, 1.2, 0);
+        forest.add(1, 1.1, 0);
+    }
+    forest.add(2, 1, 0);
+    Scheduler scheduler(3);
+    scheduler.refill(forest);
+    ASSERT_EQ(scheduler.assign().size(), 3U);
+    ASSERT_EQ(scheduler.complete(0, 1.2).group, 0U);
+    ASSERT_EQ(scheduler.complete(1, 5).group, 1U);
+    ASSERT_EQ(scheduler.complete(2, 1).group, 2U);
+    ASSERT_EQ(scheduler.assign().size(), 3U);
+    EXPECT_EQ(scheduler.complete(2, 5).group, 1U);
+}
+
 TEST(Scheduler, CountsUnreleasedTasksAsWorkLeft) {
     Forest forest;
     forest.add(0, 6, 0, static_cast<int>(forest.add(0, 2, 0)));

@@ -30,11 +30,15 @@ class CasePlanner final : public Planner {
         }
     }
 
+    /// From the last point to the first. Axes mostly rise, and high wavenumbers and Reynolds
+    /// numbers take longest, so this leaves the quick points to level the end.
     std::vector<Assignment> draw() override {
         std::vector<Assignment> assignments;
-        for (; assignments.empty() && next_point_ < unfinished_.size(); ++next_point_) {
-            if (unfinished_[next_point_]) {
-                MissingWork work = missing_at(next_point_);
+        while (assignments.empty() && !unfinished_.empty()) {
+            const bool has_work = unfinished_.back();
+            unfinished_.pop_back();
+            if (has_work) {
+                MissingWork work = missing_at(unfinished_.size());
                 hand_out(std::move(work.tasks), assignments);
                 hand_out(std::move(work.checks), assignments);
             }
@@ -68,7 +72,7 @@ class CasePlanner final : public Planner {
             follow_design(task, assignments);
         }
         running_[task.point] -= awaits_search(study_, task) ? 0 : 1;
-        if (running_[task.point] == 0 && task.point < next_point_) {
+        if (running_[task.point] == 0 && is_drawn(task.point)) {
             hand_out(find_missing_checks(study_, storage_.archive, study_.grid().point(task.point)),
                      assignments);
         }
@@ -94,6 +98,8 @@ class CasePlanner final : public Planner {
     std::vector<WorkCount> counts() const override { return {count_}; }
 
   private:
+    [[nodiscard]] bool is_drawn(std::uint64_t point) const { return point >= unfinished_.size(); }
+
     [[nodiscard]] MissingWork missing_at(std::uint64_t point) const {
         return find_missing_work(study_, storage_.archive, study_.grid().point(point));
     }
@@ -119,7 +125,7 @@ class CasePlanner final : public Planner {
         // Evaluations may have outlived the record of their design.
         count_.evaluations_done +=
             loop.design.has_value() ? work.count.evaluations_done : work.count.evaluations;
-        if (design.point < next_point_) {
+        if (is_drawn(design.point)) {
             hand_out(std::move(work.tasks), assignments);
         }
     }
@@ -127,8 +133,7 @@ class CasePlanner final : public Planner {
     Study study_;
     Storage storage_;
     WorkCount count_{"case"};
-    std::vector<bool> unfinished_;
-    std::uint64_t next_point_ = 0;
+    std::vector<bool> unfinished_;  // of the points that are not yet drawn
     std::unordered_map<std::uint64_t, std::uint64_t> running_;  // tasks, by point
     /// By point and controller. They are not tried again in this run.
     std::set<std::tuple<std::uint64_t, std::uint64_t, Quantity>> failed_checks_;
