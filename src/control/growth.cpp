@@ -21,17 +21,16 @@ std::unique_ptr<Propagator> checked_propagator(const arma::cx_mat& dynamics, arm
 Growth worst_case_growth(const arma::cx_mat& dynamics) { return Response(dynamics).worst_case(); }
 
 struct GrowthAnalyser::Data {
-    arma::cx_mat dynamics;
+    linalg::BlockMatrix dynamics;
     arma::cx_mat inputs;
     arma::uword hidden;
     double sample_time;
-    linalg::BlockMatrix blocks{dynamics};
     std::optional<linalg::ModeUpdater> modes{};  // if loops can be had from them by an update
 };
 
 GrowthAnalyser::GrowthAnalyser(const Plant& plant) {
     validate(plant);
-    Data data{plant.dynamics, plant.inputs, plant.hidden, plant.sample_time};
+    Data data{linalg::BlockMatrix(plant.dynamics), plant.inputs, plant.hidden, plant.sample_time};
     if (plant.sample_time == 0) {
         data.modes = linalg::ModeUpdater::of(plant.dynamics, plant.inputs);
     }
@@ -47,13 +46,13 @@ Response::Response(const arma::cx_mat& dynamics, arma::uword hidden, double samp
 
 Response::Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain) {
     const std::shared_ptr<const GrowthAnalyser::Data>& data = plant.data_;
-    require("the gain", state_gain, data->inputs.n_cols, data->dynamics.n_rows);
+    require("the gain", state_gain, data->inputs.n_cols, data->inputs.n_rows);
     const auto from_schur = [data, state_gain] {
-        return checked_propagator(data->dynamics + data->inputs * state_gain, data->hidden,
+        return checked_propagator(data->dynamics.dense() + data->inputs * state_gain, data->hidden,
                                   data->sample_time);
     };
     const auto multiply = [data, state_gain](const arma::cx_mat& x) -> arma::cx_mat {
-        return data->blocks.times(x) + data->inputs * (state_gain * x);
+        return data->dynamics.times(x) + data->inputs * (state_gain * x);
     };
     propagator_ = data->modes ? modal_propagator(data->modes->under(state_gain), multiply,
                                                  data->hidden, from_schur)

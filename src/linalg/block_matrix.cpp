@@ -98,6 +98,19 @@ arma::cx_mat BlockMatrix::times(const arma::cx_mat& X) const {
     return C;
 }
 
+arma::cx_mat BlockMatrix::dense() const {
+    const arma::uword height = band_rows(simd::lanes());
+    arma::cx_mat matrix(rows_, columns_, arma::fill::zeros);
+    for (arma::uword first = 0; const Band& band : bands_) {
+        for (std::size_t j = 0; j < band.columns.size(); ++j) {
+            std::copy_n(band.entries.colptr(j), std::min(height, rows_ - first),
+                        matrix.colptr(band.columns[j]) + first);
+        }
+        first += height;
+    }
+    return matrix;
+}
+
 arma::cx_mat BlockMatrix::after(const arma::cx_mat& rows) const {
     const arma::uword height = band_rows(simd::lanes());
     const arma::cx_mat padded = arma::resize(rows, rows.n_rows, height * bands_.size()).t();

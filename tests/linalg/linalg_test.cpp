@@ -293,6 +293,7 @@ TEST(Products, ABlockMatrixMultipliesLikeTheWholeOne) {
     EXPECT_LT(distance(blocks.times(X), A * X.head_rows(50)), 1e-14);
     const arma::cx_mat rows = random_matrix(2, 70, 22);
     EXPECT_LT(distance(blocks.after(rows), rows * A), 1e-14);
+    EXPECT_TRUE(arma::approx_equal(blocks.dense(), A, "absdiff", 0));
 }
 
 TEST(Products, ExponentialsMatchThoseOfTheLibrary) {

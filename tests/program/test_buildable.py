@@ -197,6 +197,6 @@ def test_the_shipped_designs_reach_the_growths_of_the_readme(sweep):
 def test_the_shipped_shared_layouts_beat_the_guesses(sweep):
     results = sweep.solve((ROOT / "jobs/shared-layout.toml").read_text(), ranks=2).squeeze()
     worst = (results.teg_converged / results.teg_converged_lqr).max(["alpha", "beta"])
-    for name, count, known, found in ("four", 4, 1.183, 1.094), ("six", 6, 1.078, 1.053):
+    for name, count, known, found in ("four", 4, 1.183, 1.094), ("six", 6, 1.078, 1.050):
         assert worst.sel(selection=name, sensors=count) == pytest.approx(known, rel=0.01)
         assert worst.sel(selection="search", sensors=count) < 1.01 * found

@@ -14,6 +14,8 @@ class BlockMatrix {
     /// A X. Rows of X beyond the columns of A are ignored.
     [[nodiscard]] arma::cx_mat times(const arma::cx_mat& X) const;
 
+    [[nodiscard]] arma::cx_mat dense() const;
+
     /// rows A.
     [[nodiscard]] arma::cx_mat after(const arma::cx_mat& rows) const;
 
