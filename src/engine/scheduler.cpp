@@ -22,6 +22,7 @@ constexpr std::size_t waiting_per_worker = 4;
 /// A worker holds enough tasks to last through the master's longest pause between polls.
 constexpr double round_trip_seconds = 4e-3;
 constexpr std::size_t deepest_queue = 64;
+constexpr std::size_t unqueued_per_worker = 8;
 /// Beside a task this long the round trip costs under 1%, and a queue would only upset the balance.
 constexpr double long_task_seconds = 0.25;
 /// A worker whose tasks are this short has no cache worth keeping.
@@ -154,8 +155,10 @@ std::size_t Scheduler::queue_depth(const Seat& seat) const {
     const double shortest = round_trip_seconds / deepest_queue;
     const auto wanted =
         static_cast<std::size_t>(round_trip_seconds / std::max(seat.pace, shortest));
-    // Only a small part of a fair share, so that queues have drained well before the end.
-    const std::size_t share = ready_ / (8 * seats_.size());
+    // Never more than half a fair share, and none near the end, so that queues have drained by
+    // then.
+    const std::size_t share =
+        ready_ < unqueued_per_worker * seats_.size() ? 0 : ready_ / (2 * seats_.size());
     return std::min({2 + wanted, 1 + share, deepest_queue});
 }
 
