@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <vector>
 
 #include "sweep/linalg/exponential.hpp"
 #include "sweep/linalg/products.hpp"
@@ -84,10 +85,18 @@ linalg::Quadrature graded_rule(double time, double fastest) {
     return rule;
 }
 
-/// Vectors in single precision, whose products are twice as fast, scaled to unit norm.
+/// Vectors in single precision, whose products are twice as fast, scaled to unit norm. Rows of
+/// zeros let each start on a line of the cache, so that no load straddles two.
 struct SingleVectors {
+    struct alignas(64) Line {
+        std::array<float, 2 * linalg::simd::max_lanes> parts;
+    };
+
     explicit SingleVectors(const arma::cx_mat& vectors)
-        : units(arma::size(vectors), arma::fill::none), norms(vectors.n_cols) {
+        : room(linalg::simd::padded(vectors.n_rows) / linalg::simd::max_lanes * vectors.n_cols),
+          units(reinterpret_cast<arma::cx_float*>(room.data()),
+                linalg::simd::padded(vectors.n_rows), vectors.n_cols, false, true),
+          norms(vectors.n_cols) {
         for (arma::uword k = 0; k < vectors.n_cols; ++k) {
             norms[k] = std::sqrt(linalg::squared_norm(vectors.unsafe_col(k)));
             shorten(linalg::simd::parts(vectors.colptr(k)), 2 * vectors.n_rows,
@@ -113,6 +122,7 @@ struct SingleVectors {
         });
     }
 
+    std::vector<Line> room;
     arma::cx_fmat units;
     arma::vec norms;
 };

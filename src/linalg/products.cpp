@@ -15,8 +15,8 @@ namespace {
 /// With more columns in the right factor, a product is bound by arithmetic and not by memory.
 constexpr arma::uword few_columns = 8;
 
-/// Passes over a matrix in the order of memory, a group of columns at a time. The last vector of a
-/// column ends with it, and so overlaps the one before.
+/// Passes over a matrix in the order of memory, a group of columns at a time. Unless the matrix has
+/// spare rows, the last vector of a column ends with it, and so overlaps the one before.
 template <int Lanes, class Scalar>
 class Columns {
   public:
@@ -27,9 +27,12 @@ class Columns {
     /// A complex number for each column of a group, interleaved.
     using Weights = std::array<Scalar, 2 * group>;
 
-    /// With room for so many columns to project, and for so many sums.
-    Columns(arma::uword rows, std::size_t sources, std::size_t sums)
-        : length_(2 * rows), padded_((length_ + width - 1) / width * width) {
+    /// For the first `rows` rows of matrices of that height. With room for so many columns to
+    /// project, and for so many sums.
+    Columns(arma::uword height, arma::uword rows, std::size_t sources, std::size_t sums)
+        : length_(2 * rows),
+          padded_((length_ + width - 1) / width * width),
+          last_(std::min<std::size_t>(padded_, 2 * height) - width) {
         thread_local std::vector<Scalar> room;
         room.resize(std::max(room.size(), (2 * sources + sums) * padded_ + width));
         void* start = room.data();
@@ -62,7 +65,7 @@ class Columns {
     [[nodiscard]] Weights project(const Matrix& A, std::size_t first, std::size_t index) const {
         const std::array<const Scalar*, group> columns = group_at(A, first);
         const Scalar* const plain = sources_ + 2 * index * padded_;
-        const std::size_t last = length_ - width;
+        const std::size_t last = last_;
         std::array<Pack, 2 * group> dots{};
         for (std::size_t at = 0, end = padded_; at < end; at += width) {
             const Pack x = simd::load<Lanes>(plain + at);
@@ -97,7 +100,7 @@ class Columns {
     void accumulate(const Matrix& A, std::size_t first, Weights weights, std::size_t index) const {
         const std::array<const Scalar*, group> columns = group_at(A, first);
         Scalar* const sum = sums_ + index * padded_;
-        const std::size_t last = length_ - width;
+        const std::size_t last = last_;
         for (std::size_t at = 0, end = padded_; at < end; at += width) {
             std::array<Pack, 2> re{simd::load<Lanes>(sum + at)};
             std::array<Pack, 2> im{};
@@ -163,11 +166,12 @@ class Columns {
     void each_run(const Visit& visit) const {
         const std::size_t whole = padded_ - width;
         visit(0, 0, whole);
-        visit(whole, whole + padded_ - length_, length_ - whole);
+        visit(whole, 2 * whole - last_, length_ - whole);
     }
 
     std::size_t length_;  // of a column, in real numbers
     std::size_t padded_;
+    std::size_t last_;  // where its last vector starts
     Scalar* sources_;
     Scalar* sums_;
 };
@@ -176,18 +180,19 @@ class Columns {
 bool is_short(arma::uword rows) { return rows < simd::max_lanes; }
 
 template <class Scalar>
-arma::cx_mat widened(const arma::Mat<std::complex<Scalar>>& A, arma::uword columns) {
-    return arma::conv_to<arma::cx_mat>::from(A.head_cols(columns));
+arma::cx_mat widened(const arma::Mat<std::complex<Scalar>>& A, arma::uword rows,
+                     arma::uword columns) {
+    return arma::conv_to<arma::cx_mat>::from(A(0, 0, arma::size(rows, columns)));
 }
 
 template <class Scalar>
 arma::cx_mat narrow_product(const arma::Mat<std::complex<Scalar>>& A, const arma::cx_mat& X) {
     if (is_short(A.n_rows) || X.n_rows > A.n_cols) {
-        return widened(A, X.n_rows) * X;
+        return widened(A, A.n_rows, X.n_rows) * X;
     }
     arma::cx_mat C(A.n_rows, X.n_cols, arma::fill::none);
     simd::vectorised([&]<int Lanes>() {
-        const Columns<Lanes, Scalar> pass(A.n_rows, 0, X.n_cols);
+        const Columns<Lanes, Scalar> pass(A.n_rows, A.n_rows, 0, X.n_cols);
         for (std::size_t first = 0; first < X.n_rows; first += pass.group) {
             for (arma::uword j = 0; j < X.n_cols; ++j) {
                 pass.accumulate(A, first, pass.weights_of(X.colptr(j), first, X.n_rows), j);
@@ -242,7 +247,7 @@ arma::cx_mat adjoint_product(const arma::cx_mat& A, const arma::cx_mat& X) {
     }
     arma::cx_mat C(A.n_cols, X.n_cols, arma::fill::none);
     simd::vectorised([&]<int Lanes>() {
-        const Columns<Lanes, double> pass(A.n_rows, X.n_cols, 0);
+        const Columns<Lanes, double> pass(A.n_rows, A.n_rows, X.n_cols, 0);
         for (arma::uword j = 0; j < X.n_cols; ++j) {
             pass.set_source(j, X.colptr(j));
         }
@@ -278,12 +283,13 @@ void apply_factored(const Matrix& to, const arma::cx_vec& factors, const Matrix&
                     const arma::cx_vec& in, arma::cx_vec& out, bool backwards) {
     const arma::uword count = factors.n_elem;
     if (is_short(in.n_elem)) {
-        out = widened(to, count) * (factors % (widened(from, count).t() * in));
+        out =
+            widened(to, in.n_elem, count) * (factors % (widened(from, in.n_elem, count).t() * in));
         return;
     }
     out.set_size(in.n_elem);
     simd::vectorised([&]<int Lanes>() {
-        const Columns<Lanes, typename Matrix::pod_type> pass(in.n_elem, 1, 1);
+        const Columns<Lanes, typename Matrix::pod_type> pass(to.n_rows, in.n_elem, 1, 1);
         pass.set_source(0, in.memptr());
         const std::size_t groups = (count + pass.group - 1) / pass.group;
         for (std::size_t step = 0; step < groups; ++step) {

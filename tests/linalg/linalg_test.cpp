@@ -331,8 +331,15 @@ TEST(Products, MatchBlasForEveryRemainder) {
             return arma::conv_to<arma::cx_fmat>::from(M);
         };
         EXPECT_LT(distance(leading_product(single(A), X), A.head_cols(count) * X), 1e-6) << n;
-        apply_factored(single(A), X.col(0), single(B), in, out, n % 2 == 0);
-        EXPECT_LT(distance(out, expected), 1e-6) << n;
+        for (arma::uword spare = 0; spare < 10; ++spare) {
+            const arma::cx_mat below = random_matrix(spare, n, 4);
+            const arma::cx_mat to = arma::join_cols(A, below);
+            const arma::cx_mat from = arma::join_cols(B, below);
+            apply_factored(single(to), X.col(0), single(from), in, out, n % 2 == 0);
+            EXPECT_LT(distance(out, expected), 1e-6) << n << " + " << spare;
+            apply_factored(to, X.col(0), from, in, out, n % 2 == 0);
+            EXPECT_LT(distance(out, expected), 1e-14) << n << " + " << spare;
+        }
     }
 }
 

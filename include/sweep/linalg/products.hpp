@@ -26,7 +26,8 @@ namespace sweep::linalg {
 void add_multiple(arma::cx_vec& sum, arma::cx_double factor, const arma::cx_vec& term);
 
 /// out = to diag(factors) from* in, over the leading columns, in one pass over both matrices.
-/// Alternating `backwards` finds them still in the cache. It works in their precision.
+/// Alternating `backwards` finds them still in the cache. It works in their precision. They
+/// may have the same number of spare rows, which must be finite.
 template <class Matrix>
 void apply_factored(const Matrix& to, const arma::cx_vec& factors, const Matrix& from,
                     const arma::cx_vec& in, arma::cx_vec& out, bool backwards);
