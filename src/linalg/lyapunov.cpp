@@ -4,6 +4,7 @@
 
 #include "lapack.hpp"
 #include "sweep/linalg/interrupt.hpp"
+#include "sweep/linalg/products.hpp"
 
 namespace sweep::linalg {
 namespace {
@@ -109,7 +110,10 @@ arma::cx_mat lyapunov_factor(const Schur& form, const arma::cx_mat& inputs, doub
             arma::cx_vec column = -(rows.head_cols(k).t() * direction + T.col(k).head(k) * corner);
             solver.solve(std::conj(T(k, k)), k, column.memptr());
             L.col(k).head(k) = column;
-            rows.head_cols(k) -= direction * column.t();
+            for (arma::uword j = 0; j < k; ++j) {
+                arma::cx_vec row = rows.unsafe_col(j);
+                add_multiple(row, -std::conj(column[j]), direction);
+            }
         }
     }
     return form.right() * L;
