@@ -66,6 +66,10 @@ struct PointResults : StoredResults {
     std::vector<std::uint64_t> featured;
 };
 
+/// `ok` and empty for the uncontrolled loop.
+[[nodiscard]] Result<Design> read_design(const Study& study, const Archive& archive,
+                                         const Point& point, std::size_t controller);
+
 /// One loop by itself, so never recommended.
 [[nodiscard]] LoopResults read_loop(const Study& study, const Archive& archive, const Point& point,
                                     std::size_t controller);

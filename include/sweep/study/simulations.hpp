@@ -13,11 +13,6 @@
 
 namespace sweep::study {
 
-/// Raise this with any change that moves a simulation's initial field, or its history by more than
-/// the error of its steps, or that changes the meaning of a dns::State. Journals then recompute the
-/// simulations alone.
-inline constexpr std::uint32_t simulation_revision = 1;
-
 using dns::Fate;
 using dns::Sample;
 using dns::Snapshot;

@@ -187,6 +187,11 @@ Verdict LoopResults::resolved(std::size_t condition) const {
     return is_resolved(study::resolution_error(converged(condition), growth(condition)));
 }
 
+Result<Design> read_design(const Study& study, const Archive& archive, const Point& point,
+                           std::size_t controller) {
+    return read_loop(study, archive, point, controller).design;
+}
+
 LoopResults read_loop(const Study& study, const Archive& archive, const Point& point,
                       std::size_t controller) {
     LoopResults loop = read_records(study, archive, point, controller);

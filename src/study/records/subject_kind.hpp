@@ -4,6 +4,9 @@
 
 namespace sweep::study {
 
+/// Part of every stored subject, so it never changes. New numerics raise a quantity's revision.
+inline constexpr std::uint32_t subject_salt = 1;
+
 /// What a subject is about. These enter its hash, so they never change.
 enum class SubjectKind : std::uint8_t {
     open = 1,

@@ -8,8 +8,8 @@
 #include "history.hpp"
 #include "plants/flows.hpp"
 #include "records/hash.hpp"
-#include "records/payload.hpp"
 #include "records/subject_kind.hpp"
+#include "sweep/study/results.hpp"
 
 namespace sweep::study {
 namespace {
@@ -66,7 +66,7 @@ SimulatedLoop::SimulatedLoop(const Study& study, const Archive& archive, const P
 
 Gain SimulatedLoop::read_gain(std::uint64_t point, std::size_t controller) {
     const Point at = study_->grid().point(point);
-    Result<Design> design = find_design((*archive_)(study_->loop_subject(at, controller)), true);
+    Result<Design> design = read_design(*study_, *archive_, at, controller);
     if (gravity(design.status) > gravity(status_.status)) {
         status_ = {design.status};
         if (!design.reason.empty()) {
@@ -109,7 +109,7 @@ Subject SimulatedLoop::subject(double energy) const {
     const job::Job& job = study_->job();
     const job::Simulate& simulate = simulate_of(job);
     return extend(point_.extend(hash_of(
-        SubjectKind::simulation, numerics_revision, simulation_revision, ChannelKey{job.flow},
+        SubjectKind::simulation, subject_salt, subject_salt, ChannelKey{job.flow},
         point_.alpha(), point_.beta(), point_.reynolds(), feedback, simulate.box_over_pi[0],
         simulate.box_over_pi[1], simulate.grid[0], simulate.grid[1], simulate.sample_interval,
         simulate.cfl, simulate.max_step, energy, simulate.noise, seed_)));
