@@ -12,7 +12,7 @@ foreach(layer linalg ${public_layers})
 endforeach()
 foreach(layer IN LISTS public_layers)
   install(DIRECTORY include/sweep/${layer} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sweep
-    REGEX "/(basis|closed_loop|converged|margins|profiles|response|sensor_kinds|standard_form|tuning)[.]hpp$" EXCLUDE)
+    REGEX "/(basis|closed_loop|converged|histories|margins|profiles|response|sensor_kinds|standard_form|tuning)[.]hpp$" EXCLUDE)
 endforeach()
 install(EXPORT sweep NAMESPACE sweep:: FILE sweep-config.cmake DESTINATION ${package_dir})
 write_basic_package_version_file(sweep-config-version.cmake COMPATIBILITY SameMajorVersion)

@@ -10,6 +10,7 @@
 #include <cmath>
 #include <map>
 #include <optional>
+#include <utility>
 
 #include "layered_model.hpp"
 #include "sweep/linalg/singular.hpp"
@@ -20,6 +21,10 @@ namespace {
 
 /// Two resolutions that agree this well leave well under the promised 1% to all finer ones.
 constexpr double settled = 3e-3;
+/// Models converge so fast that the finer of two whose growth rates are this close has the rate to
+/// 1%. Rates below the floor count as that large.
+constexpr double settled_rate = 0.05;
+constexpr double rate_floor = 1e-4;
 /// What the quick way's estimates of its error may reach. They are three times the error or more.
 constexpr double allowed_error = 1e-2;
 /// Of a search for a peak.
@@ -83,24 +88,35 @@ control::Peak worst_case(const Wave& wave, control::Response& loop, int points) 
     return points == wave.points ? loop.worst_case() : loop.peak({.tolerance = peak_tolerance});
 }
 
-/// Raises the points until the growth settles. Grids that are too coarse to count are skipped.
+bool rates_agree(const control::Growth& coarse, const control::Growth& fine) {
+    return !(std::abs(fine.growth_rate - coarse.growth_rate) >
+             settled_rate * std::max(std::abs(fine.growth_rate), rate_floor));
+}
+
+/// Raises the points until the growth settles, and its rate too if that can be had. Grids that are
+/// too coarse to count are skipped.
 ConvergedGrowth settle(const Wave& wave, int points,
-                       const std::function<control::Growth(int)>& growth_on) {
+                       const std::function<ConvergedGrowth(int)>& growth_on) {
     const int most = std::max(most_points, finer(wave.points));
     while ((points < fewest_points || points < needed_points(wave) / 3) && points <= most) {
         points = finer(points);
     }
+    ConvergedGrowth finest;
+    bool has_settled = false;
     if (finer(points) <= most) {
-        for (control::Growth coarse = growth_on(points); (points = finer(points)) <= most;) {
-            const control::Growth fine = growth_on(points);
-            if (agree(coarse, fine)) {
-                return {fine.energy, fine.time};
+        for (finest = growth_on(points); (points = finer(points)) <= most;) {
+            const control::Growth coarse = std::exchange(finest, growth_on(points)).growth;
+            has_settled = agree(coarse, finest.growth);
+            if (has_settled && rates_agree(coarse, finest.growth)) {
+                break;
             }
-            coarse = fine;
         }
     }
-    return {.obstacle = "it does not settle on up to " + std::to_string(most) +
-                        " points; raise flow.points to try more"};
+    if (!has_settled) {
+        finest.obstacle = "it does not settle on up to " + std::to_string(most) +
+                          " points; raise flow.points to try more";
+    }
+    return finest;
 }
 
 /// The steepness of a layer that decays much faster than the feedback can act. A wall velocity of 1
@@ -149,25 +165,36 @@ std::vector<double> ladder(const Wave& wave, double steepest, double factor) {
     return steepnesses;
 }
 
-/// Nothing if a doubt is left. `early` is a layered model with few polynomials.
-std::optional<ConvergedGrowth> join(const Wave& wave, control::Response early,
-                                    control::Response late, int points) {
+/// The fast modes of a grid are not those of the real loop.
+double slow_rate(const Wave& wave, const control::Response& loop) {
+    double rate = -arma::datum::inf;
+    for (const arma::cx_double value : loop.eigenvalues()) {
+        rate = is_fast(wave, value) ? rate : std::max(rate, value.real());
+    }
+    return rate;
+}
+
+/// Nothing if a doubt is left. `early` is the layered model `small`, which has few polynomials.
+std::optional<ConvergedGrowth> join(const Wave& wave, const Resolution& small,
+                                    control::Response early, control::Response late, int points) {
     // A fast mode counts as gone by the late times only if it is well damped.
     if (std::ranges::any_of(early.eigenvalues(), [&](arma::cx_double value) {
             return is_fast(wave, value) && value.real() > -0.05 * std::abs(value);
         })) {
         return std::nullopt;
     }
+    const double resolved = wave.reynolds / points / points;
+    const double handover = std::min(early_time(wave), 2 * resolved);
+    const double rate = slow_rate(wave, late);
+    const auto found = [&](const control::Growth& best) {
+        return ConvergedGrowth{{best.energy, best.time, rate},
+                               {small, std::max(handover, resolved), points}};
+    };
     control::Peak peak = worst_case(wave, late, points);
     if (std::isinf(peak.energy)) {
         // The grid has the slow modes right to many more digits than this.
-        const bool is_sure = std::ranges::any_of(late.eigenvalues(), [&](arma::cx_double value) {
-            return value.real() > 1e-5 && !is_fast(wave, value);
-        });
-        return is_sure ? std::optional(ConvergedGrowth{peak.energy}) : std::nullopt;
+        return rate > 1e-5 ? std::optional(found(peak)) : std::nullopt;
     }
-    const double resolved = wave.reynolds / points / points;
-    const double handover = std::min(early_time(wave), 2 * resolved);
     const bool is_late = peak.time > std::max(handover, resolved);
     const control::Peak spike = early.peak(
         {.to = handover, .tolerance = peak_tolerance, .floor = is_late ? 0.8 * peak.energy : 0});
@@ -199,22 +226,7 @@ std::optional<ConvergedGrowth> join(const Wave& wave, control::Response early,
             return std::nullopt;
         }
     }
-    return ConvergedGrowth{best.energy, best.time};
-}
-
-/// Splits a law into the sums that it makes of the sensors, which are returned, and a law on those.
-/// The states are scaled so that their sums have about the size of their effect on the inputs.
-arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors) {
-    const arma::uword order = law.gain.n_cols - sensors;
-    arma::vec scales(law.gain.n_rows, arma::fill::ones);
-    for (arma::uword state = 0; state < order; ++state) {
-        const double effect = arma::norm(law.gain.col(sensors + state).head(2));
-        scales(2 + state) = effect > 0 ? effect : 1;
-    }
-    const arma::cx_mat sums = linalg::scale_rows(scales, law.gain.head_cols(sensors));
-    law.gain = arma::join_rows(arma::conv_to<arma::cx_mat>::from(arma::diagmat(1 / scales).eval()),
-                               law.gain.tail_cols(order));
-    return sums;
+    return found(best);
 }
 
 }  // namespace
@@ -222,15 +234,16 @@ arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors) {
 ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid) {
     // The cheapest witness is a coarser grid. The next step is the wave's own, or one point more.
     const int coarser = (2 * wave.points + 2) / 3;
-    const auto growth_on = [&](int points) -> control::Growth {
+    const auto growth_on = [&](int points) -> ConvergedGrowth {
         points = points == wave.points + 1 ? wave.points : points;
         control::Response loop = on_grid(points);
-        return worst_case(wave, loop, points);
+        return {worst_case(wave, loop, points), {.points = points}};
     };
     if (coarser > cheap_witness && cheap_witness >= needed_points(wave) / 3) {
-        if (const control::Growth own = growth_on(wave.points);
-            agree(growth_on(cheap_witness), own)) {
-            return {own.energy, own.time};
+        ConvergedGrowth own = growth_on(wave.points);
+        if (const control::Growth cheap = growth_on(cheap_witness).growth;
+            agree(cheap, own.growth) && rates_agree(cheap, own.growth)) {
+            return own;
         }
     }
     return settle(wave, coarser, growth_on);
@@ -238,7 +251,7 @@ ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid) {
 
 /// The layered models of one loop.
 struct ConvergedAnalyser::Models {
-    std::array<double, 5> flow;
+    std::array<double, 6> flow;
     Feedback feedback;
     std::map<Resolution, LayeredModel> by_resolution{};
 
@@ -250,7 +263,7 @@ struct ConvergedAnalyser::Models {
     /// Under a plain law, whose sums are the inputs.
     control::Response response(const Wave& wave, const Resolution& resolution) {
         const control::System open = system(wave, resolution);
-        if (wave.beta != 0) {  // Without the loop, the two fields are factored apart.
+        if (wave.has_eta()) {  // Without the loop, the two fields are factored apart.
             return {control::GrowthAnalyser({open.dynamics, open.inputs}), open.outputs};
         }
         return control::Response(open.dynamics + open.inputs * open.outputs);
@@ -259,8 +272,8 @@ struct ConvergedAnalyser::Models {
 
 ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Sensor>& sensors,
                                           const control::ControlLaw& law, const OnGrid& on_grid) {
-    const std::array flow{wave.flow.constant, wave.flow.linear, wave.flow.quadratic, wave.alpha,
-                          wave.beta};
+    const std::array flow{wave.flow.constant, wave.flow.linear, wave.flow.quadratic,
+                          wave.alpha,         wave.beta,        wave.has_eta() ? 1.0 : 0.0};
     const bool is_plain = law.is_plain(2);
     control::ControlLaw on_sums = law;
     const Feedback feedback(wave, sensors, split_off_sums(on_sums, sensors.size()));
@@ -271,7 +284,7 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
     const double steepest = std::min(needed, steepest_layer);
 
     // With shear sensors a grid's error falls only as 1 / points, and at all times.
-    const bool can_join = is_plain && !feedback.reads_shear() && steepest == needed;
+    const bool can_join = on_grid && is_plain && !feedback.reads_shear() && steepest == needed;
     for (int points = wave.points; can_join && points <= std::max(wave.points, most_quick_points);
          points = finer(points)) {
         if (points < needed_points(wave, longest_gap)) {
@@ -280,7 +293,7 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
         const Resolution small{Model::min_points, ladder(wave, steepest, layer_factor),
                                ladder(wave, steepest, quick_wall_factor)};
         if (const auto quick =
-                join(wave, models_->response(wave, small), on_grid(points), points)) {
+                join(wave, small, models_->response(wave, small), on_grid(points), points)) {
             return *quick;
         }
         if (points >= needed_points(wave)) {
@@ -288,21 +301,47 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
         }
     }
     // The layers grow denser and thinner with the polynomials, so that agreement tests both.
-    ConvergedGrowth limit = settle(wave, fewest_layered_points, [&](int count) -> control::Growth {
+    ConvergedGrowth limit = settle(wave, fewest_layered_points, [&](int count) -> ConvergedGrowth {
         const double fineness = static_cast<double>(count) / fewest_layered_points;
         const double factor = layer_factor * (0.8 + 0.2 / fineness);
-        const Resolution resolution{count, ladder(wave, fineness * steepest, factor),
-                                    ladder(wave, fineness * steepest, layer_factor)};
+        const Witness witness{{count, ladder(wave, fineness * steepest, factor),
+                               ladder(wave, fineness * steepest, layer_factor)},
+                              arma::datum::inf};
         if (is_plain) {
-            return models_->response(wave, resolution).peak({.tolerance = peak_tolerance});
+            return {models_->response(wave, witness.layered).peak({.tolerance = peak_tolerance}),
+                    witness};
         }
-        return control::loop_growth(models_->system(wave, resolution), on_sums, peak_tolerance);
+        return {
+            control::loop_growth(models_->system(wave, witness.layered), on_sums, peak_tolerance),
+            witness};
     });
-    if (steepest < needed && !std::isinf(limit.energy)) {
-        return {.obstacle =
-                    "the loop is too fast for double precision; raise design.control_weight"};
+    if (std::isinf(limit.growth.energy) && std::isnan(limit.growth.growth_rate)) {
+        limit.growth =
+            control::unstable_growth(models_->system(wave, limit.witness.layered), on_sums);
+    }
+    if (steepest < needed && !std::isinf(limit.growth.energy)) {
+        limit.obstacle = "the loop is too fast for double precision; raise design.control_weight";
     }
     return limit;
+}
+
+int coarse_points(const Wave& wave) {
+    constexpr double fewest = 33;
+    return std::min(static_cast<int>(std::max(needed_points(wave) / 1.75, fewest)), wave.points);
+}
+
+control::Response squire_response(const Wave& wave) {
+    constexpr double settled_squire = 1e-4;
+    double before = 0;
+    for (int points = fewest_layered_points;; points = finer(points)) {
+        control::Response response(
+            Model(wave.flow, points, wave.alpha, wave.beta, true).squire(wave.reynolds));
+        const double rate = arma::real(response.eigenvalues()).max();
+        if (std::abs(std::exchange(before, rate) / rate - 1) < settled_squire ||
+            finer(points) > std::max(most_points, finer(wave.points))) {
+            return response;
+        }
+    }
 }
 
 control::System tuning_model(const Wave& wave, const std::vector<Sensor>& sensors, int level) {

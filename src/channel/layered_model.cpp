@@ -5,7 +5,9 @@
 #include "layered_model.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numbers>
 
 #include "probe.hpp"
 #include "sweep/channel/basis.hpp"
@@ -111,28 +113,52 @@ struct Field {
     arma::cx_mat unit;  // the samples times this are orthonormal
 };
 
-Field velocity_field(const Mesh& mesh, Readings readings, double k, const Resolution& resolution) {
+Samples velocity_samples(const Mesh& mesh, Readings readings, double k,
+                         const Resolution& resolution) {
     const arma::uword top = mesh.breaks.n_elem - 1;
     readings[0].row(0).zeros();  // The layers vanish at the walls.
     readings[0].row(top).zeros();
     // Blowing makes the same layer as the wall shear sees.
     Readings shear(readings.size(), arma::cx_mat(top + 1, 2, arma::fill::zeros));
     shear[2](0, 0) = shear[2](top, 1) = 1;
-    Samples f = sampled(mesh, k, {{readings, resolution.at_sensors}, {shear, resolution.at_walls}},
-                        velocity_basis(resolution.points));
+    return sampled(mesh, k, {{readings, resolution.at_sensors}, {shear, resolution.at_walls}},
+                   velocity_basis(resolution.points));
+}
+
+Samples vorticity_samples(const Mesh& mesh, const Readings& readings, double k,
+                          const Resolution& resolution) {
+    return sampled(mesh, k, {{readings, resolution.at_sensors}},
+                   vorticity_basis(resolution.points));
+}
+
+Field velocity_field(const Mesh& mesh, const Readings& readings, double k,
+                     const Resolution& resolution) {
+    Samples f = velocity_samples(mesh, readings, k, resolution);
     arma::cx_mat gram = k * k * squares(f[0], mesh.weights) + squares(f[1], mesh.weights);
     return {std::move(f), std::move(gram), 2};
 }
 
 Field vorticity_field(const Mesh& mesh, const Readings& readings, double k,
                       const Resolution& resolution) {
-    Samples g =
-        sampled(mesh, k, {{readings, resolution.at_sensors}}, vorticity_basis(resolution.points));
+    Samples g = vorticity_samples(mesh, readings, k, resolution);
     arma::cx_mat gram = squares(g[0], mesh.weights);
     return {std::move(g), std::move(gram), 0};
 }
 
 }  // namespace
+
+arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors) {
+    const arma::uword order = law.gain.n_cols - sensors;
+    arma::vec scales(law.gain.n_rows, arma::fill::ones);
+    for (arma::uword state = 0; state < order; ++state) {
+        const double effect = arma::norm(law.gain.col(sensors + state).head(2));
+        scales(2 + state) = effect > 0 ? effect : 1;
+    }
+    const arma::cx_mat sums = linalg::scale_rows(scales, law.gain.head_cols(sensors));
+    law.gain = arma::join_rows(arma::conv_to<arma::cx_mat>::from(arma::diagmat(1 / scales).eval()),
+                               law.gain.tail_cols(order));
+    return sums;
+}
 
 Feedback::Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const arma::cx_mat& gain) {
     std::vector<double> heights{-1, 1};
@@ -148,7 +174,7 @@ Feedback::Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const a
         arma::rowvec row = nothing;
         row(v_order * count + at) = wall && v_order == 1 ? 0 : v_weight;
         row((3 + eta_order) * count + at) =
-            wave.beta == 0 || (wall && eta_order == 0) ? 0 : eta_weight;
+            !wave.has_eta() || (wall && eta_order == 0) ? 0 : eta_weight;
         return row;
     };
     const auto pull = [&](double wall) {
@@ -176,8 +202,8 @@ bool Feedback::operator==(const Feedback& other) const {
            std::ranges::equal(v, other.v, same) && std::ranges::equal(eta, other.eta, same);
 }
 
-LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
-                           const Resolution& resolution) {
+LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback, const Resolution& resolution)
+    : wave_(wave), feedback_(feedback), resolution_(resolution) {
     const double k = std::hypot(wave.alpha, wave.beta);
     const arma::cx_double i(0, 1);
     const Mesh mesh(feedback.breaks,
@@ -190,6 +216,7 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
     const arma::vec w_slope = w % (flow.linear + 2 * flow.quadratic * mesh.nodes);
 
     const Field v = velocity_field(mesh, feedback.v, k, resolution);
+    v_unit_ = v.unit;
     const Samples& f = v.samples;
     const arma::cx_mat laplacian = f[2] - k * k * f[0];
     const arma::cx_mat advection =
@@ -205,8 +232,9 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
         outputs_ += (pulls * feedback.pulls).st() * f[0] * v.unit;
     }
 
-    if (wave.beta != 0) {
+    if (wave.has_eta()) {
         const Field eta = vorticity_field(mesh, feedback.eta, k, resolution);
+        eta_unit_ = eta.unit;
         const Samples& g = eta.samples;
         const arma::cx_mat none(v.unit.n_cols, eta.unit.n_cols, arma::fill::zeros);
         const auto add_squire = [&](arma::cx_mat& matrix, const arma::cx_mat& own,
@@ -225,6 +253,22 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback,
     inputs_.tail_rows(2) = walls.tail_cols(2) * arma::mat{{0.5, 0.5}, {0.5, -0.5}};
     inviscid_.tail_rows(2).zeros();
     viscosity_.tail_rows(2).zeros();
+}
+
+Velocities LayeredModel::velocities(const arma::vec& heights) const {
+    const double k = std::hypot(wave_.alpha, wave_.beta);
+    const double shared_factor = std::numbers::sqrt2 * k;
+    const Mesh places(feedback_.breaks, heights);
+    const Samples f = velocity_samples(places, feedback_.v, k, resolution_);
+    std::array<arma::cx_mat, 3> rows;  // of v, v' and eta
+    rows.fill(arma::cx_mat(heights.n_elem, inputs_.n_rows, arma::fill::zeros));
+    rows[0].tail_cols(v_unit_.n_cols) = shared_factor * f[0] * v_unit_;
+    rows[1].tail_cols(v_unit_.n_cols) = shared_factor * f[1] * v_unit_;
+    if (wave_.has_eta()) {
+        rows[2].head_cols(eta_unit_.n_cols) =
+            shared_factor * vorticity_samples(places, feedback_.eta, k, resolution_)[0] * eta_unit_;
+    }
+    return Velocities::of(wave_.alpha, wave_.beta, rows[0], rows[1], rows[2]);
 }
 
 }  // namespace sweep::channel

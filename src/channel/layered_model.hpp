@@ -20,14 +20,9 @@ struct Feedback {
     arma::cx_mat pulls;  // the weights of Probe::pull, in a row for the lower wall and the upper
 };
 
-/// The functions that a LayeredModel is made of. The steepnesses are those of `add_layers`.
-struct Resolution {
-    int points = 0;
-    std::vector<double> at_sensors;
-    std::vector<double> at_walls;
-
-    friend auto operator<=>(const Resolution&, const Resolution&) = default;
-};
+/// Splits a law into the sums that it makes of the sensors, which are returned, and a law on those.
+/// The states are scaled so that their sums have about the size of their effect on the inputs.
+[[nodiscard]] arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors);
 
 /// The plant by Galerkin projection, like Model, but on thin layers at the walls and the sensors
 /// besides the polynomials. It serves every Reynolds number that has the same feedback.
@@ -40,7 +35,13 @@ class LayeredModel {
         return {inviscid_ + viscosity_ * (1 / reynolds), inputs_, outputs_};
     }
 
+    [[nodiscard]] Velocities velocities(const arma::vec& heights) const;
+
   private:
+    Wave wave_;
+    Feedback feedback_;
+    Resolution resolution_;
+    arma::cx_mat v_unit_, eta_unit_;  // from the states of each field to its raw functions
     arma::cx_mat inviscid_;
     arma::cx_mat viscosity_;
     arma::cx_mat inputs_;

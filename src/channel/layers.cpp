@@ -1,5 +1,6 @@
 #include "layers.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "sweep/linalg/quadrature.hpp"
@@ -150,6 +151,13 @@ Mesh::Mesh(const arma::vec& given_breaks, double steepest, arma::uword degree)
     nodes = places;
     weights = shares;
     intervals = arma::uvec(owners);
+}
+
+Mesh::Mesh(const arma::vec& given_breaks, const arma::vec& places)
+    : breaks(given_breaks), nodes(places), intervals(places.n_elem) {
+    std::ranges::transform(nodes, intervals.begin(), [&](double y) {
+        return std::upper_bound(breaks.begin() + 1, breaks.end() - 1, y) - breaks.begin() - 1;
+    });
 }
 
 void add_layers(const Mesh& mesh, const Readings& readings, double k,

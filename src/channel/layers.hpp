@@ -12,6 +12,8 @@ struct Mesh {
     /// The breaks rise from -1 to 1. It resolves layers of thickness 1 / steepest on both sides of
     /// each, and polynomials of the given degree.
     Mesh(const arma::vec& breaks, double steepest, arma::uword degree);
+    /// These nodes alone, without weights: a place to take samples.
+    Mesh(const arma::vec& breaks, const arma::vec& places);
 
     arma::vec breaks;
     arma::vec nodes;

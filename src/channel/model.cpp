@@ -1,6 +1,6 @@
 // The state holds coefficients on polynomials that are orthonormal in the energy,
 //   E = 1 / (2 k^2) times the integral of |v'|^2 + k^2 |v|^2 + |eta|^2.
-// Its parts are the clamped v, then eta (unless beta = 0), then the two wall functions. Those are
+// Its parts are the clamped v, then eta if it is kept, then the two wall functions. Those are
 // orthogonal to all test functions, so the inputs drive the last two states alone. Within v and eta
 // the even functions come first, which keeps the zeros of a symmetric flow together.
 
@@ -45,14 +45,15 @@ double spectral_tail(const arma::cx_vec& state, int points) {
 }
 
 struct Model::Data {
-    Data(const BaseFlow& U, arma::uword point_count, double streamwise, double spanwise)
+    Data(const BaseFlow& U, arma::uword point_count, double streamwise, double spanwise,
+         bool has_eta)
         : flow(U),
           points(point_count),
           alpha(streamwise),
           beta(spanwise),
           k2(alpha * alpha + beta * beta) {
         const arma::uword clamped = points - 4;
-        const arma::uword states = beta == 0 ? points - 2 : 2 * points - 4;
+        const arma::uword states = has_eta ? 2 * points - 4 : points - 2;
         v_states = arma::join_cols(even_first(0, clamped), arma::uvec{states - 2, states - 1});
         const arma::mat raw = velocity_basis(points);
         const arma::mat slopes = derivative(raw);
@@ -60,7 +61,7 @@ struct Model::Data {
         inertia.zeros(states, states);
         viscosity.zeros(states, states);
         add_orr_sommerfeld(U);
-        if (beta != 0) {
+        if (has_eta) {
             eta_states = even_first(clamped, points - 2);
             const arma::mat raw_eta = vorticity_basis(points);
             eta = Orthonormal(raw_eta, integrals(raw_eta, raw_eta) / (2 * k2));
@@ -106,7 +107,7 @@ struct Model::Data {
         if (wall && v_order == 0) {
             result.head(points - 4).zeros();
         }
-        if (beta != 0 && eta_weight != 0 && !(wall && eta_order == 0)) {
+        if (!eta_states.is_empty() && eta_weight != 0 && !(wall && eta_order == 0)) {
             result(eta_states) = eta_weight * values(eta, eta_order);
         }
         return result;
@@ -140,7 +141,7 @@ struct Model::Data {
 Model::Model(Profile profile, int points, double alpha, double beta)
     : Model(profile == Profile::couette ? couette_flow : poiseuille_flow, points, alpha, beta) {}
 
-Model::Model(const BaseFlow& flow, int points, double alpha, double beta) {
+Model::Model(const BaseFlow& flow, int points, double alpha, double beta, bool keeps_eta) {
     if (!std::isfinite(flow.constant + flow.linear + flow.quadratic)) {
         throw std::invalid_argument("the base flow must be finite");
     }
@@ -151,7 +152,8 @@ Model::Model(const BaseFlow& flow, int points, double alpha, double beta) {
     if (!std::isnormal(alpha * alpha + beta * beta)) {
         throw std::invalid_argument("the wavenumbers must be finite, and not both zero");
     }
-    data_ = std::make_shared<const Data>(flow, static_cast<arma::uword>(points), alpha, beta);
+    data_ = std::make_shared<const Data>(flow, static_cast<arma::uword>(points), alpha, beta,
+                                         keeps_eta || beta != 0);
 }
 
 control::Plant Model::plant(double reynolds) const {
@@ -189,13 +191,38 @@ arma::cx_mat Model::outputs(const std::vector<Sensor>& sensors, double reynolds)
     return rows;
 }
 
+Velocities Velocities::of(double alpha, double beta, const arma::cx_mat& normal,
+                          const arma::cx_mat& slope, const arma::cx_mat& vorticity) {
+    const arma::cx_double factor(0, 1 / (alpha * alpha + beta * beta));
+    return {factor * (alpha * slope - beta * vorticity), normal,
+            factor * (beta * slope + alpha * vorticity)};
+}
+
+Velocities Model::velocities(const arma::vec& heights) const {
+    const Data& d = *data_;
+    const auto rows = [&](const Orthonormal& field, const arma::uvec& states, int order) {
+        arma::mat values(heights.n_elem, d.inertia.n_cols, arma::fill::zeros);
+        if (!states.is_empty()) {
+            values.cols(states) =
+                linalg::legendre(heights, d.points - 1, order) * field.polynomials;
+        }
+        return arma::conv_to<arma::cx_mat>::from(values);
+    };
+    return Velocities::of(d.alpha, d.beta, rows(d.v, d.v_states, 0), rows(d.v, d.v_states, 1),
+                          rows(d.eta, d.eta_states, 0));
+}
+
+arma::cx_mat Model::squire(double reynolds) const {
+    return plant(reynolds).dynamics(data_->eta_states, data_->eta_states);
+}
+
 arma::cx_mat Model::adopt_gain(const Model& design, const arma::cx_mat& state_gain) const {
     const Data& from = *design.data_;
     const Data& to = *data_;
     if (from.points != to.points || state_gain.n_cols != from.inertia.n_cols) {
         throw std::invalid_argument("the gain does not fit the model that it is said to come from");
     }
-    if (from.alpha == to.alpha && from.beta == to.beta) {
+    if (from.alpha == to.alpha && from.beta == to.beta && state_gain.n_cols == to.inertia.n_cols) {
         return state_gain;
     }
     // Both states are their factor times the same coefficients on the raw polynomials.
@@ -204,7 +231,7 @@ arma::cx_mat Model::adopt_gain(const Model& design, const arma::cx_mat& state_ga
     };
     arma::cx_mat gain(state_gain.n_rows, to.inertia.n_cols, arma::fill::zeros);
     gain.cols(to.v_states) = state_gain.cols(from.v_states) * change(from.v, to.v);
-    if (from.beta != 0 && to.beta != 0) {
+    if (!from.eta_states.is_empty() && !to.eta_states.is_empty()) {
         gain.cols(to.eta_states) = state_gain.cols(from.eta_states) * change(from.eta, to.eta);
     }
     return gain;

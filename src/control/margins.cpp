@@ -12,6 +12,8 @@ namespace {
 /// The norm is flat in the scales at their best, so it is far more accurate than they are.
 constexpr double scale_tolerance = 1e-5;
 constexpr int most_sweeps = 200;
+/// An eigenvalue within so many roundings of 0 is that of an integrator.
+constexpr double neutral_roundings = 30;
 
 /// Improves the squares of D so that D T D^-1 has rows and columns of equal norms.
 /// Osborne 1960, J. ACM 7.
@@ -50,7 +52,10 @@ double calibration_margin(const Transfer& transfer, const arma::cx_mat& from_sen
     return 1 / std::sqrt(refined_maximum(square_norm, nodes, values));
 }
 
-double growth_with_a_sensor_lost(const OpenLoop& plant, const ControlLaw& law) {
+}  // namespace
+
+double growth_with_a_sensor_lost(const OpenLoop& plant, const ControlLaw& law,
+                                 const std::function<double(const ControlLaw&)>& growth_of) {
     const OpenLoop whole = augmented(plant, {law.gain});
     const GrowthAnalyser analyser(whole.plant());
     double worst = 0;
@@ -58,15 +63,18 @@ double growth_with_a_sensor_lost(const OpenLoop& plant, const ControlLaw& law) {
     for (arma::uword lost = 0; lost < plant.outputs.n_rows && std::isfinite(worst); ++lost) {
         ControlLaw rest = law;
         rest.gain.col(lost).zeros();
-        const Growth growth = law.delay > 0 ? Growth(loop_growth(plant, rest))
-                                            : analyser.worst_case(whole.state_gain(rest.gain));
-        is_known = is_known && growth.converged && !std::isnan(growth.energy);
-        worst = std::fmax(worst, growth.energy);
+        // An integrator that is no longer fed back stays neutral on every model and with any delay,
+        // where rounding would keep two models from agreeing on it.
+        const arma::cx_vec modes = Response(analyser, whole.state_gain(rest.gain)).eigenvalues();
+        const bool is_neutral =
+            arma::abs(linalg::exponents(modes, plant.sample_time)).min() <=
+            -neutral_roundings * linalg::stability_limit(modes, plant.sample_time);
+        const double growth = is_neutral ? arma::datum::inf : growth_of(rest);
+        is_known = is_known && !std::isnan(growth);
+        worst = std::fmax(worst, growth);
     }
     return is_known || std::isinf(worst) ? worst : arma::datum::nan;
 }
-
-}  // namespace
 
 Margins margins(const OpenLoop& plant, const ControlLaw& law) {
     const linalg::Schur form = loop_form(plant, law.gain);
@@ -74,8 +82,7 @@ Margins margins(const OpenLoop& plant, const ControlLaw& law) {
     if (!stability.is_stable(law.delay)) {
         return {};
     }
-    Margins result{.delay = stability.margin(law.delay),
-                   .sensor_lost = growth_with_a_sensor_lost(plant, law)};
+    Margins result{.delay = stability.margin(law.delay)};
     // The margins rest on higher frequencies than the growth does.
     const bool needs_model = law.delay > 0 && plant.sample_time == 0;
     const int pade_order = needs_model ? 2 * loop_growth(plant, law).pade_order : 0;

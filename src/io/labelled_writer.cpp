@@ -73,7 +73,7 @@ void write_attributes(const Handle& object, const Attributes& attributes) {
 
 void write_flags(const Handle& dataset, const ArraySpec& spec) {
     std::vector<double> values(spec.flags.size());
-    std::iota(values.begin(), values.end(), spec.first_flag);
+    std::iota(values.begin(), values.end(), 0);
     write_attribute(dataset, "flag_values", stored_type(spec.type), H5T_NATIVE_DOUBLE,
                     {values.size()}, values.data());
     std::string meanings;
@@ -203,6 +203,10 @@ ArrayWriter GroupWriter::add_array(const ArraySpec& spec, const std::vector<Axis
     write_attributes(dataset, spec.attributes);
     if (!spec.flags.empty()) {
         write_flags(dataset, spec);
+    }
+    if (spec.fill_is_missing) {
+        write_attribute(dataset, "_FillValue", stored_type(spec.type), H5T_NATIVE_DOUBLE, {1},
+                        &spec.fill);
     }
     if (!spec.coordinate.empty()) {
         write_text(dataset, "coordinates", spec.coordinate);

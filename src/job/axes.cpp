@@ -8,6 +8,16 @@ std::vector<double> merged(std::vector<double> values, const std::vector<double>
     return sorted_set(std::move(values));
 }
 
+std::vector<double> read_axis(const Field& field, const AxisEntry& entry) {
+    if (entry.axis != Axis::control_weight || !field.is_text()) {
+        return read_values(field, entry.domain);
+    }
+    if (folded(field.text().value_or("")) != "auto") {
+        field.refuse(R"(must be "auto", or a number without quotes)");
+    }
+    return {};
+}
+
 void read_wavenumbers(const Field& design, Job& job) {
     const std::vector<double>& alphas = job.axes[Axis::alpha].values;
     const std::vector<double>& betas = job.axes[Axis::beta].values;
@@ -73,7 +83,7 @@ void read_axes(const Field& root, Job& job) {
     for (const AxisEntry& entry : axis_table) {
         const Field field = root.find(entry.key);
         if (suits(entry.plants, static_cast<bool>(root["plant"]))) {
-            job.axes[entry.axis] = {read_values(field, entry.domain),
+            job.axes[entry.axis] = {read_axis(field, entry),
                                     !entry.neutral || field.is_list() || field.is_table()};
         } else {
             field.refuse_key(unsuited(entry.plants));

@@ -105,7 +105,11 @@ void print_summary(const Request& request) {
 }
 
 void print_csv(const Request& request) {
-    store::write_csv(store::ResultsFile(request.file), std::cout);
+    const store::ResultsFile results(request.file);
+    if (const std::string notice = results.notice(); !notice.empty()) {
+        engine::log_warning(notice);
+    }
+    store::write_csv(results, std::cout);
 }
 
 void print_text(const Request& request) { std::cout << request.text; }
@@ -121,7 +125,11 @@ void export_design(const Request& request) {
         throw Refusal(request.output.string() + " exists; replace it with --overwrite");
     }
     for (std::uint64_t index = 0; index < study.grid().point_count(); ++index) {
-        if (const study::Point point = study.grid().point(index); point.cell == chosen.point_cell) {
+        if (study::Point point = study.grid().point(index); point.cell == chosen.point_cell) {
+            if (study.chooses_weight()) {
+                point[job::Axis::control_weight] =
+                    results.column("control_weight", store::On::points)({point.cell});
+            }
             study::export_design(study, point, chosen.design, request.output);
             engine::log_info("wrote " + request.output.string());
             return;

@@ -5,7 +5,9 @@
 
 #include <cerrno>
 
+#include "sweep/engine/log.hpp"
 #include "sweep/io/labelled_reader.hpp"
+#include "sweep/store/publish.hpp"
 #include "sweep/study/own_plant.hpp"
 
 namespace sweep::program {
@@ -89,6 +91,32 @@ void require_replaceable(const fs::path& output, bool overwrite) {
                 .identity();
         });
     }
+}
+
+void Output::keep_earlier_format() {
+    if (!fs::exists(path_)) {
+        return;
+    }
+    const double version = io::FileReader(path_).number_attribute("format_version").value_or(0);
+    if (version >= store::format_version) {
+        return;
+    }
+    const auto named = [&](const std::string& suffix) {
+        return fs::path(path_).replace_extension(
+            fmt::format(".format-{}{}{}", version, suffix, path_.extension().string()));
+    };
+    fs::path kept = named("");
+    for (int copy = 2; fs::exists(fs::symlink_status(kept)); ++copy) {
+        kept = named(fmt::format("-{}", copy));
+    }
+    io::replace_file(
+        kept,
+        [&](const fs::path& temporary) {
+            fs::copy_file(path_, temporary, fs::copy_options::overwrite_existing);
+        },
+        lock_->staging(path_.parent_path()));
+    engine::log_info(
+        fmt::format("{} has an earlier format, and stays as {}", path_.string(), kept.string()));
 }
 
 Output::Output(fs::path path, bool overwrite) : path_(std::move(path)) {

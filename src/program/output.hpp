@@ -38,6 +38,10 @@ class Output {
     [[nodiscard]] engine::OutputLock& lock() { return *lock_; }
     [[nodiscard]] engine::Journal& journal() { return *journal_; }
 
+    /// Copies a results file of an earlier format to a name of its own. A run writes other
+    /// variables, and may not repeat its numbers.
+    void keep_earlier_format();
+
   private:
     std::filesystem::path path_;
     std::unique_ptr<engine::OutputLock> lock_;

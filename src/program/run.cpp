@@ -124,16 +124,8 @@ Ending run_job(const Request& request, engine::Session& session,
     const engine::Checkpoints checkpoints(engine::checkpoints_path(path), journal, lock);
     StudySource source(study, journal, &checkpoints);
     announce(study, source, session.ranks());
-    if (study::holds_search_on_grid(study, std::bind_front(&engine::Journal::contains, &journal))) {
-        engine::log_warning(
-            "an earlier release searched for sensors by the growth on the grid. The designs that "
-            "it finished are kept, and judged by their converged growth; to search afresh, give "
-            "another --output");
-    }
-    if (study::holds_earlier_gains(study, archive_of(journal))) {
-        engine::log_warning(
-            "an earlier release designed some of the gains, from fewer starts, so better ones may "
-            "exist. They are kept; to design afresh, give another --output");
+    if (!request.overwrite) {
+        output.keep_earlier_format();
     }
     const auto publish = [&] {
         try {

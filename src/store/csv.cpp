@@ -43,7 +43,7 @@ void append_number(std::string& row, double number) {
 }
 
 /// These come first, if the file has them. Its other variables on (D, E) follow, and then the
-/// converged baselines.
+/// trailing ones that it has, unless they are axes.
 constexpr auto leading_columns =
     std::to_array<std::pair<const char*, On>>({{"teg", On::cases},
                                                {"teg_time", On::cases},
@@ -53,6 +53,20 @@ constexpr auto leading_columns =
                                                {"teg_lqr", On::baselines},
                                                {"cost", On::designs},
                                                {"cost_lqr", On::points}});
+
+constexpr auto trailing_columns =
+    std::to_array<std::pair<const char*, On>>({{"teg_converged_open", On::baselines},
+                                               {"teg_converged_lqr", On::baselines},
+                                               {"control_weight", On::points}});
+
+/// What the file marks as missing is absent.
+Column masked_column(const ResultsFile& results, const std::string& name) {
+    return [column = results.column(name, On::cases),
+            missing = results.file().number_attribute("_FillValue", name)](const Case& at) {
+        const double value = column(at);
+        return value == missing ? study::absent : value;
+    };
+}
 
 std::vector<std::pair<std::string, Column>> number_columns(const ResultsFile& results) {
     std::vector<std::pair<std::string, Column>> columns;
@@ -64,11 +78,11 @@ std::vector<std::pair<std::string, Column>> number_columns(const ResultsFile& re
         }
     }
     for (const std::string& name : others) {
-        columns.emplace_back(name, results.column(name, On::cases));
+        columns.emplace_back(name, masked_column(results, name));
     }
-    for (const char* name : {"teg_converged_open", "teg_converged_lqr"}) {
-        if (results.file().has(name)) {
-            columns.emplace_back(name, results.column(name, On::baselines));
+    for (const auto& [name, axes] : trailing_columns) {
+        if (results.file().has(name) && !results.points().value(0, name)) {
+            columns.emplace_back(name, results.column(name, axes));
         }
     }
     return columns;

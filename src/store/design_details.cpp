@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "design_table.hpp"
@@ -17,14 +19,12 @@ class Details {
           results_(&findings.results),
           out_(&out),
           teg_(results_->column("teg", On::cases)),
+          gain_norm_(results_->column("gain_norm", On::designs)),
+          noise_energy_(results_->column("noise_served", On::designs)),
+          sensor_lost_(results_->column("sensor_lost_served", On::designs)),
           reader_(findings.results) {
-        if (!results_->sensor_kinds().empty()) {
+        if (std::ranges::count(results_->case_variables(), "resolved") > 0) {
             resolved_ = results_->column("resolved", On::cases);
-        }
-        if (findings.delay_margin) {
-            gain_norm_ = results_->column("gain_norm", On::designs);
-            noise_energy_ = results_->column("noise_energy", On::cases);
-            sensor_lost_ = results_->column("teg_sensor_lost", On::cases);
         }
     }
 
@@ -35,9 +35,8 @@ class Details {
                             describe_growth(findings_->open(at)),
                             describe_growth(findings_->lqr(at))));
         for (const Series& series : findings_->series_at(point)) {
-            line(1, name_of(series.design) + ": " +
-                        (series.obstacle.empty() ? headline(series.design) : series.obstacle));
-            if (series.obstacle.empty()) {
+            line(1, describe_series(*results_, series.design.design) + ": " + headline(series));
+            if (series.obstacle.empty() && !series.needs_no_sensors) {
                 write_design(series.design);
                 write_margins(series.design);
                 write_robustness(series.design);
@@ -49,24 +48,28 @@ class Details {
   private:
     void line(std::size_t depth, const std::string& text) { *out_ << paragraph(text, 2 * depth); }
 
-    [[nodiscard]] std::string name_of(const Case& at) const {
-        std::string name = results_->selection_of(at.design);
-        for (const AxisSet::Axis& axis : std::span(results_->designs().axes).subspan(2)) {
-            name += " with " + describe_value(results_->designs(), at.design, axis);
+    [[nodiscard]] std::string headline(const Series& series) const {
+        if (series.needs_no_sensors) {
+            return "needs no sensors, since the uncontrolled flow itself recovers LQR";
         }
-        return name;
-    }
-
-    [[nodiscard]] std::string headline(const Case& at) const {
+        if (!series.obstacle.empty()) {
+            return series.obstacle;
+        }
+        const Case& at = series.design;
         const AxisSet& designs = results_->designs();
         const std::string sensors = describe_value(designs, at.design, designs.axes[1]);
-        if (findings_->recovers(at) == Findings::yes) {
-            return sensors + (sensors.ends_with('s') ? " recover LQR" : " recovers LQR");
+        if (findings_->recovers(at) != Findings::yes) {
+            return fmt::format("{}; the best design has {}",
+                               findings_->recovers(at) == Findings::no
+                                   ? "does not recover LQR"
+                                   : "may or may not recover LQR",
+                               sensors);
         }
-        return fmt::format("{}; the best design has {}",
-                           findings_->recovers(at) == Findings::no ? "does not recover LQR"
-                                                                   : "may or may not recover LQR",
-                           sensors);
+        constexpr std::array endings{", but it is not known whether to recommend the design", "",
+                                     "", ", but the design does not beat no control",
+                                     ", but the design is fragile"};
+        return sensors + (sensors.ends_with('s') ? " recover LQR" : " recovers LQR") +
+               endings.at(static_cast<int>(series.shortfall) + 1);
     }
 
     void write_design(const Case& at) {
@@ -91,29 +94,20 @@ class Details {
     }
 
     void write_margins(const Case& at) {
-        const double delay = findings_->margin(findings_->delay_margin, at);
+        const double delay = findings_->delay_margin(at);
         if (std::isnan(delay)) {
             return;
         }
-        line(3, fmt::format(
-                    "{}{}; sure to be stable with sensor gains off by {}%",
-                    findings_->fragility(at) > study::Fragility::none ? "FRAGILE: " : "",
-                    std::isinf(delay) ? "stable with any delay"
-                                      : "unstable with a delay of " + describe_margin(delay),
-                    describe_margin(100 * findings_->margin(findings_->calibration_margin, at))));
-        if (findings_->design_delay > 0) {
-            const double least = findings_->calibration_with_delay(at);
-            line(
-                3,
-                std::isnan(least)
-                    ? "the lines above and below are without delay; evaluate.margins adds the delay"
-                    : fmt::format("the lines above and below are without delay; with it, the "
-                                  "sensor gains may be off by {}%",
-                                  describe_margin(100 * least)));
-        }
+        const double least = findings_->least_delay(at);
+        line(3,
+             fmt::format("{}{}{}; sure to be stable with sensor gains off by {}%",
+                         findings_->fragility(at) > study::Fragility::none ? "fragile: " : "",
+                         std::isinf(delay) ? "stable with any delay"
+                                           : "unstable with a delay of " + describe_margin(delay),
+                         delay < least ? ", where it should take " + describe_margin(least) : "",
+                         describe_margin(100 * findings_->calibration(at))));
         line(3, fmt::format("gain {:.3g}; energy under unit noise {:.3g}; with one sensor lost: {}",
-                            gain_norm_(at), findings_->margin(noise_energy_, at),
-                            describe_growth(findings_->margin(sensor_lost_, at))));
+                            gain_norm_(at), noise_energy_(at), describe_growth(sensor_lost_(at))));
     }
 
     /// Writes the Reynolds numbers at which the design has that value, if there are any.
@@ -153,7 +147,7 @@ class Details {
 
     void write_doubts(const Case& at) {
         if (resolved_) {
-            write_where("teg is UNRESOLVED", at, resolved_, Findings::no);
+            write_where("the job's grid misses the growth", at, resolved_, Findings::no);
         }
         if (const study::Status status = findings_->status(at); status != study::Status::ok) {
             const double delay = results_->conditions().value(at.condition, "delay").value_or(0);
@@ -169,8 +163,8 @@ class Details {
     const ResultsFile* results_;
     std::ostream* out_;
     Column teg_;
-    Column resolved_;                                // empty for a plant without a grid
-    Column gain_norm_, noise_energy_, sensor_lost_;  // empty for a file without margins
+    Column gain_norm_, noise_energy_, sensor_lost_;
+    Column resolved_;  // empty unless the file says whether the grid has the growth
     DesignReader reader_;
 };
 

@@ -24,6 +24,12 @@ std::string shortened(const std::string& text, std::size_t width) {
     return fmt::format("{:.{}}~", text, width - 1);
 }
 
+std::string_view word_for(study::Shortfall shortfall) {
+    constexpr std::array<std::string_view, 5> words{"unknown", "recommended", "no recovery",
+                                                    "no benefit", "fragile"};
+    return words.at(static_cast<int>(shortfall) + 1);
+}
+
 /// The widths follow from the axes, so the rows can be written as they are read.
 class DesignTable {
   public:
@@ -33,6 +39,9 @@ class DesignTable {
             if (axis.name != "design_reynolds" || axis.values.front() > 0) {
                 add_axis(axis, results.points(), &Case::point);
             }
+        }
+        if (findings.weight) {
+            add_weight();
         }
         const std::size_t method = keys_.size();
         if (results.designs().size() > 0) {
@@ -57,13 +66,12 @@ class DesignTable {
                 out << keys(at) << baselines(at) << '\n';
             }
             for (const Series& series : findings_->series_at(point)) {
-                out << keys(series.design)
-                    << (series.obstacle.empty() ? values(series.design) : series.obstacle) << '\n';
+                out << keys(series.design) << values(series) << '\n';
             }
         }
     }
 
-    bool shows_margins = false;  // if the file has them, and the axes leave room
+    bool shows_margins = true;  // if the axes leave room
 
   private:
     /// A column that tells the rows apart.
@@ -87,11 +95,22 @@ class DesignTable {
                          }});
     }
 
+    /// A plant with its own R has none.
+    void add_weight() {
+        const auto cell = [weight = findings_->weight](const Case& at) {
+            return std::isnan(weight(at)) ? "-" : fmt::format("{:.3g}", weight(at));
+        };
+        Key key{"weight", 6, cell};
+        for (const std::uint64_t point : findings_->results.requested_points()) {
+            key.width = std::max(key.width, cell({point}).size());
+        }
+        keys_.push_back(std::move(key));
+    }
+
     void fit_method(Key& key) {
         const ResultsFile& results = findings_->results;
         key.width = key.heading.size();
-        shows_margins = static_cast<bool>(findings_->delay_margin);
-        shows_margins = shows_margins && heading().size() + least_width <= line_width;
+        shows_margins = heading().size() + least_width <= line_width;
         const std::size_t others = heading().size() - key.width + least_width;
         const std::size_t room = std::max(line_width - std::min(others, line_width), key.width);
         for (const std::string& name : results.selections()) {
@@ -106,7 +125,7 @@ class DesignTable {
     [[nodiscard]] std::string keys(const std::optional<Case>& at) const {
         std::string text;
         for (const Key& key : keys_) {
-            text += fmt::format("{:<{}}  ", at ? key.cell(*at) : key.heading, key.width);
+            text += fmt::format("{:<{}} ", at ? key.cell(*at) : key.heading, key.width);
         }
         return text;
     }
@@ -118,27 +137,36 @@ class DesignTable {
         return baselines(describe_growth(findings_->lqr(at)), describe_growth(findings_->open(at)));
     }
 
-    [[nodiscard]] std::string margin(const std::string& text, char mark) const {
-        return shows_margins ? fmt::format(" {:>7}{}", text, mark) : std::string(1, mark);
-    }
-    [[nodiscard]] std::string margin(const Case& at) const {
-        const double delay = findings_->margin(findings_->delay_margin, at);
-        const bool is_fragile = findings_->fragility(at) > study::Fragility::none;
-        return margin(std::isnan(delay) ? "-" : describe_margin(delay), is_fragile ? '!' : ' ');
+    [[nodiscard]] std::string row(const std::string& sensors, const std::string& verdict,
+                                  const std::string& growth, bool has_doubt,
+                                  const std::string& baselines, const std::string& margin) const {
+        return fmt::format("{:>7} {:<11} {:>{}}{}{}{}  ", sensors, verdict, growth, growth_width,
+                           has_doubt ? '*' : ' ', baselines,
+                           shows_margins ? fmt::format(" {:>7}", margin) : "");
     }
 
     [[nodiscard]] std::string heading() const {
-        return fmt::format("{}sensors recovers {:>{}} {}{} ", keys({}), "growth", growth_width,
-                           baselines("LQR", "open"), margin("margin", ' '));
+        return keys({}) +
+               row("sensors", "verdict", "growth", false, baselines("LQR", "open"), "margin");
     }
 
-    [[nodiscard]] std::string values(const Case& at) const {
-        const bool has_doubt = findings_->status(at) != study::Status::ok;
-        return fmt::format("{:>7} {:>8} {:>{}}{}{}{} {}",
-                           findings_->results.designs().value(at.design, "sensors").value_or(0),
-                           verdict(findings_->recovers(at)), describe_growth(findings_->growth(at)),
-                           growth_width, has_doubt ? '*' : ' ', baselines(at), margin(at),
-                           where_worse(at));
+    [[nodiscard]] std::string values(const Series& series) const {
+        const Case& at = series.design;
+        if (series.needs_no_sensors) {
+            return row("0", "no benefit", describe_growth(findings_->open(at)), false,
+                       baselines(at), "-") +
+                   "-";
+        }
+        if (!series.obstacle.empty()) {
+            return series.obstacle;
+        }
+        const double delay = findings_->delay_margin(at);
+        return row(fmt::format(
+                       "{}", findings_->results.designs().value(at.design, "sensors").value_or(0)),
+                   std::string(word_for(series.shortfall)), describe_growth(findings_->growth(at)),
+                   findings_->status(at) != study::Status::ok, baselines(at),
+                   std::isnan(delay) ? "-" : describe_margin(delay)) +
+               where_worse(at);
     }
 
     [[nodiscard]] static std::string verdict(double value) {
@@ -176,29 +204,27 @@ void write_design_table(const Findings& findings, std::ostream& out) {
     const DesignTable table(findings);
     table.write(out);
     const ResultsFile& results = findings.results;
-    const bool converged = !results.sensor_kinds().empty() && !findings.lacks_converged;
     std::string key = fmt::format(
-        "These are {}worst-case growths at the design condition{}; open is without control. ",
-        converged ? "converged " : "",
-        findings.design_delay > 0
-            ? fmt::format(", over the job's delays up to {}", findings.design_delay)
+        "These are worst-case growths at the design condition{}; open is without control. ",
+        results.design_delay() > 0
+            ? fmt::format(", over the job's delays up to {}", results.design_delay())
             : "");
-    key += results.designs().size() == 0
-               ? "The job has no designs."
-               : fmt::format(
-                     "A row has the fewest sensors that recover LQR, with at most {:g} times its "
-                     "growth, or else the count of least growth. {}Worse means unstable, or above "
-                     "open. sweep --summary --details lists the sensors, and the doubts marked *.",
-                     1 + results.file().number_attribute("tolerance").value_or(0),
-                     table.shows_margins
-                         ? "The margin is the delay that makes it unstable; if it shows as -, set "
-                           "evaluate.margins = true. "
-                         : "");
+    key +=
+        results.designs().size() == 0
+            ? "The job has no designs."
+            : fmt::format(
+                  "A recommended design has the fewest sensors that recover LQR, with at most {:g} "
+                  "times its growth, beat no control and are not fragile. Where there is none, "
+                  "the row has the design that comes nearest, and its verdict says which of the "
+                  "three fails. {}Worse means unstable, or above open. sweep --summary --details "
+                  "lists the sensors, and explains any *.",
+                  1 + results.file().number_attribute("tolerance").value_or(0),
+                  table.shows_margins ? "The margin is the delay that makes it unstable. " : "");
     out << '\n' << paragraph(key);
     const auto misses_at = [&](std::uint64_t point) {
         const std::vector<Series> all = findings.series_at(point);
         return !all.empty() && std::ranges::all_of(all, [&](const Series& series) {
-            return series.obstacle.empty() && findings.recovers(series.design) == Findings::no;
+            return series.shortfall == study::Shortfall::recovery && !series.needs_no_sensors;
         });
     };
     if (std::ranges::all_of(results.requested_points(), misses_at)) {

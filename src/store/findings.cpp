@@ -1,41 +1,36 @@
 #include "findings.hpp"
 
 #include <algorithm>
-#include <cmath>
+
+#include "phrases.hpp"
 
 namespace sweep::store {
-namespace {
 
+using study::Shortfall;
 using study::Status;
-
-Column growth_column(const ResultsFile& results, const std::string& suffix, On axes) {
-    return results.column((results.file().has("teg_converged") ? "teg_converged" : "teg") + suffix,
-                          axes);
-}
-
-Column if_stored(const ResultsFile& results, const std::string& name, On axes) {
-    return results.file().has(name) ? results.column(name, axes) : Column{};
-}
-
-}  // namespace
 
 Findings::Findings(const ResultsFile& file)
     : results(file),
-      lacks_converged(!results.sensor_kinds().empty() && !results.file().has("teg_converged")),
-      design_delay(results.file().number_attribute("design_delay").value_or(0)),
-      growth(growth_column(results, "", On::cases)),
-      open(growth_column(results, "_open", On::baselines)),
-      lqr(growth_column(results, "_lqr", On::baselines)),
+      growth(results.column("teg_converged", On::cases)),
+      open(results.column("teg_converged_open", On::baselines)),
+      lqr(results.column("teg_converged_lqr", On::baselines)),
       recovers(results.column("recovers", On::cases)),
       worse(results.column("worse_than_open", On::cases)),
-      delay_margin(if_stored(results, "delay_margin", On::cases)),
-      calibration_margin(if_stored(results, "calibration_margin", On::cases)),
+      calibration(results.column("calibration_served", On::designs)),
+      least_delay(results.column("least_delay", On::points)),
+      weight(results.file().has("control_weight") && !results.points().value(0, "control_weight")
+                 ? results.column("control_weight", On::points)
+                 : Column{}),
       status_(results.column("status", On::cases)),
       lqr_status_(results.column("status_lqr", On::baselines)),
       recommended_(results.column("recommended", On::designs)),
       featured_(results.column("featured", On::designs)),
       reason_(results.column("reasons/reason", On::cases)),
-      fragile_(if_stored(results, "fragile", On::designs)),
+      fragile_(results.column("fragile", On::designs)),
+      shortfall_(results.column("shortfall", On::designs)),
+      delay_margin_(results.column("delay_margin", On::cases)),
+      needed_(std::make_shared<io::ArrayReader>(
+          results.on_points("sensors_needed", {results.selections().size()}))),
       reasons_(results.file().texts("reasons/text")) {}
 
 std::vector<Series> Findings::series_at(std::uint64_t point) const {
@@ -53,7 +48,11 @@ std::vector<Series> Findings::series_at(std::uint64_t point) const {
             }
         }
         if (!requested.empty()) {
-            all.push_back(feature(requested));
+            Series& series = all.emplace_back(feature(requested));
+            const std::uint64_t methods = results.selections().size();
+            series.needs_no_sensors =
+                needed_->at(point * methods + first / (designs.size() / methods)) == 0 &&
+                series.shortfall != Shortfall::none && series.shortfall != Shortfall::margins;
         }
     }
     return all;
@@ -62,7 +61,7 @@ std::vector<Series> Findings::series_at(std::uint64_t point) const {
 Series Findings::feature(const std::vector<Case>& designs) const {
     const auto has = [&](Status wanted) {
         return std::ranges::any_of(designs, [&](const Case& design) {
-            return std::ranges::any_of(served(design),
+            return std::ranges::any_of(results.served(design),
                                        [&](const Case& at) { return status(at) == wanted; });
         });
     };
@@ -71,46 +70,31 @@ Series Findings::feature(const std::vector<Case>& designs) const {
     const bool pending =
         has(Status::pending) || results.to_status(lqr_status_(designs.front())) == Status::pending;
     if (found && (!pending || recommended_(*featured) == yes)) {
-        return {std::ranges::max(served(*featured), {}, growth), ""};
+        return {std::ranges::max(results.served(*featured), {}, growth), "",
+                static_cast<Shortfall>(shortfall_(*featured))};
     }
     if (pending || has(Status::failed)) {
         return {designs.front(), pending ? "not finished" : "failed"};
     }
-    return {designs.front(), has(Status::unresolved)
-                                 ? "no design is known to be stable beyond the grid"
-                                 : "no stabilising gain"};
+    return {designs.front(), has(Status::unresolved) ? "no design has an established growth"
+                                                     : "no stabilising gain"};
 }
 
-std::vector<Case> Findings::served(const Case& at) const {
-    // The delay is the last axis of the conditions.
-    const AxisSet::Axis& last = results.conditions().axes.back();
-    std::vector<Case> cases{at};
-    while (last.name == "delay" && cases.size() < last.values.size() &&
-           last.values[cases.size()] <= design_delay) {
-        cases.push_back({at.point, at.design, at.condition + cases.size()});
+std::string Findings::larger_failures(const Case& design) const {
+    std::vector<bool> fails;
+    for (const std::uint64_t other : results.series_of(design.design)) {
+        const Case at{design.point, other, results.design_condition(design.point)};
+        fails.push_back(other > design.design &&
+                        std::ranges::count(results.served(at), no, recovers) > 0);
     }
-    return cases;
-}
-
-double Findings::margin(const Column& column, Case design) const {
-    design.condition = results.design_condition(design.point);
-    return column ? column(design) : study::absent;
-}
-
-double Findings::calibration_with_delay(Case design) const {
-    design.condition = results.design_condition(design.point);
-    double least = study::absent;
-    for (const Case& at : served(design)) {
-        least = at.condition == design.condition ? least : std::fmin(least, calibration_margin(at));
-    }
-    return least;
+    return describe_values(results.designs().axes[1].values, fails);
 }
 
 std::vector<bool> Findings::where(Case design, const Column& column, double value) const {
     std::vector<bool> chosen;
     for (const std::uint64_t condition : results.along_reynolds()) {
         design.condition = condition;
-        chosen.push_back(std::ranges::count(served(design), value, column) > 0);
+        chosen.push_back(std::ranges::count(results.served(design), value, column) > 0);
     }
     return chosen;
 }

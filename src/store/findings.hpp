@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -13,6 +13,9 @@ namespace sweep::store {
 struct Series {
     Case design;           // the featured one, at the design condition with its worst served delay
     std::string obstacle;  // why there is none to show, such as "not finished"; or empty
+    study::Shortfall shortfall = study::Shortfall::unknown;  // of that design
+    /// The uncontrolled flow itself recovers LQR, and that design is not much better.
+    bool needs_no_sensors = false;
 };
 
 /// What a results file says of its designs, for the two parts of the summary. It judges nothing.
@@ -34,12 +37,15 @@ class Findings {
     /// For each Reynolds number, whether the design has that value there at any served delay.
     [[nodiscard]] std::vector<bool> where(Case design, const Column& column, double value) const;
 
-    /// A variable on (D, E) of the margins, at the design condition. NaN if it is not stored.
-    [[nodiscard]] double margin(const Column& column, Case design) const;
-    /// The least calibration margin that is stored for a served delay above 0, or NaN.
-    [[nodiscard]] double calibration_with_delay(Case design) const;
+    /// The sensor counts above the design's whose designs do not recover LQR, as words; or empty.
+    [[nodiscard]] std::string larger_failures(const Case& design) const;
+
+    /// Absent for a design without margins.
+    [[nodiscard]] double delay_margin(const Case& design) const {
+        return delay_margin_({design.point, design.design, results.design_condition(design.point)});
+    }
     [[nodiscard]] study::Fragility fragility(const Case& design) const {
-        return static_cast<study::Fragility>(fragile_ ? fragile_(design) : unknown);
+        return static_cast<study::Fragility>(fragile_(design));
     }
 
     static constexpr double yes = 1;
@@ -47,18 +53,15 @@ class Findings {
     static constexpr double unknown = -1;
 
     const ResultsFile& results;
-    /// A file of the channel from before the converged growth. Its growths are those on the grid.
-    bool lacks_converged;
-    double design_delay;  // the longest that is served
-    Column growth, open, lqr, recovers, worse;
-    Column delay_margin, calibration_margin;  // empty for a file from before the margins
+    Column growth, open, lqr, recovers, worse, calibration, least_delay;
+    Column weight;  // empty unless it is a variable
 
   private:
     [[nodiscard]] Series feature(const std::vector<Case>& designs) const;
-    /// The case, which has no delay, and the same at the other delays that are served.
-    [[nodiscard]] std::vector<Case> served(const Case& at) const;
 
-    Column status_, lqr_status_, recommended_, featured_, reason_, fragile_;
+    Column status_, lqr_status_, recommended_, featured_, reason_, fragile_, shortfall_,
+        delay_margin_;
+    std::shared_ptr<io::ArrayReader> needed_;
     std::vector<std::string> reasons_;
 };
 

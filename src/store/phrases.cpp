@@ -72,6 +72,14 @@ std::string describe_point(const AxisSet& points, std::uint64_t cell) {
     return text;
 }
 
+std::string describe_series(const ResultsFile& results, std::uint64_t design) {
+    std::string name = results.selection_of(design);
+    for (const AxisSet::Axis& axis : std::span(results.designs().axes).subspan(2)) {
+        name += " with " + describe_value(results.designs(), design, axis);
+    }
+    return name;
+}
+
 std::string describe_growth(double growth) {
     if (std::isnan(growth)) {
         return "unknown";

@@ -23,6 +23,9 @@ inline constexpr std::size_t line_width = 100;
 /// "(alpha, beta) = (1, 0), designed at Re = 3000".
 [[nodiscard]] std::string describe_point(const AxisSet& points, std::uint64_t cell);
 
+/// "bt", or "wall with compensator order 2": a design's name, but for its sensor count.
+[[nodiscard]] std::string describe_series(const ResultsFile& results, std::uint64_t design);
+
 /// A number, "unstable" or "unknown", in at most eight characters.
 [[nodiscard]] std::string describe_growth(double growth);
 

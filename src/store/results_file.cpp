@@ -8,8 +8,8 @@
 #include <numeric>
 #include <sstream>
 
+#include "format_1.hpp"
 #include "sweep/store/publish.hpp"
-#include "undescribed.hpp"
 
 namespace sweep::store {
 namespace {
@@ -88,7 +88,8 @@ std::optional<double> AxisSet::value(std::uint64_t cell, const std::string& name
 ResultsFile::ResultsFile(const std::filesystem::path& path)
     : file_(open_checked(path)),
       sensor_kinds_(words_of(file_.text_attribute("flag_meanings", "sensor_kind").value_or(""))),
-      case_variables_(words_of(description(file_, "case_variables"))) {
+      case_variables_(words_of(description(file_, "case_variables"))),
+      design_delay_(file_.number_attribute("design_delay").value_or(0)) {
     if (!file_.is_empty("selection")) {
         selections_ = file_.texts("selection");
     }
@@ -109,8 +110,8 @@ const std::string& ResultsFile::selection_of(std::uint64_t design) const {
 }
 
 Column ResultsFile::column(const std::string& name, On axes) const {
-    if (Column verdict = missing_verdict(*this, name)) {
-        return verdict;
+    if (Column made = missing_variable(*this, name)) {
+        return made;
     }
     const bool by_design = axes == On::designs || axes == On::cases;
     const bool by_condition = axes == On::baselines || axes == On::cases;
@@ -160,6 +161,19 @@ std::uint64_t ResultsFile::design_condition(std::uint64_t point) const {
     return along_reynolds_.at(std::ranges::find(reynolds, points_.value(point, "design_reynolds")) -
                               reynolds.begin());
 }
+
+std::vector<Case> ResultsFile::served(const Case& at) const {
+    // The delay is the last axis of the conditions.
+    const AxisSet::Axis& last = conditions_.axes.back();
+    std::vector<Case> cases{at};
+    while (last.name == "delay" && cases.size() < last.values.size() &&
+           last.values[cases.size()] <= design_delay_) {
+        cases.push_back({at.point, at.design, at.condition + cases.size()});
+    }
+    return cases;
+}
+
+std::string ResultsFile::notice() const { return format_1_notice(*this); }
 
 study::Status ResultsFile::to_status(double number) const {
     if (number >= 0 && number < static_cast<double>(study::status_names.size())) {

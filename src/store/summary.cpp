@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <utility>
 
 #include "design_table.hpp"
 #include "phrases.hpp"
@@ -17,10 +18,7 @@ namespace {
 constexpr std::size_t listed_reasons = 4;
 
 void write_unresolved(const std::map<std::string, std::uint64_t>& counts, std::ostream& out) {
-    out << paragraph(
-        fmt::format("An unresolved teg, the growth on the job's grid, is not within {:g}% of "
-                    "teg_converged. Quote the latter. The causes, and what helps:",
-                    100 * study::resolution_tolerance));
+    out << "Why they are unresolved:\n";
     std::vector<std::pair<std::string, std::uint64_t>> reasons(counts.begin(), counts.end());
     std::ranges::stable_sort(reasons, std::greater{}, [](const auto& one) { return one.second; });
     reasons.resize(std::min(reasons.size(), listed_reasons));
@@ -37,43 +35,89 @@ std::string describe_range(const std::vector<double>& margins, double factor) {
     return from == to ? from : from + " to " + to;
 }
 
+/// Of the designs that only their margins keep from being recommended.
 void write_fragility(const Findings& findings, std::ostream& out) {
     using study::Fragility;
     std::vector<double> delays;
     std::vector<double> calibrations;
     for (const std::uint64_t point : findings.results.requested_points()) {
-        for (const auto& [at, obstacle] : findings.series_at(point)) {
-            const Fragility fault = obstacle.empty() ? findings.fragility(at) : Fragility::unknown;
+        for (const Series& series : findings.series_at(point)) {
+            const Fragility fault = series.shortfall == study::Shortfall::margins
+                                        ? findings.fragility(series.design)
+                                        : Fragility::none;
             if (fault == Fragility::delay || fault == Fragility::both) {
-                delays.push_back(findings.margin(findings.delay_margin, at));
+                delays.push_back(findings.delay_margin(series.design));
             }
             if (fault >= Fragility::calibration) {
-                calibrations.push_back(findings.margin(findings.calibration_margin, at));
+                calibrations.push_back(findings.calibration(series.design));
             }
         }
     }
     if (delays.empty() && calibrations.empty()) {
         return;
     }
-    const bool on_cost = findings.results.file().text_attribute("objective") == "cost";
-    const std::string weight = on_cost ? ", or raise design.control_weight" : "";
-    out << "\nFRAGILE: the designs marked ! would hardly work in a rig.\n";
+    out << "\nThe fragile designs recover LQR, but would hardly work in a rig.\n";
     if (!delays.empty()) {
         out << paragraph(
-            fmt::format("{}: unstable with a delay of only {}. Set design.delay to "
-                        "the delay of your rig{}.",
-                        count_of(delays.size(), "design"), describe_range(delays, 1), weight),
+            fmt::format(
+                "{}: unstable with a delay of only {}. With design.delay, the gain is tuned "
+                "to take the delay of your rig.",
+                count_of(delays.size(), "design"), describe_range(delays, 1)),
             2);
     }
     if (!calibrations.empty()) {
         out << paragraph(
             fmt::format("{}: sure to be stable only while each sensor's gain is right "
-                        "to within {}%. Use fewer sensors or others, or design for a longer "
-                        "delay, which lowers the gain{}.",
-                        count_of(calibrations.size(), "design"), describe_range(calibrations, 100),
-                        weight),
+                        "to within {}%. Fewer sensors, or others, may allow more.",
+                        count_of(calibrations.size(), "design"), describe_range(calibrations, 100)),
             2);
     }
+}
+
+/// Writes the heading, and under it the line of each point that has one, if any has.
+void write_list(const Findings& findings, const std::string& heading, std::ostream& out,
+                const std::function<std::string(const std::vector<Series>&)>& line_at) {
+    std::string lead = '\n' + paragraph(heading);
+    for (const std::uint64_t point : findings.results.requested_points()) {
+        if (const std::string line = line_at(findings.series_at(point)); !line.empty()) {
+            out << std::exchange(lead, "")
+                << paragraph(describe_point(findings.results.points(), point) + ": " + line, 2);
+        }
+    }
+}
+
+void write_needless_control(const Findings& findings, std::ostream& out) {
+    write_list(findings,
+               "Control does not help where the uncontrolled flow itself recovers LQR:", out,
+               [&](const std::vector<Series>& all) -> std::string {
+                   if (!std::ranges::all_of(all, &Series::needs_no_sensors) || all.empty()) {
+                       return "";
+                   }
+                   return fmt::format("{} without control, and {} under LQR",
+                                      describe_growth(findings.open(all[0].design)),
+                                      describe_growth(findings.lqr(all[0].design)));
+               });
+}
+
+void write_larger_failures(const Findings& findings, std::ostream& out) {
+    write_list(findings,
+               "More sensors are not always better. These larger counts do not recover LQR:", out,
+               [&](const std::vector<Series>& all) {
+                   std::string line;
+                   for (const Series& series : all) {
+                       const bool recovers = series.shortfall != study::Shortfall::recovery &&
+                                             series.shortfall != study::Shortfall::unknown &&
+                                             !series.needs_no_sensors;
+                       const std::string counts =
+                           recovers ? findings.larger_failures(series.design) : "";
+                       if (!counts.empty()) {
+                           line += fmt::format(
+                               "{}{}, at {} sensors", line.empty() ? "" : "; ",
+                               describe_series(findings.results, series.design.design), counts);
+                       }
+                   }
+                   return line;
+               });
 }
 
 /// Also counts the unresolved cases by their reasons.
@@ -116,16 +160,13 @@ void write_summary(const ResultsFile& results, std::ostream& out, bool details) 
     const Findings findings(results);
     write_design_table(findings, out);
     if (results.designs().size() > 0) {
+        write_needless_control(findings, out);
+        write_larger_failures(findings, out);
         write_fragility(findings, out);
         write_counts(findings, out);
     }
-    if (findings.lacks_converged) {
-        out << '\n'
-            << paragraph(
-                   "GRID ONLY: this file has only the growths on its grid, which can be "
-                   "several "
-                   "times too low. Run its job again to add the converged ones; the gains are "
-                   "kept.");
+    if (const std::string notice = results.notice(); !notice.empty()) {
+        out << '\n' << paragraph(notice);
     }
     if (details) {
         write_design_details(findings, out);

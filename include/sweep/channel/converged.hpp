@@ -19,12 +19,37 @@ struct Wave {
     double beta = 0;
     double reynolds = 0;
     int points = 0;
+    bool keeps_eta = false;  // as in Model
+
+    [[nodiscard]] bool has_eta() const { return beta != 0 || keeps_eta; }
+};
+
+/// The functions that a layered model is made of: polynomials, and layers of these steepnesses.
+struct Resolution {
+    int points = 0;  // 0 for no such model
+    std::vector<double> at_sensors{};
+    std::vector<double> at_walls{};
+
+    friend auto operator<=>(const Resolution&, const Resolution&) = default;
+};
+
+/// The models that gave a growth: a layered one up to the handover, and a plain grid from then on.
+struct Witness {
+    Resolution layered{};
+    double handover = 0;
+    int points = 0;  // of that grid
 };
 
 struct ConvergedGrowth {
-    double energy = arma::datum::nan;  // to 1%; +inf if the loop is unstable
-    double time = arma::datum::nan;
-    std::string obstacle{};  // why the energy is NaN
+    /// On the finest model that was needed, or NaN if none served. The energy is +inf if the loop
+    /// is unstable.
+    control::Growth growth{arma::datum::nan, arma::datum::nan, arma::datum::nan};
+    Witness witness{};
+    std::string obstacle{};  // why that energy is not established to 1%, if it is not
+
+    [[nodiscard]] double established() const {
+        return obstacle.empty() ? growth.energy : arma::datum::nan;
+    }
 };
 
 /// The same loop on a Model with so many points.
@@ -35,16 +60,26 @@ using OnGrid = std::function<control::Response(int points)>;
 [[nodiscard]] ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid);
 
 /// For a controller of both walls. It keeps what the last loop can share with the next, as at
-/// another Reynolds number. No result depends on that. Only a plain law needs `on_grid`.
+/// another Reynolds number. No result depends on that. Without `on_grid`, layered models serve
+/// all times.
 class ConvergedAnalyser {
   public:
     [[nodiscard]] ConvergedGrowth growth(const Wave& wave, const std::vector<Sensor>& sensors,
-                                         const control::ControlLaw& law, const OnGrid& on_grid);
+                                         const control::ControlLaw& law,
+                                         const OnGrid& on_grid = {});
 
   private:
     struct Models;
     std::shared_ptr<Models> models_;
 };
+
+/// A grid on which the growth without control or under LQR is good to a per cent or so. It is no
+/// finer than the wave's own.
+[[nodiscard]] int coarse_points(const Wave& wave);
+
+/// Squire's equation, on as many points as its slowest mode needs. At beta = 0 it adds to a loop
+/// modes that never grow, but may be the last to decay.
+[[nodiscard]] control::Response squire_response(const Wave& wave);
 
 /// A small plant with a row for each sensor, on which modest gains have nearly their converged
 /// growth. Each level, from 0, is finer than the last.

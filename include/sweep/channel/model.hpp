@@ -14,12 +14,21 @@ enum class Profile {
     couette,     // U = y
 };
 
+/// The velocities at some heights, with a row for each height and a column for each state.
+struct Velocities {
+    arma::cx_mat u, v, w;
+
+    /// From the same rows of v, v' and eta.
+    [[nodiscard]] static Velocities of(double alpha, double beta, const arma::cx_mat& normal,
+                                       const arma::cx_mat& slope, const arma::cx_mat& vorticity);
+};
+
 /// The Orr-Sommerfeld/Squire equations at one pair of wavenumbers, by Galerkin projection on
 /// polynomials of degree points - 1, with blowing and suction at both walls.
 ///
 /// The state x has the energy x*x = 1/2 of the integral of |u|^2 + |v|^2 + |w|^2 over y, at every
-/// Reynolds number. There are 2 points - 4 states, or points - 2 at beta = 0, where eta is left
-/// out. A model never changes, and copies are cheap.
+/// Reynolds number. There are 2 points - 4 states, or points - 2 at beta = 0, where nothing
+/// drives eta and it is left out. A model never changes, and copies are cheap.
 class Model {
   public:
     static constexpr int min_points = 8;
@@ -27,7 +36,8 @@ class Model {
     /// Throws std::invalid_argument if alpha = beta = 0 or points < min_points.
     Model(Profile profile, int points, double alpha, double beta);
     /// The same for any parabolic flow: {1, wall_speed, -1} is Couette-Poiseuille flow.
-    Model(const BaseFlow& flow, int points, double alpha, double beta);
+    /// `keeps_eta` keeps eta at beta = 0 too, for a gain that reads it.
+    Model(const BaseFlow& flow, int points, double alpha, double beta, bool keeps_eta = false);
 
     /// The inputs are d/dt v(+1) and d/dt v(-1), in that order.
     [[nodiscard]] control::Plant plant(double reynolds) const;
@@ -36,8 +46,12 @@ class Model {
     [[nodiscard]] arma::cx_mat uncontrolled(double reynolds) const;
 
     /// C, with a row for each sensor. Only shear depends on the Reynolds number.
-    /// This also gives the profiles of a state, and its wall values (v at +1 and -1).
     [[nodiscard]] arma::cx_mat outputs(const std::vector<Sensor>& sensors, double reynolds) const;
+
+    [[nodiscard]] Velocities velocities(const arma::vec& heights) const;
+
+    /// The dynamics of eta where v is zero: Squire's equation. It is empty if eta is left out.
+    [[nodiscard]] arma::cx_mat squire(double reynolds) const;
 
     /// Rewrites a state gain of `design`, which has the same points, so that it acts on the same
     /// physical (v, eta) of this model. Where either model has no eta, the gain ignores it.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "sweep/control/closed_loop.hpp"
 
 // How much a loop can take. This header is not installed.
@@ -14,13 +16,17 @@ struct Margins {
     /// size or phase: 1 / max |D T D^-1| over frequency. T leads from errors in the readings to the
     /// readings, and the diagonal D balances it at each frequency.
     double calibration = 0;
-    /// The worst growth with any one sensor reading zero.
-    double sensor_lost = arma::datum::inf;
     /// The steady mean energy under white noise of unit intensity on every sensor. With a
     /// sample time, it has unit variance at each step.
     double noise_energy = arma::datum::inf;
 };
 
 [[nodiscard]] Margins margins(const OpenLoop& plant, const ControlLaw& law);
+
+/// The worst growth with any one of the plant's sensors reading zero. `growth_of` gives that of
+/// such a law, or NaN, perhaps on a finer model.
+[[nodiscard]] double growth_with_a_sensor_lost(
+    const OpenLoop& plant, const ControlLaw& law,
+    const std::function<double(const ControlLaw&)>& growth_of);
 
 }  // namespace sweep::control

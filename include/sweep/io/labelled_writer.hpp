@@ -37,8 +37,8 @@ struct ArraySpec {
     NumberType type = NumberType::float64;
     double fill = std::numeric_limits<double>::quiet_NaN();  // what a cell holds until it is set
     std::vector<std::string_view> flags{};                   // the meanings of 0, 1, ...
-    std::string coordinate{};  // another array that gives each cell's abscissa
-    int first_flag = 0;        // in place of that 0
+    std::string coordinate{};      // another array that gives each cell's abscissa
+    bool fill_is_missing = false;  // says so in _FillValue, so that readers mask those cells
     Attributes attributes{};
 };
 

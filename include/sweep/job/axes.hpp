@@ -57,6 +57,8 @@ struct AxisEntry {
 
 /// As an actuator count: every column of B.
 inline constexpr double all_columns = 0;
+/// As a control weight: "auto", for which each operating point gets its own.
+inline constexpr double automatic_weight = 0;
 
 /// In the order of a results file, where `selection` comes before `sensors`. The optional axes of a
 /// role come after its others.
@@ -69,7 +71,7 @@ inline constexpr auto axis_table = std::to_array<AxisEntry>({
     {Axis::design_reynolds, Role::point, "design_reynolds", "design.reynolds", reynolds_domain,
      "design Reynolds number", "design $Re$"},
     {Axis::control_weight, Role::point, "control_weight", "design.control_weight",
-     {Domain::positive}, "control weight", "control weight", Plants::any, 1e-6},
+     {Domain::positive}, "control weight", "control weight", Plants::any, automatic_weight},
     {Axis::sensors, Role::design, "sensors", "design.sensors", count_domain,
      "number of sensors", "sensors", Plants::any, {}, "sensor"},
     {Axis::actuator_count, Role::design, "actuator_count", "design.actuator_count", count_domain,

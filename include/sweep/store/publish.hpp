@@ -10,7 +10,7 @@
 namespace sweep::store {
 
 /// Raised only by a change that an older reader would get wrong. Adding a variable is not one.
-inline constexpr int format_version = 1;
+inline constexpr int format_version = 2;
 
 /// What made a results file.
 struct Origin {

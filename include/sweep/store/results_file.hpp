@@ -78,6 +78,13 @@ class ResultsFile {
         return along_reynolds_;
     }
     [[nodiscard]] std::uint64_t design_condition(std::uint64_t point) const;
+    /// The longest delay that the designs serve.
+    [[nodiscard]] double design_delay() const { return design_delay_; }
+    /// The case, which has no delay, and the same at the other delays that are served.
+    [[nodiscard]] std::vector<Case> served(const Case& at) const;
+
+    /// How the meaning of a file of an earlier format differs; empty for the present one.
+    [[nodiscard]] std::string notice() const;
 
     /// Throws if the number is not that of a status.
     [[nodiscard]] study::Status to_status(double number) const;
@@ -90,6 +97,7 @@ class ResultsFile {
     std::vector<std::string> selections_;
     std::vector<std::string> sensor_kinds_;
     std::vector<std::string> case_variables_;
+    double design_delay_;
     std::vector<std::uint64_t> along_reynolds_;
 };
 

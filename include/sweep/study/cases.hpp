@@ -32,6 +32,8 @@ struct Point : Coordinates {
     [[nodiscard]] double alpha() const { return (*this)[Axis::alpha]; }
     [[nodiscard]] double beta() const { return (*this)[Axis::beta]; }
     [[nodiscard]] double reynolds() const { return (*this)[Axis::design_reynolds]; }
+    /// It is job::automatic_weight until `with_weight` has found the one that was chosen.
+    [[nodiscard]] double weight() const { return (*this)[Axis::control_weight]; }
 };
 
 /// Where a loop is evaluated.
@@ -40,7 +42,8 @@ struct Condition : Coordinates {
         (*this)[Axis::reynolds] = reynolds;
     }
 
-    int points;  // of the grid, or 0 for the job's own
+    int points;              // of the grid, or 0 for the job's own
+    bool keeps_eta = false;  // in the channel at beta = 0, as in channel::Model
 
     [[nodiscard]] double reynolds() const { return (*this)[Axis::reynolds]; }
     /// This is all that a plant or a baseline depends on.
@@ -50,7 +53,8 @@ struct Condition : Coordinates {
         return same;
     }
     friend auto operator<=>(const Condition& one, const Condition& other) {
-        return std::tie(one.values, one.points) <=> std::tie(other.values, other.points);
+        return std::tie(one.values, one.points, one.keeps_eta) <=>
+               std::tie(other.values, other.points, other.keeps_eta);
     }
 };
 
@@ -70,8 +74,5 @@ struct Controller : Coordinates {
         return static_cast<std::size_t>((*this)[axis]);
     }
 };
-
-/// The resolution at which a design is checked.
-[[nodiscard]] constexpr int refined_points(int points) { return points * 3 / 2; }
 
 }  // namespace sweep::study

@@ -22,7 +22,7 @@ class Grid {
     /// number of inputs for job::all_columns.
     [[nodiscard]] const std::vector<double>& values(Axis axis) const { return values_[axis]; }
     [[nodiscard]] bool is_first(const Coordinates& at, Axis axis) const {
-        return at[axis] == values_[axis].front();
+        return values_[axis].size() == 1 || at[axis] == values_[axis].front();
     }
 
     [[nodiscard]] std::uint64_t point_count() const;
@@ -35,8 +35,8 @@ class Grid {
     [[nodiscard]] std::size_t condition_count() const { return size(condition_axes_); }
     [[nodiscard]] Condition condition(std::size_t index) const;
     [[nodiscard]] std::size_t design_condition(const Point& point) const;
-    /// That one, then those that differ from it by a delay of at most design.delay.
-    [[nodiscard]] std::vector<std::size_t> served_conditions(const Point& point) const;
+    /// Those at the Reynolds number without offsets, by rising delay from 0 to design.delay.
+    [[nodiscard]] std::vector<std::size_t> served_conditions(double reynolds) const;
 
     /// The points that differ from this one in their wavenumbers alone, with it.
     [[nodiscard]] std::vector<std::uint64_t> all_waves(const Point& point) const;

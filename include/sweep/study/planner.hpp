@@ -87,12 +87,4 @@ class Planner {
 /// of the cases.
 [[nodiscard]] std::unique_ptr<Planner> make_planner(const Study& study, const Storage& storage);
 
-/// Whether an earlier release has searched for some of the study's sensors by the growth on the
-/// grid, and not by the converged growth. Its designs are kept. `holds` is as in Storage.
-[[nodiscard]] bool holds_search_on_grid(const Study& study,
-                                        const std::function<bool(const Subject&)>& holds);
-
-/// Whether the archive has gains for a user's plant from a release that tried fewer starts.
-[[nodiscard]] bool holds_earlier_gains(const Study& study, const Archive& archive);
-
 }  // namespace sweep::study

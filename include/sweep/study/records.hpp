@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <compare>
 #include <complex>
@@ -9,13 +10,14 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "sweep/engine/codec.hpp"
 #include "sweep/engine/record.hpp"
 
-// What a study computes, as plain data. These types are stored in journals, so their numbers and
-// the order of their `fields` never change; a new result gets a new Quantity.
+// What a study computes, as plain data. These types are stored in journals, so their numbers never
+// change, and their `fields` only with a new revision of their quantity.
 
 namespace sweep::study {
 
@@ -25,10 +27,6 @@ using engine::Record;  // of one or more results of one Quantity
 using engine::Subject;
 
 inline constexpr double absent = std::numeric_limits<double>::quiet_NaN();
-
-/// Raise this with any change that moves a result by more than its stated accuracy, or that changes
-/// the channel's state coordinates. Journals then recompute instead of mixing old with new.
-inline constexpr std::uint32_t numerics_revision = 1;
 
 using Complexes = std::vector<std::complex<double>>;
 
@@ -61,9 +59,8 @@ struct Sensor {
 /// and takes the next free number.
 enum class Quantity : std::uint8_t {
     design = 1,
-    growth,
-    refined_growth,  // at 1.5 times the points
-    curve,
+    growth,  // of a plant without a grid
+    curve = 4,
     perturbation,
     ranking,
     hankel_values,
@@ -75,7 +72,29 @@ enum class Quantity : std::uint8_t {
     snapshot,
     converged_growth,  // as the points go to infinity; `unresolved` if that is not known
     margins,
+    control_weight,
+    least_delay,
+    grid_growth,
+    sensor_lost,
 };
+
+/// Each record says which revision of its quantity made it, and only the present one counts. Raise
+/// it with any change that moves a result by more than its stated accuracy: a run then computes
+/// that quantity again, and the old records stay in the journal. Codes are never used twice, and 3
+/// is taken.
+using Revision = std::uint16_t;
+
+[[nodiscard]] constexpr Revision revision_of(Quantity quantity) {
+    constexpr auto raised = std::to_array<std::pair<Quantity, Revision>>({
+        {Quantity::design, 2},
+        {Quantity::curve, 2},
+        {Quantity::perturbation, 2},
+        {Quantity::confirmation, 2},
+        {Quantity::converged_growth, 2},
+    });
+    const auto* found = std::ranges::find(raised, quantity, &std::pair<Quantity, Revision>::first);
+    return found == raised.end() ? 1 : found->second;
+}
 
 /// As in control::OutputFeedback. Both are 0 for a design that does not count them.
 struct Starts {
@@ -92,8 +111,7 @@ struct Design {
     std::vector<std::uint32_t> actuators;  // columns of B
     Complexes gain;                        // a row for each actuator, column after column
     double cost = absent;
-    /// No part of `fields`: it ends the design's record, unless an earlier release wrote that.
-    std::optional<Starts> starts{};
+    Starts starts{};
 
     [[nodiscard]] std::size_t order() const {
         std::size_t states = 0;
@@ -106,14 +124,8 @@ struct Design {
     [[nodiscard]] std::size_t rows() const { return actuators.size() + order(); }
 
     static void fields(auto& self, auto& visit) {
-        visit(self.sensors, self.actuators, self.gain, self.cost);
+        visit(self.sensors, self.actuators, self.gain, self.cost, self.starts);
     }
-    static void added_fields(const Design& self, engine::Encoder& write) {
-        if (self.starts) {
-            write(*self.starts);
-        }
-    }
-    static void added_fields(Design& self, engine::Decoder& read) { read(self.starts.emplace()); }
 };
 
 struct Growth {
@@ -128,12 +140,18 @@ struct Growth {
 struct Margins {
     double delay = absent;
     double calibration = absent;
-    double sensor_lost = absent;
     double noise_energy = absent;
 
     static void fields(auto& self, auto& visit) {
-        visit(self.delay, self.calibration, self.sensor_lost, self.noise_energy);
+        visit(self.delay, self.calibration, self.noise_energy);
     }
+};
+
+/// Of a quantity that is one number.
+struct Number {
+    double value = absent;
+
+    static void fields(auto& self, auto& visit) { visit(self.value); }
 };
 
 struct Curve {
@@ -143,15 +161,19 @@ struct Curve {
     static void fields(auto& self, auto& visit) { visit(self.times, self.growth); }
 };
 
+/// The profiles are empty for a user's plant.
 struct Perturbation {
-    Complexes state;
-    Complexes u, v, w;  // on the Chebyshev points; empty for a user's plant
+    Complexes state;    // empty if the job's grid cannot hold it
+    Complexes u, v, w;  // on the Chebyshev points
+    std::vector<double> fine_heights;
+    Complexes fine_u, fine_v, fine_w;
     std::vector<double> times;
     std::vector<double> energy;
     Complexes actuation;  // the history of one actuator after another
 
     static void fields(auto& self, auto& visit) {
-        visit(self.state, self.u, self.v, self.w, self.times, self.energy, self.actuation);
+        visit(self.state, self.u, self.v, self.w, self.fine_heights, self.fine_u, self.fine_v,
+              self.fine_w, self.times, self.energy, self.actuation);
     }
 };
 

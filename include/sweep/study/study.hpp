@@ -30,15 +30,14 @@ class Study {
     [[nodiscard]] const job::Job& job() const;
     [[nodiscard]] const Grid& grid() const;
     [[nodiscard]] const Flow& flow() const;
+    /// Whether each point's control weight is itself a result, which its designs wait for.
+    [[nodiscard]] bool chooses_weight() const;
 
     /// A subject depends on values and never on indices, so it outlives changes to the job's axes.
     /// The uncontrolled loops of one wavenumber share a subject.
     [[nodiscard]] Subject loop_subject(const Point& point, std::size_t controller) const;
-    /// Shared by the designs that differ in their sensor count or their order alone. With
-    /// `on_grid`, the trials were scored by the growth on the grid, which only earlier releases did
-    /// for the channel.
-    [[nodiscard]] Subject search_subject(const Point& point, std::size_t controller,
-                                         bool on_grid = false) const;
+    /// Shared by the designs that differ in their sensor count or their order alone.
+    [[nodiscard]] Subject search_subject(const Point& point, std::size_t controller) const;
     /// Of what depends on the point and the library. The second leaves out the control weight.
     [[nodiscard]] Subject point_subject(const Point& point) const;
     [[nodiscard]] Subject plant_subject(const Point& point) const;

@@ -123,7 +123,7 @@ template <class Value, class List, class Get = std::identity>
 /// Fills a cell for each condition with get(loop, condition).
 [[nodiscard]] LoopFill each_condition(auto get) {
     return [get](const LoopResults& loop, const Cells& cells) {
-        for (std::size_t at = 0, count = loop.items(Quantity::growth).size(); at < count; ++at) {
+        for (std::size_t at = 0, count = loop.growths().size(); at < count; ++at) {
             cells.set(at, std::invoke(get, loop, at));
         }
     };
@@ -143,9 +143,13 @@ template <class Value, class List, class Get = std::identity>
 }
 [[nodiscard]] io::ArraySpec yes_or_no(std::string name, std::string long_name);
 [[nodiscard]] io::ArraySpec whole(std::string name, std::string long_name, double fill);
-[[nodiscard]] io::ArraySpec verdict_spec(std::string name, std::string long_name);
-[[nodiscard]] inline double to_cell(Verdict verdict) {
-    return verdict == Verdict::unknown ? absent : static_cast<double>(verdict);
+/// What is unknown, or was not asked for, holds -1, which readers mask.
+[[nodiscard]] io::ArraySpec verdict_spec(std::string name, std::string long_name,
+                                         const std::vector<std::string_view>& meanings = {"no",
+                                                                                          "yes"});
+/// Of a Verdict, or another judgement that is -1 where it is unknown.
+[[nodiscard]] double to_cell(auto verdict) {
+    return static_cast<int>(verdict) < 0 ? absent : static_cast<double>(verdict);
 }
 
 /// The real or the imaginary part, which are stored apart.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <span>
 
 #include "sweep/study/records.hpp"
 
@@ -8,7 +8,7 @@
 
 namespace sweep::study {
 
-/// A growth that is further than this from the converged growth is not to be quoted.
+/// A grid has the growth if it is no further off than this.
 inline constexpr double resolution_tolerance = 0.01;
 
 /// The values are those in a results file.
@@ -20,6 +20,14 @@ enum class Verdict : std::int8_t { unknown = -1, no, yes };
                                double tolerance);
 [[nodiscard]] Verdict is_worse_than_open(const Result<Growth>& growth, const Result<Growth>& open);
 
+/// Whether the design is worth having. Where the uncontrolled flow itself recovers LQR, it must be
+/// below that by more than the tolerance.
+[[nodiscard]] Verdict beats_open(const Result<Growth>& growth, const Result<Growth>& open,
+                                 const Result<Growth>& lqr, double tolerance);
+
+/// No if either is, and else unknown if either is.
+[[nodiscard]] Verdict both(Verdict one, Verdict other);
+
 /// |other - one| / one; infinite if only one of them is stable, and absent if one is missing.
 [[nodiscard]] double resolution_error(const Result<Growth>& one, const Result<Growth>& other);
 [[nodiscard]] Verdict is_resolved(double error);
@@ -29,24 +37,14 @@ enum class Fragility : std::int8_t { unknown = -1, none, delay, calibration, bot
 
 /// Few sensors are calibrated better than this.
 inline constexpr double least_calibration_margin = 0.02;
-/// In h/U. On a user's plant the least delay margin is a share of the time of the peak under LQR.
-inline constexpr double least_channel_delay = 0.1;
-inline constexpr double least_share_of_peak_time = 0.01;
 
-[[nodiscard]] Fragility fragility(const Margins& margins, double least_delay);
+/// Of the margins at each served delay, the first of which is 0.
+[[nodiscard]] Fragility fragility(std::span<const Margins> served, double least_delay);
 
-/// Sees a series by rising count, and keeps the design that the summary and the report lead with:
-/// the one that is recommended, or else that of least converged growth over the delays that it
-/// serves.
-struct Featured {
-    std::optional<std::uint64_t> cell;
-    double score = std::numeric_limits<double>::infinity();
+/// The first thing that keeps a design from being recommended, but for its number of sensors. The
+/// values are those in a results file.
+enum class Shortfall : std::int8_t { unknown = -1, none, recovery, benefit, margins };
 
-    void consider(std::uint64_t design, bool recommended, double growth) {
-        if (const double own = recommended ? 0 : growth; own < score) {
-            *this = {design, own};
-        }
-    }
-};
+[[nodiscard]] Shortfall shortfall(Verdict recovery, Verdict benefit, Fragility fragility);
 
 }  // namespace sweep::study

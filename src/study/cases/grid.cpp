@@ -194,9 +194,9 @@ std::size_t Grid::design_condition(const Point& point) const {
     return cell_of(condition_axes_, Condition(point.reynolds()));
 }
 
-std::vector<std::size_t> Grid::served_conditions(const Point& point) const {
+std::vector<std::size_t> Grid::served_conditions(double reynolds) const {
     std::vector<std::size_t> served;
-    Condition at(point.reynolds());
+    Condition at(reynolds);
     for (const double delay : values_[Axis::delay]) {
         at[Axis::delay] = delay;
         if (delay <= job_->design.delay) {

@@ -101,13 +101,18 @@ struct Study::Data {
         std::ranges::sort(conditions_by_tag);
     }
 
+    [[nodiscard]] bool chooses_weight() const {
+        return !flow->has_input_weight &&
+               job.values(Axis::control_weight).front() == job::automatic_weight;
+    }
+
     [[nodiscard]] Subject wave_hash(const Point& point) const {
         return point.extend(flow->wave_hash(point));
     }
 
     [[nodiscard]] Subject point_hash(const Point& point) const {
         return hash_of(wave_hash(point), flow->reynolds_hash(point.reynolds()),
-                       flow->has_input_weight ? 0.0 : point[Axis::control_weight]);
+                       flow->has_input_weight ? 0.0 : point.weight());
     }
 
     /// A layout is known by its sensors, so renaming it loses nothing.
@@ -131,6 +136,8 @@ struct Study::Data {
             for (const job::Wavenumber& wavenumber : job.design.wavenumbers) {
                 hash = hash_of(hash, wavenumber.alpha, wavenumber.beta);
             }
+            // The other waves then have other weights than this one.
+            hash = chooses_weight() ? hash_of(hash, revision_of(Quantity::control_weight)) : hash;
         }
         return hash;
     }
@@ -160,6 +167,8 @@ const Grid& Study::grid() const { return data_->grid; }
 
 const Flow& Study::flow() const { return *data_->flow; }
 
+bool Study::chooses_weight() const { return data_->chooses_weight(); }
+
 Subject Study::loop_subject(const Point& point, std::size_t controller) const {
     if (controller == Grid::open) {
         return hash_of(SubjectKind::open, data_->wave_hash(point));
@@ -173,11 +182,11 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
                 std::uint64_t{design.sensors()}, std::uint64_t{design.actuators()}));
 }
 
-Subject Study::search_subject(const Point& point, std::size_t controller, bool on_grid) const {
+Subject Study::search_subject(const Point& point, std::size_t controller) const {
     Controller design = grid().controllers()[controller];
     design[Axis::order] = 0;
     return design.extend(
-        hash_of(on_grid || !flow().has_grid() ? SubjectKind::search : SubjectKind::converged_search,
+        hash_of(flow().has_grid() ? SubjectKind::converged_search : SubjectKind::search,
                 data_->point_hash(point), data_->method_hashes[design.method],
                 std::uint64_t{design.actuators()}));
 }

@@ -1,5 +1,6 @@
 #include "design_problem.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "converged_tuning.hpp"
@@ -67,7 +68,7 @@ arma::cx_mat DesignProblem::scaled(const arma::cx_mat& columns) const {
     return scales_inputs() ? chosen * input_scale_ : chosen;
 }
 
-double DesignProblem::weight() const { return scales_inputs() ? 1 : point_[Axis::control_weight]; }
+double DesignProblem::weight() const { return scales_inputs() ? 1 : point_.weight(); }
 
 control::TuningGoal DesignProblem::goal(std::size_t order) const {
     const job::Design& design = study_->job().design;
@@ -164,14 +165,27 @@ Result<Design> DesignProblem::tune(const std::vector<Sensor>& sensors, std::size
                            .outputs = outputs(sensors, reynolds),
                            .feedthrough = scaled(plants_->feedthrough(sensors, at))});
     }
+    // A sensor that reads nothing in these plants may read something in the real flow, as one of w
+    // does at beta = 0. So whatever gain a start has left on it goes.
+    const auto design_of = [&](arma::cx_mat gain, double cost) {
+        for (arma::uword slot = 0; slot < sensors.size() && !gain.is_empty(); ++slot) {
+            if (std::ranges::all_of(on_grid, [&](const control::SensedPlant& sensed) {
+                    const control::OpenLoop open = sensed.system();
+                    return open.outputs.row(slot).is_zero() && open.feedthrough.row(slot).is_zero();
+                })) {
+                gain.col(slot).zeros();
+            }
+        }
+        return to_design(sensors, std::move(gain), cost);
+    };
     Evaluator evaluator(*study_, *plants_, point_);
     const GridLimit limit{
         [&](std::size_t plant, int level) { return tuning_model(sensors, served[plant], level); },
         [&](std::size_t plant, const control::ControlLaw& law) {
-            const Design design = to_design(sensors, law.gain, absent);
+            const Design design = design_of(law.gain, absent);
             Condition at(served[plant]);
             at[Axis::delay] = law.delay;
-            return evaluator.converged_growth({&design, point_.reynolds()}, at).value.energy;
+            return evaluator.established_growth({&design, point_.reynolds()}, at);
         }};
     const control::Tuned tuned = study_->flow().has_grid() && goal(order).minimises_growth
                                      ? tune_converged(on_grid, limit, goal(order))
@@ -179,7 +193,7 @@ Result<Design> DesignProblem::tune(const std::vector<Sensor>& sensors, std::size
     const double cost = tuned.gain.is_empty()
                             ? absent
                             : control::controller_cost(on_grid.front(), weight(), tuned.gain);
-    return {{to_status(tuned.status), tuned.reason}, to_design(sensors, tuned.gain, cost)};
+    return {{to_status(tuned.status), tuned.reason}, design_of(tuned.gain, cost)};
 }
 
 Result<Design> DesignProblem::output_feedback(const std::vector<Sensor>& sensors,

@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "designer.hpp"
 #include "sweep/control/margins.hpp"
-#include "sweep/study/verdicts.hpp"
 
 namespace sweep::study {
 namespace {
@@ -18,45 +16,6 @@ constexpr double analyser_bytes_per_entry = 48;
 /// Larger plants go over the budget rather than lose a usual sweep over Reynolds numbers.
 constexpr double fewest_analysers = 12;
 constexpr double most_analysers = 1024;
-
-/// The flow's own peaks come later than this.
-constexpr double spike_time = 1;
-
-/// A history ends when the slowest mode has decayed, or the fastest grown, by this exponent.
-constexpr double last_exponent = 3;
-/// High gains put a spike about five decades before that time.
-constexpr double history_span = 1e6;
-/// A history has at least this factor in time before the peak and after it.
-constexpr double peak_margin = 5;
-
-/// 0, then times that are evenly spaced in their logarithm, one of them moved onto the peak.
-/// With a sample time they are whole steps, and at least one step apart.
-arma::vec history_times(const Growth& growth, double step) {
-    const bool has_peak = growth.time > 0;
-    const double decay_time = last_exponent / std::abs(growth.rate);
-    double last = std::isfinite(decay_time) ? decay_time : 1;
-    double first = last / history_span;
-    if (has_peak) {
-        // A mode that barely decays would push the peak into a corner.
-        last = std::clamp(last, peak_margin * growth.time, history_span * growth.time);
-        first = std::min(last / history_span, growth.time / peak_margin);
-    }
-    arma::vec times = arma::logspace(std::log10(first), std::log10(last), history_samples - 1);
-    for (arma::uword k = 0; k < times.n_elem && step > 0; ++k) {
-        times(k) = step * std::max(std::round(times(k) / step),
-                                   k == 0 ? 1 : std::round(times(k - 1) / step) + 1);
-    }
-    if (has_peak) {
-        times(arma::abs(arma::log(times / growth.time)).eval().index_min()) = growth.time;
-    }
-    return arma::join_cols(arma::vec{0.0}, times);
-}
-
-std::vector<double> to_list(const arma::vec& values) { return {values.begin(), values.end()}; }
-
-control::Response respond(const control::Plant& loop) {
-    return control::Response(loop.dynamics, loop.hidden, loop.sample_time);
-}
 
 Result<Growth> judge(const control::Growth& growth) {
     if (std::isnan(growth.energy) || std::isnan(growth.growth_rate)) {
@@ -74,18 +33,6 @@ Result<Growth> judge(const control::Growth& growth) {
     return {{Status::ok}, value};
 }
 
-std::string explain_difference(const Growth& on_grid, const Growth& limit,
-                               const std::string& key_of_gain) {
-    if (std::isinf(on_grid.energy) || std::isinf(limit.energy)) {
-        return std::isinf(limit.energy)
-                   ? "the loop is stable only on this grid; raise flow.points or " + key_of_gain
-                   : "the loop is unstable only on this grid; raise flow.points";
-    }
-    return (limit.energy > on_grid.energy ? limit : on_grid).time < spike_time
-               ? "a high gain makes an early spike too thin for the grid; raise " + key_of_gain
-               : "the grid is too coarse for the flow's own peak; raise flow.points";
-}
-
 }  // namespace
 
 std::size_t kept_conditions(std::size_t states) {
@@ -98,8 +45,7 @@ Evaluator::Evaluator(const Study& study, PlantFamily& plants, const Point& point
     : plants_(&plants),
       inputs_(study.flow().inputs),
       points_(study.job().flow.points),
-      key_of_gain_(study.job().design.objective == job::Objective::cost ? "design.control_weight"
-                                                                        : "design.delay"),
+      has_grid_(study.flow().has_grid()),
       // An offset in beta can double the states.
       analysers_(kept_conditions(
           study.flow().states(point) *
@@ -146,16 +92,14 @@ control::Plant Evaluator::closed(const Loop& loop, const Condition& at) {
     return whole;
 }
 
-control::Response& Evaluator::response(const Loop& loop, const Condition& at) {
-    return last_response_.get({at, encode(*loop.design, loop.design_reynolds)}, [&] {
-        if (loop.is_open() || loop.design->order() > 0) {
-            return respond(closed(loop, at));
-        }
-        const auto make = [&] { return control::GrowthAnalyser(plants_->plant(at)); };
-        auto& others = at.points < points_ ? coarser_analysers_ : finer_analysers_;
-        return control::Response((at.points == 0 ? analysers_ : others).get(at, make),
-                                 state_gain(loop, at));
-    });
+control::Response Evaluator::response(const Loop& loop, const Condition& at) {
+    if (loop.is_open() || loop.design->order() > 0) {
+        const control::Plant whole = closed(loop, at);
+        return control::Response(whole.dynamics, whole.hidden, whole.sample_time);
+    }
+    const auto make = [&] { return control::GrowthAnalyser(plants_->plant(at)); };
+    auto& others = at.points < points_ ? coarser_analysers_ : finer_analysers_;
+    return {(at.points == 0 ? analysers_ : others).get(at, make), state_gain(loop, at)};
 }
 
 Result<Growth> Evaluator::delayed_growth(const Loop& loop, const Condition& at) {
@@ -173,80 +117,65 @@ Result<Growth> Evaluator::delayed_growth(const Loop& loop, const Condition& at) 
     return judge(growth);
 }
 
-Result<Growth> Evaluator::growth(const Loop& loop, const Condition& given) {
-    const Condition at = loop.seen(given);
-    if (at[Axis::delay] == 0) {
-        return judge(response(loop, at).worst_case());
-    }
-    return last_delayed_.get({at, encode(*loop.design)}, [&] { return delayed_growth(loop, at); });
+Condition Evaluator::seen(const Loop& loop, const Condition& at) const {
+    return plants_->read_by(*loop.design, loop.design->sensors.empty() ? at.without_delay() : at);
 }
 
-Result<Growth> Evaluator::converged_growth(const Loop& loop, const Condition& at) {
-    const Result<Growth> on_grid = growth(loop, at);
-    // Another grid would take the place of this one's, which is asked for again.
-    std::optional<control::Response> own;
-    if (loop.seen(at)[Axis::delay] == 0) {
-        own = response(loop, at.without_delay());
-    }
-    channel::ConvergedGrowth limit;
+Result<Growth> Evaluator::grid_growth(const Loop& loop, const Condition& given) {
+    const Condition at = seen(loop, given);
+    return at[Axis::delay] == 0 ? judge(response(loop, at).worst_case()) : delayed_growth(loop, at);
+}
+
+channel::ClosedChannel Evaluator::closed_channel(const Loop& loop, const Condition& at) {
+    return plants_->closed_channel(*loop.design, seen(loop, at),
+                                   std::bind_front(&Evaluator::response, this, loop));
+}
+
+channel::ConvergedGrowth Evaluator::converge(const channel::ClosedChannel& channel) {
     try {
-        limit = plants_->converged_growth(*loop.design, loop.seen(at), [&](const Condition& there) {
-            return there.points == 0 && own ? *own : response(loop, there);
-        });
+        return plants_->converged_growth(channel);
     } catch (const std::runtime_error& error) {
-        // Another grid that defeats the numerics would do so on every retry.
-        limit.obstacle = error.what();
+        // A model that defeats the numerics would do so on every retry.
+        return {.obstacle = error.what()};
     }
-    if (std::isnan(limit.energy)) {
-        return {{Status::unresolved, "the converged growth is not known: " + limit.obstacle}};
+}
+
+Result<Growth> Evaluator::growth(const Loop& loop, const Condition& at) {
+    if (!has_grid_) {
+        return grid_growth(loop, at);
     }
-    Result<Growth> result{{std::isinf(limit.energy) ? Status::unstable : Status::ok},
-                          {limit.energy, limit.time}};
-    if (is_resolved(resolution_error(result, on_grid)) != Verdict::yes) {
-        result.reason = explain_difference(on_grid.value, result.value, key_of_gain_);
+    const auto [found, witness, obstacle] = converge(closed_channel(loop, at));
+    const Growth value{found.energy, found.time, found.growth_rate};
+    if (!obstacle.empty()) {
+        return {{Status::unresolved, "the growth is not established: " + obstacle}, value};
     }
-    return result;
+    return {{std::isinf(found.energy) ? Status::unstable : Status::ok}, value};
+}
+
+double Evaluator::established_growth(const Loop& loop, const Condition& at) {
+    const Result<Growth> found = growth(loop, at);
+    const bool is_sure = found.status == Status::ok || found.status == Status::unstable;
+    return is_sure ? found.value.energy : absent;
 }
 
 Result<Margins> Evaluator::margins(const Loop& loop, const Condition& at) {
-    const control::Margins found = control::margins(system(loop, at), to_law(*loop.design, at));
-    return {{Status::ok}, {found.delay, found.calibration, found.sensor_lost, found.noise_energy}};
+    const control::Margins found =
+        control::margins(system(loop, seen(loop, at)), to_law(*loop.design, at));
+    return {{Status::ok}, {found.delay, found.calibration, found.noise_energy}};
 }
 
-Result<Curve> Evaluator::curve(const Loop& loop, const Condition& at) {
-    const control::Plant whole = closed(loop, at);
-    const arma::vec times = history_times(growth(loop, at).value, whole.sample_time);
-    return {{Status::ok}, {to_list(times), to_list(respond(whole).curve(times))}};
-}
-
-Result<Perturbation> Evaluator::perturbation(const Loop& loop, const Condition& at) {
-    const Result<Growth> peak = growth(loop, at);
-    Result<Perturbation> result{{peak.status, peak.reason}};
-    if (peak.status == Status::unstable) {
-        return result;
+Result<Number> Evaluator::sensor_lost(const Loop& loop, const Condition& at) {
+    const control::OpenLoop plant = system(loop, seen(loop, at));
+    const control::ControlLaw law = to_law(*loop.design, at);
+    if (!control::DelayStability(plant, law.gain).is_stable(law.delay)) {
+        return {{Status::ok}, {arma::datum::inf}};
     }
-    const control::Plant whole = closed(loop, at);
-    const arma::vec times = history_times(peak.value, whole.sample_time);
-    const arma::uword states = whole.dynamics.n_rows - whole.hidden;
-    arma::cx_vec initial = respond(whole).optimal_at(peak.value.time);
-    const arma::cx_mat history =
-        control::Response(whole.dynamics, 0, whole.sample_time).history(initial, times);
-    result.value.times = to_list(times);
-    result.value.energy =
-        to_list(arma::sum(arma::square(arma::abs(history.head_rows(states)))).t());
-
-    if (loop.is_open()) {
-        result.value.actuation.resize(inputs_ * history_samples);
-    } else {
-        const arma::cx_mat rows = plants_->actuation(state_gain(loop, at), at);
-        const arma::cx_mat actuation =
-            rows.rows(to_indices(loop.design->actuators)) * history.head_rows(rows.n_cols);
-        result.value.actuation = to_values(actuation.st());
-    }
-    // The walls of the uncontrolled flow are at rest, as is a compensator.
-    initial.resize(plants_->plant(at).dynamics.n_rows);
-    plants_->store_state(initial, at, result.value);
-    return result;
+    const auto growth_of = [&](const control::ControlLaw& rest) {
+        Design lesser = *loop.design;
+        lesser.gain = to_values(rest.gain);
+        return established_growth({&lesser, loop.design_reynolds}, at);
+    };
+    return {{Status::ok}, {control::growth_with_a_sensor_lost(plant, law, growth_of)}};
 }
 
 }  // namespace sweep::study

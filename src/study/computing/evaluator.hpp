@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "plants/cache.hpp"
 #include "plants/plant_family.hpp"
 #include "sweep/control/response.hpp"
@@ -22,10 +20,6 @@ struct Loop {
     Designer* designer = nullptr;
 
     [[nodiscard]] bool is_open() const { return design->gain.empty(); }
-    /// The baselines never have a delay.
-    [[nodiscard]] Condition seen(const Condition& at) const {
-        return design->sensors.empty() ? at.without_delay() : at;
-    }
 };
 
 /// Closes loops around the plants of one flow and measures them.
@@ -34,17 +28,27 @@ class Evaluator {
     /// The plants must outlive the evaluator.
     Evaluator(const Study& study, PlantFamily& plants, const Point& point);
 
+    /// That of the real flow. If it is `unresolved`, its value is that of the finest model.
     [[nodiscard]] Result<Growth> growth(const Loop& loop, const Condition& at);
-    /// It is cheapest right after `growth`. Where the two differ, its reason says why.
-    [[nodiscard]] Result<Growth> converged_growth(const Loop& loop, const Condition& at);
-    /// For a loop with sensors.
+    /// The same as a number, which is NaN unless it is established.
+    [[nodiscard]] double established_growth(const Loop& loop, const Condition& at);
+    /// That of the matrices at hand, which is the same unless the flow has a grid.
+    [[nodiscard]] Result<Growth> grid_growth(const Loop& loop, const Condition& at);
+    /// These two are for a loop with sensors.
     [[nodiscard]] Result<Margins> margins(const Loop& loop, const Condition& at);
+    [[nodiscard]] Result<Number> sensor_lost(const Loop& loop, const Condition& at);
     /// This and all that follow leave out the delay.
     [[nodiscard]] Result<Curve> curve(const Loop& loop, const Condition& at);
     /// An unstable loop has none.
     [[nodiscard]] Result<Perturbation> perturbation(const Loop& loop, const Condition& at);
 
   private:
+    /// The baselines never have a delay, and a gain may need states that are otherwise left out.
+    [[nodiscard]] Condition seen(const Loop& loop, const Condition& at) const;
+    /// For a flow with a grid. It refers to the loop's design.
+    [[nodiscard]] channel::ClosedChannel closed_channel(const Loop& loop, const Condition& at);
+    [[nodiscard]] channel::ConvergedGrowth converge(const channel::ClosedChannel& channel);
+    [[nodiscard]] Result<Perturbation> channel_perturbation(const Loop& loop, const Condition& at);
     /// A row for each of the plant's inputs, which is zero for those that the design leaves out.
     /// A compensator's states follow the plant's, and their rates follow its inputs.
     [[nodiscard]] arma::cx_mat state_gain(const Loop& loop, const Condition& at);
@@ -54,24 +58,17 @@ class Evaluator {
     [[nodiscard]] control::Plant closed(const Loop& loop, const Condition& at);
     /// From the design's actuators to its sensors; empty if it is zero.
     [[nodiscard]] arma::cx_mat feedthrough(const Loop& loop, const Condition& at);
-    /// The reference lasts until the next call.
-    [[nodiscard]] control::Response& response(const Loop& loop, const Condition& at);
+    [[nodiscard]] control::Response response(const Loop& loop, const Condition& at);
     [[nodiscard]] Result<Growth> delayed_growth(const Loop& loop, const Condition& at);
-
-    /// What was last found, for a gain at a condition.
-    template <class Value>
-    using Last = Cache<std::pair<Condition, std::string>, Value>;
 
     PlantFamily* plants_;
     arma::uword inputs_;
     int points_;
-    std::string key_of_gain_;  // a higher value of it lowers the gain
+    bool has_grid_;
     Cache<Condition, control::GrowthAnalyser> analysers_;
     // Of other grids. The coarser serve the baselines, which would else take all the room.
     Cache<Condition, control::GrowthAnalyser> coarser_analysers_;
     Cache<Condition, control::GrowthAnalyser> finer_analysers_;
-    Last<control::Response> last_response_{1};
-    Last<Result<Growth>> last_delayed_{1};
 };
 
 /// How many conditions of one resolution a worker keeps ready for a plant with this many states.

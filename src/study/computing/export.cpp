@@ -10,7 +10,7 @@ io::Matrices export_matrices(const Study& study, const Point& point, const Desig
     const std::size_t inputs = study.flow().inputs;
     arma::cx_mat input_weight = plants->input_weight(Condition(point.reynolds()));
     if (input_weight.is_empty()) {
-        input_weight = point[Axis::control_weight] * arma::cx_mat(inputs, inputs, arma::fill::eye);
+        input_weight = point.weight() * arma::cx_mat(inputs, inputs, arma::fill::eye);
     }
     const arma::cx_mat law = to_matrix(design.gain, design.rows());
     const arma::uword sensors = design.sensors.size();

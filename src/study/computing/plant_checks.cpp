@@ -30,14 +30,11 @@ bool is_designed(const job::Job& job, double reynolds) {
            fmt::format("names {}: {}", job::plant_path(job, reynolds).string(), complaint));
 }
 
-void check_input_weight(const Study& study, std::vector<std::string>& notes) {
-    const job::Job& job = study.job();
-    if (job.values(Axis::control_weight).size() > 1) {
+void check_input_weight(const job::Job& job) {
+    if (job.values(Axis::control_weight).front() != job::automatic_weight) {
         refuse(job, "design.control_weight",
-               "is swept, but the R in the plant's file replaces it; remove one of the two");
-    }
-    if (job.positions.contains("design.control_weight")) {
-        notes.emplace_back("the R in the plant's file replaces design.control_weight");
+               "cannot go with the R in the plant's file, which takes its place; remove one of the "
+               "two");
     }
 }
 
@@ -132,46 +129,15 @@ void check_stabilisable(const Study& study, PlantFamily& plants) {
             continue;
         }
         point[Axis::design_reynolds] = reynolds;
+        if (study.chooses_weight()) {
+            point[Axis::control_weight] = control::natural_weight(open);
+        }
         try {
             static_cast<void>(
                 DesignProblem(study, plants, point, all_actuators(study)).regulator());
         } catch (const control::NotStabilisable& error) {
             refuse_plant(study.job(), reynolds,
                          std::string("the plant cannot be stabilised through B: ") + error.what());
-        }
-    }
-}
-
-/// Designs are judged against LQR, which minimises a cost. At a poor weight it has far more growth
-/// than it needs to, and is then easy to recover.
-void check_baseline(const Study& study, PlantFamily& plants, std::vector<std::string>& notes) {
-    constexpr std::size_t most_states = 200;  // With more, this would delay the run.
-    constexpr double other_factor = 100;
-    constexpr double poor_ratio = 1.5;
-    const Point point = study.grid().point(0);
-    if (study.flow().has_input_weight || study.flow().states(point) > most_states ||
-        study.job().values(Axis::control_weight).size() > 1) {
-        return;
-    }
-    const control::Plant plant = plants.plant(Condition(point.reynolds()));
-    const control::GrowthAnalyser analyser(plant);
-    const auto growth_at = [&](double weight) {
-        try {
-            return analyser.worst_case(control::design_regulator(plant, weight).gain).energy;
-        } catch (const std::runtime_error&) {
-            return absent;
-        }
-    };
-    const double weight = point[Axis::control_weight];
-    const double own = growth_at(weight);
-    for (const double other : {weight * other_factor, weight / other_factor}) {
-        if (const double growth = growth_at(other); own > poor_ratio * growth) {
-            notes.push_back(fmt::format(
-                "LQR has a growth of {:.3g} at design.control_weight = {:g}, but of {:.3g} at "
-                "{:g}. "
-                "Designs are judged against the first, which may be too easy to recover",
-                own, weight, growth, other));
-            return;
         }
     }
 }
@@ -215,7 +181,7 @@ void check_library(const Study& study, const Point& point, PlantFamily& plants, 
 PlantNotes check_plants(const Study& study) {
     PlantNotes notes;
     if (study.flow().has_input_weight) {
-        check_input_weight(study, notes.warnings);
+        check_input_weight(study.job());
     }
     if (study.flow().sample_time > 0) {
         check_delays(study);
@@ -225,7 +191,6 @@ PlantNotes check_plants(const Study& study) {
     if (!study.flow().is_surely_stabilisable) {
         check_forms(study, *plants, notes.warnings);
         check_stabilisable(study, *plants);
-        check_baseline(study, *plants, notes.warnings);
     }
     if (std::ranges::any_of(study.job().design.methods, [](const job::Method& method) {
             return method.selection != job::Selection::layout;

@@ -47,9 +47,8 @@ const selection::SearchProblem& Searcher::problem(const Controller& controller) 
 selection::TrueGrowth Searcher::converged_growths(const std::vector<Sensor>& library) {
     const std::vector<double> served = designer_->whole().served_reynolds();
     const auto growth = [this, served](std::size_t loop, const Design& design) {
-        return evaluator_
-            ->converged_growth({&design, served[loop], designer_}, Condition(served[loop]))
-            .value.energy;
+        return evaluator_->established_growth({&design, served[loop], designer_},
+                                              Condition(served[loop]));
     };
     return {[growth](std::size_t loop) { return growth(loop, {}); },
             [this, growth, served](std::size_t loop) {

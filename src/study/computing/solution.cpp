@@ -54,21 +54,16 @@ void add_variables(const VariableList& list, Scope scope, const LoopResults& loo
         const std::string& name = variable.spec.name;
         std::vector<double>& values =
             solution.variables[name.substr(0, name.size() - suffix.size())];
-        for (const std::size_t at :
-             per_condition ? grid.served_conditions(grid.point(0)) : std::vector<std::size_t>{0}) {
+        for (const std::size_t at : per_condition ? grid.served_conditions(grid.point(0).reynolds())
+                                                  : std::vector<std::size_t>{0}) {
             values.push_back(cells[at]);
         }
     }
 }
 
-/// With a delay only the converged growth is reported, so the grid may miss it there.
 ResultStatus first_doubt(const Grid& grid, const LoopResults& loop) {
-    for (const std::size_t at : grid.served_conditions(grid.point(0))) {
-        ResultStatus status = loop.status(at);
-        const bool is_harmless = status.status == Status::unresolved &&
-                                 at != loop.design_condition &&
-                                 loop.converged(at).status == Status::ok;
-        if (status.status != Status::ok && !is_harmless) {
+    for (const std::size_t at : grid.served_conditions(loop.point.reynolds())) {
+        if (ResultStatus status = loop.status(at); status.status != Status::ok) {
             return status;
         }
     }
@@ -79,18 +74,25 @@ ResultStatus first_doubt(const Grid& grid, const LoopResults& loop) {
 
 Solution solve_sensors(const Study& study) {
     Solution solution{{Status::ok}, check_plants(study).warnings};
-    const Point point = study.grid().point(0);
-    if (awaits_search(study, {Quantity::design, 0, only_design})) {
-        const Archive archive = compute_in_memory(
-            study, [](const Task& task) { return entry_of(task.quantity).owner != Owner::loop; },
-            solution.warnings);
-        const Result<Design> design = read_loop(study, archive, point, only_design).design;
+    const Controller& controller = study.grid().controllers()[only_design];
+    const job::Selection selection = study.job().design.methods[controller.method].selection;
+    const bool searches = selection == job::Selection::search;
+    const Archive archive = compute_in_memory(
+        study,
+        [&](const Task& task) {
+            return task.quantity == Quantity::control_weight
+                       ? selection != job::Selection::balanced
+                       : searches && entry_of(task.quantity).owner != Owner::loop;
+        },
+        solution.warnings);
+    const Point point = with_weight(study, archive, study.grid().point(0));
+    const Result<Design> design = read_design(study, archive, point, only_design);
+    if (searches || design.status == Status::failed) {
         solution.status = design;
         solution.sensors = design.value.sensors;
     } else {
         const std::unique_ptr<PlantFamily> plants = study.flow().plants_at(point);
-        solution.sensors =
-            Designer(study, *plants, point).sensors(study.grid().controllers()[only_design], {});
+        solution.sensors = Designer(study, *plants, point).sensors(controller, {});
     }
     return solution;
 }
@@ -100,14 +102,11 @@ Solution solve_design(const Study& study) {
     const bool has_margins = study.job().is_on("evaluate.margins");
     const Archive archive = compute_in_memory(
         study,
-        [&](const Task& task) {
-            return task.quantity != Quantity::refined_growth &&
-                   (task.quantity != Quantity::margins || has_margins);
-        },
+        [&](const Task& task) { return has_margins || !entry_of(task.quantity).needs_sensors; },
         solution.warnings);
-    const Point point = study.grid().point(0);
+    const Point point = with_weight(study, archive, study.grid().point(0));
     const VariableList list(study);
-    std::ignore = read_point(study, archive, point, [&](const LoopResults& loop) {
+    const PointResults results = read_point(study, archive, point, [&](const LoopResults& loop) {
         if (loop.controller != only_design) {
             return;
         }
@@ -124,6 +123,13 @@ Solution solve_design(const Study& study) {
                 export_matrices(study, point, loop.design.value, loop.lqr->design.value, unused);
         }
     });
+    for (const Variable<PointResults>& variable : list.of_points) {
+        if (variable.axes.empty()) {
+            std::vector<double>& values = solution.variables[variable.spec.name] = {absent};
+            variable.fill(results,
+                          Cells([&](std::uint64_t, double value) { values = {value}; }, 0, 1));
+        }
+    }
     return solution;
 }
 
@@ -131,10 +137,17 @@ Solution solve_baseline(const Study& study, bool is_lqr) {
     const std::size_t controller = is_lqr ? Grid::lqr : Grid::open;
     Solution solution;
     const Archive archive = compute_in_memory(
-        study, [&](const Task& task) { return task.controller == controller; }, solution.warnings);
+        study,
+        [&](const Task& task) {
+            return entry_of(task.quantity).owner == Owner::plant
+                       ? is_lqr && task.quantity == Quantity::control_weight
+                       : task.controller == controller;
+        },
+        solution.warnings);
     const LoopResults loop = read_loop(study, archive, study.grid().point(0), controller);
     add_variables(VariableList(study), is_lqr ? Scope::lqr : Scope::open, loop,
                   is_lqr ? "_lqr" : "_open", solution);
+    solution.variables["control_weight"] = {is_lqr ? used_weight(study, loop.point) : absent};
     solution.status = first_doubt(study.grid(), loop);
     return solution;
 }

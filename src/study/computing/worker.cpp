@@ -33,29 +33,20 @@ std::vector<Record> compute(Workspaces& workspaces, std::string_view input) {
     Workspace& workspace = workspaces.of(task);
     const Study& study = workspace.study();
     const std::vector<std::uint64_t> tags = tags_of(study, task);
-    workspace.move_to(study.grid().point(task.point));
-    std::vector<std::pair<const QuantityEntry*, PayloadWriter>> payloads;
-    for (const QuantityEntry* entry : computed_with(study, task.quantity)) {
-        payloads.emplace_back(entry, entry->code);
-    }
+    workspace.move_to(point_of(study, task));
+    const QuantityEntry& entry = entry_of(task.quantity);
+    PayloadWriter payload(task.quantity);
     for (std::size_t index = 0; index < tags.size(); ++index) {
-        for (auto& [entry, payload] : payloads) {
-            try {
-                if (!task.failure.empty()) {
-                    throw std::runtime_error(task.failure);
-                }
-                entry->computation.run({workspace, task, task.items[index]}, tags[index], payload);
-            } catch (const std::exception& error) {
-                payload.add_failure(tags[index], error.what());
+        try {
+            if (!task.failure.empty()) {
+                throw std::runtime_error(task.failure);
             }
+            entry.computation.run({workspace, task, task.items[index]}, tags[index], payload);
+        } catch (const std::exception& error) {
+            payload.add_failure(tags[index], error.what());
         }
     }
-    std::vector<Record> records;
-    records.reserve(payloads.size());
-    for (auto& [entry, payload] : payloads) {
-        records.push_back({subject_of(study, task), payload.take()});
-    }
-    return records;
+    return {{subject_of(study, task), payload.take()}};
 }
 
 }  // namespace

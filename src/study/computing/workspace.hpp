@@ -13,7 +13,7 @@ class Workspace {
     Workspace(const Workspace&) = delete;  // its parts point to each other
 
     void move_to(const Point& point) {
-        if (point.index != point_.index) {
+        if (point.index != point_.index || point.weight() != point_.weight()) {
             searcher_.reset();
             designer_.reset();
         }
@@ -28,6 +28,7 @@ class Workspace {
 
     [[nodiscard]] const Study& study() const { return study_; }
     [[nodiscard]] const Point& point() const { return point_; }
+    [[nodiscard]] PlantFamily& plants() { return *plants_; }
     [[nodiscard]] Evaluator& evaluator() {
         return evaluator_ ? *evaluator_ : evaluator_.emplace(study_, *plants_, point_);
     }

@@ -58,19 +58,15 @@ double guess_items(const Study& study, const Point& point, Quantity quantity) {
 Effort guess_effort(const Study& study, const Point& point, Quantity quantity) {
     const double size = static_cast<double>(study.flow().states(point)) / typical_states;
     const double scale = overhead + std::pow(size, 3);
-    Effort effort{0, 0, guess_items(study, point, quantity)};
-    for (const QuantityEntry* entry : computed_with(study, quantity)) {
-        effort.per_item += scale * entry->seconds;
-        effort.setup += scale * entry->setup_seconds;
-    }
-    return effort;
+    const QuantityEntry& entry = entry_of(quantity);
+    return {scale * entry.seconds, scale * entry.setup_seconds,
+            guess_items(study, point, quantity)};
 }
 
 double guess_evaluation_seconds(const Study& study, const Point& point) {
     double seconds = 0;
     for (const QuantityEntry& entry : quantity_table()) {
-        if (entry.owner == Owner::loop && !entry.rides_with &&
-            entry.coverage(study) > Coverage::recommended) {
+        if (entry.owner == Owner::loop && entry.coverage(study) >= Coverage::design_condition) {
             const std::size_t items =
                 entry.coverage(study) == Coverage::all ? study.grid().condition_count() : 1;
             seconds += static_cast<double>(items) * guess_effort(study, point, entry.code).per_item;

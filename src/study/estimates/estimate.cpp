@@ -26,8 +26,6 @@ constexpr double patience_seconds = 15;
 constexpr double base_bytes = 45e6;
 /// Complex matrices of the plant's size that a rank holds to design, and for each condition.
 constexpr double design_matrices = 30;
-/// Checking the resolution keeps larger matrices too, but fewer.
-constexpr double refined_memory_factor = 2;
 constexpr double condition_matrices = 3;
 /// What the journal adds to a record on disk, and what its index takes in memory.
 constexpr double frame_bytes = 32;
@@ -35,7 +33,7 @@ constexpr double index_bytes = 48;
 /// A results file without data, what the perturbations' many variables add to that, and how much
 /// of a record's size remains in it.
 constexpr double empty_results_bytes = 1.5e5;
-constexpr double empty_perturbations_bytes = 2.5e5;
+constexpr double empty_perturbations_bytes = 4e5;
 constexpr double results_share = 0.6;
 
 /// The middles of equal parts of a list.
@@ -70,12 +68,18 @@ class Sampler {
         : study_(&study), point_(point), orders_(orders), worker_(make_worker(study)) {}
 
     Cost run() {
+        if (study_->chooses_weight()) {
+            std::vector<Record> records;
+            cost_.seconds += time(task_at(point_, Quantity::control_weight), records);
+            const Archive weight = [&](const Subject&) { return std::vector{records[0].payload}; };
+            point_ = with_weight(*study_, weight, point_);
+        }
         std::map<std::pair<Controller::Kind, std::size_t>, std::vector<Task>> designs;
         for (const Task& task : find_missing_work(*study_, nothing_, point_).tasks) {
             const Controller& controller = study_->grid().controllers()[task.controller];
             if (task.quantity == Quantity::design) {
                 designs[{controller.kind, controller.method}].push_back(task);
-            } else {
+            } else if (task.quantity != Quantity::control_weight) {
                 charge(task, 1);
             }
         }
@@ -102,21 +106,18 @@ class Sampler {
                 continue;
             }
             MissingWork work;
-            add_evaluations(*study_, point_, loop, work);
+            add_evaluations(*study_, loop, work);
             for (const Task& evaluation : work.tasks) {
                 charge(evaluation, share);
             }
-            // About one design of each method is recommended.
-            const auto at_design = static_cast<std::uint32_t>(loop.design_condition);
+            // About one design of each method is shortlisted.
             for (const StoredResults::Items& stored : loop.quantities) {
-                if (stored.coverage == Coverage::recommended && &task == &sample.back() &&
-                    task.controller != Grid::lqr) {
-                    charge({stored.quantity,
-                            task.point,
-                            task.controller,
-                            {at_design},
-                            loop.design.value},
-                           1);
+                if (follows_verdicts(stored.coverage) && &task == &sample.front()) {
+                    const auto served = study_->grid().served_conditions(point_.reynolds());
+                    Task check = task_at(point_, stored.quantity, task.controller,
+                                         {served.begin(), served.end()});
+                    check.design = loop.design.value;
+                    charge(check, 1);
                 }
             }
         }
@@ -130,17 +131,18 @@ class Sampler {
         const double searches = static_cast<double>(grid.controllers().back().series + 1) /
                                 static_cast<double>(study_->job().design.methods.size());
         const Record record =
-            charge({Quantity::search_start, last.point, last.controller, {counts}}, searches);
+            charge(task_at(point_, Quantity::search_start, last.controller, {counts}), searches);
         const auto start =
             find_result<SearchStart>({record.payload}, Quantity::search_start, counts);
         const TrialCounts trials = guess_trials(*study_, point_, 1, counts);
         const std::vector<Rows> sample = spread(start.value.seeds, trial_sample_size);
         for (const Rows& rows : sample) {
             const double share = searches / static_cast<double>(sample.size());
-            charge({Quantity::screening, last.point, last.controller, {0}, {}, {rows}},
-                   share * trials.screenings);
-            charge({Quantity::confirmation, last.point, last.controller, {0}, {}, {rows}},
-                   share * trials.confirmations);
+            Task trial = task_at(point_, Quantity::screening, last.controller);
+            trial.sets = {rows};
+            charge(trial, share * trials.screenings);
+            trial.quantity = Quantity::confirmation;
+            charge(trial, share * trials.confirmations);
         }
         for (Task& design : designs) {
             const auto seed = std::ranges::find(
@@ -272,9 +274,7 @@ double worker_bytes(const Study& study) {
     const auto states = static_cast<double>(most_states);
     const auto conditions =
         static_cast<double>(std::min(grid.condition_count(), kept_conditions(most_states)));
-    const double growth =
-        study.job().is_on("evaluate.check_resolution") ? refined_memory_factor : 1;
-    const double matrices = growth * (design_matrices + condition_matrices * conditions);
+    const double matrices = design_matrices + condition_matrices * conditions;
     return base_bytes + guess_shared_searches(study).bytes +
            2 * static_cast<double>(study.pack().size()) +
            matrices * states * states * sizeof(std::complex<double>);

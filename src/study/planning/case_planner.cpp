@@ -26,7 +26,7 @@ class CasePlanner final : public Planner {
         }
         if (!count_.is_complete && count_.missing() == 0) {
             count_.remark =
-                "Baselines, resolution checks, margins or saved analysis are still missing.";
+                "Baselines, growths on the grid, margins or saved analysis are still missing.";
         }
     }
 
@@ -53,7 +53,7 @@ class CasePlanner final : public Planner {
         }
         const auto task = decode<Task>(input);
         const QuantityEntry& entry = entry_of(task.quantity);
-        const bool is_check = entry.coverage(study_) == Coverage::recommended;
+        const bool is_check = follows_verdicts(entry.coverage(study_));
         for (const Record& record : records) {
             for (const Entry& failure : failures_in(record.payload)) {
                 storage_.report_failure(describe(study_, task, failure.tag) +
@@ -70,6 +70,10 @@ class CasePlanner final : public Planner {
         std::vector<Assignment> assignments;
         if (entry.owner == Owner::design) {
             follow_design(task, assignments);
+        } else if (task.quantity == Quantity::control_weight) {
+            std::vector<Task> released = missing_at(task.point).tasks;
+            std::erase_if(released, std::not_fn(needs_weight));
+            hand_out(std::move(released), assignments);
         }
         running_[task.point] -= awaits_search(study_, task) ? 0 : 1;
         if (running_[task.point] == 0 && is_drawn(task.point)) {
@@ -118,10 +122,10 @@ class CasePlanner final : public Planner {
 
     /// A search may finish a design before its point is drawn. The draw then finds the rest.
     void follow_design(const Task& design, std::vector<Assignment>& assignments) {
-        const Point point = study_.grid().point(design.point);
-        const LoopResults loop = read_loop(study_, storage_.archive, point, design.controller);
+        const LoopResults loop =
+            read_loop(study_, storage_.archive, point_of(study_, design), design.controller);
         MissingWork work;
-        add_evaluations(study_, point, loop, work);
+        add_evaluations(study_, loop, work);
         // Evaluations may have outlived the record of their design.
         count_.evaluations_done +=
             loop.design.has_value() ? work.count.evaluations_done : work.count.evaluations;

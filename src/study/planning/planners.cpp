@@ -11,6 +11,15 @@ namespace {
 /// A baseline is evaluated on a second grid too, whose modes no other loop shares.
 constexpr double baseline_effort = 3;
 
+double evaluation_effort(std::size_t controller) {
+    return controller <= Grid::lqr ? baseline_effort : 1;
+}
+
+double seconds_after_design(const Study& study, const Point& point, std::size_t controller) {
+    return evaluation_effort(controller) * guess_evaluation_seconds(study, point) +
+           guess_simulation_seconds(study, point, controller);
+}
+
 class AllPlanners final : public Planner {
   public:
     AllPlanners(const Study& study, const Storage& storage) {
@@ -68,12 +77,16 @@ void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
     const Point point = study.grid().point(task.point);
     const QuantityEntry& entry = entry_of(task.quantity);
     Effort effort = guess_effort(study, point, task.quantity);
-    const double evaluating = task.controller <= Grid::lqr ? baseline_effort : 1;
+    const double evaluating = evaluation_effort(task.controller);
     if (task.quantity == Quantity::design) {
         const Controller& controller = study.grid().controllers()[task.controller];
         effort.per_item += typical_unit_seconds * guess_tuning_units(study, point, controller);
-        later_seconds += evaluating * guess_evaluation_seconds(study, point) +
-                         guess_simulation_seconds(study, point, task.controller);
+        later_seconds += seconds_after_design(study, point, task.controller);
+    } else if (task.quantity == Quantity::control_weight) {
+        const double design = guess_effort(study, point, Quantity::design).per_item;
+        for (std::size_t index = Grid::lqr; index < study.grid().controllers().size(); ++index) {
+            later_seconds += design + seconds_after_design(study, point, index);
+        }
     }
     const bool is_loop = entry.owner == Owner::loop;
     const std::vector<std::uint32_t> items = std::move(task.items);

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "estimates/effort.hpp"
+#include "missing_work.hpp"
 #include "planners.hpp"
 #include "records/payload.hpp"
 #include "sweep/selection/search.hpp"
@@ -25,6 +26,7 @@ std::vector<std::uint64_t> searched_together(const Study& study, const Point& po
 struct Search {
     const Study& study;
     std::vector<std::uint64_t> points;
+    std::map<std::uint64_t, double> weights;        // by point
     std::deque<Task> designs{};                     // that wait for their sensors, by rising count
     std::map<std::uint64_t, SearchStart> starts{};  // by point
     std::map<selection::Trial, std::map<std::uint64_t, double>> some{};  // scores, by point
@@ -85,7 +87,10 @@ struct Search {
     }
 
     [[nodiscard]] Task own_task(Quantity quantity, std::uint64_t point) const {
-        return {quantity, point, designs.back().controller};
+        return {.quantity = quantity,
+                .point = point,
+                .controller = designs.back().controller,
+                .weight = weights.at(point)};
     }
 
     void release_design(const selection::SensorSet& chosen, std::vector<Task>& tasks) {
@@ -181,23 +186,19 @@ struct Search {
 class SearchPlanner final : public Planner {
   public:
     SearchPlanner(Study study, Archive archive)
-        : study_(std::move(study)), archive_(std::move(archive)) {}
+        : study_(std::move(study)),
+          archive_(std::move(archive)),
+          searches_sensors_(std::ranges::count(study_.job().design.methods, job::Selection::search,
+                                               &job::Method::selection) > 0) {}
 
     std::vector<Assignment> draw() override {
         std::vector<Assignment> assignments;
         for (; assignments.empty() && next_point_ < study_.grid().point_count(); ++next_point_) {
-            const auto points = searched_together(study_, study_.grid().point(next_point_));
-            if (points.front() != next_point_) {
-                continue;
-            }
-            for (auto& [key, designs] : missing_designs(points)) {
-                const auto place =
-                    searches_.emplace(key, Search{study_, points, std::move(designs)}).first;
-                for (Search& search = place->second; const std::uint64_t point : points) {
-                    const Task start = search.own_task(Quantity::search_start, point);
-                    search.read(point, archive_(subject_of(study_, start)));
-                }
-                advance(place, assignments);
+            if (searches_sensors_ &&
+                searched_together(study_, study_.grid().point(next_point_)).front() ==
+                    next_point_) {
+                waiting_.insert(next_point_);
+                start_if_weighted(next_point_, assignments);
             }
         }
         return assignments;
@@ -212,6 +213,8 @@ class SearchPlanner final : public Planner {
             const auto search = searches_.find(key_of(task));
             search->second.absorb(task.point, records);
             advance(search, assignments);
+        } else if (quantity == Quantity::control_weight) {
+            start_if_weighted(key_of(decode<Task>(input)).first, assignments);
         }
         return assignments;
     }
@@ -224,17 +227,43 @@ class SearchPlanner final : public Planner {
                 study_.grid().controllers()[task.controller].actuators()};
     }
 
+    /// Starts the searches that wait with this first point, once all their points have a weight.
+    void start_if_weighted(std::uint64_t first, std::vector<Assignment>& assignments) {
+        if (!waiting_.contains(first)) {
+            return;
+        }
+        const auto indices = searched_together(study_, study_.grid().point(first));
+        std::vector<Point> points;
+        std::map<std::uint64_t, double> weights;
+        for (const std::uint64_t index : indices) {
+            if (!read_weight(study_, archive_, study_.grid().point(index)).has_value()) {
+                return;
+            }
+            points.push_back(with_weight(study_, archive_, study_.grid().point(index)));
+            weights[index] = points.back().weight();
+        }
+        waiting_.erase(first);
+        for (auto& [key, designs] : missing_designs(points)) {
+            const auto place =
+                searches_.emplace(key, Search{study_, indices, weights, std::move(designs)}).first;
+            for (Search& search = place->second; const std::uint64_t point : indices) {
+                const Task start = search.own_task(Quantity::search_start, point);
+                search.read(point, archive_(subject_of(study_, start)));
+            }
+            advance(place, assignments);
+        }
+    }
+
     [[nodiscard]] std::map<Key, std::deque<Task>> missing_designs(
-        const std::vector<std::uint64_t>& points) const {
+        const std::vector<Point>& points) const {
         std::map<Key, std::deque<Task>> by_search;
         const std::vector<Controller>& controllers = study_.grid().controllers();
         for (std::size_t index = 0; index < controllers.size(); ++index) {
-            for (const std::uint64_t point : points) {
-                const Task design{Quantity::design, point, index};
-                if (awaits_search(study_, design) &&
-                    study_.grid().is_requested(study_.grid().point(point), controllers[index]) &&
-                    find_design(archive_(subject_of(study_, design)), study_.flow().has_grid())
-                        .is_missing()) {
+            for (const Point& point : points) {
+                if (awaits_search(study_, task_at(point, Quantity::design, index)) &&
+                    study_.grid().is_requested(point, controllers[index]) &&
+                    read_design(study_, archive_, point, index).is_missing()) {
+                    const Task design = design_task(study_, archive_, point, index);
                     by_search[key_of(design)].push_back(design);
                 }
             }
@@ -258,7 +287,9 @@ class SearchPlanner final : public Planner {
 
     Study study_;
     Archive archive_;
+    bool searches_sensors_;
     std::uint64_t next_point_ = 0;
+    std::set<std::uint64_t> waiting_;  // the first points of searches that lack a weight
     std::map<Key, Search> searches_;
 };
 
@@ -266,20 +297,6 @@ class SearchPlanner final : public Planner {
 
 std::unique_ptr<Planner> make_search_planner(const Study& study, const Storage& storage) {
     return std::make_unique<SearchPlanner>(study, storage.archive);
-}
-
-bool holds_search_on_grid(const Study& study, const std::function<bool(const Subject&)>& holds) {
-    const Grid& grid = study.grid();
-    for (std::size_t index = 0; index < grid.controllers().size(); ++index) {
-        const bool searches =
-            study.flow().has_grid() && awaits_search(study, {Quantity::design, 0, index});
-        for (std::uint64_t point = 0; searches && point < grid.point_count(); ++point) {
-            if (holds(study.search_subject(grid.point(point), index, true))) {
-                return true;
-            }
-        }
-    }
-    return false;
 }
 
 }  // namespace sweep::study

@@ -2,6 +2,7 @@
 #include "flows.hpp"
 #include "plant_family.hpp"
 #include "records/hash.hpp"
+#include "records/subject_kind.hpp"
 #include "sweep/channel/model.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
 
@@ -10,6 +11,9 @@ namespace {
 
 /// Enough for five offsets of one wavenumber, or three by three of both.
 constexpr std::size_t kept_models = 9;
+constexpr std::size_t kept_rates = 4096;
+/// No rig is quicker than this share of the time in which the fastest fluid goes a half-height.
+constexpr double share_of_passage = 0.1;
 
 class ChannelPlants final : public PlantFamily {
   public:
@@ -25,16 +29,54 @@ class ChannelPlants final : public PlantFamily {
         return model(at).outputs(physical(sensors), at.reynolds());
     }
 
-    channel::ConvergedGrowth converged_growth(const Design& design, const Condition& at,
-                                              const LoopAt& loop_at) override {
-        const channel::OnGrid on_grid = [&](int points) {
+    /// At beta = 0 nothing drives eta, but a gain that reads it lets it drive the rest.
+    Condition read_by(const Design& design, const Condition& at) const override {
+        const arma::cx_mat gain = to_matrix(design.gain, design.rows());
+        const std::vector<channel::Sensor> sensors = physical(design.sensors);
+        bool reads_eta = sensors.empty() && !gain.is_empty() && point_.beta() != 0;
+        for (arma::uword slot = 0; slot < sensors.size(); ++slot) {
+            reads_eta = reads_eta || (channel::named_kind(sensors[slot].kind).component == "w" &&
+                                      !gain.col(slot).is_zero());
+        }
+        Condition seen = at;
+        seen.keeps_eta = reads_eta && wave(at).beta == 0;
+        return seen;
+    }
+
+    Condition coarse(double reynolds) const override {
+        return Condition(reynolds, channel::coarse_points(wave(Condition(reynolds))));
+    }
+
+    double least_delay(double reynolds) override {
+        Condition at = coarse(reynolds);
+        at.keeps_eta = true;
+        return std::min(control::least_delay(uncontrolled(at)),
+                        share_of_passage / flow_.velocity().top_speed());
+    }
+
+    channel::ClosedChannel closed_channel(const Design& design, const Condition& at,
+                                          const LoopAt& loop_at) const override {
+        const auto on_grid = [at, loop_at, own = flow_.points](int points) {
             Condition there = at;
-            there.points = points == flow_.points ? 0 : points;
+            there.points = points == own ? 0 : points;
             return loop_at(there);
         };
-        return design.sensors.empty() ? channel::converged_growth(wave(at), on_grid)
-                                      : converged_.growth(wave(at), physical(design.sensors),
-                                                          to_law(design, at), on_grid);
+        return {wave(at), physical(design.sensors),
+                design.sensors.empty() ? control::ControlLaw{} : to_law(design, at), on_grid};
+    }
+
+    channel::ConvergedGrowth converged_growth(const channel::ClosedChannel& loop) override {
+        channel::ConvergedGrowth limit =
+            loop.sensors.empty()
+                ? channel::converged_growth(loop.wave, loop.on_grid)
+                : converged_.growth(loop.wave, loop.sensors, loop.law, loop.on_grid);
+        if (!loop.wave.has_eta()) {
+            const double squire = squire_rates_.get({loop.wave.alpha, loop.wave.reynolds}, [&] {
+                return arma::real(channel::squire_response(loop.wave).eigenvalues()).max();
+            });
+            limit.growth.growth_rate = std::max(limit.growth.growth_rate, squire);  // keeps a NaN
+        }
+        return limit;
     }
 
     control::SensedPlant tuning_model(const std::vector<Sensor>& sensors, const Condition& at,
@@ -52,25 +94,6 @@ class ChannelPlants final : public PlantFamily {
     }
 
     arma::cx_mat input_weight(const Condition& /*at*/) override { return {}; }
-
-    void store_state(const arma::cx_vec& state, const Condition& at, Perturbation& into) override {
-        const auto profile = [&](channel::SensorKind kind) {
-            std::vector<channel::Sensor> probes;
-            for (const double height : channel::chebyshev_heights(flow_.points)) {
-                probes.push_back({kind, height});
-            }
-            return to_values(model(at).outputs(probes, at.reynolds()) * state);
-        };
-        into.state = to_values(state);
-        into.u = profile(channel::SensorKind::u);
-        into.v = profile(channel::SensorKind::v);
-        into.w = profile(channel::SensorKind::w);
-    }
-
-    arma::cx_mat actuation(const arma::cx_mat& /*state_gain*/, const Condition& at) override {
-        return model(at).outputs({{channel::SensorKind::v, 1}, {channel::SensorKind::v, -1}},
-                                 at.reynolds());
-    }
 
     void add_to_export(const Design& design, double reynolds, io::Matrices& matrices,
                        io::WordLists& words) override {
@@ -91,16 +114,19 @@ class ChannelPlants final : public PlantFamily {
 
   private:
     [[nodiscard]] channel::Wave wave(const Condition& at) const {
-        return {flow_.velocity(), point_.alpha() + at[Axis::alpha_offset],
-                point_.beta() + at[Axis::beta_offset], at.reynolds(),
-                at.points == 0 ? flow_.points : at.points};
+        return {flow_.velocity(),
+                point_.alpha() + at[Axis::alpha_offset],
+                point_.beta() + at[Axis::beta_offset],
+                at.reynolds(),
+                at.points == 0 ? flow_.points : at.points,
+                at.keeps_eta};
     }
 
     channel::Model model(Condition at) {
         at[Axis::reynolds] = at[Axis::delay] = 0;
         return models_.get(at, [&] {
             const channel::Wave own = wave(at);
-            return channel::Model(own.flow, own.points, own.alpha, own.beta);
+            return channel::Model(own.flow, own.points, own.alpha, own.beta, own.keeps_eta);
         });
     }
 
@@ -108,6 +134,7 @@ class ChannelPlants final : public PlantFamily {
     Point point_;
     Cache<Condition, channel::Model> models_{kept_models};
     channel::ConvergedAnalyser converged_;
+    Cache<std::pair<double, double>, double> squire_rates_{kept_rates};  // by alpha and Re
 };
 
 std::vector<Sensor> list_candidates(const job::Job& job,
@@ -165,7 +192,7 @@ class ChannelFlow final : public Flow {
     }
 
     Subject wave_hash(const Point& point) const override {
-        return hash_of(numerics_revision, ChannelKey{flow_}, point.alpha(), point.beta());
+        return hash_of(subject_salt, ChannelKey{flow_}, point.alpha(), point.beta());
     }
 
     Subject reynolds_hash(double reynolds) const override { return hash_of(reynolds, Subject{}); }

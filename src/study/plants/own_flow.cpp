@@ -3,7 +3,9 @@
 #include "cache.hpp"
 #include "flows.hpp"
 #include "plant_family.hpp"
+#include "records/format_1.hpp"
 #include "records/hash.hpp"
+#include "records/subject_kind.hpp"
 #include "sweep/control/standard_form.hpp"
 
 namespace sweep::study {
@@ -52,20 +54,12 @@ class OwnFlow final : public Flow {
         if (sample_time > 0) {
             attributes.emplace_back("sample_time", sample_time);
         }
-        // What was computed for such a plant without balancing may be wrong, so its records differ.
-        for (std::size_t index = 0; index < plants.size(); ++index) {
-            if (const OwnPlant& own = plants[index];
-                own.mass.empty() &&
-                control::is_delicate(to_matrix(own.dynamics, own.states),
-                                     to_matrix(own.energy_weight, own.states))) {
-                hashes_[index] = hash_of(hashes_[index]);
-            }
-        }
+        std::ranges::transform(plants, hashes_, hashes_.begin(), format_1::filed_under);
     }
 
     std::size_t states(const Point& /*point*/) const override { return plants_->front().states; }
     const std::vector<Sensor>& library(const Point& /*point*/) const override { return library_; }
-    Subject wave_hash(const Point& /*point*/) const override { return hash_of(numerics_revision); }
+    Subject wave_hash(const Point& /*point*/) const override { return hash_of(subject_salt); }
     Subject reynolds_hash(double reynolds) const override {
         return hash_of(reynolds, hashes_.at(index_of(reynolds)));
     }
@@ -129,12 +123,8 @@ class OwnPlantFamily final : public PlantFamily {
         return to_matrix(own.input_weight, own.inputs);
     }
 
-    void store_state(const arma::cx_vec& state, const Condition& at, Perturbation& into) override {
-        into.state = to_values(form(at.reynolds()).to_user * state);
-    }
-
-    arma::cx_mat actuation(const arma::cx_mat& state_gain, const Condition& /*at*/) override {
-        return state_gain;
+    Complexes user_state(const arma::cx_vec& state, const Condition& at) override {
+        return to_values(form(at.reynolds()).to_user * state);
     }
 
     void add_to_export(const Design& design, double reynolds, io::Matrices& matrices,

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "sweep/channel/converged.hpp"
+#include "sweep/channel/histories.hpp"
+#include "sweep/control/scales.hpp"
 #include "sweep/control/tuning.hpp"
 #include "sweep/io/matrices.hpp"
 #include "sweep/study/flow.hpp"
@@ -38,12 +39,29 @@ class PlantFamily {
     [[nodiscard]] virtual arma::cx_mat adopt_gain(const arma::cx_mat& gain, double design_reynolds,
                                                   const Condition& at) = 0;
 
-    /// The limit of a loop's growth as the points go to infinity. `loop_at` closes that loop on
-    /// the grid of any condition without delay.
+    /// The condition, with any states kept that the design reads and that play no part otherwise.
+    [[nodiscard]] virtual Condition read_by(const Design& /*design*/, const Condition& at) const {
+        return at;
+    }
+
+    /// The cheapest plant at this Reynolds number that tells which weight suits it.
+    [[nodiscard]] virtual Condition coarse(double reynolds) const { return Condition(reynolds); }
+
+    /// The delay that any design at this Reynolds number should take.
+    [[nodiscard]] virtual double least_delay(double reynolds) {
+        return control::least_delay(uncontrolled(Condition(reynolds)));
+    }
+
+    /// Only a flow with a grid has these two. `loop_at` closes the loop on the grid of any
+    /// condition without delay. The second gives the limit of its growth as the points go to
+    /// infinity.
     using LoopAt = std::function<control::Response(const Condition&)>;
-    [[nodiscard]] virtual channel::ConvergedGrowth converged_growth(const Design&, const Condition&,
-                                                                    const LoopAt&) {
-        return {.obstacle = "the plant has no grid"};
+    [[nodiscard]] virtual channel::ClosedChannel closed_channel(const Design&, const Condition&,
+                                                                const LoopAt&) const {
+        throw std::logic_error("the plant has no grid");
+    }
+    [[nodiscard]] virtual channel::ConvergedGrowth converged_growth(const channel::ClosedChannel&) {
+        throw std::logic_error("the plant has no grid");
     }
 
     /// A plant on which the growth can be tuned, with a row for each sensor. Each level, from 0, is
@@ -58,13 +76,10 @@ class PlantFamily {
     /// R, or empty if the control weight stands for it.
     [[nodiscard]] virtual arma::cx_mat input_weight(const Condition& at) = 0;
 
-    /// Gives a perturbation its state as users see it, and its profiles if the flow has any.
-    virtual void store_state(const arma::cx_vec& state, const Condition& at,
-                             Perturbation& into) = 0;
-
-    /// The rows that give a loop's actuation from its state.
-    [[nodiscard]] virtual arma::cx_mat actuation(const arma::cx_mat& state_gain,
-                                                 const Condition& at) = 0;
+    /// As users see it.
+    [[nodiscard]] virtual Complexes user_state(const arma::cx_vec& state, const Condition& /*at*/) {
+        return {state.begin(), state.end()};
+    }
 
     /// Adds the plant and the sensors to an export, and puts its K in the user's coordinates.
     virtual void add_to_export(const Design& design, double reynolds, io::Matrices& matrices,

@@ -11,15 +11,31 @@ const Controller& controller_of(const Item& item) {
     return item.workspace.study().grid().controllers().at(item.task.controller);
 }
 
+/// Gains that differ by less than this share have the same growth to the accuracy that it is given
+/// with, and rounding alone moves them almost as much. The second is the cost's tolerance.
+constexpr double same_gain = 5e-3;
+constexpr double same_cost = 1e-4;
+
+bool is_same_design(const Design& one, const Design& other) {
+    return one.sensors == other.sensors && one.actuators == other.actuators &&
+           one.gain.size() == other.gain.size() &&
+           std::abs(one.cost / other.cost - 1) <= same_cost &&
+           arma::norm(arma::cx_vec(one.gain) - arma::cx_vec(other.gain)) <=
+               same_gain * arma::norm(arma::cx_vec(other.gain));
+}
+
+/// A gain that a new revision finds again keeps its bits, and so all that was computed with it.
 Result<Design> compute_design(const Item& item) {
     const Task& task = item.task;
-    Result<Design> design{task.search_status};
-    if (design.status == Status::pending) {
-        design = item.workspace.designer().design(controller_of(item),
-                                                  task.sets.empty() ? Rows{} : task.sets.front());
+    if (task.search_status.status != Status::pending) {
+        return {task.search_status};
     }
-    // Only the records of earlier releases lack them.
-    design.value.starts = design.value.starts.value_or(Starts{});
+    Result<Design> design = item.workspace.designer().design(
+        controller_of(item), task.sets.empty() ? Rows{} : task.sets.front());
+    if (is_same_design(design.value, task.design)) {
+        design.value.gain = task.design.gain;
+        design.value.cost = task.design.cost;
+    }
     return design;
 }
 
@@ -91,8 +107,7 @@ void list_design(VariableList& list) {
 
     const auto add_count = [&](const io::ArraySpec& spec, std::int32_t Starts::*member) {
         list.add_to_designs(spec, {}, [member](const LoopResults& loop, const Cells& cells) {
-            if (const Starts starts = loop.design.value.starts.value_or(Starts{});
-                starts.tried > 0) {
+            if (const Starts& starts = loop.design.value.starts; starts.tried > 0) {
                 cells.set(0, starts.*member);
             }
         });

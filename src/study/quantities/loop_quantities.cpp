@@ -26,72 +26,47 @@ io::ArraySpec over_time(std::string name, std::string long_name) {
 
 io::Axis sample_axis() { return counting_axis("sample", "sample in time", history_samples, 0); }
 
-void list_growth(VariableList& list) {
-    const auto add = [&](const io::ArraySpec& spec, double Growth::*member) {
-        list.add_to_loops("", spec, list.conditions, each_item(Quantity::growth, member));
-    };
-    add({"teg", "worst-case transient energy growth"}, &Growth::energy);
-    add({"teg_time", "time of the worst-case growth"}, &Growth::time);
-    add({"growth_rate", "largest real part of an eigenvalue"}, &Growth::rate);
-
-    const auto add_converged = [&](const io::ArraySpec& spec, double Growth::*member) {
-        list.add_to_loops("", spec, list.conditions,
-                          each_condition([member](const LoopResults& loop, std::size_t at) {
-                              return loop.converged(at).value.*member;
-                          }));
-    };
-    add_converged({"teg_converged", "worst-case growth as the points go to infinity"},
-                  &Growth::energy);
-    add_converged({"teg_converged_time", "time of the converged growth"}, &Growth::time);
-}
-
+Coverage wants_growth(const Study& study) { return only_if(!study.flow().has_grid()); }
 Coverage wants_converged_growth(const Study& study) { return only_if(study.flow().has_grid()); }
 
-void list_resolved(VariableList& list) {
-    list.add_to_loops(
-        "", verdict_spec("resolved", "whether the growth is within 1% of the converged growth"),
-        list.conditions, each_condition([](const LoopResults& loop, std::size_t at) {
-            return to_cell(loop.resolved(at));
-        }));
+void list_growth(VariableList& list) {
+    const auto add = [&](const io::ArraySpec& spec, double Growth::*member, bool if_established) {
+        list.add_to_loops(
+            "", spec, list.conditions, each_condition([=](const LoopResults& loop, std::size_t at) {
+                const Result<Growth> growth = loop.growth(at);
+                return growth.has_value() || !if_established ? growth.value.*member : absent;
+            }));
+    };
+    add({"teg", "worst-case transient energy growth"}, &Growth::energy, false);
+    add({"teg_time", "time of the worst-case growth"}, &Growth::time, false);
+    add({"growth_rate", "largest real part of an eigenvalue"}, &Growth::rate, false);
+    add({"teg_converged", "worst-case growth where it is established to 1%"}, &Growth::energy,
+        true);
+    add({"teg_converged_time", "time of the established growth"}, &Growth::time, true);
 }
 
-Coverage wants_refined_growth(const Study& study) {
-    const bool everywhere = study.job().is_on("evaluate.check_resolution");
-    return only_if(study.flow().has_grid(), everywhere ? Coverage::all : Coverage::recommended);
+Coverage wants_grid_growth(const Study& study) {
+    return only_if(study.flow().has_grid() && study.job().is_on("evaluate.check_resolution"));
 }
 
-Result<Growth> compute_refined_growth(const Item& item) {
-    Condition at = condition_of(item);
-    at.points = refined_points(item.workspace.study().job().flow.points);
-    return item.workspace.evaluator().growth(loop_of(item), at);
+void list_grid_growth(VariableList& list) {
+    const auto error = [](const LoopResults& loop, std::size_t at) {
+        return resolution_error(loop.growth(at), loop.item<Growth>(Quantity::grid_growth, at));
+    };
+    list.add_to_loops("", {"teg_grid", "worst-case growth on the job's grid"}, list.conditions,
+                      each_item(Quantity::grid_growth, &Growth::energy));
+    list.add_to_loops("", {"teg_error", "relative error of the growth on the job's grid"},
+                      list.conditions, each_condition(error));
+    list.add_to_loops("", verdict_spec("resolved", "whether the job's grid has the growth to 1%"),
+                      list.conditions,
+                      each_condition([error](const LoopResults& loop, std::size_t at) {
+                          return to_cell(is_resolved(error(loop, at)));
+                      }));
 }
 
-void list_refined_growth(VariableList& list) {
-    const std::string meaning = "relative change in growth at 1.5 times the points";
-    list.add_to_designs({"design_teg_error", meaning + ", at the design condition"}, {},
-                        [](const LoopResults& loop, const Cells& cells) {
-                            cells.set(0, loop.resolution_error(loop.design_condition));
-                        });
-    if (wants_refined_growth(list.study) == Coverage::all) {
-        list.add_to_loops("", {"teg_error", meaning}, list.conditions,
-                          each_condition(&LoopResults::resolution_error));
-    }
-}
-
+template <Coverage by_default>
 Coverage wants_margins(const Study& study) {
-    return study.job().is_on("evaluate.margins") ? Coverage::all : Coverage::recommended;
-}
-
-/// The delay margin below which a design is fragile.
-double least_delay(const Study& study, const LoopResults& design) {
-    if (study.job().design.delay > 0) {
-        return study.job().design.delay;
-    }
-    if (study.flow().has_grid()) {
-        return least_channel_delay;
-    }
-    const Growth lqr = design.lqr->growth(design.design_condition).value;
-    return least_share_of_peak_time * (lqr.time > 0 ? lqr.time : -1 / lqr.rate);
+    return study.job().is_on("evaluate.margins") ? Coverage::all : by_default;
 }
 
 void list_margins(VariableList& list) {
@@ -101,22 +76,13 @@ void list_margins(VariableList& list) {
     add({"delay_margin", "least further delay that makes the loop unstable"}, &Margins::delay);
     add({"calibration_margin", "error in each sensor's gain that is sure to leave the loop stable"},
         &Margins::calibration);
-    add({"teg_sensor_lost", "worst growth with any one sensor reading zero"},
-        &Margins::sensor_lost);
     add({"noise_energy", "mean energy under unit white noise on every sensor"},
         &Margins::noise_energy);
+}
 
-    io::ArraySpec spec = flag("fragile", "which margins are too small for a rig",
-                              std::array{"unknown", "none", "delay", "calibration", "both"}, -1);
-    spec.first_flag = -1;
-    list.add_to_designs(
-        spec, {}, [&study = list.study](const LoopResults& loop, const Cells& cells) {
-            if (const auto& item = loop.items(Quantity::margins)[loop.design_condition];
-                item.has_value()) {
-                const auto& margins = std::any_cast<const Margins&>(item.value);
-                cells.set(0, static_cast<double>(fragility(margins, least_delay(study, loop))));
-            }
-        });
+void list_sensor_lost(VariableList& list) {
+    list.add_to_designs({"teg_sensor_lost", "worst growth with any one sensor reading zero"},
+                        list.conditions, each_item(Quantity::sensor_lost, &Number::value));
 }
 
 Coverage wants_curve(const Study& study) {
@@ -145,16 +111,26 @@ void list_perturbation(VariableList& list) {
     add(over_time("energy", "energy of the optimal perturbation"), {sample_axis()},
         &Perturbation::energy);
     const io::Axis height{"y", "height", io::NumberType::float64, list.study.flow().heights};
+    const io::Axis node = counting_axis("node", "height among those that show its layers",
+                                        channel::fine_height_count, 0);
+    if (list.study.flow().has_grid()) {
+        add({"fine_y", "height"}, {node}, &Perturbation::fine_heights);
+    }
     for (const Part& part : parts()) {
         const auto add_part = [&](const std::string& name, const io::Axis& axis, auto member) {
-            add({name + part.suffix, name + " of the optimal perturbation" + part.words}, {axis},
-                member, part.of);
+            add({.name = name + part.suffix,
+                 .long_name = name + " of the optimal perturbation" + part.words,
+                 .coordinate = &axis == &node ? "fine_y" : ""},
+                {axis}, member, part.of);
         };
         add_part("state", list.state, &Perturbation::state);
         if (list.study.flow().has_grid()) {
             add_part("u", height, &Perturbation::u);
             add_part("v", height, &Perturbation::v);
             add_part("w", height, &Perturbation::w);
+            add_part("fine_u", node, &Perturbation::fine_u);
+            add_part("fine_v", node, &Perturbation::fine_v);
+            add_part("fine_w", node, &Perturbation::fine_w);
         }
         add(over_time("actuation" + part.suffix, "actuation" + part.words),
             {list.actuator, sample_axis()}, &Perturbation::actuation, part.of);
@@ -164,28 +140,22 @@ void list_perturbation(VariableList& list) {
 }  // namespace
 
 std::vector<QuantityEntry> loop_quantities() {
+    const auto of_sensors = [](QuantityEntry entry) {
+        entry.needs_sensors = true;
+        return entry;
+    };
     return {{Quantity::growth, "growth", Owner::loop, 0.006, 0.012, &evaluate<&Evaluator::growth>,
-             [](const Study&) { return Coverage::all; }, list_growth},
-            {.code = Quantity::converged_growth,
-             .name = "converged growth",
-             .owner = Owner::loop,
-             .seconds = 0.002,
-             .setup_seconds = 0.002,
-             .computation = &evaluate<&Evaluator::converged_growth>,
-             .wanted = wants_converged_growth,
-             .list_variables = list_resolved,
-             .rides_with = Quantity::growth},
-            {Quantity::refined_growth, "resolution check", Owner::loop, 0.015, 0.035,
-             compute_refined_growth, wants_refined_growth, list_refined_growth},
-            {.code = Quantity::margins,
-             .name = "margins",
-             .owner = Owner::loop,
-             .seconds = 0.06,
-             .setup_seconds = 0,
-             .computation = &evaluate<&Evaluator::margins>,
-             .wanted = wants_margins,
-             .list_variables = list_margins,
-             .needs_sensors = true},
+             wants_growth, list_growth},
+            {Quantity::converged_growth, "growth", Owner::loop, 0.008, 0.014,
+             &evaluate<&Evaluator::growth>, wants_converged_growth, list_growth},
+            {Quantity::grid_growth, "growth on the grid", Owner::loop, 0.006, 0.012,
+             &evaluate<&Evaluator::grid_growth>, wants_grid_growth, list_grid_growth},
+            of_sensors({Quantity::margins, "margins", Owner::loop, 0.06, 0,
+                        &evaluate<&Evaluator::margins>, wants_margins<Coverage::shortlisted>,
+                        list_margins}),
+            of_sensors({Quantity::sensor_lost, "growth with a sensor lost", Owner::loop, 0.1, 0,
+                        &evaluate<&Evaluator::sensor_lost>, wants_margins<Coverage::featured>,
+                        list_sensor_lost}),
             {Quantity::curve, "growth curve", Owner::loop, 1, 0.04, &evaluate<&Evaluator::curve>,
              wants_curve, list_curve},
             {Quantity::perturbation, "optimal perturbation", Owner::loop, 1, 0.04,

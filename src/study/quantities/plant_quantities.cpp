@@ -1,4 +1,5 @@
-// The analysis of a plant and its library, behind the methods "ce" and "bt".
+// What a plant says of the weight and the delay that suit it, and the analysis of its library
+// behind the methods "ce" and "bt".
 
 #include "computing/workspace.hpp"
 #include "table.hpp"
@@ -8,6 +9,27 @@ namespace {
 
 /// The error norms reach at least the paper's largest design, whatever the job's counts.
 constexpr double least_highest_order = 32;
+
+Coverage wants_weight(const Study& study) { return only_if(study.chooses_weight()); }
+
+/// For a plant that nothing stabilises any weight serves, since its designs will say so.
+Result<Number> choose_weight(const Item& item) {
+    PlantFamily& plants = item.workspace.plants();
+    const control::Plant plant = plants.plant(plants.coarse(item.workspace.point().reynolds()));
+    try {
+        return {{Status::ok}, {control::automatic_weight(plant)}};
+    } catch (const control::NotStabilisable&) {
+        return {{Status::ok}, {control::natural_weight(plant)}};
+    }
+}
+
+Coverage wants_least_delay(const Study& study) {
+    return only_if(study.job().design.delay == 0 && !study.job().design.methods.empty());
+}
+
+Result<Number> find_least_delay(const Item& item) {
+    return {{Status::ok}, {item.workspace.plants().least_delay(item.workspace.point().reynolds())}};
+}
 
 Coverage wants_ranking(const Study& study) {
     return only_if(study.job().is_on("save.column_norms"));
@@ -87,7 +109,11 @@ void list_errors(VariableList& list) {
 }  // namespace
 
 std::vector<QuantityEntry> plant_quantities() {
-    return {{Quantity::ranking, "column norms", Owner::point, 0.02, 0.3, rank_library,
+    return {{Quantity::control_weight, "control weight", Owner::plant, 0.2, 0, choose_weight,
+             wants_weight},
+            {Quantity::least_delay, "time scale", Owner::plant, 0.02, 0, find_least_delay,
+             wants_least_delay},
+            {Quantity::ranking, "column norms", Owner::point, 0.02, 0.3, rank_library,
              wants_ranking, list_ranking},
             {Quantity::hankel_values, "Hankel values", Owner::plant, 0.02, 0.3,
              compute_hankel_values, wants_hankel_values, list_hankel_values},

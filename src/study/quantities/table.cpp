@@ -28,14 +28,4 @@ const QuantityEntry& entry_of(Quantity code) {
     return table.at(std::ranges::find(table, code, &QuantityEntry::code) - table.begin());
 }
 
-std::vector<const QuantityEntry*> computed_with(const Study& study, Quantity code) {
-    std::vector<const QuantityEntry*> entries{&entry_of(code)};
-    for (const QuantityEntry& entry : quantity_table()) {
-        if (entry.rides_with == code && entry.coverage(study) != Coverage::none) {
-            entries.push_back(&entry);
-        }
-    }
-    return entries;
-}
-
 }  // namespace sweep::study

@@ -2,7 +2,6 @@
 
 #include <any>
 #include <functional>
-#include <optional>
 #include <vector>
 
 #include "records/payload.hpp"
@@ -32,7 +31,7 @@ struct Item {
 };
 
 /// A function from an Item to a Result, and the reader of its records. The result's value is stored
-/// as codec.hpp says, so its type never changes.
+/// as codec.hpp says, so its type changes only with its revision.
 struct Computation {
     using Receiver = std::function<void(std::uint64_t tag, Result<std::any>)>;
 
@@ -71,9 +70,6 @@ struct QuantityEntry {
     std::size_t (*count_items)(const Study&) = nullptr;
     /// Its tasks depend on each other, so the planner of the cases leaves them alone.
     bool has_own_planner = false;
-    /// It shares most of its work with that quantity of the same loop, and has no tasks of its own:
-    /// those of the other compute both, item by item, wherever either is missing.
-    std::optional<Quantity> rides_with{};
     /// The baselines lack it.
     bool needs_sensors = false;
 
@@ -90,8 +86,6 @@ struct QuantityEntry {
 /// Throws std::logic_error if two entries have one code.
 [[nodiscard]] const std::vector<QuantityEntry>& quantity_table();
 [[nodiscard]] const QuantityEntry& entry_of(Quantity code);
-/// What a task of this quantity computes: the quantity, then the wanted ones that ride with it.
-[[nodiscard]] std::vector<const QuantityEntry*> computed_with(const Study& study, Quantity code);
 
 /// For QuantityEntry::wanted.
 [[nodiscard]] constexpr Coverage only_if(bool wanted, Coverage coverage = Coverage::all) {

@@ -23,6 +23,28 @@ std::string describe_loop(const Study& study, std::size_t index) {
 
 }  // namespace
 
+Task task_at(const Point& point, Quantity quantity, std::size_t controller,
+             std::vector<std::uint32_t> items) {
+    return {.quantity = quantity,
+            .point = point.index,
+            .controller = controller,
+            .items = std::move(items),
+            .weight = point.weight()};
+}
+
+Point point_of(const Study& study, const Task& task) {
+    Point point = study.grid().point(task.point);
+    if (study.chooses_weight()) {
+        point[Axis::control_weight] = task.weight;
+    }
+    return point;
+}
+
+bool needs_weight(const Task& task) {
+    const Owner owner = entry_of(task.quantity).owner;
+    return owner == Owner::loop ? task.controller != Grid::open : owner != Owner::plant;
+}
+
 std::uint64_t design_stamp(const Design& design) {
     return hash_of(design.sensors, design.actuators, design.gain).low;
 }
@@ -34,7 +56,7 @@ bool awaits_search(const Study& study, const Task& task) {
 }
 
 Subject subject_of(const Study& study, const Task& task) {
-    const Point point = study.grid().point(task.point);
+    const Point point = point_of(study, task);
     switch (entry_of(task.quantity).owner) {
         case Owner::point:
             return study.point_subject(point);

@@ -8,8 +8,7 @@
 
 namespace sweep::study {
 
-/// Asks for one quantity, for each of some items, and is answered by one record. One more follows
-/// for each quantity that rides with it.
+/// Asks for one quantity, for each of some items, and is answered by one record.
 struct Task {
     Quantity quantity = Quantity::design;
     std::uint64_t point = 0;
@@ -17,17 +16,27 @@ struct Task {
     /// Conditions for what is evaluated on a loop, orders for truncation errors, the largest count
     /// for the start of a search, positions in `sets` for its trials, and otherwise 0.
     std::vector<std::uint32_t> items{0};
-    Design design{};           // of the loop that is evaluated
+    /// Of the loop that is evaluated. For a design, that of an earlier revision, if there is one.
+    Design design{};
     std::vector<Rows> sets{};  // that a search tries, or the one that it has chosen
     ResultStatus
         search_status{};    // unless it is pending: why a search has no sensors for this design
     std::string failure{};  // if there is one, nothing is computed, and all items fail with it
+    double weight = job::automatic_weight;  // as in Point
 
     static void fields(auto& self, auto& visit) {
         visit(self.quantity, self.point, self.controller, self.items, self.design, self.sets,
-              self.search_status.status, self.search_status.reason, self.failure);
+              self.search_status.status, self.search_status.reason, self.failure, self.weight);
     }
 };
+
+/// With the point's weight.
+[[nodiscard]] Task task_at(const Point& point, Quantity quantity, std::size_t controller = 0,
+                           std::vector<std::uint32_t> items = {0});
+[[nodiscard]] Point point_of(const Study& study, const Task& task);
+
+/// Whether the task's result depends on the control weight.
+[[nodiscard]] bool needs_weight(const Task& task);
 
 /// The other form that a worker's input can have is that of a chunk of a simulation.
 [[nodiscard]] inline bool is_simulation(std::string_view input) {

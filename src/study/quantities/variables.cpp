@@ -40,33 +40,59 @@ Axes described_axes(const Study& study, Role role) {
     return axes;
 }
 
+/// What a design does over the delays that it serves.
+void list_standing(VariableList& list) {
+    const auto add = [&](const io::ArraySpec& spec, auto get) {
+        list.add_to_designs(spec, {}, [get](const LoopResults& loop, const Cells& cells) {
+            cells.set(0, std::invoke(get, loop.standing));
+        });
+    };
+    const std::string over = " over the served delays";
+    add({"teg_served", "worst growth" + over}, &Standing::growth);
+    add({"calibration_served", "least calibration margin" + over}, &Standing::calibration);
+    add({"sensor_lost_served", "worst growth with a sensor lost" + over}, &Standing::sensor_lost);
+    add({"noise_served", "highest energy under unit noise" + over}, &Standing::noise_energy);
+    add(verdict_spec("fragile", "which margins are too small for a rig",
+                     {"none", "delay", "calibration", "both"}),
+        [](const Standing& standing) { return to_cell(standing.fragility); });
+    add(verdict_spec("shortfall", "the first condition of a recommendation that the design fails",
+                     {"none", "recovery", "benefit", "margins"}),
+        [](const Standing& standing) { return to_cell(standing.shortfall()); });
+    add(yes_or_no("recommended", "whether the summary recommends the design"),
+        [](const Standing& standing) { return standing.recommended ? 1 : absent; });
+    add(yes_or_no("featured", "whether the summary and the report lead with the design"),
+        [](const Standing& standing) { return standing.featured ? 1 : absent; });
+}
+
 void list_verdicts(VariableList& list) {
     const job::Design& design = list.study.job().design;
     list.add_to_designs(
-        verdict_spec("recovers", "whether the converged growth is within the tolerance of LQR's"),
+        verdict_spec("recovers", "whether the growth is within the tolerance of LQR's"),
         list.conditions, each_condition([&design](const LoopResults& loop, std::size_t at) {
-            return to_cell(recovers(loop.converged(at), loop.lqr->converged(at), design.tolerance));
+            return to_cell(recovers(loop.growth(at), loop.lqr->growth(at), design.tolerance));
         }));
     list.add_to_designs(
-        verdict_spec("worse_than_open",
-                     "whether the converged growth is above that without control"),
+        verdict_spec("worse_than_open", "whether the growth is above that without control"),
         list.conditions, each_condition([](const LoopResults& loop, std::size_t at) {
-            return to_cell(is_worse_than_open(loop.converged(at), loop.open->converged(at)));
+            return to_cell(is_worse_than_open(loop.growth(at), loop.open->growth(at)));
         }));
-    list.add_to_designs(yes_or_no("recommended", "whether the summary recommends the design"), {},
-                        [](const LoopResults& loop, const Cells& cells) {
-                            cells.set(0, loop.recommended ? 1 : absent);
-                        });
     list.add_to_points(
         "", {"sensors_needed", "fewest sensors that recover LQR"}, {list.designs.front()},
         [](const PointResults& point, const Cells& cells) { cells.set_all(point.sensors_needed); });
-    list.add_to_points(
-        "", yes_or_no("featured", "whether the summary and the report lead with the design"),
-        list.designs, [](const PointResults& point, const Cells& cells) {
-            for (const std::uint64_t cell : point.featured) {
-                cells.set(cell, 1);
-            }
-        });
+}
+
+/// What the designs of a point are made with and held to.
+void list_scales(VariableList& list) {
+    if (!list.study.job().axes[Axis::control_weight].in_results) {
+        list.add_to_points("", {"control_weight", "control weight"}, {},
+                           [&study = list.study](const PointResults& point, const Cells& cells) {
+                               cells.set(0, used_weight(study, point.point));
+                           });
+    }
+    list.add_to_points("", {"least_delay", "delay that a design must take not to be fragile"}, {},
+                       [](const PointResults& point, const Cells& cells) {
+                           cells.set(0, point.least_delay.value.value);
+                       });
 }
 
 }  // namespace
@@ -87,6 +113,8 @@ VariableList::VariableList(const Study& given)
         }
     }
     list_verdicts(*this);
+    list_standing(*this);
+    list_scales(*this);
 }
 
 void VariableList::add_to_designs(io::ArraySpec spec, Axes axes, LoopFill fill) {
@@ -130,10 +158,10 @@ io::ArraySpec whole(std::string name, std::string long_name, double fill) {
     return {std::move(name), std::move(long_name), io::NumberType::int32, fill};
 }
 
-io::ArraySpec verdict_spec(std::string name, std::string long_name) {
-    io::ArraySpec spec =
-        flag(std::move(name), std::move(long_name), std::array{"unknown", "no", "yes"}, -1);
-    spec.first_flag = -1;
+io::ArraySpec verdict_spec(std::string name, std::string long_name,
+                           const std::vector<std::string_view>& meanings) {
+    io::ArraySpec spec = flag(std::move(name), std::move(long_name), meanings, -1);
+    spec.fill_is_missing = true;
     return spec;
 }
 

@@ -1,6 +1,8 @@
 #include "sweep/study/verdicts.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace sweep::study {
 namespace {
@@ -35,6 +37,18 @@ Verdict is_worse_than_open(const Result<Growth>& growth, const Result<Growth>& o
     return above ? to_verdict(*above) : Verdict::unknown;
 }
 
+Verdict beats_open(const Result<Growth>& growth, const Result<Growth>& open,
+                   const Result<Growth>& lqr, double tolerance) {
+    const bool needs_no_control = recovers(open, lqr, tolerance) == Verdict::yes;
+    const std::optional<bool> above = exceeds(
+        open, 1 + (needs_no_control ? std::max(tolerance, growth_noise) : growth_noise), growth);
+    return above ? to_verdict(*above) : Verdict::unknown;
+}
+
+Verdict both(Verdict one, Verdict other) {
+    return one == Verdict::no || other == Verdict::no ? Verdict::no : std::min(one, other);
+}
+
 double resolution_error(const Result<Growth>& one, const Result<Growth>& other) {
     if (!one.has_value() || !other.has_value()) {
         return absent;
@@ -47,12 +61,29 @@ double resolution_error(const Result<Growth>& one, const Result<Growth>& other) 
     return std::abs(after - before) / before;
 }
 
-Fragility fragility(const Margins& margins, double least_delay) {
-    if (std::isnan(margins.delay + margins.calibration + least_delay)) {
-        return Fragility::unknown;
+Fragility fragility(std::span<const Margins> served, double least_delay) {
+    const bool by_delay = served.front().delay < least_delay;
+    bool by_calibration = false;
+    bool is_known = !std::isnan(served.front().delay + least_delay);
+    for (const Margins& margins : served) {
+        by_calibration = by_calibration || margins.calibration < least_calibration_margin;
+        is_known = is_known && !std::isnan(margins.calibration);
     }
-    return static_cast<Fragility>((margins.delay < least_delay ? 1 : 0) +
-                                  (margins.calibration < least_calibration_margin ? 2 : 0));
+    const auto found = static_cast<Fragility>((by_delay ? 1 : 0) + (by_calibration ? 2 : 0));
+    return is_known || found != Fragility::none ? found : Fragility::unknown;
+}
+
+Shortfall shortfall(Verdict recovery, Verdict benefit, Fragility fragility) {
+    if (recovery != Verdict::yes) {
+        return recovery == Verdict::no ? Shortfall::recovery : Shortfall::unknown;
+    }
+    if (benefit != Verdict::yes) {
+        return benefit == Verdict::no ? Shortfall::benefit : Shortfall::unknown;
+    }
+    if (fragility != Fragility::none) {
+        return fragility == Fragility::unknown ? Shortfall::unknown : Shortfall::margins;
+    }
+    return Shortfall::none;
 }
 
 Verdict is_resolved(double error) {

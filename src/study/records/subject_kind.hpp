@@ -17,8 +17,8 @@ enum class SubjectKind : std::uint8_t {
     search,
     simulation,
     snapshot,
-    replay,  // the checkpoint of a finished simulation that is run again for a snapshot
-    converged_search,
+    replay,            // the checkpoint of a finished simulation that is run again for a snapshot
+    converged_search,  // in a flow with a grid
 };
 
 }  // namespace sweep::study

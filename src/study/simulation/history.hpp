@@ -18,8 +18,8 @@ struct Stretch {
     Optimum optimum{};  // only in a stretch that starts at time 0
     std::vector<Sample> samples{};
 
-    static void fields(auto& self, auto& visit) { visit(self.optimum, self.samples); }
-    static void added_fields(auto& self, auto& visit) {
+    static void fields(auto& self, auto& visit) {
+        visit(self.optimum, self.samples);
         for (auto& sample : self.samples) {
             Sample::added_fields(sample, visit);
         }

@@ -109,8 +109,8 @@ Subject SimulatedLoop::subject(double energy) const {
     const job::Job& job = study_->job();
     const job::Simulate& simulate = simulate_of(job);
     return extend(point_.extend(hash_of(
-        SubjectKind::simulation, subject_salt, subject_salt, ChannelKey{job.flow},
-        point_.alpha(), point_.beta(), point_.reynolds(), feedback, simulate.box_over_pi[0],
+        SubjectKind::simulation, subject_salt, subject_salt, ChannelKey{job.flow}, point_.alpha(),
+        point_.beta(), point_.reynolds(), feedback, simulate.box_over_pi[0],
         simulate.box_over_pi[1], simulate.grid[0], simulate.grid[1], simulate.sample_interval,
         simulate.cfl, simulate.max_step, energy, simulate.noise, seed_)));
 }
