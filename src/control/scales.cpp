@@ -1,42 +1,35 @@
 #include "sweep/control/scales.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "plant_rates.hpp"
 #include "regulator_ladder.hpp"
+#include "sweep/control/response.hpp"
 
 namespace sweep::control {
 namespace {
 
 constexpr double share_of_mode = 0.05;
 constexpr double share_of_peak_time = 0.01;
-
-/// The size of the least stable eigenvalue that is not zero; 1 if all are.
-double natural_rate(const Plant& plant) {
-    const double step = plant.sample_time;
-    const arma::cx_vec values = linalg::schur_form(plant.dynamics).triangular.diag();
-    const arma::cx_vec all = linalg::exponents(values, step);
-    const arma::cx_vec moving =
-        all(arma::find(arma::abs(all) > -1e3 * linalg::stability_limit(values, step)));
-    return moving.is_empty() ? 1 : std::abs(moving(arma::real(moving).eval().index_max()));
-}
+/// Growths are computed to 1e-6, so one that is nearer to 1 than this has no peak to speak of.
+constexpr double least_peak = 1 + 1e-5;
 
 }  // namespace
 
 double natural_weight(const Plant& plant) {
-    const double step = plant.sample_time;
-    const double size = arma::norm(plant.inputs, "fro") / (step > 0 ? step : 1);
-    return size > 0 ? std::pow(10, std::round(2 * std::log10(size / natural_rate(plant)))) : 1;
+    validate(plant);
+    return power_of_ten(PlantRates(plant).natural_decade());
 }
 
-double automatic_weight(const Plant& plant) { return RegulatorLadder(plant).mild_weight; }
+double automatic_weight(const Plant& plant) { return RegulatorLadder(plant).mild_weight(); }
 
 double least_delay(const Plant& uncontrolled) {
-    const double peak =
-        Response(uncontrolled.dynamics, uncontrolled.hidden, uncontrolled.sample_time)
-            .worst_case()
-            .time;
-    return std::min(share_of_mode / natural_rate(uncontrolled),
-                    peak > 0 ? share_of_peak_time * peak : arma::datum::inf);
+    const Growth peak =
+        Response(uncontrolled.dynamics, uncontrolled.hidden, uncontrolled.sample_time).worst_case();
+    const bool has_peak = std::isfinite(peak.energy) && peak.energy > least_peak;
+    return std::min(share_of_mode / PlantRates(uncontrolled).natural_rate(),
+                    has_peak ? share_of_peak_time * peak.time : arma::datum::inf);
 }
 
 }  // namespace sweep::control

@@ -9,9 +9,9 @@
 
 #include "bfgs.hpp"
 #include "checks.hpp"
-#include "regulator_ladder.hpp"
 #include "scaling.hpp"
 #include "sweep/linalg/random.hpp"
+#include "yardsticks.hpp"
 
 namespace sweep::control {
 namespace {

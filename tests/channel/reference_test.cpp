@@ -4,6 +4,7 @@
 #include "support/reference_designs.hpp"
 #include "sweep/control/growth.hpp"
 #include "sweep/control/output_feedback.hpp"
+#include "sweep/control/scales.hpp"
 #include "sweep/selection/balanced.hpp"
 #include "sweep/selection/column_norms.hpp"
 
@@ -101,6 +102,18 @@ TEST_P(Reference, Selections) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Wavenumbers, Reference, ::testing::Values(0, 1, 2));
+
+TEST(AutomaticWeight, SuitsEachWave) {
+    const auto plant = [](Profile profile, double alpha, double beta) {
+        return Model(profile, 41, alpha, beta).plant(design_reynolds);
+    };
+    EXPECT_EQ(control::automatic_weight(plant(Profile::poiseuille, 2, 4)), 1e-2);
+    EXPECT_EQ(control::automatic_weight(plant(Profile::poiseuille, 1, 1)), 1);
+    EXPECT_EQ(control::automatic_weight(plant(Profile::poiseuille, 0, 2)), 1e3);
+    // No weight changes this growth by more than 0.2%.
+    const control::Plant couette = plant(Profile::couette, 1, 0);
+    EXPECT_EQ(control::automatic_weight(couette), control::natural_weight(couette));
+}
 
 TEST(Descent, OneThatStallsOftenEndsWhenItStartsAfresh) {
     // Which of them stall depends on the rounding. All three did with Debian's libraries.
