@@ -98,7 +98,7 @@ class DesignTable {
     /// A plant with its own R has none.
     void add_weight() {
         const auto cell = [weight = findings_->weight](const Case& at) {
-            return std::isnan(weight(at)) ? "-" : fmt::format("{:.3g}", weight(at));
+            return std::isnan(weight(at)) ? "-" : fmt::format("{:.4g}", weight(at));
         };
         Key key{"weight", 6, cell};
         for (const std::uint64_t point : findings_->results.requested_points()) {

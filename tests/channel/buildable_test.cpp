@@ -44,10 +44,15 @@ TEST(Buildable, TheMarginsOfThePapersDesignsMatchTheReference) {
     Tally tally;
     for (const testing::ReferenceFlow& flow : testing::reference_flows()) {
         for (const testing::ReferenceDesign& design : flow.designs) {
-            const auto found = control::margins(sensed(flow, design.sensors, 101), {design.gain});
+            const control::System plant = sensed(flow, design.sensors, 101);
+            const auto found = control::margins(plant, {design.gain});
+            const double sensor_lost = control::growth_with_a_sensor_lost(
+                plant, {design.gain}, [&](const control::ControlLaw& rest) {
+                    return control::loop_growth(plant, rest).energy;
+                });
             tally.expect(found.delay, design.margins.delay, 1e-3);
             tally.expect(found.noise_energy, design.margins.noise_energy, 1e-3);
-            tally.expect(found.sensor_lost, design.margins.sensor_lost, 1e-3);
+            tally.expect(sensor_lost, design.sensor_lost, 1e-3);
         }
     }
     EXPECT_EQ(tally.count, 45);
@@ -156,8 +161,8 @@ TEST(Buildable, TheConvergedGrowthWithPressureMatchesTheSlowTwin) {
         loop.gain = design_output_feedback(control::DesignPoint(model.plant(1000), weight),
                                            model.outputs(loop.sensors, 1000))
                         .gain;
-        tally.expect(testing::converged(loop, 41).energy, testing::settled_growth(loop).energy,
-                     0.01);
+        tally.expect(testing::converged(loop, 41).established(),
+                     testing::settled_growth(loop).energy, 0.01);
     }
 }
 
@@ -173,10 +178,10 @@ TEST(Buildable, TheConvergedGrowthWithADelayOrStatesIsTheLimitOfFineGrids) {
             law.delay > 0 ? design.growth.rbegin()->second : 3 * on(151) - 2 * on(101);
         const Wave wave{poiseuille_flow, design.alpha, design.beta, 3000, 21};
         ConvergedAnalyser analyser;
-        tally.expect(analyser.growth(wave, design.sensors, law, {}).energy, limit, 0.01);
+        tally.expect(analyser.growth(wave, design.sensors, law).established(), limit, 0.01);
         if (design.delay_margin > 0 && design.beta == 0) {
             const control::ControlLaw late{design.gain, 1.01 * design.delay_margin};
-            EXPECT_TRUE(std::isinf(analyser.growth(wave, design.sensors, late, {}).energy));
+            EXPECT_TRUE(std::isinf(analyser.growth(wave, design.sensors, late).established()));
         }
     }
 }

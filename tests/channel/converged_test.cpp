@@ -8,6 +8,7 @@
 #include "support/converged_loop.hpp"
 #include "support/reference_designs.hpp"
 #include "support/seeded_loops.hpp"
+#include "sweep/channel/histories.hpp"
 
 namespace sweep::channel {
 namespace {
@@ -52,7 +53,7 @@ TEST(Converged, MatchesEveryReferenceValue) {
             for (const auto& [reynolds, energy] : design.converged) {
                 const ChannelLoop loop{poiseuille_flow, flow.alpha,     flow.beta,
                                        reynolds,        design.sensors, design.gain};
-                const double error = difference(converged(loop, 101).energy, energy);
+                const double error = difference(converged(loop, 101).established(), energy);
                 EXPECT_LT(error, promised) << design.method << ", " << energy;
                 worst = std::max(worst, error);
                 ++checked;
@@ -76,13 +77,56 @@ TEST(Converged, FindsASpikeThatTwoGridsHideBelowTheFlowsPeak) {
     EXPECT_NEAR(on_grid(loop, 101).worst_case().energy, 20.36, 0.01);
     EXPECT_NEAR(on_grid(loop, 151).worst_case().energy, 20.36, 0.01);
     const ConvergedGrowth limit = converged(loop, 101);
-    EXPECT_LT(difference(limit.energy, 46.7), promised);
-    EXPECT_LT(limit.time, 0.1);
+    EXPECT_LT(difference(limit.established(), 46.7), promised);
+    EXPECT_LT(limit.growth.time, 0.1);
 }
 
 TEST(Converged, DoesNotDependOnTheGridAtHand) {
     for (const int points : {15, 40, 151}) {
-        EXPECT_LT(difference(converged(spiky_loop(), points).energy, 67.381), promised) << points;
+        EXPECT_LT(difference(converged(spiky_loop(), points).established(), 67.381), promised)
+            << points;
+    }
+}
+
+TEST(Converged, TheCurveAndThePerturbationOfASpikeReachIt) {
+    const ChannelLoop loop = spiky_loop();
+    const ClosedChannel closed{{loop.flow, 1, 1, loop.reynolds, 101},
+                               loop.sensors,
+                               {loop.gain},
+                               std::bind_front(on_grid, loop)};
+    const ConvergedGrowth limit = converged(loop, 101);
+    const arma::vec times{0, limit.growth.time, 15};
+    const arma::vec curve = converged_curve(closed, limit, times);
+    EXPECT_LT(difference(curve(1), 67.381), promised);
+    EXPECT_LT(difference(curve(2), on_grid(loop, 151).curve({15})(0)), promised);
+
+    const ConvergedOptimum optimum = converged_optimum(closed, limit, times);
+    EXPECT_LT(difference(optimum.energy(1), 67.381), promised);
+    EXPECT_TRUE(optimum.state.is_empty());
+    const auto& [u, v, w] = optimum.fine;
+    const arma::mat density = arma::sum(arma::square(arma::abs(arma::join_rows(u, v, w))), 1);
+    EXPECT_NEAR(arma::as_scalar(arma::trapz(optimum.fine_heights, density)) / 2, 1, promised);
+    // The walls move at the rate that the gain makes of the saved profiles.
+    arma::cx_vec readings(loop.sensors.size());
+    const arma::vec heights(chebyshev_heights(101));
+    for (arma::uword k = 0; const Sensor& sensor : loop.sensors) {
+        const arma::cx_mat& profile =
+            sensor.kind == SensorKind::v ? optimum.on_grid.v : optimum.on_grid.u;
+        readings(k++) = profile(arma::abs(heights - sensor.height).eval().index_min());
+    }
+    constexpr double instant = 1e-9;
+    const arma::cx_vec rates =
+        arma::diff(converged_optimum(closed, limit, {0, instant}).blowing, 1, 1) / instant;
+    EXPECT_LT(arma::norm(rates - loop.gain * readings), promised * arma::norm(rates));
+}
+
+TEST(Converged, TheSlowestSquireModeIsThatOfTheCentre) {
+    // eta = exp(-c y^2) solves Squire's equation where U = 1 - y^2, and is tiny at the walls.
+    for (const double reynolds : {3000.0, 50000.0}) {
+        const arma::cx_vec modes =
+            squire_response({poiseuille_flow, 1, 0, reynolds, 21}).eigenvalues();
+        EXPECT_LT(difference(-arma::real(modes).max(), 1 / reynolds + std::sqrt(0.5 / reynolds)),
+                  1e-4);
     }
 }
 
@@ -99,7 +143,8 @@ TEST(Converged, NeedsNoFinerGridForTimesThatHoldNoPeak) {
         };
         const ConvergedGrowth found = ConvergedAnalyser().growth(
             {loop.flow, 1, 1, loop.reynolds, points}, loop.sensors, {loop.gain}, spy);
-        EXPECT_LT(difference(found.energy, converged(loop, 101).energy), promised) << share;
+        EXPECT_LT(difference(found.established(), converged(loop, 101).established()), promised)
+            << share;
     }
     EXPECT_EQ(finest, points);
 }
@@ -110,7 +155,8 @@ TEST(Converged, ABaselineOnAFineGridTakesACheapWitness) {
         grids.push_back(count);
         return control::Response(Model(poiseuille_flow, count, 1, 0).uncontrolled(3000));
     };
-    EXPECT_NEAR(converged_growth({poiseuille_flow, 1, 0, 3000, 201}, open).energy, 20.37, 0.005);
+    EXPECT_NEAR(converged_growth({poiseuille_flow, 1, 0, 3000, 201}, open).established(), 20.37,
+                0.005);
     EXPECT_THAT(grids, ::testing::UnorderedElementsAre(100, 201));
 }
 
@@ -121,9 +167,9 @@ TEST(Converged, DoesNotDependOnWhatWasAnalysedBefore) {
         loop.reynolds = reynolds;
         loop.gain *= reynolds == 20000 ? 0.9 : 1;
         const Wave wave{loop.flow, 1, 1, reynolds, 41};
-        EXPECT_EQ(
-            used.growth(wave, loop.sensors, {loop.gain}, std::bind_front(on_grid, loop)).energy,
-            converged(loop, 41).energy);
+        EXPECT_EQ(used.growth(wave, loop.sensors, {loop.gain}, std::bind_front(on_grid, loop))
+                      .established(),
+                  converged(loop, 41).established());
     }
 }
 
@@ -143,9 +189,10 @@ TEST(Converged, BaselinesOnACoarseGridMatchTheReference) {
             return control::Response(control::GrowthAnalyser(model(count).plant(reynolds)),
                                      point.regulator().gain);
         };
-        EXPECT_LT(difference(converged_growth(wave, open).energy, flow.open.back().energy),
+        EXPECT_LT(difference(converged_growth(wave, open).established(), flow.open.back().energy),
                   promised);
-        EXPECT_LT(difference(converged_growth(wave, lqr).energy, flow.lqr.back().energy), promised);
+        EXPECT_LT(difference(converged_growth(wave, lqr).established(), flow.lqr.back().energy),
+                  promised);
     }
 }
 
@@ -158,7 +205,7 @@ TEST(Converged, SaysWhyItDoesNotKnow) {
                            {{SensorKind::v, 1}, {SensorKind::v, -1}},
                            -1e13 * arma::eye<arma::cx_mat>(2, 2)};
     const ConvergedGrowth too_fast = converged(fast, 21);
-    EXPECT_TRUE(std::isnan(too_fast.energy));
+    EXPECT_TRUE(std::isnan(too_fast.established()));
     EXPECT_THAT(too_fast.obstacle, HasSubstr("raise"));
 
     const ConvergedGrowth endless =
@@ -167,7 +214,7 @@ TEST(Converged, SaysWhyItDoesNotKnow) {
             dynamics(0, 1) = points;
             return control::Response(dynamics);
         });
-    EXPECT_TRUE(std::isnan(endless.energy));
+    EXPECT_TRUE(std::isnan(endless.established()));
     EXPECT_THAT(endless.obstacle, HasSubstr("does not settle"));
 }
 
@@ -176,7 +223,7 @@ TEST(Converged, MatchesTheSlowTwinOnSeededLoops) {
     int unknown = 0;
     double worst = 0;
     for (const testing::SeededLoop& loop : testing::seeded_loops(count)) {
-        const double limit = converged(loop, loop.points).energy;
+        const double limit = converged(loop, loop.points).established();
         const double teg = on_grid(loop, loop.points).worst_case().energy;
         const testing::TwinGrowth twin = testing::settled_growth(loop);
         std::cout << loop << ": on the grid " << teg << ", converged " << limit << ", twin "

@@ -195,9 +195,9 @@ TEST_P(Reference, GivesTheFiguresSetBesideThePapers) {
         const arma::cx_mat F = control::design_output_feedback(point, C).gain;
         testing::ChannelLoop loop{poiseuille_flow, flow.alpha, flow.beta,
                                   design_reynolds, sensors,    F};
-        const double at_design = testing::converged(loop, points).energy;
+        const double at_design = testing::converged(loop, points).established();
         loop.reynolds = 500;
-        return std::pair{at_design / lqr, testing::converged(loop, points).energy};
+        return std::pair{at_design / lqr, testing::converged(loop, points).established()};
     };
     const std::vector<Sensor> library = default_library(points, flow.beta);
     const auto expect_design = [&](const arma::uvec& rows, const QuotedDesign& design) {

@@ -41,7 +41,8 @@ TEST(Margins, OfAnIntegratorAreThoseOfTheTextbook) {
     EXPECT_NEAR(found.delay, std::numbers::pi / 8, 1e-9);
     EXPECT_NEAR(found.calibration, 1, 1e-6);
     EXPECT_NEAR(found.noise_energy, 2, 1e-9);
-    EXPECT_TRUE(std::isinf(found.sensor_lost));
+    EXPECT_TRUE(std::isinf(growth_with_a_sensor_lost(integrator, {testing::matrix({{-4}})},
+                                                     [](const ControlLaw&) { return 1.0; })));
 
     // Kuechler and Mensch 1992, Stochastics 40: the variance is k (1 + sin k tau) / (2 cos k tau).
     const Margins delayed = margins(integrator, {testing::matrix({{-4}}), 0.25});
@@ -120,7 +121,8 @@ TEST(Margins, LosingASensorGivesTheWorstGrowthOfTheRest) {
         worst = std::max(worst,
                          testing::plain_growth(testing::OpenedLoop(plant, gain).closed(factors)));
     }
-    EXPECT_NEAR(margins(plant, {gain}).sensor_lost, worst, 1e-5 * worst);
+    const auto growth_of = [&](const ControlLaw& law) { return loop_growth(plant, law).energy; };
+    EXPECT_NEAR(growth_with_a_sensor_lost(plant, {gain}, growth_of), worst, 1e-5 * worst);
 }
 
 }  // namespace

@@ -54,7 +54,7 @@ WorkerFactory timed(WorkerFactory make_worker, const std::filesystem::path& fold
 
 bool fills_cache(const study::Task& task) {
     return task.quantity == Quantity::design ||
-           (task.quantity == Quantity::growth && task.controller != study::Grid::open);
+           (task.quantity == Quantity::converged_growth && task.controller != study::Grid::open);
 }
 
 RunTimes::RunTimes(const study::Study& study, const std::filesystem::path& folder) {

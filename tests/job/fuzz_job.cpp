@@ -48,7 +48,7 @@ void require_valid(const Job& job) {
     }
     require(job.has_own_plant() ||
             (!design.wavenumbers.empty() && job.values(Axis::design_reynolds).at(0) > 0));
-    require(job.values(Axis::control_weight).at(0) > 0 &&
+    require(job.values(Axis::control_weight).at(0) >= automatic_weight &&
             (job.simulate || !design.methods.empty()));
     if (job.simulate) {
         require_valid(*job.simulate, design);

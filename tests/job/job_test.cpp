@@ -61,7 +61,7 @@ TEST(Job, HasItsDefaults) {
     EXPECT_EQ(job.output, "my map.v2.h5");
     EXPECT_EQ(job.flow.profile.name, "poiseuille");
     EXPECT_EQ(job.flow.points, 101);
-    EXPECT_THAT(job.values(Axis::control_weight), ElementsAre(1e-6));
+    EXPECT_THAT(job.values(Axis::control_weight), ElementsAre(automatic_weight));
     EXPECT_EQ(job.design.tolerance, 0.05);
     EXPECT_EQ(job.design.solver, Solver::fast);
     EXPECT_THAT(job.values(Axis::reynolds), ElementsAre(3000));

@@ -88,6 +88,8 @@ TEST(Mistakes, AnImpossibleValueIsNamed) {
     expect_only(replaced(small_job, "[[1, 0]]", "[[0, 0]]"), "no wave");
     expect_only(replaced(small_job, "wavenumbers = [[1, 0]]", "alpha = 0\nbeta = [0]"), "no wave");
     expect_only(small_job + "control_weight = 0", "above 0, not 0");
+    expect_only(small_job + "control_weight = 'best'", R"(must be "auto", or a number)");
+    expect_only(small_job + "control_weight = '1e-6'", "a number without quotes");
     expect_only(small_job + "tolerance = -0.1", "at least 0, not -0.1");
     expect_only(small_job + "[layouts.a]\nv = [0, 1.5]", "from -1 to 1, not 1.5");
     expect_only(small_job + "[library]\nheights = -2", "from -1 to 1, not -2");

@@ -15,6 +15,7 @@ using engine::testing::Scratch;
 using study::Condition;
 using study::Task;
 using study::testing::Rehearsal;
+using ::testing::AllOf;
 using ::testing::EndsWith;
 using ::testing::HasSubstr;
 using ::testing::Not;
@@ -30,16 +31,13 @@ const std::string job_text = R"(
     reynolds = { from = 500, to = 3500, step = 500 }
 )";
 
-/// The uncontrolled flow grows with Re and LQR gives 10. On the grid every design gives 10.4, but
-/// two sensors have a spike of 50, and three have one of 13 at the lowest Re.
+/// The uncontrolled flow grows with Re and LQR gives 10. Three sensors recover that but at the
+/// lowest Re, and four do not.
 double scripted(const Task& task, const Condition& at) {
     if (task.controller <= study::Grid::lqr) {
         return task.controller == study::Grid::open ? at.reynolds() / 200 : 10;
     }
-    if (task.quantity != study::Quantity::converged_growth) {
-        return 10.4;
-    }
-    return std::array{50.0, at.reynolds() == 500 ? 13 : 10.45, 10.4}.at(task.controller - 2);
+    return std::array{50.0, at.reynolds() == 500 ? 13 : 10.45, 10.6}.at(task.controller - 2);
 }
 
 struct Published : ::testing::Test {
@@ -60,43 +58,57 @@ struct Published : ::testing::Test {
     }
 };
 
-TEST_F(Published, TheSummaryStartsWithATableOfConvergedGrowths) {
+TEST_F(Published, TheSummaryStartsWithATableOfRecommendations) {
     rehearsal.run(study, scripted);
-    EXPECT_THAT(
-        summary(),
-        StartsWith(
-            "alpha  beta  Re    method  sensors recovers   growth      LQR     open  margin  "
-            "worse at Re\n"
-            "1      1     3000  bt            3      yes    10.45    10.00    15.00     0.5! "
-            "500 to 2000\n\n"));
-    EXPECT_THAT(summary(), HasSubstr("rig.\n  1 design: sure to be stable only while each sensor's "
-                                     "gain is right to within 0.962%. Use fewer"));
-    EXPECT_THAT(summary(), HasSubstr("21 cases: 13 ok, 8 unresolved\n"));
-    EXPECT_THAT(summary(), EndsWith("what helps:\n  8 cases: made up\n"));
+    EXPECT_THAT(summary(), StartsWith("alpha beta Re   weight method sensors verdict       growth  "
+                                      "    LQR     open  margin  worse at Re\n"
+                                      "1     1    3000 1      bt           3 recommended    10.45  "
+                                      "  10.00    15.00       5  500 to 2000\n\n"));
+    EXPECT_THAT(summary(), EndsWith("do not recover LQR:\n  (alpha, beta) = (1, 1), designed at Re "
+                                    "= 3000: bt, at 4 sensors\n\n21 cases: 21 ok\n"));
     EXPECT_EQ(summary(true), summary() + R"(
 (alpha, beta) = (1, 1), designed at Re = 3000
   growth without control: 15.00; with LQR: 10.00
   bt: 3 sensors recover LQR
       growth 10.45, 1.045 x LQR, 0.697 x no control
       v at y = 0.3333, 0.5, 1
-      FRAGILE: unstable with a delay of 0.5; sure to be stable with sensor gains off by 0.962%
+      unstable with a delay of 5; sure to be stable with sensor gains off by 9.57%
       gain 7.82; energy under unit noise 8; with one sensor lost: 70.00
       worse than no control at Re = 500 to 2000
-      teg is UNRESOLVED at Re = 500
 )");
 }
 
-TEST_F(Published, AGrowthThatOnlyTheGridKnowsIsNeverRecommended) {
-    for (const double limit : {NAN, INFINITY}) {
+TEST_F(Published, TheSummarySaysWhichConditionOfARecommendationFails) {
+    const auto summary_if = [&](const auto& is_hit, double number) {
         rehearsal = {};
         rehearsal.run(study, [&](const Task& task, const Condition& at) {
-            const bool is_limit = task.quantity == study::Quantity::converged_growth;
-            return is_limit && task.controller > study::Grid::lqr ? limit : scripted(task, at);
+            return is_hit(task) ? number : scripted(task, at);
         });
-        EXPECT_THAT(summary(),
-                    HasSubstr("bt      no design is known to be stable beyond the grid"));
-        EXPECT_THAT(summary(), HasSubstr("21 cases: 21 unresolved\n"));
-    }
+        return summary();
+    };
+    EXPECT_THAT(
+        summary_if([](const Task& task) { return task.controller == 3; }, 11),
+        AllOf(HasSubstr("bt           4 no recovery    10.60"), HasSubstr("Try more sensors")));
+    EXPECT_THAT(
+        summary_if([](const Task& task) { return task.controller == study::Grid::open; }, 10.2),
+        AllOf(HasSubstr("bt           0 no benefit     10.20"), HasSubstr("Control does not help"),
+              HasSubstr("10.20 without control, and 10.00 under LQR"), Not(HasSubstr("Try more"))));
+    EXPECT_THAT(
+        summary_if([](const Task& task) { return task.quantity == study::Quantity::margins; }, 200),
+        AllOf(HasSubstr("bt           3 fragile        10.45"),
+              HasSubstr("rig.\n  1 design: sure to be stable only while each sensor's gain is "
+                        "right to within 0.5%.")));
+}
+
+TEST_F(Published, AGrowthThatIsNotEstablishedIsNeverRecommended) {
+    rehearsal.run(study, [&](const Task& task, const Condition& at) {
+        return task.controller > study::Grid::lqr ? NAN : scripted(task, at);
+    });
+    EXPECT_THAT(summary(), HasSubstr("bt     no design has an established growth"));
+    EXPECT_THAT(
+        summary(),
+        EndsWith("21 cases: 21 unresolved\nWhy they are unresolved:\n  21 cases: made up\n"));
+    EXPECT_THAT(text_of(write_csv), Not(HasSubstr(",-1,")));
 }
 
 TEST_F(Published, TheSummaryFitsAHundredColumns) {
@@ -112,19 +124,20 @@ TEST_F(Published, TheSummaryFitsAHundredColumns) {
         [layouts.)" + name + "]\nv = [-1, 1]");
     rehearsal.run(study, [](const Task& task, const Condition& at) {
         const bool is_high = static_cast<int>(at.reynolds()) / 500 % 2 == 0;
-        return task.controller > study::Grid::lqr && is_high ? 1.23456e12 : 98765.4321;
+        const double baseline = task.controller == study::Grid::open ? 2e5 : 98765.4321;
+        return task.controller > study::Grid::lqr && is_high ? 1.23456e12 : baseline;
     });
     std::istringstream lines(summary(true));
     for (std::string line; std::getline(lines, line);) {
         EXPECT_LE(line.size(), 100) << line;
     }
     EXPECT_THAT(summary(),
-                HasSubstr("xxx~        2       no 1.23e+12    98765    98765  22 of 42\n"));
+                HasSubstr("xxx~       2 no recovery 1.23e+12    98765   200000  22 of 42\n"));
 }
 
 TEST_F(Published, APartialFileClaimsNothing) {
-    rehearsal.run(study, scripted, 4);
-    EXPECT_THAT(summary(), HasSubstr("bt      not finished"));
+    rehearsal.run(study, scripted, 6);
+    EXPECT_THAT(summary(), HasSubstr("bt     not finished"));
     EXPECT_THAT(summary(), HasSubstr("21 cases: 21 pending"));
     const std::string csv = text_of(write_csv);
     EXPECT_EQ(std::ranges::count(csv, '\n'), 1);
@@ -140,7 +153,7 @@ TEST_F(Published, AReasonStaysUntilItsCaseSucceeds) {
     EXPECT_THAT(text_of(write_csv), HasSubstr("1,1,3000,bt,2,500,failed,,,,2.5,10,"));
     EXPECT_THAT(text_of(write_csv), HasSubstr(",\"a \"\"bad\"\" day, this\"\n"));
     rehearsal.run(study, scripted);
-    EXPECT_THAT(text_of(write_csv), HasSubstr("1,1,3000,bt,2,500,unresolved,10.4,"));
+    EXPECT_THAT(text_of(write_csv), HasSubstr("1,1,3000,bt,2,500,ok,50,"));
     EXPECT_THAT(text_of(write_csv), Not(HasSubstr("bad")));
 }
 

@@ -34,55 +34,81 @@ const std::string half = " 000000000000e0bf ";
 const std::string single = " 01000000 ";
 const std::string empty = " 00000000 ";
 
+/// The entries of a payload with one result, which has the tag 7.
+const std::string entries = single + "0700000000000000 00" + empty;
+
+/// `kind` is the quantity's code and its revision.
 template <class Value>
-void expect_format(Quantity quantity, const std::string& code, const Value& value,
+void expect_format(Quantity quantity, const std::string& kind, const Value& value,
                    const std::string& hex) {
-    const std::string pinned = from_hex("01" + code + single + "0700000000000000 00" + empty + hex);
+    const std::string pinned = from_hex("02" + kind + entries + hex);
     PayloadWriter writer(quantity);
     writer.add(7, Result<Value>{{Status::ok}, value});
-    EXPECT_EQ(writer.take(), pinned) << code;
-    EXPECT_EQ(encode(find_result<Value>({pinned}, quantity, 7).value), encode(value)) << code;
+    EXPECT_EQ(writer.take(), pinned) << kind;
+    EXPECT_EQ(encode(find_result<Value>({pinned}, quantity, 7).value), encode(value)) << kind;
+}
+
+/// The same of a first revision, which format 1 holds as well.
+template <class Value>
+void expect_both_formats(Quantity quantity, const std::string& code, const Value& value,
+                         const std::string& hex) {
+    expect_format(quantity, code + "0100", value, hex);
+    const std::string released = from_hex("01" + code + entries + hex);
+    EXPECT_EQ(encode(find_result<Value>({released}, quantity, 7).value), encode(value)) << code;
 }
 
 TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
     const std::string ones = single + one;
     const std::string complex = single + two + half;
-    expect_format(Quantity::design, "01", Design{{{4, -0.5}}, {1}, {{2, -0.5}}, 1},
-                  single + "04" + half + single + single + complex + one);
-    expect_format(Quantity::growth, "02", Growth{2, 1, -0.5}, two + one + half);
-    expect_format(Quantity::refined_growth, "03", Growth{2, 1, -0.5}, two + one + half);
-    expect_format(Quantity::curve, "04", Curve{{1}, {2}}, ones + single + two);
-    expect_format(
-        Quantity::perturbation, "05",
-        Perturbation{{{2, -0.5}}, {}, {{1, 1}}, {{2, 2}}, {1}, {2}, {{1, 2}}},
-        complex + empty + ones + one + single + two + two + ones + single + two + ones + two);
-    expect_format(Quantity::ranking, "06", Ranking{{{1, 1}}, {2}},
-                  single + "01" + one + single + two);
-    expect_format(Quantity::hankel_values, "07", HankelValues{{1}, 1}, ones + single);
-    expect_format(Quantity::truncation_error, "08", TruncationError{1, 2}, one + two);
-    expect_format(Quantity::search_start, "09", SearchStart{{0}, {{1}}},
-                  single + empty + single + single + single);
-    expect_format(Quantity::screening, "0a", Score{{0}, 2}, single + empty + two);
-    expect_format(Quantity::confirmation, "0b", Score{{0}, 2}, single + empty + two);
-    expect_format(Quantity::converged_growth, "0e", Growth{2, 1, -0.5}, two + one + half);
-    expect_format(Quantity::margins, "0f", Margins{2, 1, -0.5, 1}, two + one + half + one);
+    expect_format(Quantity::design, "01 0200", Design{{{4, -0.5}}, {1}, {{2, -0.5}}, 1, {1, 0}},
+                  single + "04" + half + single + single + complex + one + single + empty);
+    expect_both_formats(Quantity::growth, "02", Growth{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::curve, "04 0200", Curve{{1}, {2}}, ones + single + two);
+    expect_format(Quantity::perturbation, "05 0200",
+                  Perturbation{{{2, -0.5}},
+                               {},
+                               {{1, 1}},
+                               {{2, 2}},
+                               {1},
+                               {{2, -0.5}},
+                               {},
+                               {{1, 1}},
+                               {1},
+                               {2},
+                               {{1, 2}}},
+                  complex + empty + ones + one + single + two + two + ones + complex + empty +
+                      ones + one + ones + single + two + ones + two);
+    expect_both_formats(Quantity::ranking, "06", Ranking{{{1, 1}}, {2}},
+                        single + "01" + one + single + two);
+    expect_both_formats(Quantity::hankel_values, "07", HankelValues{{1}, 1}, ones + single);
+    expect_both_formats(Quantity::truncation_error, "08", TruncationError{1, 2}, one + two);
+    expect_both_formats(Quantity::search_start, "09", SearchStart{{0}, {{1}}},
+                        single + empty + single + single + single);
+    expect_both_formats(Quantity::screening, "0a", Score{{0}, 2}, single + empty + two);
+    expect_format(Quantity::confirmation, "0b 0200", Score{{0}, 2}, single + empty + two);
+    expect_format(Quantity::converged_growth, "0e 0200", Growth{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::margins, "0f 0100", Margins{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::control_weight, "10 0100", Number{2}, two);
+    expect_format(Quantity::least_delay, "11 0100", Number{2}, two);
+    expect_format(Quantity::grid_growth, "12 0100", Growth{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::sensor_lost, "13 0100", Number{2}, two);
 }
 
 TEST(RecordFormat, ASimulationKeepsItsBytes) {
     const Sample sample{1, 2, -0.5, 2, {{{1, 2}, {-0.5, 1}}}, 2, {1, -0.5, 2}, 1, 2, -0.5};
     const std::string hex =
         one + two + half + two + one + two + half + one + two + one + half + two;
-    expect_format(Quantity::history, "0c", Stretch{{2, 1}, {sample}},
-                  two + one + single + hex + one + two + half);
+    expect_both_formats(Quantity::history, "0c", Stretch{{2, 1}, {sample}},
+                        two + one + single + hex + one + two + half);
     const std::string released =
         "01 0c" + single + "0700000000000000 00" + empty + two + one + single + hex;
     const Sample read =
         find_result<Stretch>({from_hex(released)}, Quantity::history, 7).value.samples.at(0);
     EXPECT_TRUE(encode(read) == encode(sample) && std::isnan(read.production));
     EXPECT_EQ(link_to({&sample, 1}), hash_bytes(from_hex(hex)).low);
-    expect_format(Quantity::snapshot, "0d", Snapshot{2, {1}, {}, {2}, {1}, {2}, {}, {-2}},
-                  two + single + one + empty + single + two + single + "0000803f" + single +
-                      "00000040" + empty + single + "000000c0");
+    expect_both_formats(Quantity::snapshot, "0d", Snapshot{2, {1}, {}, {2}, {1}, {2}, {}, {-2}},
+                        two + single + one + empty + single + two + single + "0000803f" + single +
+                            "00000040" + empty + single + "000000c0");
     const std::string state =
         " 0300000000000000 0400000000000000 0500000000000000 0600000000000000" + single + one;
     EXPECT_EQ(encode(Checkpoint{.name = {3, 4}, .link = 5, .state = {6, {1}, {{{2, -0.5}}}}}),
@@ -92,9 +118,10 @@ TEST(RecordFormat, ASimulationKeepsItsBytes) {
 
 TEST(RecordFormat, ASimulationKeepsItsSubject) {
     const Study study = study_from(R"(
-        design = { reynolds = 500, wavenumbers = [[1, 2]] }
+        design = { reynolds = 500, wavenumbers = [[1, 2]], control_weight = 1 }
         [simulate]
         controllers = "lqr"
+        start_from = "own"
         initial_energy = 1e-4
         box_over_pi = [8, 4]
         grid = [32, 16]
@@ -107,10 +134,9 @@ TEST(RecordFormat, ASimulationKeepsItsSubject) {
         return std::vector{stored};
     };
     study::Run run = read_simulations(study, archive, study.grid().point(0), 0).runs[0];
-    EXPECT_EQ(run.subject,
-              hash_of(std::uint8_t{7}, numerics_revision, simulation_revision, false, 101, 1.0, 2.0,
-                      500.0, std::vector{hash_of(1.0, 2.0, design.sensors, design.gain)}, 8.0, 4.0,
-                      32, 16, 0.5, 0.6, 0.1, 1e-4, 0.01, std::uint64_t{1}));
+    EXPECT_EQ(run.subject, hash_of(std::uint8_t{7}, 1U, 1U, false, 101, 1.0, 2.0, 500.0,
+                                   std::vector{hash_of(1.0, 2.0, design.sensors, design.gain)}, 8.0,
+                                   4.0, 32, 16, 0.5, 0.6, 0.1, 1e-4, 0.01, std::uint64_t{1}));
     run.history.resize(1);
     EXPECT_EQ(snapshot_subject(study, run, 0),
               hash_of(std::uint8_t{8}, run.subject, link_to(run.history)));
@@ -131,28 +157,62 @@ TEST(RecordFormat, AFailureHasAReasonAndNoValue) {
 TEST(RecordFormat, ADesignWithoutAGainKeepsItsSensors) {
     const std::string payload = from_hex("0101" + single + "0000000000000000 04" + empty + single +
                                          "01" + one + empty + empty + two);
-    const auto design = find_result<Design>({payload}, Quantity::design, 0);
+    const auto design = find_result<Design>({payload}, Quantity::design, 0, 1);
     EXPECT_EQ(design.status, Status::no_stabilising_gain);
     EXPECT_EQ(design.value.sensors, (std::vector<Sensor>{{1, 1}}));
 }
 
 TEST(RecordFormat, ALaterFormatIsPassedOverAndAShortRecordRefused) {
-    EXPECT_EQ(find_result<Growth>({from_hex("0202ff")}, Quantity::growth, 0).status,
+    EXPECT_EQ(find_result<Growth>({from_hex("0302ff")}, Quantity::growth, 0).status,
               Status::pending);
     EXPECT_THROW(std::ignore = find_result<Growth>({from_hex("0102ffffffff")}, Quantity::growth, 0),
                  std::runtime_error);
 }
 
-TEST(RecordFormat, AGrowthNearOneCountsOnlyWithItsMark) {
-    PayloadWriter writer(Quantity::growth);
-    writer.add(1, Result<Growth>{{Status::ok}, {1.03, 1, -1}});
-    writer.add(2, Result<Growth>{{Status::ok}, {2, 1, -1}});
-    const std::string marked = writer.take();
-    const std::string released = marked.substr(0, marked.size() - 1);
-    EXPECT_EQ(find_result<Growth>({marked}, Quantity::growth, 1).value.energy, 1.03);
+TEST(Format1, AGrowthNearOneCountsOnlyWithItsMark) {
+    const std::string released =
+        from_hex("0102 02000000 0100000000000000 00" + empty + "0200000000000000 00" + empty) +
+        encode(Growth{1.03, 1, -1}, Growth{2, 1, -1});
+    EXPECT_EQ(find_result<Growth>({released + "\1"}, Quantity::growth, 1).value.energy, 1.03);
     EXPECT_EQ(find_result<Growth>({released}, Quantity::growth, 1).status, Status::pending);
     EXPECT_EQ(find_result<Growth>({released}, Quantity::growth, 2).value.energy, 2);
-    expect_format(Quantity::curve, "04", Curve{{1}, {1}}, single + one + single + one + "01");
+}
+
+TEST(Format1, OnlyTheDesignsThatNewNumericsMayMoveAreOfAnEarlierRevision) {
+    const auto revision = [](const std::string& sensors, const std::string& gain,
+                             const std::string& starts) {
+        const std::string status = gain == empty ? " 04" : " 00";
+        const std::string payload = from_hex("0101" + single + "0000000000000000" + status + empty +
+                                             sensors + single + empty + gain + two + starts);
+        const auto is_of = [&](Revision which) {
+            return find_result<Design>({payload}, Quantity::design, 0, which).value.cost == 2;
+        };
+        EXPECT_NE(is_of(1), is_of(2));
+        return is_of(1) ? 1 : 2;
+    };
+    const std::string sensor = single + "01" + one;
+    const std::string gain = single + two + half;
+    EXPECT_EQ(revision(empty, gain, ""), 2);                // LQR, of the first release
+    EXPECT_EQ(revision(empty, gain, empty + empty), 2);     // and of the second
+    EXPECT_EQ(revision(sensor, gain, empty + empty), 2);    // a tuned controller
+    EXPECT_EQ(revision(sensor, gain, single + single), 1);  // a gain of least cost
+    EXPECT_EQ(revision(sensor, gain, ""), 1);               // one from fewer starts
+    EXPECT_EQ(revision(sensor, empty, ""), 1);              // none, perhaps too soon
+    EXPECT_EQ(revision(sensor, empty, single + empty), 2);  // none, from all the starts
+}
+
+TEST(Format1, MarginsStandButAConvergedGrowthLacksItsRate) {
+    const auto margins = find_result<Margins>({from_hex("010f" + entries + two + one + half + two)},
+                                              Quantity::margins, 7);
+    EXPECT_EQ(encode(margins.value), encode(Margins{2, 1, 2}));
+
+    // What was not established had no value.
+    const std::vector payloads{from_hex("010e 02000000 0100000000000000 07" + empty +
+                                        "0200000000000000 00" + empty + two + one + half)};
+    EXPECT_EQ(find_result<Growth>(payloads, Quantity::converged_growth, 2).status, Status::pending);
+    EXPECT_EQ(find_result<Growth>(payloads, Quantity::converged_growth, 1, 1).status,
+              Status::unresolved);
+    EXPECT_EQ(find_result<Growth>(payloads, Quantity::converged_growth, 2, 1).value.energy, 2);
 }
 
 TEST(Hash, EveryInputBitMovesAboutHalfOfEachWord) {
@@ -173,7 +233,8 @@ Study variant(const std::map<std::string, std::string>& changes) {
     keys.insert({{"design.reynolds", "3000"},
                  {"design.wavenumbers", "[[1, 1]]"},
                  {"design.methods", "['bt']"},
-                 {"design.sensors", "4"}});
+                 {"design.sensors", "4"},
+                 {"design.control_weight", "1e-6"}});
     std::string text;
     for (const auto& [key, value] : keys) {
         text += value.empty() ? "" : key + " = " + value + "\n";
@@ -217,6 +278,14 @@ TEST(Subjects, ChangeWithAllThatDeterminesADesign) {
         }
     }
     EXPECT_EQ(seen.size(), 1 + 17 + 3);
+
+    // It depends on their weights too, which are not its own if each chooses one.
+    const Study automatic = variant({{"design.methods", "'search'"},
+                                     {"design.shared_layout", "true"},
+                                     {"design.control_weight", "'auto'"}});
+    Point point = automatic.grid().point(0);
+    point[Axis::control_weight] = 1e-6;
+    EXPECT_FALSE(seen.contains(automatic.loop_subject(point, 2)));
 }
 
 TEST(Subjects, IgnoreTheRest) {
@@ -240,24 +309,19 @@ TEST(Subjects, IgnoreTheRest) {
     EXPECT_NE(layout("walls", "[-1, 1]"), layout("walls", "[-1, 0.9]"));
 }
 
-TEST(Subjects, KeepTheirValuesWithinARevisionOfTheNumerics) {
+TEST(Subjects, KeepTheirValues) {
     const Study study = variant({});
     const Point point = study.grid().point(0);
     std::ostringstream names;
     for (const Subject& subject :
          {study.loop_subject(point, 0), study.loop_subject(point, 1), study.loop_subject(point, 2),
-          study.point_subject(point), study.plant_subject(point),
-          study.search_subject(point, 2, true), study.search_subject(point, 2)}) {
+          study.point_subject(point), study.plant_subject(point), study.search_subject(point, 2)}) {
         names << std::hex << (subject.high ^ subject.low) << ' ';
     }
     names << study.condition_tag(0) << ' ' << design_stamp({{{1, 1}}, {0}, {{2, 3}}});
-    // A new revision adds a line here.
-    const std::map<std::uint32_t, std::string> pinned = {
-        {1,
-         "e2719bad114bd41d 54c122b4dc8fe6e2 19da46ac3a66d936 feb2fa765b84899e "
-         "f8bc81241c5f4bf9 e047c7bdc5593952 9df0bd2250b562aa cb7b3540ba2a4097 "
-         "6ede27fc77e2e28b"}};
-    EXPECT_EQ(names.str(), pinned.at(numerics_revision));
+    EXPECT_EQ(names.str(),
+              "e2719bad114bd41d 54c122b4dc8fe6e2 19da46ac3a66d936 feb2fa765b84899e "
+              "f8bc81241c5f4bf9 9df0bd2250b562aa cb7b3540ba2a4097 6ede27fc77e2e28b");
 }
 
 }  // namespace

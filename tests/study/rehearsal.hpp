@@ -16,7 +16,8 @@
 
 namespace sweep::study::testing {
 
-/// Gives the growth of a task's loop at one condition. It may throw.
+/// Gives the growth of a task's loop at one condition, and for its margins the inverse of the
+/// calibration margin. It may throw, also for the control weight.
 using Script = std::function<double(const Task&, const Condition&)>;
 
 /// Differs from case to case in all its digits, as real results do.
@@ -26,12 +27,13 @@ inline double made_up_growth(const Task& task, const Condition& at) {
                 at.reynolds() / 3001 + at[Axis::alpha_offset] / 11 + at[Axis::beta_offset] / 13);
 }
 
-inline Result<Growth> made_up_result(const Task& task, double growth) {
-    const std::string reason = task.quantity == Quantity::converged_growth ? "made up" : "";
+inline Result<Growth> made_up_result(double growth) {
     if (!std::isfinite(growth)) {
-        return {{std::isnan(growth) ? Status::unresolved : Status::unstable, reason}, {growth}};
+        return {std::isnan(growth) ? ResultStatus{Status::unresolved, "made up"}
+                                   : ResultStatus{Status::unstable},
+                {growth}};
     }
-    return {{Status::ok, reason}, {growth, 9 / growth, -1 / growth}};
+    return {{Status::ok}, {growth, 9 / growth, -1 / growth}};
 }
 
 inline Design made_up_design(const Study& study, const Task& task) {
@@ -57,27 +59,32 @@ inline Design made_up_design(const Study& study, const Task& task) {
 /// Records of the size that Worker would give, for a job without [save].
 inline std::vector<Record> rehearse(const Study& study, std::string_view input,
                                     const Script& script = made_up_growth) {
-    auto task = decode<Task>(input);
+    const auto task = decode<Task>(input);
     const std::vector<std::uint64_t> tags = tags_of(study, task);
-    std::vector<Record> records;
-    for (const QuantityEntry* entry : computed_with(study, task.quantity)) {
-        task.quantity = entry->code;
-        PayloadWriter payload(task.quantity);
-        for (std::size_t index = 0; index < tags.size(); ++index) {
-            if (task.quantity == Quantity::design) {
-                payload.add(tags[index], Result<Design>{{Status::ok}, made_up_design(study, task)});
-                continue;
-            }
-            const double growth = script(task, study.grid().condition(task.items[index]));
-            if (task.quantity == Quantity::margins) {
-                payload.add(tags[index], Result<Margins>{{Status::ok}, {0.5, 0.1 / growth, 70, 8}});
-            } else {
-                payload.add(tags[index], made_up_result(task, growth));
-            }
+    PayloadWriter payload(task.quantity);
+    for (std::size_t index = 0; index < tags.size(); ++index) {
+        const auto add = [&]<class Value>(const Value& value) {
+            payload.add(tags[index], Result<Value>{{Status::ok}, value});
+        };
+        const auto scripted = [&] {
+            return script(task, study.grid().condition(task.items[index]));
+        };
+        if (task.quantity == Quantity::design) {
+            add(made_up_design(study, task));
+        } else if (task.quantity == Quantity::control_weight) {
+            std::ignore = scripted();
+            add(Number{std::pow(10, task.point % 3)});
+        } else if (task.quantity == Quantity::least_delay) {
+            add(Number{0.1});
+        } else if (task.quantity == Quantity::sensor_lost) {
+            add(Number{70});
+        } else if (task.quantity == Quantity::margins) {
+            add(Margins{5, 1 / scripted(), 8});
+        } else {
+            payload.add(tags[index], made_up_result(scripted()));
         }
-        records.push_back({subject_of(study, task), payload.take()});
     }
-    return records;
+    return {{subject_of(study, task), payload.take()}};
 }
 
 /// A journal in memory, and one rank that fills it.

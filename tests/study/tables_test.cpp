@@ -64,6 +64,14 @@ TEST(Verdicts, AnUnstableLoopNeverRecoversAndRoundingMakesNoneWorse) {
     EXPECT_EQ(is_worse_than_open(exactly(10.0002), exactly(10)), Verdict::yes);
 }
 
+TEST(Verdicts, WhereControlIsNotNeededADesignMustBeatNoneByTheTolerance) {
+    EXPECT_EQ(beats_open(exactly(28.55), exactly(28.58), exactly(28.55), 0.05), Verdict::no);
+    EXPECT_EQ(beats_open(exactly(20), exactly(28.58), exactly(28.55), 0.05), Verdict::yes);
+    EXPECT_EQ(beats_open(exactly(10.4), exactly(10.6), exactly(10), 0.05), Verdict::yes);
+    EXPECT_EQ(beats_open(exactly(10), exactly(HUGE_VAL), exactly(10), 0.05), Verdict::yes);
+    EXPECT_EQ(beats_open(exactly(HUGE_VAL), exactly(HUGE_VAL), exactly(10), 0.05), Verdict::no);
+}
+
 /// Runs real tasks, and draws only when none is left. Fails if any is handed out twice.
 WorkCount run_lazily(const Study& study, Rehearsal& journal) {
     const auto planner = make_planner(study, journal.storage());

@@ -33,6 +33,7 @@ struct ReferenceDesign {
     std::vector<ReferenceGrowth> growth;
     std::vector<ReferenceLimit> converged;  // empty for the wall shear designs
     control::Margins margins{};             // without the calibration margin
+    double sensor_lost = 0;
 };
 
 struct ReferenceFlow {
@@ -85,7 +86,8 @@ inline std::vector<ReferenceFlow> reference_flows() {
             flows.back().designs.back().growth.push_back(read_growth(words));
         } else if (key == "margins") {
             const auto [delay, noise, lost] = read_growth(words);
-            flows.back().designs.back().margins = {delay, 0, lost, noise};
+            flows.back().designs.back().margins = {delay, 0, noise};
+            flows.back().designs.back().sensor_lost = lost;
         } else if (key == "converged") {
             ReferenceLimit& limit = flows.back().designs.back().converged.emplace_back();
             words >> limit.reynolds >> limit.energy;
