@@ -37,6 +37,7 @@ methods = ["ce", "bt", "shear"]
 sensors = [1, 5, 12]
 [evaluate]
 reynolds = [200, 800]
+check_resolution = true
 [layouts.shear]
 tau_x = [-1, 1]
 tau_z = [-1, 1]
@@ -102,11 +103,6 @@ class Sweep(Launcher):
 def snippet(page, language, index=0):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)[index]
-
-
-def is_stable(status):
-    """On the grid, which in these small jobs is often too coarse for `ok`."""
-    return status.isin([OK, UNRESOLVED])
 
 
 def complex_of(dataset, name, suffix=""):

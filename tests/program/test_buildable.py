@@ -53,7 +53,11 @@ def test_wall_pressure_recovers_lqr_at_every_delay_that_it_is_designed_for(sweep
     assert list(results.sensor_kind) == [1, 1, 6, 6]
     served = results.sel(delay=slice(0.5))
     assert (served.teg_converged < 1.05 * served.teg_converged_lqr).all()
-    assert results.recommended == 1 and results.fragile == 0
+    assert results.teg_served == served.teg.max() and results.sensors_needed == 4
+    # Its calibration may be 4.8% off without the delay, but the delay is part of the rig.
+    assert results.calibration_margin.sel(delay=0) > 0.02 > results.calibration_served
+    assert results.calibration_served == served.calibration_margin.min()
+    assert (results.recommended, results.featured, results.fragile) == (0, 1, 2)
     margin = results.delay_margin.sel(delay=0).item()
     assert 0.6 <= margin < 0.7
     np.testing.assert_allclose(results.delay_margin, np.maximum(margin - results.delay, 0))
@@ -61,8 +65,13 @@ def test_wall_pressure_recovers_lqr_at_every_delay_that_it_is_designed_for(sweep
     assert late.status == UNSTABLE and late.teg_converged == np.inf and late.growth_rate > 0
     assert np.ptp(results.teg_lqr.values) == 0
     row = sweep.last.output.splitlines()[1].split()
-    assert row[6] == f"{served.teg_converged.max().item():#.4g}" and row[9] == f"{margin:.3g}"
-    assert "FRAGILE" not in sweep.last.output
+    assert row[6:8] == ["fragile", f"{results.teg_served.item():#.4g}"]
+    assert row[10] == f"{margin:.3g}"
+    assert f"to within {100 * results.calibration_served.item():.3g}%" in words(sweep.last.output)
+
+    unasked = sweep.solve(job.replace("margins = true", "")).squeeze()
+    assert unasked.calibration_margin.equals(results.calibration_margin.where(results.delay <= 0.5))
+    assert unasked.calibration_served == results.calibration_served and unasked.fragile == 2
 
 
 def test_a_design_that_recovers_only_without_its_delay_is_not_recommended(sweep):
@@ -71,28 +80,43 @@ def test_a_design_that_recovers_only_without_its_delay_is_not_recommended(sweep)
     assert list(results.recovers) == [1, 0]
     assert results.teg.sel(delay=0.3) == pytest.approx(np.exp(0.6), rel=0.05)
     assert results.recommended == 0 and np.isnan(results.sensors_needed)
-    assert sweep.last.output.splitlines()[1].split()[2] == "no"
+    assert sweep.last.output.splitlines()[1].split()[3:5] == ["no", "recovery"]
 
 
-def test_recommended_designs_have_margins_and_the_summary_warns_of_fragile_ones(sweep):
-    results = sweep.solve(SMALL.replace("[4]", "[2, 4, 13]") + """
-tolerance = 2
+def test_where_all_that_recover_are_fragile_none_is_recommended(sweep):
+    results = sweep.solve(SMALL.replace("[4]", "[2, 6, 13]") + """
+control_weight = 1e-6
+tolerance = 0.5
 [evaluate]
 reynolds = [300]
 """)
-    chosen = (results.recommended == 1) & (results.reynolds == 500)
-    assert chosen.sum() == 1
+    recovers = (results.recovers == 1) & (results.reynolds == 500)
+    assert recovers.sum() == 2 and not results.recommended.any()
+    assert list(results.shortfall.squeeze()) == [1, 3, 3]
+    assert results.delay_margin.notnull().equals(recovers)
+    assert list(results.featured.squeeze()) == [0, 1, 0]
+    chosen = results.sel(sensors=6, reynolds=500)
     for name in MARGINS:
-        assert results[name].notnull().equals(chosen)
+        assert chosen[name].notnull()
     gain = np.nan_to_num(complex_of(results.squeeze(), "gain"))
     np.testing.assert_allclose(results.gain_norm.squeeze(), np.linalg.norm(gain, 2, axis=(1, 2)))
-    margin = results.delay_margin.max().item()
+    margin = chosen.delay_margin.item()
     assert margin < 0.01 and results.fragile.max() in (1, 3)
-    assert (f"unstable with a delay of only {margin:.2g}. Set design.delay to the delay of your "
-            "rig, or raise design.control_weight.") in words(sweep.last.output)
+    assert f"unstable with a delay of only {margin:.2g}." in words(sweep.last.output)
     details = sweep.call("--summary", "job.h5", "--details").output
-    assert f"FRAGILE: unstable with a delay of {margin:.2g}" in details
+    assert f"fragile: unstable with a delay of {margin:.2g}, where it should" in words(details)
     assert max(map(len, details.splitlines())) <= 100
+
+
+def test_the_least_delay_follows_the_plants_own_time_scale(sweep):
+    """A damped oscillator beside a pair that grows until t = 1, nearly."""
+    pair, slow = np.array([[-1.0, 100], [0, -1]]), np.array([[-0.1, 20], [-20, -0.1]])
+    cases = (1, [pair], 0.01), (1000, [pair], 1e-5), (1, [pair, slow], 0.05 / 20)
+    for speed, blocks, expected in cases:
+        dynamics = speed * scipy.linalg.block_diag(*blocks)
+        save(sweep, {"A": dynamics, "B": np.eye(len(dynamics)), "C": np.eye(len(dynamics))})
+        results = sweep.solve(JOB.format(file="plant.mat", methods=["all"]))
+        assert results.least_delay.item() == pytest.approx(expected, rel=1e-3)
 
 
 @pytest.mark.parametrize("objective", ["cost", "growth"])

@@ -5,7 +5,7 @@ import pytest
 import scipy.linalg
 import scipy.optimize
 
-from program_support import SMALL, is_stable
+from program_support import OK, SMALL
 from test_simulation_runs import job_of
 
 
@@ -75,7 +75,7 @@ def test_no_two_flows_share_a_record_and_still_walls_give_poiseuille_flow(sweep)
         assert sweep.call("--status", "job.toml").output.startswith("done:       0\n")
         before = len(sweep.journal()) if seen else 0
         results = sweep.solve(flow)
-        assert is_stable(results.status_open).all()
+        assert (results.status_open == OK).all()
         seen.append((sweep.arrays(), len(sweep.journal()) - before, results))
     assert seen[1][0] == seen[0][0]
     assert seen[1][1] == pytest.approx(seen[0][1], abs=500)  # but for its identity and origin

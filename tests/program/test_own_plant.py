@@ -250,7 +250,7 @@ def test_a_job_that_does_not_fit_its_plant_is_refused(sweep):
     assert "save -v7" in sweep.refuse(ALL)
     save(sweep, random_plant(12))
     assert "B has only 3 columns" in sweep.refuse(ALL + "actuator_count = 4")
-    assert "replaces it" in sweep.refuse(ALL + "control_weight = [1, 2]")
+    assert "cannot go with the R" in sweep.refuse(ALL + "control_weight = [1, 2]")
     job = JOB.format(file="plant.mat", methods=["ce", "mine"]) + "sensors = 7\n"
     log = sweep.refuse(job + "[layouts.mine]\nrows = [0, 6]")
     assert "C has only 6" in log and "run from 0 to 5" in log

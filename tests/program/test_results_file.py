@@ -47,8 +47,8 @@ def test_variables_have_the_documented_axes(finished):
     for names, axes in {
         "teg teg_time teg_converged growth_rate status": (*D, "reynolds"),
         "teg_open teg_lqr teg_converged_open teg_converged_lqr": (*P, "reynolds"),
-        "cost": D,
-        "cost_lqr": P,
+        "cost teg_served shortfall": D,
+        "cost_lqr control_weight least_delay": P,
         "sensor_kind sensor_y": (*D, "slot"),
         "gain_re gain_im": (*D, "actuator", "slot"),
         "sensors_needed": (*P, "selection"),
@@ -60,7 +60,7 @@ def test_variables_have_the_documented_axes(finished):
     assert results.status.dtype == results.sensor_kind.dtype == np.int8
     assert results.sensor_kind.flag_meanings == "none v u w tau_x tau_z p"
     assert results.attrs["job"] == (finished.directory / "job.toml").read_text()
-    assert "teg_error" not in results
+    assert results.attrs["format_version"] == 2
 
 
 def test_only_requested_cells_hold_numbers(finished):
@@ -94,6 +94,7 @@ def test_sensors_needed_follows_from_the_converged_growth(finished):
     at_design = finished.results().sel(reynolds=500)
     recovers = at_design.teg_converged <= 1.05 * at_design.teg_converged_lqr
     expected = at_design.sensors.where(recovers).min("sensors").transpose(*P, "selection")
+    assert not (at_design.teg_open <= 1.05 * at_design.teg_lqr).any()
     np.testing.assert_array_equal(at_design.sensors_needed, expected)
     assert 0 < expected.count() < 9
 
@@ -102,7 +103,7 @@ def test_cells_outside_a_list_of_pairs_take_no_space(sweep):
     pairs = [[step, step] for step in range(1, 9)]
     sweep.solve(SMALL.replace("[[1, 0]]", str(pairs)).replace("15", "9"))
     with h5py.File(sweep.directory / "job.h5") as file:
-        assert file["teg"].shape[:2] == (8, 8)
+        assert file["teg"].shape[:2] == (8, 8) and not {"teg_grid", "resolved"} & set(file)
         assert file["teg"].chunks[:2] == (1, 1) and file["teg"].id.get_num_chunks() <= 8
 
 
@@ -113,19 +114,21 @@ def test_new_files_keep_all_of_format_1(sweep, sample, groups):
     stored = sweep.directory / "old.h5"
     stored.write_bytes(sample)
     with h5py.File(stored) as file:
-        sweep.solve(file.attrs["job"])
+        job = file.attrs["job"].replace("[design]", "[design]\ncontrol_weight = 1e-6")
+    sweep.solve(job if "check_resolution" in job else job + "\n[evaluate]\ncheck_resolution = true")
     for group in groups:
         old = xarray.load_dataset(stored, engine="h5netcdf", group=group)
         new = sweep.results(group)
         assert set(old.attrs) <= set(new.attrs)
+        old = old.drop_vars("design_teg_error", errors="ignore")
         for name, variable in old.variables.items():
             assert (new[name].dims, new[name].dtype.kind) == (variable.dims, variable.dtype.kind)
             meanings = variable.attrs.get("flag_meanings", "")
             assert new[name].attrs.get("flag_meanings", "").startswith(meanings)
-    old = xarray.load_dataset(stored, engine="h5netcdf")
+    old, new = xarray.load_dataset(stored, engine="h5netcdf"), sweep.results()
     # Loosely: the numbers must keep their meaning, but the solvers may improve.
     for name in "teg", "teg_open", "teg_lqr", "cost", "cost_lqr", "sensor_y":
-        xarray.testing.assert_allclose(old[name], sweep.results()[name], rtol=1e-2)
+        xarray.testing.assert_allclose(old[name], new[name.replace("teg", "teg_grid")], rtol=1e-2)
 
 
 def test_files_of_format_1_are_still_read(sweep):
@@ -134,7 +137,9 @@ def test_files_of_format_1_are_still_read(sweep):
     assert "(alpha, beta) = (1, 1)" in summary and "GRID ONLY" in summary
     rows = sweep.call("--csv", "job.h5").output.splitlines()
     assert len(rows) == 1 + (sweep.results().status != NOT_REQUESTED).sum()
-    assert sweep.export()["F"].shape == (2, 4)
+    design = sweep.export()
+    assert design["F"].shape == (2, 4) and design["R"][0, 0] == 1e-6
+    assert design["cost_lqr"].item() == pytest.approx(sweep.results().cost_lqr.item())
 
 
 def test_simulations_of_format_1_are_still_read(sweep):
@@ -148,7 +153,7 @@ def test_the_documented_snippets_agree(sweep, monkeypatch):
     job = (ROOT / "jobs/robustness.toml").read_text()
     job = re.sub(r"(?m)^sensors = .*", "sensors = [12, 13]", job)
     job = re.sub(r"(?m)^points = .*", "points = 15", job)
-    expected = sweep.solve(job, "--output", "job.h5").teg_converged
+    expected = sweep.solve(job, "--output", "job.h5").teg
     expected = expected.sel(alpha=1, beta=1, selection="bt", sensors=13).squeeze()
     shutil.copy(sweep.directory / "job.h5", sweep.directory / "robustness.h5")
     monkeypatch.chdir(sweep.directory)

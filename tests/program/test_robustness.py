@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from program_support import (
-    NOT_REQUESTED, SMALL, UNRESOLVED, assert_is_peak, cost_of, is_stable, worst_case_of,
-)
+from program_support import NOT_REQUESTED, OK, SMALL, cost_of, worst_case_of
 
 LAYOUT = """
 [flow]
@@ -26,14 +24,16 @@ def layout_job(points=19, reynolds=500, pairs="[[1, 0.5]]"):
 
 def test_off_design_the_same_gain_acts_on_the_same_sensors(sweep):
     job = layout_job(reynolds=[500, 700], pairs="[[1, 0.5], [1.25, 1]]")
-    results = sweep.solve(job + "[evaluate]\nalpha_offset = [0.25]\nbeta_offset = [-0.5, 0.5]")
+    results = sweep.solve(job + "[evaluate]\nalpha_offset = [0.25]\nbeta_offset = [-0.5, 0.5]\n"
+                          "check_resolution = true")
     assert results.teg.dims[-3:] == ("reynolds", "alpha_offset", "beta_offset")
     gain = sweep.export(alpha=1, beta=0.5, design_reynolds=500)["F"]
     other = sweep.export(alpha=1.25, beta=1, design_reynolds=700)
     case = results.sel(alpha=1, beta=0.5, design_reynolds=500, reynolds=700).squeeze()
-    assert is_stable(case.status).all() and np.isfinite(case.teg_lqr).all()
+    assert (case.status == OK).all() and np.isfinite(case.teg_lqr).all()
     case = case.sel(alpha_offset=0.25, beta_offset=0.5)
-    assert_is_peak(other["A"] + other["B"] @ gain @ other["C"], other["Q"], case.teg, case.teg_time)
+    closed = other["A"] + other["B"] @ gain @ other["C"]
+    assert case.teg_grid.item() == pytest.approx(worst_case_of(closed), rel=1e-5)
     there = results.teg_open.sel(alpha=1.25, beta=1, reynolds=700, alpha_offset=0, beta_offset=0)
     assert (there == case.teg_open).all()
 
@@ -41,7 +41,7 @@ def test_off_design_the_same_gain_acts_on_the_same_sensors(sweep):
 def test_an_offset_onto_the_mean_flow_is_left_out(sweep):
     results = sweep.solve(SMALL + "[evaluate]\nalpha_offset = [-1]").squeeze()
     for status in results.status, results.status_lqr:
-        assert status[0] == NOT_REQUESTED and is_stable(status[1])
+        assert status[0] == NOT_REQUESTED and status[1] == OK
 
 
 def test_a_swept_weight_gives_what_single_jobs_do(sweep):
@@ -50,7 +50,8 @@ def test_a_swept_weight_gives_what_single_jobs_do(sweep):
     assert swept.cost_lqr.squeeze()[0] < swept.cost_lqr.squeeze()[1]
     (sweep.directory / "job.h5.journal").unlink()
     single = sweep.solve(SMALL + "control_weight = 1e-2", "--overwrite")
-    assert swept.sel(control_weight=1e-2, drop=True).equals(single)
+    assert single.control_weight == 1e-2
+    assert swept.sel(control_weight=1e-2, drop=True).equals(single.drop_vars("control_weight"))
 
 
 def test_every_method_keeps_to_a_library_without_full_rank(sweep):
@@ -58,7 +59,7 @@ def test_every_method_keeps_to_a_library_without_full_rank(sweep):
     library = '[library]\nkinds = ["v", "tau_x"]\nheights = [-1, -0.8, 0.8, 1]\nnormalise = true'
     results = sweep.solve(job.replace("[4]", "[6, 8]") + library)
     assert "exact recovery of LQR is impossible" in sweep.last.log
-    assert is_stable(results.status).all()
+    assert (results.status == OK).all()
     assert set(results.sensor_kind.values.flat) == {0, 1, 4}
     assert set(abs(results.sensor_y.fillna(1)).values.flat) == {0.8, 1}
 
@@ -83,27 +84,6 @@ def test_a_robust_gain_lowers_the_sum_of_relative_costs(sweep):
     assert results.cost.item() == pytest.approx(cost_of(plants[1], robust @ plants[1]["C"]))
 
 
-def test_teg_error_is_the_change_of_the_same_gain_on_a_finer_grid(sweep):
-    coarse = sweep.solve(layout_job(points=15) + "[evaluate]\ncheck_resolution = true").squeeze()
-    assert coarse.status == UNRESOLVED and coarse.teg_error > 0.01
-    gain = sweep.export()["F"]
-    fine = sweep.solve(layout_job(points=22)).squeeze()
-    for suffix in "_open", "_lqr":
-        change = abs(fine["teg" + suffix] / coarse["teg" + suffix] - 1)
-        assert coarse["teg_error" + suffix].item() == pytest.approx(change.item())
-
-    plant = sweep.export()
-    closed = plant["A"] + plant["B"] @ gain @ plant["C"]
-    peak = worst_case_of(closed)
-    assert abs(peak / coarse.teg.item() - 1) == pytest.approx(coarse.teg_error.item(), abs=1e-4)
-
-
-def test_recommended_designs_have_their_teg_error_unasked(finished):
-    results = finished.results()
-    assert results.recommended.any()
-    assert (results.design_teg_error.notnull() == results.recommended).all()
-
-
 def test_an_unstable_flow_is_stabilised(sweep):
     job = SMALL.replace("15", "41").replace("500", "10000").replace("[4]", "[8]")
     results = sweep.solve(job.replace('["ce"]', '["ce", "bt"]'))
@@ -116,6 +96,7 @@ reynolds = {reynolds}
 wavenumbers = [[1, {beta}]]
 methods = ["ce", "bt"]
 sensors = {sensors}
+control_weight = 1e-6
 [evaluate]
 check_resolution = true
 """

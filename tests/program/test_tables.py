@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from program_support import (
-    NOT_REQUESTED, OK, SMALL, assert_is_peak, complex_of, cost_of, lqr_of, snippet,
+    NOT_REQUESTED, OK, SMALL, complex_of, cost_of, lqr_of, snippet, worst_case_of,
 )
 
 CASE = {"alpha": 1, "beta": 1, "selection": "bt", "sensors": 5}
@@ -23,23 +23,24 @@ def test_the_summary_is_that_of_the_run_and_names_the_counts(finished):
     summary = finished.call("--summary", "job.h5").output
     assert summary == finished.last.output
     results = finished.results().sel(reynolds=500).squeeze("design_reynolds")
-    heading, *rows = (line.split() for line in summary.split("\n\n")[0].splitlines())
-    assert heading[:7] == ["alpha", "beta", "Re", "method", "sensors", "recovers", "growth"]
+    heading, *rows = summary.split("\n\n")[0].replace("no recovery", "no").splitlines()
+    assert heading.split()[:8] == "alpha beta Re weight method sensors verdict growth".split()
     assert len(rows) == 3 * 3
-    for alpha, beta, _, method, sensors, recovers, growth, *_ in rows:
+    for alpha, beta, _, weight, method, sensors, verdict, growth, *_ in map(str.split, rows):
         series = results.sel(alpha=float(alpha), beta=float(beta), selection=method)
-        assert (recovers == "yes") == (series.sensors_needed == int(sensors))
-        assert (recovers == "no") == series.sensors_needed.isnull()
         design = series.sel(sensors=int(sensors))
-        assert float(growth.rstrip("*")) == pytest.approx(design.teg_converged.item(), rel=1e-3)
+        assert design.featured and float(weight) == series.control_weight
+        assert (verdict == "recommended") == design.recommended == (design.shortfall == 0)
+        assert (verdict == "no") == series.sensors_needed.isnull()
+        assert float(growth.rstrip("*")) == pytest.approx(design.teg.item(), rel=1e-3)
         assert growth.endswith("*") == (design.status != OK)
-    assert "raise design.control_weight" in summary
+    assert 0 < results.recommended.sum() < 9
 
 
 def test_the_details_follow_the_summary_and_all_fits_a_hundred_columns(finished):
     details = finished.call("--summary", "job.h5", "--details").output
     assert details.startswith(finished.call("--summary", "job.h5").output)
-    assert "tau_z at y = +-1" in details and "teg is UNRESOLVED" in details
+    assert "tau_z at y = +-1" in details and "grid misses the growth" in details
     assert max(map(len, details.splitlines())) <= 100
     assert "--details" in finished.call("--csv", "job.h5", "--details", code=2).log
 
@@ -53,7 +54,7 @@ def test_the_csv_has_every_case_to_the_last_digit(finished):
         case = results.sel(selection=row["selection"], **place)
         assert row["status"] == results.status.flag_meanings.split()[case.status.item()]
         for name in ("teg teg_time growth_rate teg_open teg_lqr cost cost_lqr teg_converged "
-                     "teg_converged_open teg_converged_lqr").split():
+                     "teg_converged_open teg_converged_lqr control_weight recovers").split():
             np.testing.assert_equal(float(row[name] or "nan"), case[name].item())
 
 
@@ -80,7 +81,7 @@ def spoil(path, how):
     else:
         with h5py.File(path, "r+") as file:
             if how == "newer":
-                file.attrs.modify("format_version", 2)
+                file.attrs.modify("format_version", 3)
             else:
                 del file["status_lqr"]
 
@@ -92,7 +93,7 @@ def spoil(path, how):
         ("text", "not an HDF5 file"),
         ("truncated", "truncated"),
         ("foreign", "not a results file"),
-        ("newer", "format version 2"),
+        ("newer", "format version 3"),
         ("incomplete", "status_lqr"),
     ],
 )
@@ -117,7 +118,7 @@ def test_an_export_gives_the_same_cost_and_growth_in_scipy(finished):
     for gain, suffix in (design["F"] @ design["C"], ""), (design["K"], "_lqr"):
         assert cost_of(design, gain) == pytest.approx(stored["cost" + suffix].item(), rel=1e-7)
         closed = design["A"] + design["B"] @ gain
-        assert_is_peak(closed, design["Q"], stored["teg" + suffix], stored["teg_time" + suffix])
+        assert worst_case_of(closed) == pytest.approx(stored["teg_grid" + suffix].item(), rel=1e-5)
     assert cost_of(design, lqr_of(design)) == pytest.approx(stored.cost_lqr.item(), rel=1e-7)
 
 
@@ -126,7 +127,7 @@ def test_an_export_gives_the_same_cost_and_growth_in_octave(finished):
     finished.export(**CASE)
     code = snippet("command-line.md", "octave")
     printed = finished.octave(f't = {stored.teg_time.item()}; {code} printf("%.17g ", J, G)')
-    assert printed == pytest.approx([stored.cost.item(), stored.teg.item()], rel=1e-5)
+    assert printed == pytest.approx([stored.cost.item(), stored.teg_grid.item()], rel=1e-5)
 
 
 @pytest.mark.parametrize(
