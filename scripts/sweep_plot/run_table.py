@@ -11,7 +11,7 @@ from sweep_plot.runs import Bracket, Outcome, Run, is_search, runs_at, seeded_po
 
 RUN_HEADINGS = ("Operating point", "Controller", "E₀", "Linear peak", "Largest E/E₀", "Outcome",
                 "Notes")
-THRESHOLD_HEADINGS = ("Operating point", "Controller", "Threshold E₀", "Runs", "Notes")
+THRESHOLD_HEADINGS = ("Operating point", "Controller", "Threshold E₀", "Rungs", "Notes")
 NOT_CONVERGED = "the gain has not converged"
 
 
@@ -61,7 +61,9 @@ def _doubts(run: Run) -> list[str]:
 
 
 def _threshold_cells(bracket: Bracket, runs: list[Run]) -> tuple[str, ...]:
-    notes = [bracket.doubt] if bracket.doubt else []
+    notes = [note for note in (bracket.origin, bracket.doubt) if note]
+    if bracket.status == Status.UNRESOLVED:
+        notes.append(bracket.reason)
     if bracket.status == Status.NOT_CONVERGED:
         notes.append(NOT_CONVERGED)
     notes += [f"at {short_energy(run.energy)}, {doubt}" for run in runs

@@ -83,12 +83,17 @@ class Bracket:
     lower: float
     upper: float
     status: Status
+    reason: str  # why a bound is missing
+    origin: str  # the initial field and the grids that gave the bounds, if the file names them
 
     @staticmethod
     def of(point: Point, controller: str) -> "Bracket":
         cells = point.group("simulation", controller=controller)
+        reasons = point.group("reasons", controller=controller)
         return Bracket(float(cells["threshold_lower"]), float(cells["threshold_upper"]),
-                       Status(int(cells["threshold_status"])))
+                       Status(int(cells["threshold_status"])),
+                       str(reasons["text"].values[int(reasons["reason_threshold"])]),
+                       _origin(cells))
 
     @property
     def is_empty(self) -> bool:
@@ -98,7 +103,18 @@ class Bracket:
     def doubt(self) -> str:
         if self.status in (Status.PENDING, Status.FAILED):
             return "search not finished"
+        if self.status == Status.UNRESOLVED:
+            return "not established"
         return "open-ended" if np.isnan(self.lower) != np.isnan(self.upper) else ""
+
+
+def _origin(cells: xr.Dataset) -> str:
+    if not (start := int(cells.get("threshold_start", 0))):
+        return ""
+    grids = [" × ".join(map(str, grid)) for side in ("lower", "upper")
+             if (grid := cells[f"threshold_{side}_grid"].values).all()]
+    field = cells["threshold_start"].attrs["flag_meanings"].split()[start]
+    return f'from "{field}" on {" and ".join(dict.fromkeys(grids))} points'
 
 
 @dataclass(frozen=True)

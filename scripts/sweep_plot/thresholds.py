@@ -27,6 +27,7 @@ BARS: dict[str, Style] = {
     "threshold": {"facecolor": "0.72", "edgecolor": "0.72"},
     "open-ended": {"facecolor": "white", "edgecolor": "0.72", "hatch": "//////"},
     "search not finished": {"facecolor": "white", "edgecolor": "0.72", "hatch": "......"},
+    "not established": {"facecolor": "white", "edgecolor": "0.72", "hatch": "xxxxxx"},
 }
 ROW_HEIGHT = 0.3  # inches
 BAR_HEIGHT = 0.44  # of a row
@@ -40,11 +41,18 @@ def thresholds(page: Page) -> Iterator[Plate]:
         rows = max(len(runs_at(page, point)) for point in points)
         yield Plate("Transition thresholds",
                     "The smallest initial energy that causes transition lies in the bar. Each "
-                    "mark is a run. An undecided run counts as one without a transition, though "
-                    "one may follow after its end.",
+                    "mark is the run at one energy." + _meaning(page),
                     [Column(page.title(point.where), point.where,
                             [Panel(partial(_draw, page, point, rows), ENERGY, NAMES,
                                    ROW_HEIGHT * rows + 0.2)]) for point in points])
+
+
+def _meaning(page: Page) -> str:
+    """Earlier releases took a bound from any run."""
+    if "threshold_start" in page.results.groups["simulation"]:
+        return " Only decided and resolved runs give the ends of a bar."
+    return (" An undecided run counts as one without a transition, though one may follow after its "
+            "end.")
 
 
 def _draw(page: Page, point: Point, rows: int, plot: Plot) -> None:

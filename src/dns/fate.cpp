@@ -69,6 +69,12 @@ bool has_fallen(std::span<const Sample> recent, double (*part)(const Sample&), b
                      : later < earlier && part(recent.back()) < later);
 }
 
+/// The energy at which waves that rise from this sample have broken down.
+double breakdown_mark(const Sample& dip) {
+    return dip.time < earliest_dip ? HUGE_VAL
+                                   : std::max(breakdown_energy, breakdown_factor * dip.wave_energy);
+}
+
 /// When the rise of the waves that leads to the sample `onset` has become a breakdown, or else the
 /// end of the history.
 double breakdown_time(std::span<const Sample> history, std::size_t onset) {
@@ -76,10 +82,8 @@ double breakdown_time(std::span<const Sample> history, std::size_t onset) {
     while (dip > 0 && history[dip - 1].wave_energy < history[dip].wave_energy) {
         --dip;
     }
-    const double mark = std::max(breakdown_energy, breakdown_factor * history[dip].wave_energy);
     std::size_t at = dip;
-    while (at + 1 < history.size() &&
-           (history[dip].time < earliest_dip || history[at].wave_energy < mark)) {
+    while (at + 1 < history.size() && history[at].wave_energy < breakdown_mark(history[dip])) {
         ++at;
     }
     return history[at].time;
@@ -141,6 +145,17 @@ Outcome Judge::outcome(std::span<const Sample> history) const {
     const bool calm = !history.empty() && history.back().friction_velocity <= level_;
     return {calm && is_dying(history) ? Fate::laminar : Fate::undecided,
             std::numeric_limits<double>::quiet_NaN(), history.empty() ? 0 : history.back().time};
+}
+
+bool Judge::precedes_decision(std::span<const Sample> history) const {
+    for (std::size_t at = 0, dip = 0; at + 1 < history.size(); ++at) {
+        dip = at > 0 && history[at - 1].wave_energy < history[at].wave_energy ? dip : at;
+        if (history[at].friction_velocity > level_ ||
+            history[at].wave_energy >= breakdown_mark(history[dip])) {
+            return false;
+        }
+    }
+    return true;
 }
 
 double Judge::settling_time(std::span<const Sample> history) const {

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "readers.hpp"
@@ -10,6 +11,12 @@ constexpr Domain duration_domain{limits::shortest_time, limits::longest_time};
 /// Above 2^53 two seeds would be read as one.
 constexpr Domain seed_domain{0, 1e15, true, limits::seeds};
 constexpr double default_threshold_factor = 2;
+/// More would take even the coarsest grid past limits::grid_points.
+constexpr Domain refinements_domain{0, 30, true};
+/// By default a search gives a run this time, plus that times the Reynolds number. Even at the
+/// slowest viscous rate, the strongest streak has died away by then: see dns::Judge::settling_time.
+constexpr double least_max_time = 100;
+constexpr double viscous_max_time = 1.5;
 /// Allows for the rounding of numbers as people type them, and of their quotients and powers.
 constexpr double rounding = 1e-12;
 
@@ -69,7 +76,7 @@ void read_threshold(const Field& threshold, Simulate& simulate) {
         threshold.refuse("must give a range of energies, as in " + example);
         return;
     }
-    threshold.allow_only({"from", "to", "factor"});
+    threshold.allow_only({"from", "to", "factor", "max_time", "refinements"});
     threshold.require("from", "write " + example);
     threshold.require("to", "write " + example);
     double factor = threshold["factor"].number({}).value_or(default_threshold_factor);
@@ -79,6 +86,9 @@ void read_threshold(const Field& threshold, Simulate& simulate) {
     }
     simulate.threshold_factor = factor;
     simulate.energies = read_ladder(threshold, factor);
+    simulate.refinements = static_cast<int>(
+        threshold["refinements"].number(refinements_domain).value_or(simulate.refinements));
+    simulate.starts = {Simulate::Start::none, Simulate::Start::own};
 }
 
 void read_energies(const Field& section, Simulate& simulate) {
@@ -122,27 +132,51 @@ void read_snapshots(const Field& field, const std::vector<double>& times, Simula
     simulate.snapshots = sorted_set(std::move(simulate.snapshots));
 }
 
+/// The sample at which the field's time lies. Empty if there is none, or the field is wrong.
+std::optional<std::size_t> read_sample(const Field& field, const Simulate& simulate) {
+    const auto time = field.number(duration_domain);
+    if (!time || !expect_sample_time(field, *time, simulate.sample_interval)) {
+        return {};
+    }
+    const std::size_t sample = simulate.sample_at(*time);
+    if (sample > limits::samples) {
+        field.refuse("takes " + std::to_string(sample) + " samples; the limit is " +
+                     std::to_string(limits::samples) + ", so raise \"simulate.sample_interval\"");
+        return {};
+    }
+    return sample;
+}
+
 void read_times(const Field& section, Simulate& simulate) {
-    section.require("end_time", "say how long to simulate, as in 400");
-    const auto end = section["end_time"].number(duration_domain);
+    const bool needs_end = !section["threshold"] || section["snapshots"];
+    if (needs_end) {
+        section.require("end_time", "say how long to simulate, as in 400");
+    }
     const auto interval = section["sample_interval"]
                               ? section["sample_interval"].number(duration_domain)
                               : simulate.sample_interval;
     const auto snapshots =
         read_values(section["snapshots"], {0, limits::longest_time, false, limits::snapshots});
-    if (!end || !interval || !expect_sample_time(section["end_time"], *end, *interval)) {
+    if (!interval) {
+        static_cast<void>(section["end_time"].number(duration_domain));
         return;
     }
     simulate.sample_interval = *interval;
-    const std::size_t last = simulate.sample_at(*end);
-    if (last > limits::samples) {
-        section["end_time"].refuse("takes " + std::to_string(last) + " samples; the limit is " +
-                                   std::to_string(limits::samples) +
-                                   ", so raise \"simulate.sample_interval\"");
+    const Field max_time = section["threshold"]["max_time"];
+    const auto latest = read_sample(max_time, simulate);
+    const auto last =
+        section["end_time"] || needs_end ? read_sample(section["end_time"], simulate) : 0;
+    if (!last) {
         return;
     }
-    for (std::size_t sample = 0; sample <= last; ++sample) {
-        simulate.times.push_back(as_if_typed(static_cast<double>(sample) * *interval));
+    if (latest) {
+        simulate.max_time = simulate.time_of(*latest);
+        if (*latest < *last) {
+            max_time.refuse("is before \"simulate.end_time\"; raise it, or leave it out");
+        }
+    }
+    for (std::size_t sample = 0; sample <= *last; ++sample) {
+        simulate.times.push_back(simulate.time_of(sample));
     }
     read_snapshots(section["snapshots"], snapshots, simulate);
 }
@@ -165,8 +199,9 @@ void read_options(const Field& section, Simulate& simulate) {
     read_bank(section["bank"], simulate);
     read_sensor_noise(section["sensor_noise"], simulate);
     simulate.wall_limit = section["wall_limit"].number({Domain::positive});
-    if (const auto start = section["start_from"].choice({"own", "none", "lqr"})) {
-        simulate.start_from = static_cast<Simulate::Start>(*start);
+    if (const auto start = section["start_from"].choice(
+            {Simulate::start_names.begin(), Simulate::start_names.end()})) {
+        simulate.starts = {static_cast<Simulate::Start>(*start)};
     }
     simulate.noise = section["noise"].number({0, 1}).value_or(simulate.noise);
     if (const Field seed = section["seed"]) {
@@ -182,6 +217,19 @@ void read_options(const Field& section, Simulate& simulate) {
 }
 
 }  // namespace
+
+double Simulate::time_of(std::size_t sample) const {
+    return as_if_typed(static_cast<double>(sample) * sample_interval);
+}
+
+std::size_t Simulate::last_sample(double reynolds) const {
+    if (!searches_threshold()) {
+        return times.size() - 1;
+    }
+    const double time = max_time.value_or(least_max_time + viscous_max_time * reynolds);
+    return std::clamp<std::size_t>(sample_at(time), std::max<std::size_t>(times.size() - 1, 1),
+                                   limits::samples);
+}
 
 Simulate read_simulate(const Field& section, const Catalogue& catalogue, Job& job) {
     Simulate simulate;

@@ -83,6 +83,11 @@ void check_job(const Request& request) {
                                      std::to_string(estimate.simulations));
     }
     print_row("time", describe_time(estimate));
+    if (estimate.finer_simulations > 0) {
+        print_row("finer grids",
+                  fmt::format("at most {} of those simulations, and {} of those core-hours",
+                              estimate.finer_simulations, in_hours(estimate.finer_core_seconds)));
+    }
     print_row("memory", fmt::format("about {} for each rank, and {} for rank 0",
                                     describe_bytes(estimate.worker_bytes),
                                     describe_bytes(estimate.master_bytes)));

@@ -28,7 +28,7 @@ using RowWriter = std::function<void(Scope, std::uint64_t row, const Results&)>;
 /// Streams the results into all the variables at once, so that each record is read once.
 class Publication {
   public:
-    Publication(const study::Study& study, io::GroupWriter& root)
+    Publication(const study::Study& study, const study::Archive& archive, io::GroupWriter& root)
         : study_(&study), root_(&root), list_(study) {
         // A full grid lacks at most the corner alpha = beta = 0.
         const job::Job& job = study.job();
@@ -41,7 +41,7 @@ class Publication {
         of_loops_ = open_all(std::move(list_.of_loops));
         of_points_ = open_all(std::move(list_.of_points));
         if (job.simulate) {
-            open_simulations(*job.simulate);
+            open_simulations(*job.simulate, study::most_samples(study, archive));
         }
     }
 
@@ -102,7 +102,7 @@ class Publication {
         kinds.finish();
     }
 
-    void open_simulations(const job::Simulate& simulate) {
+    void open_simulations(const job::Simulate& simulate, std::size_t samples) {
         for (const job::SimulatedController& controller : simulate.controllers) {
             controllers_.labels.push_back(controller.name);
         }
@@ -110,7 +110,7 @@ class Publication {
         sweeps_seed_ = simulate.seeds.in_results;
         energies_.values = simulate.energies;
         snapshots_.values = simulate.snapshots;
-        of_runs_ = open_all(list_run_variables(simulate, list_.actuator, reasons_));
+        of_runs_ = open_all(list_run_variables(simulate, samples, list_.actuator, reasons_));
         of_controllers_ = open_all(list_controller_variables(simulate, reasons_));
         group("simulation").set_attributes(simulation_attributes(simulate));
     }
@@ -240,7 +240,7 @@ void write_attributes(const study::Study& study, const Origin& origin, io::Group
 
 void write_results(const study::Study& study, const study::Archive& archive,
                    io::GroupWriter& root) {
-    Publication publication(study, root);
+    Publication publication(study, archive, root);
     for (std::uint64_t index = 0; index < study.grid().point_count(); ++index) {
         publication.write_point(archive, study.grid().point(index));
     }

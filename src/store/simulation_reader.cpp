@@ -5,6 +5,9 @@
 #include <cmath>
 #include <utility>
 
+#include "simulation_variables.hpp"
+#include "sweep/job/limits.hpp"
+
 namespace sweep::store {
 
 SimulationReader::SimulationReader(const ResultsFile& results)
@@ -14,7 +17,8 @@ SimulationReader::SimulationReader(const ResultsFile& results)
       energies_(results.file().numbers("simulation/initial_energy")),
       times_(results.file().numbers("simulation/time")),
       reasons_(results.file().texts("reasons/text")),
-      has_thresholds_(results.file().has("simulation/threshold_status")) {
+      has_thresholds_(results.file().has("simulation/threshold_status")),
+      has_established_bounds_(results.file().has("simulation/threshold_start")) {
     if (results.file().has("simulation/seed")) {
         const std::vector<double> seeds = results.file().numbers("simulation/seed");
         loop_shape_.push_back(seeds.size());
@@ -41,7 +45,7 @@ std::size_t SimulationReader::to_index(double number, std::size_t count) const {
         return static_cast<std::size_t>(number);
     }
     throw io::ReadError(results_->file().path(),
-                        fmt::format("is damaged: {} is neither an outcome nor a reason", number));
+                        fmt::format("is damaged: {} is no outcome, reason, start or grid", number));
 }
 
 std::vector<RunDigest> SimulationReader::runs(std::uint64_t loop) {
@@ -106,13 +110,31 @@ study::Bracket SimulationReader::bracket(std::uint64_t loop) {
     const auto value = [&](const std::string& name) {
         return at("simulation/threshold_" + name, loop);
     };
-    return {{results_->to_status(value("status")),
-             reasons_[to_index(at("reasons/reason_threshold", loop), reasons_.size())]},
-            value("lower"),
-            value("upper"),
-            value("incomplete") != 0,
-            value("undecided") != 0,
-            value("under_resolved") != 0};
+    study::Bracket bracket{
+        {results_->to_status(value("status")),
+         reasons_[to_index(at("reasons/reason_threshold", loop), reasons_.size())]},
+        value("lower"),
+        value("upper")};
+    bracket.incomplete = value("incomplete") != 0;
+    bracket.undecided = value("undecided") != 0;
+    bracket.under_resolved = value("under_resolved") != 0;
+    if (has_established_bounds_) {
+        const std::size_t start = to_index(value("start"), start_flags.size());
+        bracket.start = start > 0 ? static_cast<study::Start>(start - 1) : bracket.start;
+        bracket.lower_grid = grid("simulation/threshold_lower_grid", loop);
+        bracket.upper_grid = grid("simulation/threshold_upper_grid", loop);
+    }
+    return bracket;
+}
+
+study::Resolution SimulationReader::grid(const std::string& name, std::uint64_t loop) {
+    study::Resolution points{};
+    for (std::size_t direction = 0; direction < points.size(); ++direction) {
+        points[direction] =
+            static_cast<int>(to_index(at(name, loop * points.size() + direction, {points.size()}),
+                                      job::limits::max_grid + 1));
+    }
+    return points;
 }
 
 study::Optimum SimulationReader::optimum(std::uint64_t loop) {

@@ -35,6 +35,9 @@ class SimulationReader {
     [[nodiscard]] const std::vector<std::string>& loops() const { return loops_; }
     [[nodiscard]] double end_time() const { return times_.back(); }
     [[nodiscard]] bool has_thresholds() const { return has_thresholds_; }
+    /// Whether only decided and resolved runs gave the bounds, whose fields and grids are then
+    /// named. In files of earlier releases any run without a transition gave a lower bound.
+    [[nodiscard]] bool has_established_bounds() const { return has_established_bounds_; }
 
     /// Those that were asked for, by rising energy.
     [[nodiscard]] std::vector<RunDigest> runs(std::uint64_t loop);
@@ -47,6 +50,7 @@ class SimulationReader {
                             const io::Block::Shape& further = {});
     [[nodiscard]] std::size_t to_index(double number, std::size_t count) const;
     [[nodiscard]] RunDigest digest(std::uint64_t run);
+    [[nodiscard]] study::Resolution grid(const std::string& name, std::uint64_t loop);
     void find_extremes(std::uint64_t run, RunDigest& digest);
 
     const ResultsFile* results_;
@@ -56,6 +60,7 @@ class SimulationReader {
     std::vector<double> times_;
     std::vector<std::string> reasons_;
     bool has_thresholds_;
+    bool has_established_bounds_;
     std::map<std::string, io::ArrayReader> readers_;
 };
 

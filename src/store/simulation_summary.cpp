@@ -131,9 +131,18 @@ std::string describe_bounds(const study::Bracket& bracket) {
     return std::isnan(bracket.upper) ? "above " + lower : lower + " to " + upper;
 }
 
-Words doubts_about_search(const study::Bracket& bracket) {
+/// Whether the search's budget has run out before it could establish a bound.
+bool is_withheld(const study::Bracket& bracket, const SimulationReader& reader) {
+    return reader.has_established_bounds() && bracket.status != Status::pending &&
+           (bracket.undecided || bracket.under_resolved);
+}
+
+Words doubts_about_search(const study::Bracket& bracket, const SimulationReader& reader) {
     Words doubts;
     const bool one_bound = std::isnan(bracket.lower) != std::isnan(bracket.upper);
+    if (is_withheld(bracket, reader)) {
+        return {"NOT ESTABLISHED: " + bracket.reason};
+    }
     if (std::isnan(bracket.lower) && std::isnan(bracket.upper)) {
         return doubts;  // the status stands in place of the bounds
     }
@@ -152,13 +161,29 @@ Words doubts_about_search(const study::Bracket& bracket) {
     return doubts;
 }
 
-/// Of the runs that are not at a bound, only a failure bears on the threshold.
+/// The field and the grids that gave the bounds.
+Words describe_origins(const study::Bracket& bracket) {
+    const auto grid = [](double bound, const study::Resolution& points) {
+        return std::isnan(bound) ? "-" : fmt::format("{}", fmt::join(points, " x "));
+    };
+    const bool has_bound = !std::isnan(bracket.lower) || !std::isnan(bracket.upper);
+    return {has_bound ? std::string(
+                            job::Simulate::start_names.at(static_cast<std::size_t>(bracket.start)))
+                      : "-",
+            grid(bracket.lower, bracket.lower_grid), grid(bracket.upper, bracket.upper_grid)};
+}
+
+/// Of the runs that are not at a bound, only a failure bears on the threshold. Those at a bound are
+/// in doubt only in a file of an earlier release.
 Row threshold_row(const std::string& controller, const study::Bracket& bracket,
-                  const std::vector<RunDigest>& runs) {
+                  const std::vector<RunDigest>& runs, const SimulationReader& reader) {
     const auto made =
         std::ranges::count_if(runs, [](const RunDigest& run) { return !std::isnan(run.end_time); });
     Row row{{controller, describe_bounds(bracket), std::to_string(made)},
-            doubts_about_search(bracket)};
+            doubts_about_search(bracket, reader)};
+    if (reader.has_established_bounds()) {
+        std::ranges::copy(describe_origins(bracket), std::back_inserter(row.cells));
+    }
     if (runs.empty() && !bracket.reason.empty()) {
         row.doubts.push_back(bracket.reason);
     }
@@ -180,13 +205,23 @@ Row threshold_row(const std::string& controller, const study::Bracket& bracket,
     return row;
 }
 
+Words headings_of(const SimulationReader& reader) {
+    if (!reader.has_thresholds()) {
+        return {"controller", "E0", "linear peak", "largest E/E0", "outcome"};
+    }
+    if (!reader.has_established_bounds()) {
+        return {"controller", "threshold E0", "runs"};
+    }
+    return {"controller", "threshold E0", "rungs", "start", "grid below", "grid above"};
+}
+
+/// Counts the runs, or the searches where those vouch for their own bounds.
 class Tally {
   public:
     void add(const RunDigest& run) {
-        ++total_;
-        ++kinds_[run.fate == Fate::none
-                     ? describe_status(run.status)
-                     : std::string(study::fate_names.at(static_cast<std::size_t>(run.fate)))];
+        count(run.fate == Fate::none
+                  ? describe_status(run.status)
+                  : std::string(study::fate_names.at(static_cast<std::size_t>(run.fate))));
         if (!std::isnan(run.under_resolved_time)) {
             ++under_resolved_;
         } else if (!std::isnan(run.late_under_resolved_time)) {
@@ -194,12 +229,19 @@ class Tally {
         }
     }
 
+    void add(const study::Bracket& bracket) {
+        const bool is_closed = !std::isnan(bracket.lower) && !std::isnan(bracket.upper);
+        count(!bracket.has_value() ? describe_status(bracket.status)
+              : is_closed          ? "bracketed"
+                                   : "open-ended");
+    }
+
     /// "3 simulations: 2 laminar, 1 transition; 1 UNDER-RESOLVED".
-    [[nodiscard]] std::string describe() const {
-        std::string text = count_of(total_, "simulation");
+    [[nodiscard]] std::string describe(const std::string& noun) const {
+        std::string text = count_of(total_, noun);
         const char* separator = ":";
-        for (const auto& [kind, count] : kinds_) {
-            text += fmt::format("{} {} {}", std::exchange(separator, ","), count, kind);
+        for (const auto& [kind, number] : kinds_) {
+            text += fmt::format("{} {} {}", std::exchange(separator, ","), number, kind);
         }
         text += under_resolved_ > 0 ? fmt::format("; {} UNDER-RESOLVED", under_resolved_) : "";
         return late_ > 0 ? fmt::format("{}; {} under-resolved only after the decision", text, late_)
@@ -207,6 +249,11 @@ class Tally {
     }
 
   private:
+    void count(const std::string& kind) {
+        ++total_;
+        ++kinds_[kind];
+    }
+
     std::uint64_t total_ = 0;
     std::uint64_t under_resolved_ = 0;
     std::uint64_t late_ = 0;
@@ -215,20 +262,24 @@ class Tally {
 
 std::vector<Row> rows_of(SimulationReader& reader, std::uint64_t point, Tally& tally) {
     const std::vector<std::string>& controllers = reader.loops();
-    std::vector<Row> rows = {{reader.has_thresholds() ? Words{"controller", "threshold E0", "runs"}
-                                                      : Words{"controller", "E0", "linear peak",
-                                                              "largest E/E0", "outcome"}}};
+    std::vector<Row> rows = {{headings_of(reader)}};
     for (std::size_t controller = 0; controller < controllers.size(); ++controller) {
         const std::uint64_t loop = point * controllers.size() + controller;
         const std::vector<RunDigest> runs = reader.runs(loop);
         for (const RunDigest& run : runs) {
-            tally.add(run);
+            if (!reader.has_established_bounds()) {
+                tally.add(run);
+            }
             if (!reader.has_thresholds()) {
                 rows.push_back(run_row(controllers[controller], reader.optimum(loop), run));
             }
         }
         if (reader.has_thresholds() && reader.bracket(loop).status != Status::not_requested) {
-            rows.push_back(threshold_row(controllers[controller], reader.bracket(loop), runs));
+            const study::Bracket bracket = reader.bracket(loop);
+            rows.push_back(threshold_row(controllers[controller], bracket, runs, reader));
+            if (reader.has_established_bounds()) {
+                tally.add(bracket);
+            }
         }
     }
     return rows;
@@ -241,11 +292,12 @@ void write_simulation_summary(const ResultsFile& results, std::ostream& out) {
     const auto setting = [&](const std::string& name) {
         return results.file().number_attribute(name, "simulation").value_or(study::absent);
     };
-    out << fmt::format("{} in a box of {} pi x 2 x {} pi on {} x {} x {} points, up to t = {}.\n",
+    out << fmt::format("{} in a box of {} pi x 2 x {} pi on {} x {} x {} points{}, up to t = {}.\n",
                        reader.has_thresholds() ? "Transition thresholds" : "Simulations",
                        setting("box_x_over_pi"), setting("box_z_over_pi"), setting("grid_x"),
                        results.file().number_attribute("points").value_or(study::absent),
-                       setting("grid_z"), reader.end_time());
+                       setting("grid_z"), reader.has_established_bounds() ? " or more" : "",
+                       reader.end_time());
     Tally tally;
     for (const std::uint64_t point : results.requested_points()) {
         if (const std::vector<Row> rows = rows_of(reader, point, tally); rows.size() > 1) {
@@ -253,7 +305,8 @@ void write_simulation_summary(const ResultsFile& results, std::ostream& out) {
             write_table(rows, out);
         }
     }
-    out << '\n' << tally.describe() << '\n';
+    out << '\n'
+        << tally.describe(reader.has_established_bounds() ? "threshold" : "simulation") << '\n';
 }
 
 }  // namespace sweep::store

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace sweep::store {
 namespace {
@@ -25,6 +26,27 @@ Variable<Results> scalar(Scope scope, const ArraySpec& spec, auto get) {
                 const auto value = static_cast<double>(std::invoke(get, results));
                 cells.set(0, value == fill ? study::absent : value);
             }};
+}
+
+io::Axis direction_axis() {
+    return {.name = "direction", .long_name = "direction", .labels = {"x", "y", "z"}};
+}
+
+/// The points in each direction of the study::Resolution that `get` gives; 0 if there is none.
+template <class Results>
+Variable<Results> grid_variable(Scope scope, const char* name, const char* long_name, auto get) {
+    return {"simulation",
+            scope,
+            whole(name, long_name, 0),
+            {direction_axis()},
+            [get](const Results& results, const Cells& cells) {
+                cells.set_all(std::invoke(get, results),
+                              [](int points) { return points > 0 ? points : study::absent; });
+            }};
+}
+
+int start_flag(study::Start start, bool was_run) {
+    return was_run ? 1 + static_cast<int>(start) : 0;
 }
 
 /// The integral over time of the mean square of v at the walls, by the trapezoidal rule.
@@ -51,23 +73,30 @@ double actuation_peak(const Run& run) {
 
 }  // namespace
 
-std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, const io::Axis& wall,
-                                              Reasons& reasons) {
+std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, std::size_t samples,
+                                              const io::Axis& wall, Reasons& reasons) {
     std::vector<Variable<Run>> list;
-    const io::Axis time{"time", "time", io::NumberType::float64, simulate.times};
+    io::Axis time{"time", "time"};
+    for (std::size_t sample = 0; sample < samples; ++sample) {
+        time.values.push_back(simulate.time_of(sample));
+    }
+    // A search may have got further since its samples were counted. The next file has those.
+    const auto on_axis = [samples](const Run& run) {
+        return std::span(run.history).first(std::min(samples, run.history.size()));
+    };
     const auto add_history = [&](const ArraySpec& spec, double Sample::*member) {
-        list.push_back(
-            {"simulation", Scope::run, spec, {time}, [member](const Run& run, const Cells& cells) {
-                 cells.set_all(run.history, member);
-             }});
+        const auto fill = [=](const Run& run, const Cells& cells) {
+            cells.set_all(on_axis(run), member);
+        };
+        list.push_back({"simulation", Scope::run, spec, {time}, fill});
     };
     // One history for each entry of the axis.
     const auto add_histories = [&](const ArraySpec& spec, const io::Axis& axis, auto get) {
-        const auto fill = [get, entries = axis.size(), times = time.size()](const Run& run,
-                                                                            const Cells& cells) {
+        const auto fill = [=, entries = axis.size()](const Run& run, const Cells& cells) {
+            const std::span<const Sample> history = on_axis(run);
             for (std::size_t entry = 0; entry < entries; ++entry) {
-                for (std::size_t at = 0; at < run.history.size(); ++at) {
-                    cells.set(entry * times + at, get(run.history[at], entry));
+                for (std::size_t at = 0; at < history.size(); ++at) {
+                    cells.set(entry * samples + at, get(history[at], entry));
                 }
             }
         };
@@ -89,7 +118,7 @@ std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, con
     add_history({"actuation_rms", "root mean square of v over both walls"}, &Sample::actuation);
     add_history({"actuation_max", "largest size of v on either wall"}, &Sample::actuation_peak);
     add_histories({"spectral_tail", "share of the energy at the end of the spectrum"},
-                  {.name = "direction", .long_name = "direction", .labels = {"x", "y", "z"}},
+                  direction_axis(),
                   [](const Sample& sample, std::size_t axis) { return sample.tail.at(axis); });
 
     const auto add = [&](const ArraySpec& spec, auto get) {
@@ -97,6 +126,9 @@ std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, con
     };
     add(status_spec("status", "state of the run"), &Run::status);
     add(study::flag("outcome", "fate of the flow", study::fate_names, 0), &Run::fate);
+    add(study::flag("start", "whose optimal perturbation the run starts from", start_flags, 0),
+        [](const Run& run) { return start_flag(run.start, !run.history.empty()); });
+    list.push_back(grid_variable<Run>(Scope::run, "grid", "points of the run's grid", &Run::grid));
     add({"transition_time", "time at which transition began"}, &Run::transition_time);
     add({"end_time", "time of the last sample"}, [](const Run& run) {
         return run.history.empty() ? study::absent : run.history.back().time;
@@ -128,36 +160,44 @@ std::vector<Variable<SimulationResults>> list_controller_variables(const job::Si
         &SimulationResults::laminar_friction, Scope::point);
     add({"transition_friction_velocity", "friction velocity that counts as turbulent"},
         &SimulationResults::transition_friction, Scope::point);
-    // All the runs of a controller start from one perturbation, so any that has begun will do.
-    const auto add_optimum = [&](const ArraySpec& spec, double study::Optimum::*member) {
-        add(spec, [member](const SimulationResults& results) {
-            const auto begun = std::ranges::find_if(
-                results.runs, [&](const Run& run) { return !std::isnan(run.optimum.*member); });
-            return begun == results.runs.end() ? study::absent : begun->optimum.*member;
-        });
-    };
-    add_optimum({"linear_peak", "peak of E / E0 in the linear loop"}, &study::Optimum::growth);
-    add_optimum({"linear_peak_time", "time of the peak in the linear loop"}, &study::Optimum::time);
+    add({"linear_peak", "peak of E / E0 in the linear loop"},
+        [](const SimulationResults& results) { return results.optimum.growth; });
+    add({"linear_peak_time", "time of the peak in the linear loop"},
+        [](const SimulationResults& results) { return results.optimum.time; });
     if (!simulate.searches_threshold()) {
         return list;
     }
     const auto add_bracket = [&](const ArraySpec& spec, auto get) {
         add(spec, [get](const SimulationResults& all) { return std::invoke(get, all.bracket); });
     };
-    add_bracket({"threshold_lower", "highest initial energy without a transition"},
+    add_bracket({"threshold_lower", "highest initial energy that is shown to die away"},
                 &Bracket::lower);
-    add_bracket({"threshold_upper", "lowest initial energy with a transition"}, &Bracket::upper);
+    add_bracket({"threshold_upper", "lowest initial energy that is shown to cause a transition"},
+                &Bracket::upper);
+    list.push_back(grid_variable<SimulationResults>(
+        Scope::controller, "threshold_lower_grid", "points of the grid that gave the lower bound",
+        [](const SimulationResults& all) { return all.bracket.lower_grid; }));
+    list.push_back(grid_variable<SimulationResults>(
+        Scope::controller, "threshold_upper_grid", "points of the grid that gave the upper bound",
+        [](const SimulationResults& all) { return all.bracket.upper_grid; }));
+    add_bracket(study::flag("threshold_start", "whose optimal perturbation gave the bounds",
+                            start_flags, 0),
+                [](const Bracket& bracket) {
+                    return start_flag(bracket.start,
+                                      !std::isnan(bracket.lower) || !std::isnan(bracket.upper));
+                });
     add_bracket(status_spec("threshold_status", "state of the search"), &Bracket::status);
-    add_bracket(whole("reason_threshold", "entry of text that explains the search's status", 0),
+    add_bracket(whole("reason_threshold",
+                      "entry of text that explains the search's status or a missing bound", 0),
                 std::bind_front(&Reasons::number_of, &reasons));
     add_bracket(yes_or_no("threshold_incomplete", "whether a failed run keeps the bounds apart"),
                 &Bracket::incomplete);
-    add_bracket(yes_or_no("threshold_undecided", "whether the run at the lower bound is undecided"),
+    add_bracket(yes_or_no("threshold_undecided", "whether an undecided run withholds a bound"),
                 &Bracket::undecided);
-    add_bracket({"threshold_settling_time", "end time that should settle that run"},
+    add_bracket({"threshold_settling_time", "max_time that should settle that run"},
                 &Bracket::settling_time);
     add_bracket(
-        yes_or_no("threshold_under_resolved", "whether the run at a bound is under-resolved"),
+        yes_or_no("threshold_under_resolved", "whether an under-resolved run withholds a bound"),
         &Bracket::under_resolved);
     return list;
 }

@@ -13,8 +13,14 @@ using study::Cells;
 using study::Scope;
 using study::Variable;
 
-/// Those that the job calls for. They refer to `reasons`.
+/// The meanings of the flags that name an initial field: 0, and then job::Simulate::Start from 1.
+inline constexpr std::array<std::string_view, 4> start_flags = {
+    "not_run", job::Simulate::start_names[0], job::Simulate::start_names[1],
+    job::Simulate::start_names[2]};
+
+/// Those that the job calls for, with room for so many samples. They refer to `reasons`.
 [[nodiscard]] std::vector<Variable<study::Run>> list_run_variables(const job::Simulate& simulate,
+                                                                   std::size_t samples,
                                                                    const io::Axis& wall,
                                                                    Reasons& reasons);
 [[nodiscard]] std::vector<Variable<study::SimulationResults>> list_controller_variables(

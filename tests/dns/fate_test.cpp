@@ -92,6 +92,22 @@ TEST(Judge, ATransitionIsDecidedWhenItsWavesBreakDown) {
     EXPECT_EQ(outcome_of(140, flow(80, 1.25e-4)).decision_time, 140);
 }
 
+TEST(Judge, KnowsInTimeThatASamplePrecedesTheDecision) {
+    const Judge judge(poiseuille, 3000);
+    // The waves dip at t = 80, and the friction is up from `onset` on.
+    for (const auto& [onset, last_sure] : {std::pair(120.0, 110.0), {100.0, 100.0}}) {
+        const std::vector<Sample> history = history_of(200, [start = onset](double t) {
+            return std::array{2e-3, 1.25e-4 * std::exp2(std::abs(t - 80) / 10) * 1.001,
+                              t >= start ? 1.7 : 1.0};
+        });
+        EXPECT_EQ(judge.outcome(history).decision_time, 110);
+        for (std::size_t count = 1; count <= history.size(); ++count) {
+            EXPECT_EQ(judge.precedes_decision(std::span(history).first(count)),
+                      history[count - 1].time <= last_sure);
+        }
+    }
+}
+
 TEST(Judge, TheEndTimeThatItNamesSettlesADecayingStreak) {
     const Judge judge(poiseuille, 3000);
     for (const double peak : {1e-5, 1e-3, 2e-2}) {

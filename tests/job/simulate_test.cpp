@@ -5,6 +5,7 @@ namespace {
 
 using testing::ElementsAre;
 using Kind = SimulatedController::Kind;
+using Start = Simulate::Start;
 
 /// Text added to it goes into [simulate], from line 10.
 const std::string simulated_job = R"([design]
@@ -56,12 +57,13 @@ TEST(Simulate, ReadsWhatARigAdds) {
     EXPECT_FALSE(plain.seeds.in_results || plain.wall_limit || !plain.sensor_noise.empty());
     const Simulate simulate = simulate_of(simulated_job + R"(
         seed = { from = 1, to = 3, step = 1 }
-        start_from = "None"
+        start_from = "LQR"
         wall_limit = 0.02
         sensor_noise = { v = 1e-5, u = 0, p = 1e-6 })");
     EXPECT_THAT(simulate.seeds.values, ElementsAre(1, 2, 3));
     EXPECT_TRUE(simulate.seeds.in_results);
-    EXPECT_EQ(simulate.start_from, Simulate::Start::none);
+    EXPECT_THAT(plain.starts, ElementsAre(Start::none));
+    EXPECT_THAT(simulate.starts, ElementsAre(Start::lqr));
     EXPECT_EQ(simulate.wall_limit, 0.02);
     EXPECT_THAT(simulate.sensor_noise,
                 ElementsAre(std::pair(SensorKind::v, 1e-5), std::pair(SensorKind::p, 1e-6)));
@@ -221,6 +223,41 @@ TEST(SimulateMistakes, AControllerMustBeKnown) {
     expect_only(with_controllers("{ nmae = 'lqr' }"), R"(mean "simulate.controllers.name"?)");
     expect_only(with_controllers("{ name = 'lqr', wavenumbers = [[2, 1]] }"),
                 "has [2, 1], which is not among the wavenumbers of [design]");
+}
+
+TEST(Simulate, ASearchTriesTwoFieldsUnlessTheJobNamesOne) {
+    const std::string search = with_threshold("{ from = 1e-6, to = 1e-2 }");
+    EXPECT_THAT(simulate_of(search).starts, ElementsAre(Start::none, Start::own));
+    EXPECT_THAT(simulate_of(search + "start_from = 'none'").starts, ElementsAre(Start::none));
+}
+
+TEST(Simulate, OnlyASearchGoesPastTheEndTime) {
+    const auto latest = [](const std::string& text, double reynolds = 3000) {
+        const Simulate simulate = simulate_of(text);
+        return simulate.time_of(simulate.last_sample(reynolds));
+    };
+    const std::string search = with_threshold("{ from = 1e-6, to = 1e-2 }");
+    EXPECT_EQ(latest(simulated_job), 10);
+    EXPECT_EQ(latest(search), 4600);
+    EXPECT_EQ(latest(search, 500), 850);
+    EXPECT_EQ(latest(replaced(search, "end_time = 10", "")), 4600);
+    EXPECT_EQ(latest(replaced(search, "end_time = 10", "end_time = 9000")), 9000);
+    EXPECT_EQ(latest(search + "sample_interval = 0.01"), 0.01 * limits::samples);
+    const std::string bounded = replaced(search, " }", ", max_time = 20, refinements = 2 }");
+    EXPECT_EQ(latest(bounded), 20);
+    EXPECT_EQ(simulate_of(bounded).refinements, 2);
+}
+
+TEST(SimulateMistakes, ASearchsBudgetMustMakeSense) {
+    const auto search = [](const std::string& budget) {
+        return with_threshold("{ from = 1e-6, to = 1e-2, " + budget + " }");
+    };
+    expect_only(search("max_time = 5"), "is before \"simulate.end_time\"");
+    expect_only(search("max_time = 20.2"), "not a multiple of the sample interval");
+    expect_only(search("max_time = 1e5"), "raise \"simulate.sample_interval\"");
+    expect_only(search("refinements = 1.5"), "whole number");
+    expect_only(replaced(search("factor = 2"), "end_time = 10", "snapshots = 5"),
+                "\"simulate.end_time\" is missing");
 }
 
 TEST(SimulateMistakes, ThereIsOneWayToTheEnergies) {

@@ -21,6 +21,7 @@ Study small_study(Changes changes = {}) {
     }
     changes.merge(Changes{{"flow.points", "15"},
                           {"design.reynolds", "500"},
+                          {"design.control_weight", "1e-6"},
                           {"design.wavenumbers", "[[1, 1]]"},
                           {"simulate.controllers", "'lqr'"},
                           {"simulate.box_over_pi", "[2, 2]"},
@@ -54,6 +55,7 @@ void expect_undisturbed(const Laboratory& laboratory, const Study& study) {
 
 TEST(Simulations, ChunksGiveTheHistoryOfTheSolverByItself) {
     const Study study = small_study({{"flow.profile", "'couette'"},
+                                     {"simulate.start_from", "'own'"},
                                      {"simulate.box_over_pi", "[4, 2]"},
                                      {"simulate.grid", "[10, 8]"},
                                      {"simulate.noise", "0.3"},
@@ -193,8 +195,8 @@ TEST(Simulations, WhatARigAddsMovesOnlyTheSubjectsThatItBearsOn) {
     EXPECT_EQ(moved({{"simulate.wall_limit", "0.1"}}), "-xx");
     EXPECT_EQ(moved({{"simulate.sensor_noise", "1e-6"}}), "--x");
     EXPECT_EQ(moved({{"simulate.sensor_noise", "{ p = 1e-6 }"}}), "---");
-    EXPECT_EQ(moved({{"simulate.start_from", "'none'"}}), "-xx");
-    EXPECT_EQ(moved({{"simulate.start_from", "'lqr'"}}), "x-x");
+    EXPECT_EQ(moved({{"simulate.start_from", "'own'"}}), "-xx");
+    EXPECT_EQ(moved({{"simulate.start_from", "'lqr'"}}), "xxx");
 }
 
 TEST(Simulations, AreTiedToTheVeryGain) {
@@ -256,10 +258,11 @@ TEST(Simulations, TakeTheStatusOfADoubtfulOrMissingDesign) {
 
 TEST(Simulations, ARunThatASearchEndedIsRedoneIfANewRuleLeavesItsFateOpen) {
     const auto search = [](const std::string& friction) {
-        return small_study({{"simulate.controllers", "'none'"},
-                            {"simulate.threshold", "{ from = 0.02, to = 0.03 }"},
-                            {"simulate.end_time", "60"},
-                            {"simulate.transition_friction", friction}});
+        return small_study(
+            {{"simulate.controllers", "'none'"},
+             {"simulate.threshold", "{ from = 0.02, to = 0.03, max_time = 60, refinements = 0 }"},
+             {"simulate.end_time", "60"},
+             {"simulate.transition_friction", friction}});
     };
     const Study lenient = search("1.0001");
     const Study strict = search("9");
@@ -277,6 +280,74 @@ TEST(Simulations, ARunThatASearchEndedIsRedoneIfANewRuleLeavesItsFateOpen) {
     EXPECT_EQ(history_of(laboratory, lenient), encode(early.optimum, early.history));
 }
 
+/// Eleven points across the channel are too few for it, and the noise does not reach the tails.
+const Changes coarse_search = {{"flow.points", "11"},
+                               {"design.reynolds", "200"},
+                               {"design.control_weight", "1"},
+                               {"simulate.noise", "0"},
+                               {"simulate.grid", "[10, 10]"},
+                               {"simulate.max_step", "0.25"},
+                               {"simulate.sample_interval", "2.5"},
+                               {"simulate.threshold", "{ from = 1e-7, to = 2e-7 }"}};
+
+TEST(Simulations, ASearchGoesOnUntilItsBoundIsDecidedAndResolved) {
+    Changes changes = coarse_search;
+    changes.emplace("simulate.snapshots", "5");
+    const Study study = small_study(changes);
+    Laboratory laboratory = undisturbed(study);
+    const SimulationResults results = laboratory.results(study);
+    const study::Run& run = results.runs.at(1);
+    EXPECT_EQ(std::tuple(results.bracket.status, results.bracket.lower, run.fate),
+              std::tuple(Status::ok, 2e-7, Fate::laminar));
+    EXPECT_EQ(std::tuple(run.grid[0], run.grid[2]), std::tuple(10, 10));
+    EXPECT_GT(run.grid[1], 11);
+    EXPECT_EQ(results.bracket.lower_grid, run.grid);
+    EXPECT_GE(run.history.back().time, 50);
+    EXPECT_GE(most_samples(study, laboratory.archive()), run.history.size());
+    EXPECT_TRUE(laboratory.checkpoints.empty());
+
+    // The repeat started from the field of the first run, and is shown on that run's grid.
+    changes.erase("simulate.threshold");
+    changes.merge(Changes{{"simulate.initial_energy", "2e-7"}});
+    const Study single = small_study(changes);
+    EXPECT_EQ(laboratory.simulate(single), 0U);
+    const study::Run first = laboratory.results(single).runs[0];
+    EXPECT_TRUE(first.is_coarse[1]);
+    EXPECT_NEAR(run.history[0].energy / first.history[0].energy, 1, 1e-9);
+    const Snapshot finer = read_snapshot(study, laboratory.archive(), run, 0).value;
+    const Snapshot coarser = read_snapshot(single, laboratory.archive(), first, 0).value;
+    EXPECT_EQ(finer.y, coarser.y);
+    const arma::fvec v(coarser.v);
+    EXPECT_GT(arma::norm(arma::fvec(finer.v) - v), 0);
+    EXPECT_LT(arma::norm(arma::fvec(finer.v) - v), 0.1 * arma::norm(v));
+}
+
+TEST(Simulations, ASearchThatIsStoppedAfterEveryChunkEndsTheSame) {
+    const Study study = small_study(coarse_search);
+    const Laboratory whole = undisturbed(study);
+    Laboratory stopped;
+    stopped.work = 1e5;
+    while (stopped.simulate(study, 1) > 0) {
+    }
+    EXPECT_TRUE(stopped.simulations.is_complete);
+    const study::Run run = stopped.results(study).runs.at(1);
+    EXPECT_EQ(run.subject, whole.results(study).runs.at(1).subject);
+    EXPECT_EQ(encode(run.history), encode(whole.results(study).runs.at(1).history));
+}
+
+TEST(Simulations, ARepeatEndsOnceItIsSureToBeUnderResolved) {
+    const Study study = small_study({{"simulate.threshold", "{ from = 1e-7, to = 2e-7 }"}});
+    const dns::Judge judge(channel::poiseuille_flow, 500);
+    const auto ends = [&](bool is_repeat, double friction) {
+        TransitionMonitor monitor(study, judge, {.is_repeat = is_repeat});
+        EXPECT_FALSE(monitor.add({.energy = 1, .friction_velocity = friction}));
+        return monitor.add({.time = 1, .energy = 1, .tail = {0, 1, 0}}) && monitor.is_abandoned();
+    };
+    EXPECT_TRUE(ends(true, 0));
+    EXPECT_FALSE(ends(false, 0));
+    EXPECT_FALSE(ends(true, 1));  // a transition may be under way
+}
+
 TEST(Simulations, KeepTheFirstUnderResolvedTime) {
     const Study study = small_study({{"simulate.controllers", "'none'"}});
     Laboratory laboratory;
@@ -288,6 +359,7 @@ TEST(Simulations, KeepTheFirstUnderResolvedTime) {
         history_payload(0, {{{}, samples}})};
     const study::Run run = laboratory.results(study).runs[0];
     EXPECT_EQ(run.under_resolved_time, 0.5);
+    EXPECT_EQ(run.is_coarse, (Directions{false, false, true}));
 }
 
 TEST(Simulations, JudgeTheResolutionUpToTheDecisionAndApartFromThere) {

@@ -39,6 +39,9 @@ class Judge {
     /// `laminar` speaks of the end of the history.
     [[nodiscard]] Outcome outcome(std::span<const Sample> history) const;
 
+    /// Whether the last sample is no later than the decision time, however the history goes on.
+    [[nodiscard]] bool precedes_decision(std::span<const Sample> history) const;
+
     /// For an undecided history: an end time that should decide it, by the decay so far. It is +inf
     /// if the flow is unstable, since only a transition decides that.
     [[nodiscard]] double settling_time(std::span<const Sample> history) const;

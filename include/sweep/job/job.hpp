@@ -111,12 +111,17 @@ struct SimulatedController {
 /// One simulation for each operating point, controller, seed and energy.
 struct Simulate {
     /// Whose optimal perturbation a run starts from.
-    enum class Start { own, none, lqr };
+    enum class Start : std::uint8_t { own, none, lqr };
+    static constexpr std::array<std::string_view, 3> start_names{"own", "none", "lqr"};
 
     std::vector<SimulatedController> controllers;  // in the job's order, no repeats, never empty
     std::vector<double> energies;  // initial_energy, or the rungs of the threshold's ladder
     std::optional<double> threshold_factor;  // only in a search for thresholds
-    Start start_from = Start::own;
+    std::vector<Start> starts{Start::none};  // in the order in which a search tries them
+    /// A search's budget: the time by which a run must be decided, and how often its grid may be
+    /// refined in one direction.
+    std::optional<double> max_time;
+    int refinements = 6;
 
     /// Controllers act at all of design.wavenumbers, which then include those up to `bank_extent`.
     bool bank = false;
@@ -134,7 +139,7 @@ struct Simulate {
     std::optional<double> transition_friction;
 
     double sample_interval = 0.5;
-    std::vector<double> times;      // of the samples, from 0 to end_time
+    std::vector<double> times;      // of the samples, from 0 to end_time; a search may go further
     std::vector<double> snapshots;  // some of `times`
 
     [[nodiscard]] bool searches_threshold() const { return threshold_factor.has_value(); }
@@ -143,6 +148,10 @@ struct Simulate {
                                const Wavenumber& wavenumber) const;
     /// The position of a time in `times`.
     [[nodiscard]] std::size_t sample_at(double time) const;
+    /// The time of any sample, as `times` has it or would.
+    [[nodiscard]] double time_of(std::size_t sample) const;
+    /// The sample at which a run ends at the latest: at end_time, or in a search at max_time.
+    [[nodiscard]] std::size_t last_sample(double reynolds) const;
 };
 
 /// What a user's plant is made of: the keys of plant.files and plant.variables.

@@ -16,8 +16,11 @@ struct Estimate {
     double results_bytes = 0;
     double journal_bytes = 0;
 
-    /// A search for a threshold counts the most runs that it may need, each to the end time.
+    /// A search for a threshold counts the most runs that it may need, each to its latest time.
     std::uint64_t simulations = 0;
+    /// The share of those, and of most_core_seconds, that is the searches' budget for finer grids.
+    std::uint64_t finer_simulations = 0;
+    double finer_core_seconds = 0;
     double checkpoint_bytes = 0;
     double snapshot_bytes = 0;  // of the VTK files
 };

@@ -16,6 +16,12 @@ namespace sweep::study {
 using dns::Fate;
 using dns::Sample;
 using dns::Snapshot;
+using Start = job::Simulate::Start;
+
+/// The points of a grid in x, y and z.
+using Resolution = std::array<int, 3>;
+/// Some of x, y and z.
+using Directions = std::array<bool, 3>;
 
 /// The peak that the linear loop predicts for the initial perturbation. Journals store it.
 struct Optimum {
@@ -30,9 +36,11 @@ inline constexpr std::array<std::string_view, 4> fate_names = {"none", "undecide
 
 /// One simulation. A finished one is `ok`, or `not_converged` if a gain in its loop is.
 struct Run : ResultStatus {
-    /// Entry i is at Simulate::times[i]. It is shorter than that axis if the run is pending, has
-    /// failed, or was ended by a threshold search.
+    /// Entry i is at Simulate::time_of(i). It ends early if the run is pending or has failed. In a
+    /// search for a threshold it goes on until the fate is clear.
     std::vector<Sample> history{};
+    Start start = Start::none;
+    Resolution grid{};  // zeros while its gains are not known
     Optimum optimum{};
     Fate fate = Fate::none;
     double transition_time = absent;
@@ -41,27 +49,45 @@ struct Run : ResultStatus {
     /// if there is none.
     double under_resolved_time = absent;
     double late_under_resolved_time = absent;
+    /// Where the tail was too large at under_resolved_time. What follows tells less, since a
+    /// pile-up at the end of one spectrum spills into the others.
+    Directions is_coarse{};
+    bool is_abandoned = false;  // a search's repeat that ended as soon as it was under-resolved
     /// The end time that should settle an undecided run; +inf if none is sure to.
     double settling_time = absent;
     Subject subject{};  // all zeros while its gains are not known
 };
 
-/// The threshold lies above `lower`, and at or below `upper`. A search that is over is `ok`, or
-/// `not_converged` as its runs are, or `failed` if it is incomplete. A pending one has the bounds
-/// that are known so far.
+/// The threshold lies above `lower`, and at or below `upper`. Only decided and resolved runs give
+/// these, and the reason says why one is absent or they are not neighbours. A search that is over
+/// is `ok`, or `not_converged` as its runs are; `unresolved` if its budget did not suffice; or
+/// `failed` if it is incomplete. A pending one has the bounds that are established so far.
 struct Bracket : ResultStatus {
-    double lower = absent;    // the highest energy without a transition; absent if there is none
-    double upper = absent;    // the lowest energy with one; absent if there is none
-    bool incomplete = false;  // a failed run lies between the two, and keeps them apart
-    bool undecided = false;   // the run at `lower` had not died away by the end time
-    bool under_resolved = false;    // the run at either bound was
-    double settling_time = absent;  // of an undecided run at `lower`
+    double lower = absent;  // the highest energy from which every field became laminar
+    double upper = absent;  // the lowest energy from which one had a transition
+    Resolution lower_grid{};
+    Resolution upper_grid{};
+    Start start = Start::none;  // the field with the lowest threshold
+    // What keeps a run next to the threshold from giving a bound:
+    bool incomplete = false;  // it has failed
+    bool undecided = false;   // it had not died away by the latest time
+    bool under_resolved = false;
+    double settling_time = absent;  // of an undecided one
+
+    /// Any status but `ok` replaces the present one, unless that is `failed`.
+    void add_reason(Status given, const std::string& text) {
+        status = given == Status::ok || status == Status::failed ? status : given;
+        reason += (reason.empty() ? "" : "; ") + text;
+    }
 };
 
 /// The simulations of one controller at one point, with one seed.
 struct SimulationResults {
-    std::vector<Run> runs;                // for each of Simulate::energies
+    /// For each of Simulate::energies. Of a search's runs at one energy, it is that with a
+    /// transition if there is one, on the finest grid.
+    std::vector<Run> runs;
     Bracket bracket;                      // `not_requested` unless the job searches for thresholds
+    Optimum optimum{};                    // of the initial field; in a search, of Bracket::start
     double laminar_friction = absent;     // the friction velocity of the laminar flow
     double transition_friction = absent;  // and the one that counts as turbulent
 };
@@ -72,11 +98,15 @@ struct SimulationResults {
                                                  const Point& point, std::size_t controller,
                                                  std::size_t seed = 0);
 
+/// The length of the longest history that read_simulations gives, and at least of Simulate::times.
+[[nodiscard]] std::size_t most_samples(const Study& study, const Archive& archive);
+
 /// Names the content of the snapshot at Simulate::snapshots[index], and reads no archive. It is
 /// all zeros if the run's history does not reach that time.
 [[nodiscard]] Subject snapshot_subject(const Study& study, const Run& run, std::size_t index);
 
-/// `ok` or `pending`, or `not_requested` if the run has ended before that time.
+/// `ok` or `pending`, or `not_requested` if the run has ended before that time. It is on the job's
+/// grid, even if the run's is finer.
 [[nodiscard]] Result<Snapshot> read_snapshot(const Study& study, const Archive& archive,
                                              const Run& run, std::size_t index);
 

@@ -5,7 +5,6 @@
 #include "history.hpp"
 #include "records/hash.hpp"
 #include "records/subject_kind.hpp"
-#include "threshold.hpp"
 
 namespace sweep::study {
 namespace {
@@ -36,15 +35,15 @@ std::size_t sequences_per_seed(const job::Simulate& simulate) {
     return simulate.searches_threshold() ? 1 : simulate.energies.size();
 }
 
-Bisection visit_runs(const job::Simulate& simulate, const SimulatedLoop& loop, std::size_t energy) {
+ThresholdSearch visit_runs(const job::Simulate& simulate, const SimulatedLoop& loop,
+                           std::size_t energy) {
     if (simulate.searches_threshold() && loop.design_status().has_value()) {
-        return bisect(simulate.energies, std::bind_front(&SimulatedLoop::read_run, &loop));
+        return loop.read_search();
     }
     const bool search_waits =
         simulate.searches_threshold() && loop.design_status().status == Status::pending;
-    return {{{energy, loop.read_run(energy)}},
-            search_waits ? most_runs(simulate.energies.size()) - 1 : 0,
-            {}};
+    const Trial trial = loop.plain_trial(energy);
+    return {{{trial, loop.read_run(trial)}}, search_waits ? loop.space().most_runs() - 1 : 0};
 }
 
 /// Empty unless it is intact, lies on the history, and is not past the sample `latest`.
@@ -73,6 +72,10 @@ std::size_t sequence_count(const Study& study) {
     return study.job().simulate ? first_sequence(study, study.grid().point_count(), 0) : 0;
 }
 
+std::size_t samples_per_run(const Study& study) {
+    return likely_samples(simulate_of(study.job()), study.grid().point(0));
+}
+
 std::size_t first_sequence(const Study& study, std::uint64_t point, std::size_t controller) {
     return (point * simulated_controllers(study.job()).size() + controller) *
            sequences_per_loop(study);
@@ -90,38 +93,40 @@ SequenceState read_sequence(const Study& study, const Storage& storage, std::siz
     if (loop.design_status().status == Status::not_requested) {
         return found;
     }
-    const Bisection runs = visit_runs(simulate, loop, sequence % sequences_per_seed(simulate));
+    const ThresholdSearch runs =
+        visit_runs(simulate, loop, sequence % sequences_per_seed(simulate));
     RunCounts& counts = found.counts;
     counts.runs.at(static_cast<std::size_t>(Status::pending)) = runs.later_runs;
-    for (const auto& [energy, run] : runs.visited) {
+    const std::size_t samples = samples_per_run(study);
+    for (const auto& [trial, run] : runs.visited) {
         const std::size_t missed = missed_snapshots(study, storage, run).size();
         counts.runs.at(static_cast<std::size_t>(run.status)) += 1;
         counts.samples_done +=
-            run.status == Status::pending ? run.history.size() : simulate.times.size();
+            run.status == Status::pending ? std::min(run.history.size(), samples - 1) : samples;
         counts.missing_snapshots += missed;
         if (!found.next && loop.design_status().has_value() && (run.is_missing() || missed > 0) &&
             !given_up.contains(run.subject)) {
-            found.next = {Quantity::history, point.index, controller, seed, energy, run.subject};
+            found.next = {Quantity::history, point.index, controller, seed, trial, run.subject};
         }
     }
     return found;
 }
 
 Chunk plan_chunk(const Study& study, const Storage& storage, const Ticket& ticket) {
-    const SimulatedLoop loop(study, storage.archive, study.grid().point(ticket.point),
-                             ticket.controller, ticket.seed);
-    Run run = loop.read_run(ticket.energy);
+    const Point point = study.grid().point(ticket.point);
+    const SimulatedLoop loop(study, storage.archive, point, ticket.controller, ticket.seed);
+    Run run = loop.read_run(ticket.trial);
     const std::vector<std::uint64_t> missed = missed_snapshots(study, storage, run);
     // A failure that is tried again would stop the run before it came back for its snapshots.
     const bool replay = run.status != Status::pending && !missed.empty();
     const Subject replay_name = hash_of(SubjectKind::replay, run.subject);
 
     Chunk chunk{ticket, loop.gains()};
-    if (const std::optional<Gain>& origin = loop.origin()) {
+    if (const std::optional<Gain> origin = loop.origin(ticket.trial.start)) {
         chunk.origin = {*origin};
     }
     chunk.snapshots = lacking_snapshots(study, storage, run);
-    chunk.last = replay ? missed.back() : simulate_of(study.job()).times.size() - 1;
+    chunk.last = replay ? missed.back() : simulate_of(study.job()).last_sample(point.reynolds());
     for (const Subject& name : {run.subject, replay_name}) {
         Checkpoint found =
             usable_checkpoint(storage, name, run.history, replay ? missed.front() : chunk.last);
@@ -139,10 +144,13 @@ std::string describe(const Study& study, const Ticket& ticket) {
     const job::Simulate& simulate = simulate_of(study.job());
     const Point point = study.grid().point(ticket.point);
     return fmt::format(
-        "the simulation of {} at ({}, {}) for Re = {} from the energy {:.3g}{}",
+        "the simulation of {} at ({}, {}) for Re = {} from the energy {:.3g}{}{}",
         simulate.controllers.at(ticket.controller).name, point.alpha(), point.beta(),
-        point.reynolds(), simulate.energies.at(ticket.energy),
-        simulate.seeds.in_results ? fmt::format(" with seed {}", seed_at(study, ticket.seed)) : "");
+        point.reynolds(), simulate.energies.at(ticket.trial.energy),
+        simulate.seeds.in_results ? fmt::format(" with seed {}", seed_at(study, ticket.seed)) : "",
+        ticket.trial.grid == job_grid(study.job())
+            ? ""
+            : fmt::format(" on {} points", fmt::join(ticket.trial.grid, " x ")));
 }
 
 }  // namespace sweep::study

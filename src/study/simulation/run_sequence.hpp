@@ -19,10 +19,13 @@ namespace sweep::study {
 [[nodiscard]] std::size_t first_sequence(const Study& study, std::uint64_t point,
                                          std::size_t controller);
 
+/// What any run counts as in the progress.
+[[nodiscard]] std::size_t samples_per_run(const Study& study);
+
 /// A search for a threshold counts the most runs that it may still need as pending.
 struct RunCounts {
     std::array<std::uint64_t, status_names.size()> runs{};  // by Status
-    std::uint64_t samples_done = 0;       // a run that has ended counts as one of full length
+    std::uint64_t samples_done = 0;       // a run that has ended counts as samples_per_run
     std::uint64_t missing_snapshots = 0;  // at times that the runs have passed
 };
 

@@ -8,6 +8,12 @@
 #include "sweep/job/limits.hpp"
 
 namespace sweep::study {
+namespace {
+
+/// A search's runs take about this time, over the Reynolds number, to show their fate.
+constexpr double likely_viscous_time = 0.1;
+
+}  // namespace
 
 static_assert(job::limits::max_cfl == dns::Setup::max_cfl &&
               job::limits::min_grid == dns::Domain::min_grid);
@@ -76,12 +82,41 @@ std::uint64_t seed_at(const Study& study, std::size_t index) {
     return static_cast<std::uint64_t>(simulate_of(study.job()).seeds.values.at(index));
 }
 
-std::size_t origin_of(const job::Simulate& simulate, std::size_t controller) {
-    using Start = job::Simulate::Start;
-    if (simulate.start_from == Start::own) {
+std::size_t origin_of(Start start, std::size_t controller) {
+    if (start == Start::own) {
         return controller;
     }
-    return simulate.start_from == Start::none ? Grid::open : Grid::lqr;
+    return start == Start::none ? Grid::open : Grid::lqr;
+}
+
+Resolution job_grid(const job::Job& job) {
+    return {simulate_of(job).grid[0], job.flow.points, simulate_of(job).grid[1]};
+}
+
+SearchSpace search_space(const Study& study, std::size_t controller) {
+    const job::Simulate& simulate = simulate_of(study.job());
+    SearchSpace space{simulate.energies, {}, {job_grid(study.job()), simulate.refinements}};
+    for (const Start start : simulate.starts) {
+        if (std::ranges::none_of(space.starts, [&](Start earlier) {
+                return origin_of(earlier, controller) == origin_of(start, controller);
+            })) {
+            space.starts.push_back(start);
+        }
+    }
+    return space;
+}
+
+std::size_t likely_samples(const job::Simulate& simulate, const Point& point) {
+    const std::size_t last = simulate.last_sample(point.reynolds());
+    const double likely = dns::transition_duration + likely_viscous_time * point.reynolds();
+    return 1 + (simulate.searches_threshold() ? std::min(last, simulate.sample_at(likely)) : last);
+}
+
+dns::Domain on_grid(dns::Domain domain, const Resolution& grid) {
+    domain.nx = grid[0];
+    domain.points = grid[1];
+    domain.nz = grid[2];
+    return domain;
 }
 
 }  // namespace sweep::study

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "sweep/dns/fate.hpp"
-#include "sweep/study/study.hpp"
+#include "threshold.hpp"
 
 // What a job and its designs mean to the solver.
 
@@ -25,10 +25,21 @@ struct Gain {
 
 [[nodiscard]] std::uint64_t seed_at(const Study& study, std::size_t index);
 
-/// Whose optimal perturbation the runs of a controller start from. Both count in Grid::controllers.
-[[nodiscard]] std::size_t origin_of(const job::Simulate& simulate, std::size_t controller);
+/// Whose optimal perturbation a controller has as this start. Both count in Grid::controllers.
+[[nodiscard]] std::size_t origin_of(Start start, std::size_t controller);
 
-/// The uncontrolled flow of the point.
+[[nodiscard]] Resolution job_grid(const job::Job& job);
+
+/// For one of Grid::controllers. The study must outlive it.
+[[nodiscard]] SearchSpace search_space(const Study& study, std::size_t controller);
+
+/// How long a run is likely to be, in samples, for want of its history.
+[[nodiscard]] std::size_t likely_samples(const job::Simulate& simulate, const Point& point);
+
+/// The box of `domain` with these points.
+[[nodiscard]] dns::Domain on_grid(dns::Domain domain, const Resolution& grid);
+
+/// The uncontrolled flow of the point, on the job's grid.
 [[nodiscard]] dns::Setup open_setup(const Study& study, const Point& point);
 
 /// The same under these gains, and their mirror images where the job has those.

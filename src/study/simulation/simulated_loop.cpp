@@ -25,12 +25,17 @@ int gravity(Status status) {
     return static_cast<int>(std::ranges::find(order, status) - order.begin());
 }
 
+bool is_too_large(double tail) { return tail > dns::tail_tolerance; }
+
 void note_resolution(Run& run) {
     for (const Sample& sample : run.history) {
-        double& first = sample.time > run.decision_time ? run.late_under_resolved_time
-                                                        : run.under_resolved_time;
-        if (std::isnan(first) && std::ranges::max(sample.tail) > dns::tail_tolerance) {
+        const bool is_late = sample.time > run.decision_time;
+        double& first = is_late ? run.late_under_resolved_time : run.under_resolved_time;
+        if (std::isnan(first) && std::ranges::any_of(sample.tail, is_too_large)) {
             first = sample.time;
+            if (!is_late) {
+                std::ranges::transform(sample.tail, run.is_coarse.begin(), is_too_large);
+            }
         }
     }
 }
@@ -52,16 +57,24 @@ SimulatedLoop::SimulatedLoop(const Study& study, const Archive& archive, const P
         status_ = {Status::not_requested};
         return;
     }
-    const std::size_t loop = study.grid().controller_of(simulated);
-    if (loop != Grid::open) {
+    controller_ = study.grid().controller_of(simulated);
+    if (controller_ != Grid::open) {
         for (const std::uint64_t index :
              simulate.bank ? study.grid().all_waves(point) : std::vector{point.index}) {
-            gains_.push_back(read_gain(index, loop));
+            gains_.push_back(read_gain(index, controller_));
         }
     }
-    if (const std::size_t start = origin_of(simulate, loop); start != loop) {
-        origin_ = start == Grid::open ? Gain{point.index, {}} : read_gain(point.index, start);
+    for (const Start start : simulate.starts) {
+        if (const std::size_t loop = origin_of(start, controller_); loop != controller_) {
+            origins_[start] =
+                loop == Grid::open ? Gain{point.index, {}} : read_gain(point.index, loop);
+        }
     }
+}
+
+std::optional<Gain> SimulatedLoop::origin(Start start) const {
+    const auto found = origins_.find(start);
+    return found == origins_.end() ? std::nullopt : std::optional(found->second);
 }
 
 Gain SimulatedLoop::read_gain(std::uint64_t point, std::size_t controller) {
@@ -81,7 +94,7 @@ dns::Judge SimulatedLoop::judge() const { return make_judge(*study_, point_, gai
 
 /// Adds what journal format 1 lacks, but only where it has an effect. So stored runs keep their
 /// subjects.
-Subject SimulatedLoop::extend(Subject subject) const {
+Subject SimulatedLoop::extend(Subject subject, const Trial& trial) const {
     const job::Job& job = study_->job();
     const job::Simulate& simulate = simulate_of(job);
     const auto add = [&](bool has_effect, const char* name, const auto& value) {
@@ -95,11 +108,14 @@ Subject SimulatedLoop::extend(Subject subject) const {
         add(!noise.empty(), "noise", noise);
     }
     add(simulate.wall_limit && !gains_.empty(), "limit", simulate.wall_limit.value_or(0));
-    add(origin_.has_value(), "origin", origin_.value_or(Gain{}).design.gain);
+    const std::optional<Gain> start = origin(trial.start);
+    add(start.has_value(), "origin", start.value_or(Gain{}).design.gain);
+    // The initial field and the gains are still those of flow.points.
+    add(trial.grid[1] != job.flow.points, "points", trial.grid[1]);
     return subject;
 }
 
-Subject SimulatedLoop::subject(double energy) const {
+Subject SimulatedLoop::subject(const Trial& trial) const {
     std::vector<Subject> feedback;
     feedback.reserve(gains_.size());
     for (const auto& [point, design] : gains_) {
@@ -108,29 +124,38 @@ Subject SimulatedLoop::subject(double energy) const {
     }
     const job::Job& job = study_->job();
     const job::Simulate& simulate = simulate_of(job);
-    return extend(point_.extend(hash_of(
-        SubjectKind::simulation, subject_salt, subject_salt, ChannelKey{job.flow}, point_.alpha(),
-        point_.beta(), point_.reynolds(), feedback, simulate.box_over_pi[0],
-        simulate.box_over_pi[1], simulate.grid[0], simulate.grid[1], simulate.sample_interval,
-        simulate.cfl, simulate.max_step, energy, simulate.noise, seed_)));
+    return extend(point_.extend(hash_of(SubjectKind::simulation, subject_salt, subject_salt,
+                                        ChannelKey{job.flow}, point_.alpha(), point_.beta(),
+                                        point_.reynolds(), feedback, simulate.box_over_pi[0],
+                                        simulate.box_over_pi[1], trial.grid[0], trial.grid[2],
+                                        simulate.sample_interval, simulate.cfl, simulate.max_step,
+                                        simulate.energies.at(trial.energy), simulate.noise, seed_)),
+                  trial);
 }
 
-Run SimulatedLoop::read_run(std::size_t energy) const {
+Trial SimulatedLoop::plain_trial(std::size_t energy) const {
+    return {energy, simulate_of(study_->job()).starts.front(), job_grid(study_->job())};
+}
+
+Run SimulatedLoop::read_run(const Trial& trial) const {
     if (!status_.has_value()) {
         return {status_};
     }
     const job::Simulate& simulate = simulate_of(study_->job());
     Run run;
-    run.subject = subject(simulate.energies.at(energy));
-    const History stored = read_history((*archive_)(run.subject), simulate.times.size());
+    run.start = trial.start;
+    run.grid = trial.grid;
+    run.subject = subject(trial);
+    const std::size_t samples = simulate.last_sample(point_.reynolds()) + 1;
+    const History stored = read_history((*archive_)(run.subject), samples);
     run.optimum = stored.stretch.optimum;
 
-    TransitionMonitor monitor(*study_, judge());
+    TransitionMonitor monitor(*study_, judge(), trial);
     bool ended = false;
     for (auto sample = stored.stretch.samples.begin();
          !ended && sample != stored.stretch.samples.end(); ++sample) {
         run.history.push_back(*sample);
-        ended = monitor.add(*sample) || run.history.size() == simulate.times.size();
+        ended = monitor.add(*sample) || run.history.size() == samples;
     }
     if (ended) {
         const dns::Outcome outcome = monitor.outcome();
@@ -138,7 +163,8 @@ Run SimulatedLoop::read_run(std::size_t energy) const {
         run.fate = outcome.fate;
         run.transition_time = outcome.transition_time;
         run.decision_time = outcome.decision_time;
-        if (run.fate == Fate::undecided) {
+        run.is_abandoned = monitor.is_abandoned();
+        if (run.fate == Fate::undecided && !run.is_abandoned) {
             run.settling_time =
                 rounded_up(judge().settling_time(run.history), simulate.sample_interval);
         }
@@ -149,14 +175,31 @@ Run SimulatedLoop::read_run(std::size_t energy) const {
     return run;
 }
 
-TransitionMonitor::TransitionMonitor(const Study& study, const dns::Judge& judge)
-    : judge_(judge), searches_(simulate_of(study.job()).searches_threshold()) {}
+ThresholdSearch SimulatedLoop::read_search() const {
+    ThresholdSearch search =
+        search_threshold(space(), std::bind_front(&SimulatedLoop::read_run, this));
+    if (Bracket& bracket = search.bracket;
+        bracket.status == Status::ok && status_.status != Status::ok) {
+        bracket.add_reason(status_.status, status_.reason);
+    }
+    return search;
+}
+
+TransitionMonitor::TransitionMonitor(const Study& study, const dns::Judge& judge,
+                                     const Trial& trial)
+    : judge_(judge),
+      searches_(simulate_of(study.job()).searches_threshold()),
+      watches_tail_(trial.is_repeat) {}
 
 bool TransitionMonitor::add(const Sample& sample) {
     const std::size_t index = history_.size();
     history_.push_back(sample);
-    return searches_ && index % (1 + index / samples_per_stride) == 0 &&
-           outcome().fate != dns::Fate::undecided;
+    if (watches_tail_ && std::ranges::any_of(sample.tail, is_too_large)) {
+        watches_tail_ = false;
+        is_abandoned_ = judge_.precedes_decision(history_);
+    }
+    return is_abandoned_ || (searches_ && index % (1 + index / samples_per_stride) == 0 &&
+                             outcome().fate != dns::Fate::undecided);
 }
 
 }  // namespace sweep::study

@@ -70,8 +70,11 @@ class SimulationPlanner final : public Planner {
         if (!is_simulation(input)) {
             return std::nullopt;
         }
-        const Subject subject = decode<Ticket>(input).subject;
-        const History known = read_history(storage_.archive(subject), samples());
+        const auto ticket = decode<Ticket>(input);
+        const Subject& subject = ticket.subject;
+        const std::size_t last =
+            simulate_of(study_.job()).last_sample(study_.grid().point(ticket.point).reynolds());
+        const History known = read_history(storage_.archive(subject), last + 1);
         return Record{subject, history_payload(link_to(known.stretch.samples), {{}, reason})};
     }
 
@@ -104,7 +107,7 @@ class SimulationPlanner final : public Planner {
         return count;
     }
 
-    [[nodiscard]] std::uint64_t samples() const { return simulate_of(study_.job()).times.size(); }
+    [[nodiscard]] std::uint64_t samples() const { return samples_per_run(study_); }
 
     [[nodiscard]] double sample_seconds(const Point& point) const {
         return guess_run_seconds(study_, point) / static_cast<double>(samples());
@@ -161,7 +164,10 @@ class SimulationPlanner final : public Planner {
                           : std::vector{design.point};
         for (std::size_t controller = 0; controller < simulate.controllers.size(); ++controller) {
             const std::size_t loop = study_.grid().controller_of(simulate.controllers[controller]);
-            if (loop != design.controller && origin_of(simulate, loop) != design.controller) {
+            if (loop != design.controller &&
+                std::ranges::none_of(simulate.starts, [&](Start start) {
+                    return origin_of(start, loop) == design.controller;
+                })) {
                 continue;
             }
             for (const std::uint64_t point : points) {

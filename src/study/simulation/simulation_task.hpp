@@ -35,11 +35,11 @@ struct Ticket {
     std::uint64_t point = 0;
     std::uint64_t controller = 0;  // in Simulate::controllers
     std::uint64_t seed = 0;        // in Simulate::seeds
-    std::uint64_t energy = 0;      // in Simulate::energies
+    Trial trial{};
     Subject subject{};
 
     static void fields(auto& self, auto& visit) {
-        visit(self.quantity, self.point, self.controller, self.seed, self.energy, self.subject);
+        visit(self.quantity, self.point, self.controller, self.seed, self.trial, self.subject);
     }
 };
 
@@ -70,7 +70,8 @@ struct Chunk {
 /// exception from the solver there is only the history, which says that it failed.
 [[nodiscard]] engine::Worker make_simulator(const Study& study, int threads, double work);
 
-/// Of the snapshot at the last sample of this history.
-[[nodiscard]] Subject snapshot_subject(const Subject& run, std::span<const Sample> history);
+/// Of the snapshot at the last sample of this history, of a run on `grid`.
+[[nodiscard]] Subject snapshot_subject(const Study& study, const Subject& run,
+                                       const Resolution& grid, std::span<const Sample> history);
 
 }  // namespace sweep::study

@@ -2,6 +2,7 @@
 #include "records/payload.hpp"
 #include "simulation_task.hpp"
 #include "sweep/dns/initial.hpp"
+#include "sweep/dns/refinement.hpp"
 
 namespace sweep::study {
 namespace {
@@ -38,19 +39,23 @@ struct Simulator {
         solver.reset();
         solver_subject = chunk.ticket.subject;
         const std::uint64_t seed = seed_at(study, chunk.ticket.seed);
-        const dns::Setup setup =
+        const Trial& trial = chunk.ticket.trial;
+        const dns::Setup stated =
             closed_setup(study, study.grid().point(chunk.ticket.point), chunk.gains, seed);
+        const dns::Setup setup = dns::refined(stated, on_grid(stated.domain, trial.grid));
         if (!chunk.start.is_empty()) {
             solver =
                 std::make_unique<dns::Simulation>(setup, std::move(chunk.start.state), threads);
             return;
         }
+        // A run on a finer grid starts from the very field of the one that it repeats.
         const job::Simulate& simulate = simulate_of(study.job());
-        const dns::Optimal optimal = find_start(study, chunk, setup);
-        const dns::Disturbance disturbance{simulate.energies.at(chunk.ticket.energy),
-                                           simulate.noise, seed};
+        const dns::Optimal optimal = find_start(study, chunk, stated);
+        const arma::cx_vec shape = dns::refined(stated, optimal.state, setup.domain.points);
+        const dns::Disturbance disturbance{simulate.energies.at(trial.energy), simulate.noise,
+                                           seed};
         solver = std::make_unique<dns::Simulation>(
-            setup, dns::initial_state(setup, optimal.state, disturbance), threads);
+            setup, dns::initial_state(setup, shape, disturbance), threads);
         stretch.optimum = {optimal.time, optimal.growth};
         take_sample(chunk, stretch);
     }
@@ -63,11 +68,11 @@ struct Simulator {
     /// Goes on until the budget is spent, a snapshot is due or the work is done. Returns whether
     /// the run's fate has ended it.
     bool advance(Chunk& chunk, Stretch& stretch) {
-        const job::Job& job = study.job();
-        const auto [nx, nz] = simulate_of(job).grid;
-        const double most_steps = work / (1.0 * nx * nz * job.flow.points);
+        const auto [nx, ny, nz] = chunk.ticket.trial.grid;
+        const double most_steps = work / (1.0 * nx * nz * ny);
         TransitionMonitor monitor(
-            study, make_judge(study, study.grid().point(chunk.ticket.point), chunk.gains));
+            study, make_judge(study, study.grid().point(chunk.ticket.point), chunk.gains),
+            chunk.ticket.trial);
         bool settled = false;
         for (const Sample& sample : chunk.history) {
             settled = monitor.add(sample);
@@ -79,6 +84,16 @@ struct Simulator {
             settled = monitor.add(chunk.history.back());
         }
         return settled;
+    }
+
+    /// On the job's grid, so that those of all runs can be laid side by side.
+    [[nodiscard]] Record take_snapshot(const Chunk& chunk) const {
+        const Ticket& ticket = chunk.ticket;
+        const dns::Setup setup = open_setup(study, study.grid().point(ticket.point));
+        PayloadWriter payload(Quantity::snapshot);
+        payload.add(0, Result<Snapshot>{{Status::ok}, dns::photograph(setup, solver->field())});
+        return {snapshot_subject(study, ticket.subject, ticket.trial.grid, chunk.history),
+                payload.take()};
     }
 
     /// The state at the end time is kept too, for a later job that raises it.
@@ -103,10 +118,7 @@ struct Simulator {
             start(chunk, added.stretch);
             const bool settled = advance(chunk, added.stretch);
             if (chunk.wants_snapshot()) {
-                PayloadWriter payload(Quantity::snapshot);
-                payload.add(0, Result<Snapshot>{{Status::ok}, solver->snapshot()});
-                records.push_back(
-                    {snapshot_subject(chunk.ticket.subject, chunk.history), payload.take()});
+                records.push_back(take_snapshot(chunk));
             }
             records.push_back(leave(chunk, settled));
         } catch (const std::exception& error) {

@@ -2,77 +2,172 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
+
+#include "evidence.hpp"
 
 namespace sweep::study {
 namespace {
 
-/// The runs on either side of the threshold, and a failed one between them.
-struct Bounds {
-    const Rung* lower = nullptr;
-    const Rung* upper = nullptr;
-    const Rung* obstacle = nullptr;
-};
+class ThresholdSearcher {
+  public:
+    ThresholdSearcher(const SearchSpace& space, const std::function<Run(const Trial&)>& read_run)
+        : space_(&space),
+          read_run_(&read_run),
+          evidence_{space.energies, space.starts.size()},
+          grid_(space.grids.coarsest) {}
 
-/// A bisection closes in, so the latest run of each kind is the nearest.
-Bounds find_bounds(const std::vector<Rung>& visited) {
-    Bounds bounds;
-    for (const Rung& rung : visited) {
-        if (rung.run.status == Status::failed) {
-            bounds.obstacle = &rung;
-        } else if (rung.run.fate == Fate::transition) {
-            bounds.upper = &rung;
-            bounds.obstacle = nullptr;
-        } else if (rung.run.has_value()) {
-            bounds.lower = &rung;
+    ThresholdSearch run() && {
+        while (!is_stopped() && (narrow() || repeat_a_bound())) {
+        }
+        conclude();
+        return std::move(search_);
+    }
+
+  private:
+    [[nodiscard]] bool is_waiting() const {
+        return !search_.visited.empty() && search_.visited.back().run.status == Status::pending;
+    }
+    [[nodiscard]] bool is_stopped() const { return is_waiting() || is_out_of_runs_; }
+
+    /// Null if the search must stop here.
+    const Run* visit(const Trial& trial) {
+        if (trial.grid != space_->grids.coarsest && finer_runs_++ == space_->most_finer_runs()) {
+            is_out_of_runs_ = true;
+            return nullptr;
+        }
+        const Run& run = search_.visited.emplace_back(Visit{trial, (*read_run_)(trial)}).run;
+        return is_waiting() ? nullptr : &run;
+    }
+
+    /// Makes one run between the bounds. Returns false if they are neighbours.
+    bool narrow() {
+        const std::optional<std::size_t> calm = evidence_.highest_calm();
+        const std::size_t first = calm ? *calm + 1 : 0;
+        const std::size_t end = evidence_.ceiling();
+        if (first == end) {
+            return false;
+        }
+        const std::size_t rung = next_rung(first, end);
+        const auto known = evidence_.rungs.find(rung);
+        const std::size_t field = known == evidence_.rungs.end() ? 0 : known->second.size();
+        if (const Run* run = visit({rung, space_->starts.at(field), grid_})) {
+            evidence_.rungs[rung].push_back({run});
+        }
+        return true;
+    }
+
+    /// One that still lacks a field; or else the neighbour of a run that has changed its fate,
+    /// since a finer grid seldom moves a threshold far; or else the middle one.
+    std::size_t next_rung(std::size_t first, std::size_t end) {
+        if (const auto begun = evidence_.rungs.lower_bound(first);
+            begun != evidence_.rungs.end() && begun->first < end) {
+            return begun->first;
+        }
+        return std::clamp(std::exchange(changed_, {}).value_or((first + end - 1) / 2), first,
+                          end - 1);
+    }
+
+    /// Returns false if no run at a bound is left to repeat. That at the upper one is the shorter,
+    /// and so goes first.
+    bool repeat_a_bound() {
+        for (const auto& rung : {evidence_.lowest_transition(), evidence_.highest_calm()}) {
+            if (!rung) {
+                continue;
+            }
+            const bool is_upper = rung == evidence_.lowest_transition();
+            for (Finding& finding : evidence_.rungs.at(*rung)) {
+                if (finding.is_transition() == is_upper && !finding.is_failure() &&
+                    !std::isnan(finding.run->under_resolved_time) && finding.last_try == nullptr) {
+                    repeat(*rung, finding);
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    /// Finer where the run is flagged, and if the budget allows, nowhere coarser than the search's.
+    [[nodiscard]] std::optional<Resolution> finer_than(const Run& run) const {
+        const std::optional<Resolution> next = space_->grids.refined(run.grid, run.is_coarse);
+        if (!next) {
+            return {};
+        }
+        Resolution both{};
+        std::ranges::transform(*next, grid_, both.begin(), std::ranges::max);
+        return space_->grids.allows(both) ? both : next;
+    }
+
+    /// On ever finer grids, until a run gets to its end.
+    void repeat(std::size_t rung, Finding& finding) {
+        const Run* run = finding.run;
+        do {
+            const std::optional<Resolution> grid = finer_than(*run);
+            if (!grid) {
+                finding.last_try = run;
+                return;
+            }
+            run = visit({rung, run->start, *grid, true});
+        } while (run != nullptr && run->is_abandoned);
+        if (run == nullptr) {
+            return;
+        }
+        if (Finding{run}.is_above() != finding.is_above()) {
+            grid_ = run->grid;
+            changed_ = rung;
+        }
+        finding.run = run;
+    }
+
+    void conclude() {
+        Bracket& bracket = search_.bracket = evidence_.bracket(space_->starts.front());
+        for (const auto& [rung, findings] : evidence_.rungs) {
+            const Run* shown = evidence_.representative(rung, bracket.start).run;
+            const auto found = std::ranges::find(search_.visited, shown,
+                                                 [](const Visit& one) { return &one.run; });
+            search_.rungs[rung] = static_cast<std::size_t>(found - search_.visited.begin());
+        }
+        if (is_waiting()) {
+            search_.rungs[search_.visited.back().trial.energy] = search_.visited.size() - 1;
+            search_.later_runs = space_->most_runs() - search_.visited.size();
+            static_cast<ResultStatus&>(bracket) = {Status::pending};
+            bracket.incomplete = false;
+        } else if (is_out_of_runs_) {
+            bracket.under_resolved = true;
+            bracket.add_reason(Status::unresolved,
+                               fmt::format("the search has made the {} runs on finer grids that "
+                                           "threshold.refinements allows",
+                                           space_->most_finer_runs()));
         }
     }
-    return bounds;
-}
 
-Bracket to_bracket(std::span<const double> energies, const std::vector<Rung>& visited) {
-    const auto [lower, upper, obstacle] = find_bounds(visited);
-    const auto is_under_resolved = [](const Rung* rung) {
-        return rung != nullptr && !std::isnan(rung->run.under_resolved_time);
-    };
-    Bracket bracket{visited.back().run};
-    bracket.lower = lower != nullptr ? energies[lower->energy] : absent;
-    bracket.upper = upper != nullptr ? energies[upper->energy] : absent;
-    bracket.undecided = lower != nullptr && lower->run.fate == Fate::undecided;
-    bracket.settling_time = bracket.undecided ? lower->run.settling_time : absent;
-    bracket.under_resolved = is_under_resolved(lower) || is_under_resolved(upper);
-    if (obstacle != nullptr && bracket.status != Status::pending) {
-        bracket.incomplete = true;
-        bracket.status = Status::failed;
-        bracket.reason = fmt::format("the run from {:.3g} failed: {}", energies[obstacle->energy],
-                                     obstacle->run.reason);
-    }
-    return bracket;
-}
+    const SearchSpace* space_;
+    const std::function<Run(const Trial&)>* read_run_;
+    ThresholdSearch search_;
+    Evidence evidence_;                   // points into search_.visited
+    Resolution grid_;                     // of the runs at new rungs
+    std::optional<std::size_t> changed_;  // the rung whose fate a finer grid has just changed
+    std::size_t finer_runs_ = 0;
+    bool is_out_of_runs_ = false;
+};
 
 }  // namespace
 
-std::size_t most_runs(std::size_t energies) { return std::bit_width(energies); }
+std::size_t SearchSpace::most_first_runs() const {
+    return starts.size() * std::bit_width(energies.size());
+}
 
-Bisection bisect(std::span<const double> energies,
-                 const std::function<Run(std::size_t)>& read_run) {
-    Bisection search;
-    for (std::size_t first = 0, end = energies.size(); first < end;) {
-        const std::size_t middle = (first + end - 1) / 2;
-        const Run& run = search.visited.emplace_back(Rung{middle, read_run(middle)}).run;
-        if (run.status == Status::pending) {
-            search.later_runs = most_runs(end - first) - 1;
-            break;
-        }
-        if (run.status == Status::failed || run.fate == Fate::transition) {
-            end = middle;
-        } else {
-            first = middle + 1;
-        }
-    }
-    search.bracket = to_bracket(energies, search.visited);
-    return search;
+std::size_t SearchSpace::most_finer_runs() const {
+    const auto refinements = static_cast<std::size_t>(grids.refinements);
+    return refinements == 0 ? 0 : most_first_runs() + (starts.size() + 1) * refinements;
+}
+
+ThresholdSearch search_threshold(const SearchSpace& space,
+                                 const std::function<Run(const Trial&)>& read_run) {
+    return ThresholdSearcher(space, read_run).run();
 }
 
 }  // namespace sweep::study

@@ -1,31 +1,47 @@
 #pragma once
 
+#include <deque>
 #include <functional>
+#include <map>
 #include <span>
 #include <vector>
 
-#include "sweep/study/simulations.hpp"
+#include "finer_grids.hpp"
+#include "trial.hpp"
 
 namespace sweep::study {
 
-/// A run, and its position in Simulate::energies.
-struct Rung {
-    std::size_t energy = 0;
+/// What a search for a threshold may try.
+struct SearchSpace {
+    std::span<const double> energies;  // the rungs of the ladder, rising
+    std::vector<Start> starts;         // distinct fields, in the order in which they are tried
+    FinerGrids grids;
+
+    /// Enough to bisect the ladder from each field.
+    [[nodiscard]] std::size_t most_first_runs() const;
+    /// Enough to do so again, and to take each run at a bound through all its refinements.
+    [[nodiscard]] std::size_t most_finer_runs() const;
+    [[nodiscard]] std::size_t most_runs() const { return most_first_runs() + most_finer_runs(); }
+};
+
+struct Visit {
+    Trial trial;
     Run run;
 };
 
-struct Bisection {
-    std::vector<Rung> visited;   // in order; only the last can be pending
+struct ThresholdSearch {
+    std::deque<Visit> visited;   // in order; only the last can be pending
     std::size_t later_runs = 0;  // at most this many follow a pending one
-    Bracket bracket;
+    /// For each rung that was tried, the one of `visited` that stands for it.
+    std::map<std::size_t, std::size_t> rungs{};
+    Bracket bracket{};
 };
 
-/// The most runs that a search among so many energies takes.
-[[nodiscard]] std::size_t most_runs(std::size_t energies);
-
-/// Bisects the rising `energies` as far as `read_run` knows their fates. It goes down from a
-/// transition or a failure, and up from any other run.
-[[nodiscard]] Bisection bisect(std::span<const double> energies,
-                               const std::function<Run(std::size_t)>& read_run);
+/// Searches as far as `read_run` knows the fates. A rung lies above the threshold if any field
+/// causes a transition there, or a failure. The search bisects the ladder, and repeats the runs at
+/// its bounds on finer grids until they are resolved. Where that changes a fate, it goes on from
+/// the next rung on the finer grid.
+[[nodiscard]] ThresholdSearch search_threshold(const SearchSpace& space,
+                                               const std::function<Run(const Trial&)>& read_run);
 
 }  // namespace sweep::study
