@@ -19,7 +19,9 @@ pytestmark = pytest.mark.filterwarnings("error")
 def simulated(page_of):
     def read(data, case=None, **groups):
         reasons = xr.Dataset({"reason_simulation": (data.status == Status.FAILED).astype(int),
-                              "text": ("message", ["", "it blew up"])})
+                              "text": ("message", ["", "it blew up", "it is too coarse"])})
+        if "threshold_status" in data:
+            reasons["reason_threshold"] = 2 * (data.threshold_status == Status.UNRESOLVED)
         return page_of(made_up.results(), {"simulation": data, "reasons": reasons, **groups},
                        **case or {})
     return read
@@ -107,6 +109,27 @@ def test_the_report_gives_each_threshold_with_its_doubts(simulated, search):
         ("lqr", "above 1e−3", "2", "open-ended"),
         ("bt:4", "above 1e−4", "2", "search not finished; at 1e−3, failed: it blew up"),
         ("ce:1", "no stabilising gain", "0", "")]
+
+
+def test_established_bounds_name_their_origin_and_a_withheld_one_its_reason(simulated, search):
+    assert "An undecided run counts as" in drawings("thresholds", simulated(search))[0].caption
+    search = search.sel(controller=["lqr", "bt:4"]).assign_coords(direction=["x", "y", "z"])
+    loops = made_up.RUN[:-1]
+    made_up.fill(search, "threshold_start", loops, 1, int)
+    search.threshold_start.attrs["flag_meanings"] = "not_run own none lqr"
+    for side, grid in ("lower", [8, 101, 6]), ("upper", [0, 0, 0]):
+        made_up.fill(search, f"threshold_{side}_grid", (*loops, "direction"),
+                     xr.DataArray(grid, dims="direction"), int)
+    made_up.change(search, {"controller": "bt:4"}, threshold_status=Status.UNRESOLVED)
+    made_up.change(search, {"controller": "bt:4", "initial_energy": 1e-3}, status=Status.OK,
+                   outcome=Outcome.TRANSITION, under_resolved=1)
+    page = simulated(search)
+    assert [row[2::2] for row in simulation_rows(page)] == [
+        ("above 1e−3", 'from "own" on 8 × 101 × 6 points; open-ended'),
+        ("above 1e−4", 'from "own" on 8 × 101 × 6 points; not established; it is too coarse')]
+    (drawing,) = drawings("thresholds", page)
+    assert "Only decided and resolved" in drawing.caption
+    assert "not established" in legend(drawing.sheet.figure)
 
 
 def test_each_seed_is_shown_apart_with_what_would_settle_its_search(simulated, search):

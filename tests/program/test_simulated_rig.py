@@ -8,7 +8,7 @@ import pytest
 import scipy.integrate
 
 from cluster_support import STOPPED_EARLY, send, wait_until
-from program_support import NOT_REQUESTED, OK, Sweep
+from program_support import NOT_REQUESTED, OK, UNRESOLVED, Sweep
 from test_simulation_results import LAMINAR, UNDECIDED, summary_of
 from test_simulation_runs import job_of, samples_computed, simulated, stretches
 
@@ -91,7 +91,8 @@ def test_each_seed_has_its_own_runs_rows_and_snapshots(rig):
 
 
 def test_a_list_of_seeds_reuses_the_run_of_one_and_gives_a_bracket_for_each(sweep):
-    keys = {"controllers": '"none"', "threshold": "{ from = 1e-5, to = 1e-3, factor = 10 }"}
+    keys = {"controllers": '"none"',
+            "threshold": "{ from = 1e-5, to = 1e-3, factor = 10, max_time = 5, refinements = 0 }"}
     alone = simulated(sweep, job_of(seed=2, **keys))
     both = simulated(sweep, job_of(seed=[1, 2], **keys))
     assert samples_computed(sweep) == 2 * 2 * 11
@@ -114,7 +115,8 @@ def test_the_stored_budget_of_the_uncontrolled_flow_closes(sweep):
 
 
 def test_a_tiny_disturbance_reaches_the_growth_of_the_delayed_design(sweep):
-    job = re.sub("(bank|sensor_noise|wall_limit|seed|snapshots) = .*", "", RIG) + "noise = 0"
+    job = re.sub("(bank|sensor_noise|wall_limit|seed|snapshots) = .*", "", RIG)
+    job += "noise = 0\nstart_from = 'own'"
     run = simulated(sweep, job.replace("1e-3", "1e-12\nsample_interval = 0.1")).squeeze()
     growth = sweep.results().teg.squeeze().sel(order=1)
     assert float(run.energy.max()) / 1e-12 == pytest.approx(float(growth.sel(delay=0.3)), rel=1e-3)
@@ -126,24 +128,46 @@ def test_a_tiny_disturbance_reaches_the_growth_of_the_delayed_design(sweep):
 def test_controllers_can_start_from_one_field(sweep, origin):
     keys = {"controllers": '["none", "lqr", "bt:6"]', "initial_energy": 1e-12, "noise": 0,
             "end_time": 20, "snapshots": 0}
-    own = simulated(sweep, job_of(**keys)).squeeze()
+    own = simulated(sweep, job_of(start_from='"own"', **keys)).squeeze()
     common = simulated(sweep, job_of(start_from=f'"{origin}"', **keys)).squeeze()
     assert samples_computed(sweep) == 5 * 41
-    assert common.sel(controller=origin).equals(own.sel(controller=origin))
+    assert common.drop_vars("start").sel(controller=origin).equals(
+        own.drop_vars("start").sel(controller=origin))
+    assert {common.start.flag_meanings.split()[int(flag)] for flag in common.start} == {origin}
     assert (common.linear_peak < own.linear_peak).sum() == 2
     np.testing.assert_allclose(common.energy.max("time") / 1e-12, common.linear_peak, 2e-3)
     fields = sweep.results("slices").v_xy.squeeze()
     assert (fields.sel(controller="bt:6") == fields.sel(controller=origin)).all()
 
 
-def test_an_undecided_search_names_an_end_time_that_settles_it(sweep):
-    keys = {"controllers": '"none"', "threshold": "{ from = 1e-4, to = 2e-4 }"}
-    found = simulated(sweep, job_of("[[0, 2]]", **keys)).squeeze()
+def test_a_search_that_runs_out_of_time_has_no_bound_and_names_a_time_that_settles_it(sweep):
+    def search(max_time):
+        threshold = f"{{ from = 1e-6, to = 2e-6, max_time = {max_time} }}"
+        return simulated(sweep, job_of("[[0, 2]]", points=21, controllers='"none"', noise=0,
+                                       grid=[4, 16], threshold=threshold)).squeeze()
+
+    found = search(5)
     assert found.threshold_undecided and found.outcome[-1] == UNDECIDED
-    named = re.search(r"UNDECIDED at E0 = 2e-04: .* end_time = (\d+) should", sweep.last.output)[1]
+    assert found.threshold_status == UNRESOLVED and np.isnan(found.threshold_lower)
+    named = re.search(r"NOT ESTABLISHED: the run from 2e-06 .* threshold.max_time = (\d+) should",
+                      sweep.last.output)[1]
     assert found.threshold_settling_time == int(named)
-    found = simulated(sweep, job_of("[[0, 2]]", end_time=named, **keys)).squeeze()
+    found = search(named)
     assert found.outcome[-1] == LAMINAR and np.isnan(found.threshold_settling_time)
+    assert (found.threshold_status, found.threshold_lower) == (OK, 2e-6)
+
+
+def test_the_estimate_counts_a_searchs_budget(sweep):
+    def estimate(budget, **keys):
+        sweep.write(job_of(threshold=f"{{ from = 1e-6, to = 6.4e-5{budget} }}", **keys))
+        text = sweep.call("--check", "job.toml").output
+        least, most = re.search(r"\(([\d.]+) to ([\d.]+) s on", text).groups()
+        finer = re.search(r"finer grids: at most (\d+)", text)
+        return (int(re.search(r"simulations: at most (\d+)", text)[1]),
+                int(finer[1]) if finer else 0, float(most) / float(least))
+
+    plain, whole = estimate(", refinements = 0", start_from='"none"'), estimate("")
+    assert (plain[:2], whole[:2]) == ((3, 0), (30, 24)) and whole[2] > 10 * plain[2]
 
 
 def test_the_estimate_is_a_range_that_a_limit_on_the_walls_narrows(sweep):

@@ -12,10 +12,11 @@ from numpy.polynomial import chebyshev
 
 from cluster_support import STOPPED_EARLY, wait_until
 from program_support import (FAILED, NO_STABILISING_GAIN, NOT_CONVERGED, NOT_REQUESTED, OK,
-                             PENDING, Sweep, complex_of, snippet)
+                             PENDING, UNRESOLVED, Sweep, complex_of, snippet)
 from test_results_file import load_with_both_engines
 
 NONE, UNDECIDED, LAMINAR, TRANSITION = range(4)
+GAINLESS = "ce:1 no stabilising gain 0 - - -"
 R = ("alpha", "beta", "design_reynolds", "controller", "initial_energy")
 
 BASELINES = """
@@ -32,7 +33,7 @@ snapshots = [0, 2]
 
 MIXED = """
 flow.points = 25
-design = { reynolds = 500, wavenumbers = [[1, 1], [0, 2]] }
+design = { reynolds = 500, wavenumbers = [[1, 1], [0, 2]], control_weight = 1e-6 }
 layouts."CE/1".v = [-1, 0.3, 1]
 [simulate]
 controllers = ["none", "lqr", "ce:1", { name = "CE/1", wavenumbers = [[1, 1]] }]
@@ -46,13 +47,13 @@ snapshots = [0, 1.5]
 # A large wave alone raises the friction, so a low level gives both fates on a tiny grid.
 SEARCH = """
 flow.points = 21
-design = { reynolds = 2000, wavenumbers = [[1, 0]] }
+design = { reynolds = 2000, wavenumbers = [[1, 0]], control_weight = 1e-6 }
 [simulate]
 controllers = ["none", "ce:1"]
 threshold = { from = 1e-8, to = 1e-2, factor = 10 }
 box_over_pi = [2, 1]
 grid = [12, 4]
-end_time = 120
+noise = 0
 sample_interval = 2
 transition_friction = 1.002
 """
@@ -142,7 +143,8 @@ def test_variables_have_the_documented_axes_and_flags(mixed):
         "decision_time late_under_resolved_time settling_time actuation_peak actuation_energy": R,
         "actuation_re actuation_im": (*R, "actuator", "time"),
         "spectral_tail": (*R, "direction", "time"),
-        "status outcome transition_time end_time under_resolved under_resolved_time": R,
+        "grid": (*R, "direction"),
+        "status start outcome transition_time end_time under_resolved under_resolved_time": R,
         "linear_peak linear_peak_time": R[:4],
         "laminar_friction_velocity transition_friction_velocity": R[:3],
     }.items():
@@ -312,15 +314,21 @@ def test_a_bracket_follows_from_the_runs_of_its_search(searched):
     assert runs.threshold_lower == runs.initial_energy[made & ~turned].max()
     assert runs.threshold_upper == runs.initial_energy[turned].min()
     assert (runs.energy.notnull() == (runs.time <= runs.end_time)).all()
-    upper = runs.sel(initial_energy=runs.threshold_upper)
+    lower, upper = (runs.sel(initial_energy=bound)
+                    for bound in (runs.threshold_lower, runs.threshold_upper))
     above = upper.friction_velocity > upper.transition_friction_velocity
-    assert upper.transition_time == upper.time[above][0] and upper.end_time < 120
-    lower = runs.sel(initial_energy=runs.threshold_lower)
-    assert runs.threshold_undecided == (lower.outcome == UNDECIDED)
-    assert runs.threshold_under_resolved == lower.under_resolved | upper.under_resolved
+    assert upper.transition_time == upper.time[above][0] and upper.end_time < runs.time[-1]
+    assert lower.outcome == LAMINAR and not lower.under_resolved and not upper.under_resolved
+    # The job's grid is too coarse for both.
+    assert lower.grid.sel(direction="y") > 21 and upper.grid.sel(direction="y") > 21
+    assert (runs.threshold_lower_grid == lower.grid).all()
+    assert (runs.threshold_upper_grid == upper.grid).all()
     lines = summary_of(searched)
-    assert f"none {float(lower.initial_energy):.0e} to {float(upper.initial_energy):.0e} 3" in lines
-    assert lines[lines.index("ce:1 no stabilising gain 0") + 1].startswith("the design at (1, 0)")
+    grids = " ".join(" x ".join(map(str, run.grid.values)) for run in (lower, upper))
+    assert (f"none {float(lower.initial_energy):.0e} to {float(upper.initial_energy):.0e} 3 none "
+            + grids) in lines
+    assert lines[lines.index(GAINLESS) + 1].startswith("the design at (1, 0)")
+    assert lines[-1] == "2 thresholds: 1 bracketed, 1 no stabilising gain"
 
 
 @pytest.mark.parametrize("changes, expected", [
@@ -342,7 +350,9 @@ def test_a_bracket_follows_from_the_runs_of_its_search(searched):
       "UNDER-RESOLVED at E0 = 1e-08 from t = 6: the spectral tail reaches 0.5 in x"]),
 ])
 def test_the_summary_gives_the_doubts_about_a_threshold(searched, sweep, changes, expected):
+    """In a file without `threshold_start`, as earlier releases wrote it, any run gave a bound."""
     with h5py.File(shutil.copy(searched.directory / "job.h5", sweep.directory), "r+") as file:
+        del file["simulation/threshold_start"]
         for name in "under_resolved_time", "settling_time":
             file["simulation"][name][...] = np.nan
         for name, value in {"threshold_lower": 1e-8, "threshold_upper": 1e-7, **changes}.items():
@@ -350,6 +360,19 @@ def test_the_summary_gives_the_doubts_about_a_threshold(searched, sweep, changes
             variable[(0,) * min(variable.ndim, len(R))] = value
     lines = summary_of(sweep)
     assert lines[4:lines.index("ce:1 no stabilising gain 0")] == expected
+
+
+def test_a_bound_that_no_allowed_grid_resolves_is_withheld(searched, sweep):
+    shutil.copy(searched.directory / "job.h5.journal", sweep.directory)
+    sweep.solve(SEARCH.replace("factor = 10", "factor = 10, refinements = 0"))
+    assert "nothing to compute" in sweep.last.log
+    runs = sweep.results("simulation").squeeze().sel(controller="none")
+    assert runs.threshold_status == UNRESOLVED and runs.threshold_under_resolved
+    assert np.isnan(runs.threshold_lower) and np.isnan(runs.threshold_upper)
+    reasons = sweep.results("reasons").squeeze().sel(controller="none")
+    reason = reasons.text.values[int(reasons.reason_threshold)]
+    assert "is under-resolved in y on 12 x 21 x 4 points" in reason
+    assert summary_of(sweep)[4:6] == ["none unresolved 3 - - -", "NOT ESTABLISHED: " + reason]
 
 
 def test_the_documented_snippet(mixed, tmp_path, monkeypatch):

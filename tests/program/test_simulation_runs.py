@@ -24,7 +24,8 @@ def job_of(wavenumbers="[[1, 1]]", reynolds=500, points=15, **keys):
         keys.setdefault("initial_energy", 1e-4)
     return (
         f"[flow]\npoints = {points}\n[design]\nreynolds = {reynolds}\nwavenumbers = {wavenumbers}\n"
-        "[simulate]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())
+        "control_weight = 1e-6\n[simulate]\n"
+        + "".join(f"{key} = {value}\n" for key, value in keys.items())
     )
 
 
@@ -215,18 +216,20 @@ def test_a_bank_acts_on_the_other_wavenumbers_too(sweep):
 
 
 def test_a_search_agrees_with_a_scan_of_all_its_rungs(sweep, program, tmp_path_factory):
-    keys = {"controllers": '"none"', "end_time": 120, "transition_friction": 1.01}
-    search = job_of(threshold="{ from = 1e-5, to = 0.03, factor = 4 }", **keys)
+    keys = {"controllers": '"none"', "transition_friction": 1.002, "wavenumbers": "[[1, 0]]",
+            "reynolds": 2000, "points": 41, "grid": [16, 4], "box_over_pi": [2, 1], "noise": 0,
+            "sample_interval": 2}
+    search = job_of(threshold="{ from = 1e-8, to = 1e-3, factor = 10 }", end_time=10, **keys)
     found = simulated(sweep, search, ranks=2).squeeze()
     searched = sweep.arrays()
     visited = found.status == OK
-    assert visited.sum() == 3 and (found.status[~visited] == NOT_REQUESTED).all()
-    assert (found.end_time[visited] < 120).any()
+    assert visited.sum() < 4 and (found.status[~visited] == NOT_REQUESTED).all()
+    assert 10 < found.end_time.min() < found.end_time.max() == found.time[-1]
 
     with Sweep(program, tmp_path_factory.mktemp("scan")) as other:
-        energies = found.initial_energy.values.tolist()
-        scan = simulated(other, job_of(initial_energy=energies, **keys)).squeeze()
-        assert (scan.end_time == 120).all()
+        energies, end = found.initial_energy.values.tolist(), float(found.time[-1])
+        scan = simulated(other, job_of(initial_energy=energies, end_time=end, **keys)).squeeze()
+        assert (scan.end_time == end).all()
         assert found.threshold_lower == scan.initial_energy[scan.outcome != TRANSITION].max()
         assert found.threshold_upper == scan.initial_energy[scan.outcome == TRANSITION].min()
         assert scan.energy.where(found.energy.notnull()).equals(found.energy)
@@ -237,8 +240,8 @@ def test_a_search_agrees_with_a_scan_of_all_its_rungs(sweep, program, tmp_path_f
 
 
 @pytest.mark.parametrize("keys, message", [
-    ({"box_over_pi": [3, 2]}, 'job.toml:8:15: "simulate.box_over_pi" has 3 in x'),
-    ({"controllers": '"ce:27"'}, 'job.toml:7:1: "simulate.controllers" has "ce:27", but the lib'),
+    ({"box_over_pi": [3, 2]}, 'job.toml:9:15: "simulate.box_over_pi" has 3 in x'),
+    ({"controllers": '"ce:27"'}, 'job.toml:8:1: "simulate.controllers" has "ce:27", but the lib'),
 ])
 def test_a_job_that_does_not_fit_is_refused_up_front(sweep, keys, message):
     assert message in sweep.refuse(job_of(**keys))
@@ -251,6 +254,7 @@ def test_the_journal_of_a_release_without_simulations_is_reused_whole(sweep):
         [design]
         reynolds = 500
         wavenumbers = [[1, 1]]
+        control_weight = 1e-6
         methods = ["ce", "bt", "search", "walls"]
         sensors = [2, 4]
         [layouts.walls]

@@ -309,13 +309,13 @@ TEST(Simulations, ASearchGoesOnUntilItsBoundIsDecidedAndResolved) {
     // The repeat started from the field of the first run, and is shown on that run's grid.
     changes.erase("simulate.threshold");
     changes.merge(Changes{{"simulate.initial_energy", "2e-7"}});
-    const Study single = small_study(changes);
-    EXPECT_EQ(laboratory.simulate(single), 0U);
-    const study::Run first = laboratory.results(single).runs[0];
+    const Study lone = small_study(changes);
+    EXPECT_EQ(laboratory.simulate(lone), 0U);
+    const study::Run first = laboratory.results(lone).runs[0];
     EXPECT_TRUE(first.is_coarse[1]);
     EXPECT_NEAR(run.history[0].energy / first.history[0].energy, 1, 1e-9);
     const Snapshot finer = read_snapshot(study, laboratory.archive(), run, 0).value;
-    const Snapshot coarser = read_snapshot(single, laboratory.archive(), first, 0).value;
+    const Snapshot coarser = read_snapshot(lone, laboratory.archive(), first, 0).value;
     EXPECT_EQ(finer.y, coarser.y);
     const arma::fvec v(coarser.v);
     EXPECT_GT(arma::norm(arma::fvec(finer.v) - v), 0);
