@@ -14,8 +14,9 @@ from cluster_support import ROOT, STOPPED_EARLY, send, wait_until
 from program_support import FAILED, NO_STABILISING_GAIN, NOT_REQUESTED, OK, Sweep
 
 TRANSITION = 3
-HISTORY = b"\x01\x0c"
-SAMPLE_COUNT = 35  # where the record of a history has it, after the heading and the optimum
+HISTORY = 12
+ENTRIES = {1: 2, 2: 4}  # by the format of a payload: where its entries start
+SAMPLE_COUNT = 33  # where a history has it from there, after one entry and the optimum
 
 
 def job_of(wavenumbers="[[1, 1]]", reynolds=500, points=15, **keys):
@@ -43,10 +44,11 @@ def stretches(sweep):
     found, offset = [], 16
     while offset + 32 <= len(data):
         (length,) = struct.unpack_from("<I", data, offset + 4)
-        if offset + 32 + length <= len(data) and data[offset + 32:offset + 34] == HISTORY:
-            has_samples = data[offset + 32 + 14] == OK
-            found.append((offset, has_samples and struct.unpack_from(
-                "<I", data, offset + 32 + SAMPLE_COUNT)[0]))
+        payload = data[offset + 32:offset + 32 + length]
+        if len(payload) == length > 1 and payload[0] in ENTRIES and payload[1] == HISTORY:
+            entries = payload[ENTRIES[payload[0]]:]
+            samples = entries[12] == OK and struct.unpack_from("<I", entries, SAMPLE_COUNT)[0]
+            found.append((offset, samples))
         offset += 32 + length
     return found
 

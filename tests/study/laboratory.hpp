@@ -39,7 +39,8 @@ struct Laboratory : Rehearsal {
         for (; !queue.empty() && limit > 0; queue.pop_front()) {
             const std::string input = queue.front().input;
             const bool is_chunk = is_simulation(input);
-            if (!is_chunk && decode<Quantity>(input) != Quantity::design) {
+            if (!is_chunk && decode<Quantity>(input) != Quantity::design &&
+                decode<Quantity>(input) != Quantity::control_weight) {
                 continue;
             }
             const std::vector<Record> made = worker(planner->prepare(input));

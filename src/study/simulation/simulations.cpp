@@ -70,7 +70,10 @@ std::size_t most_samples(const Study& study, const Archive& archive) {
 
 Subject snapshot_subject(const Study& study, const Subject& run, const Resolution& grid,
                          std::span<const Sample> history) {
-    const Subject subject = hash_of(SubjectKind::snapshot, run, link_to(history));
+    // A snapshot is too large to be read for its revision, so a later one has a subject of its own.
+    constexpr Revision revision = revision_of(Quantity::snapshot);
+    const Subject first = hash_of(SubjectKind::snapshot, run, link_to(history));
+    const Subject subject = revision == 1 ? first : hash_of(first, revision);
     const Resolution shown = job_grid(study.job());
     return grid == shown ? subject : hash_of(subject, shown[0], shown[1], shown[2]);
 }
