@@ -19,7 +19,7 @@ write_basic_package_version_file(sweep-config-version.cmake COMPATIBILITY SameMa
 install(FILES ${PROJECT_BINARY_DIR}/sweep-config-version.cmake DESTINATION ${package_dir})
 
 install(FILES LICENSE CITATION.cff TYPE DOC)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md CHANGELOG.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC PATTERN "*.1" EXCLUDE)
 
 if(NOT TARGET sweep)

@@ -50,12 +50,8 @@ ModelledLoop on_layers(const ClosedChannel& loop, const Resolution& resolution) 
                  std::max(resolution.points, loop.wave.points))};
 }
 
-/// One model for all times. The small one that finds a spike cannot follow it for long.
-ModelledLoop with_the_peak(const ClosedChannel& loop, const ConvergedGrowth& limit) {
-    const Witness& witness = limit.witness;
-    if (witness.layered.points == 0 || limit.growth.time > witness.handover) {
-        return on_plain_grid(loop, witness.points);
-    }
+/// Layers that are right at all times. The small model that finds a spike is so only at its peak.
+ModelledLoop on_lasting_layers(const ClosedChannel& loop, const Witness& witness) {
     return on_layers(
         loop, witness.points == 0
                   ? witness.layered
@@ -98,7 +94,7 @@ arma::vec converged_curve(const ClosedChannel& loop, const ConvergedGrowth& limi
     arma::vec curve(times.n_elem, arma::fill::ones);
     if (const arma::uvec early = arma::find(times <= witness.handover);
         witness.layered.points > 0) {
-        curve(early) = on_layers(loop, witness.layered).response.curve(times(early));
+        curve(early) = on_lasting_layers(loop, witness).response.curve(times(early));
     }
     if (const arma::uvec late = arma::find(times > witness.handover); !late.is_empty()) {
         curve(late) = loop.on_grid(witness.points).curve(times(late));
@@ -108,7 +104,10 @@ arma::vec converged_curve(const ClosedChannel& loop, const ConvergedGrowth& limi
 
 ConvergedOptimum converged_optimum(const ClosedChannel& loop, const ConvergedGrowth& limit,
                                    const arma::vec& times) {
-    ModelledLoop model = with_the_peak(loop, limit);
+    const Witness& witness = limit.witness;
+    ModelledLoop model = witness.layered.points == 0 || limit.growth.time > witness.handover
+                             ? on_plain_grid(loop, witness.points)
+                             : on_lasting_layers(loop, witness);
     const arma::cx_vec initial = model.response.optimal_at(limit.growth.time);
     const arma::cx_mat history = model.whole.history(initial, times);
     const arma::uword of_flow = history.n_rows - (loop.law.gain.n_cols - loop.sensors.size());

@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 from cluster_support import ROOT
 
 README = ROOT / "README.md"
-PAGES = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [*sorted((ROOT / "docs").glob("*.md")), ROOT / "CHANGELOG.md"]
 
 
 def prose(page):
@@ -46,6 +46,6 @@ def test_every_link_resolves_and_the_readme_links_every_page():
     faults = [f"{page.relative_to(ROOT)}: {link} leads nowhere" for page in [README, *PAGES]
               for link, file, anchor in links(page) if not resolves(file, anchor)]
     linked = {file for _, file, _ in links(README)}
-    faults += [f"README.md does not link docs/{page.name}" for page in PAGES if page not in linked]
+    faults += [f"README.md does not link {page.name}" for page in PAGES if page not in linked]
     assert PAGES
     assert not faults, "\n".join(faults)

@@ -114,8 +114,11 @@ def test_new_files_keep_all_of_format_1(sweep, sample, groups):
     stored = sweep.directory / "old.h5"
     stored.write_bytes(sample)
     with h5py.File(stored) as file:
-        job = file.attrs["job"].replace("[design]", "[design]\ncontrol_weight = 1e-6")
-    sweep.solve(job if "check_resolution" in job else job + "\n[evaluate]\ncheck_resolution = true")
+        job = file.attrs["job"]
+    if "control_weight" not in job:
+        job = "evaluate.check_resolution = true\n" + job.replace(
+            "design = {", "design = { control_weight = 1e-6,")
+    sweep.solve(job)
     for group in groups:
         old = xarray.load_dataset(stored, engine="h5netcdf", group=group)
         new = sweep.results(group)
@@ -138,7 +141,7 @@ def test_files_of_format_1_are_still_read(sweep):
     rows = sweep.call("--csv", "job.h5").output.splitlines()
     assert len(rows) == 1 + (sweep.results().status != NOT_REQUESTED).sum()
     design = sweep.export()
-    assert design["F"].shape == (2, 4) and design["R"][0, 0] == 1e-6
+    assert design["F"].shape == (2, 4) and design["R"][0, 0] == 1e-4
     assert design["cost_lqr"].item() == pytest.approx(sweep.results().cost_lqr.item())
 
 

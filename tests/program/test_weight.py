@@ -20,8 +20,8 @@ def test_each_point_gets_the_highest_weight_at_which_lqr_is_nearly_best(sweep):
     for wave in {"alpha": 1, "beta": 1}, {"alpha": 0, "beta": 2}:
         growth, weight = scan.teg_lqr.sel(wave).squeeze(), chosen.control_weight.sel(wave).item()
         assert weight == growth.control_weight[growth <= 1.02 * growth.min()].max()
-        assert scan.gain_re.sel(control_weight=weight, drop=True, **wave).equals(
-            chosen.gain_re.sel(wave))
+        np.testing.assert_array_equal(scan.gain_re.sel(control_weight=weight, **wave),
+                                      chosen.gain_re.sel(wave))
 
 
 def test_the_weight_of_your_plant_follows_the_units_of_its_inputs(sweep):
