@@ -59,9 +59,10 @@ def test_growth_curves_are_those_of_the_loops_and_hold_their_peaks(finished, alp
         assert times[0] == 0 and (np.diff(times) > 0).all()
         assert growth.max() == pytest.approx(root["teg" + suffix].item(), rel=0.01)
         if root["teg_error" + suffix] < 1e-3:
-            shown = growth > 1
-            expected = [growth_at(closed, np.eye(len(closed)), time) for time in times[shown][::9]]
-            np.testing.assert_allclose(growth[shown][::9], expected, rtol=0.01)
+            # Before the peak, the real flow has layers that this grid lacks.
+            shown = (times >= root["teg_time" + suffix].item()) & (growth > 1)
+            expected = [growth_at(closed, np.eye(len(closed)), time) for time in times[shown][::3]]
+            np.testing.assert_allclose(growth[shown][::3], expected, rtol=0.01)
 
 
 @pytest.mark.parametrize("alpha, beta", PAIRS)
