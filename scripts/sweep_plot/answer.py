@@ -1,30 +1,42 @@
-"""What the report opens with: the recommended designs, their growth and their margins.
+"""What the report opens with: the recommendation, or what stands in its way.
 
 It words the verdicts of the results file, and makes none.
 """
 
+import enum
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from sweep_plot import format_1, served, summary
 from sweep_plot.labels import counted, number
 from sweep_plot.page import Page
-from sweep_plot.points import Point, spread, unresolved
-from sweep_plot.results import Status
-from sweep_plot.summary import GROWTH_HEADINGS, featured_design, growth_text, sensors_text
+from sweep_plot.points import Point, spread
+from sweep_plot.status import Shortfall, Status, Verdict
 
-HEADINGS = ("Operating point", "Design", "Sensors", *GROWTH_HEADINGS, "Delay margin",
-            "Calibration margin", "Verdict")
+HEADINGS = ("Operating point", "Design", "Sensors", *summary.GROWTH_HEADINGS, "Control weight",
+            "Delay margin", "Calibration margin", "Verdict")
 TERMS = ("<i>G</i> is the worst-case growth of the energy, and LQR the controller that knows the "
-         "whole state. The delay margin is the least delay that makes a loop unstable. It is sure "
-         "to stay stable while each sensor's gain is off by less than the calibration margin. "
-         "Both are those of the loop without delay.")
-FRAGILE = {1: "fragile to delay", 2: "fragile to calibration",
-           3: "fragile to delay and calibration"}
+         "whole state. The control weight is the price of the input in the cost that LQR "
+         "minimises. The delay margin is the least delay that makes a loop unstable. The loop is "
+         "sure to stay stable while each sensor's gain is off by less than the calibration "
+         "margin. A design is fragile if either margin is too small for a rig.")
 MAX_ROWS = 8
-MAX_NAMED_POINTS = 3  # in the sentence
+MAX_NAMED_POINTS = 3  # in a sentence
+
+
+class Finding(enum.Enum):
+    """What is said of an operating point, with its place for the braces."""
+
+    RECOMMENDED = ""
+    FRAGILE = ("No design is recommended{}, since those that recover LQR and beat no control are "
+               "fragile.")
+    NEEDLESS = "Control does not help{}, since the uncontrolled flow itself recovers LQR."
+    NO_BENEFIT = "No design is recommended{}, since those that recover LQR do not beat no control."
+    NO_RECOVERY = "No design is recommended{}, since none recovers LQR."
+    UNKNOWN = "No design is recommended{}, since some growths or margins are not known."
 
 
 class Design(NamedTuple):
@@ -33,59 +45,97 @@ class Design(NamedTuple):
     sensors: int
 
 
+class Outcome(NamedTuple):
+    point: Point
+    finding: Finding
+    designs: list[Design]  # those that are recommended, or else come nearest
+
+
 class Answer(NamedTuple):
     sentence: str
     rows: Sequence[Sequence[str]] = ()
+    failures: str = ""  # of larger counts
     remark: str = ""
 
 
 def of(page: Page) -> Answer:
     if not page.methods:
         return Answer("This job designs no controller with sensors. It simulates the baselines.")
-    goal = f"full-information LQR, to within {number(100 * page.results.tolerance)}% of its growth"
-    if delay := page.results.root.attrs.get("design_delay"):
-        goal += f" at delays up to {number(delay)}"
-    recommended = _designs(page, "recommended")
-    designs = [design for some in recommended or _designs(page, "featured") for design in some]
-    shown = [(point, featured_design(point, method))
-             for point, method, _ in spread(designs, MAX_ROWS)]
-    is_cut = len(shown) < len(designs)
-    opening = (_found(page, recommended, goal) if recommended else
-               f"No design is known to recover {goal}."
-               + " The table has the designs of least growth." * bool(shown))
+    outcomes = _outcomes(page)
+    by_finding = {finding: some for finding in Finding
+                  if (some := [one for one in outcomes if one.finding == finding])}
+    recommended = by_finding.pop(Finding.RECOMMENDED, [])
+    designs = [design for outcome in outcomes for design in outcome.designs]
+    # The recommended designs have the first claim on the rows.
+    shown = spread([design for outcome in recommended for design in outcome.designs], MAX_ROWS)
+    figures = _figures(shown, sum(len(outcome.designs) for outcome in recommended))
+    shown += spread([design for outcome in outcomes if outcome.finding != Finding.RECOMMENDED
+                     for design in outcome.designs], MAX_ROWS - len(shown))
+    sentences = [_recommendation(page, recommended), figures,
+                 *(finding.value.format(_places(page, some))
+                   for finding, some in by_finding.items()), _definition(page)]
     return Answer(
-        opening + _figures([cells for _, cells in shown], "In the table, the" if is_cut else "The"),
-        [_row(page, point, cells) for point, cells in shown],
-        f"The table shows {len(shown)} of {len(designs)} such designs. " * is_cut
+        " ".join(filter(None, sentences)), [_row(page, design) for design in shown],
+        _failures(page, shown),
+        f"The table shows {len(shown)} of {len(designs)} designs. " * (len(shown) < len(designs))
         + "This is for the part of the results that --case chooses." * bool(page.case))
 
 
-def _designs(page: Page, verdict: str) -> list[list[Design]]:
-    """Those with this verdict, for each point that has any."""
-    results = page.results
+def _outcomes(page: Page) -> list[Outcome]:
+    results, root = page.results, page.results.root
     # One slice of the file for all points, of which a map has thousands.
-    holds = results.root[verdict].transpose(*results.column_axes, "selection", "sensors").values
-    labels = {axis: results.root[axis].values.tolist() for axis in results.column_axes}
-    counts, methods = results.root["sensors"].values, results.methods
+    cases = served.at_design(root[["status", "recovers"]])
+    is_open = ((cases["recovers"] == Verdict.UNKNOWN) & (cases["status"] != Status.NOT_REQUESTED)
+               ).any("delay") & (cases["recovers"] != Verdict.NO).all("delay")
+    table = root[["featured", "shortfall"]].assign(
+        is_needless=root["sensors_needed"] == 0, is_open=is_open).sel(selection=page.methods)
+    arrays = [array.transpose(*results.column_axes, "selection", "sensors").values
+              for array in xr.broadcast(*table.values())]
+    labels = {axis: root[axis].values.tolist() for axis in results.column_axes}
+    counts = root["sensors"].values
     found = []
     for point in page.points:
-        here = holds[tuple(values.index(point.where[axis]) for axis, values in labels.items())]
-        found.append([Design(point, methods[i], int(counts[j])) for i, j in np.argwhere(here == 1)
-                      if methods[i] in page.methods])
-    return list(filter(None, found))
+        at = tuple(values.index(point.where[axis]) for axis, values in labels.items())
+        featured, shortfall, needless, unsettled = (array[at] for array in arrays)
+        finding = _finding(set(shortfall[featured == 1]), needless.any(), unsettled.any())
+        if finding == Finding.RECOMMENDED:
+            featured = featured * (shortfall == Shortfall.NONE)
+        found.append(Outcome(point, finding, [Design(point, page.methods[i], int(counts[j]))
+                                              for i, j in np.argwhere(featured == 1)]))
+    return found
 
 
-def _found(page: Page, by_point: list[list[Design]], goal: str) -> str:
-    fewest = [min(designs, key=lambda design: design.sensors) for designs in by_point]
+def _finding(shortfalls: set[int], is_needless: bool, is_open: bool) -> Finding:
+    """From the shortfalls of a point's featured designs. `is_open` says that some design may yet
+    turn out to recover LQR."""
+    return next((finding for holds, finding in (
+        (Shortfall.NONE in shortfalls, Finding.RECOMMENDED),
+        (is_needless and Shortfall.MARGINS not in shortfalls, Finding.NEEDLESS),
+        (Shortfall.UNKNOWN in shortfalls, Finding.UNKNOWN),
+        (Shortfall.MARGINS in shortfalls, Finding.FRAGILE),
+        (Shortfall.BENEFIT in shortfalls, Finding.NO_BENEFIT),
+        (is_open, Finding.UNKNOWN)) if holds), Finding.NO_RECOVERY)
+
+
+def _recommendation(page: Page, outcomes: list[Outcome]) -> str:
+    if not outcomes:
+        return ""
+    fewest = [min(outcome.designs, key=lambda design: design.sensors) for outcome in outcomes]
     if len(fewest) <= MAX_NAMED_POINTS:
-        needed = _listed([f"{counted(count, 'sensor')} ({method}){_place(page, point)}"
+        chosen = _listed([f"{counted(count, 'sensor')} ({method}){_place(page, point)}"
                           for point, method, count in fewest])
     else:
-        needed = (f"{_span([design.sensors for design in fewest], 6)} sensors at "
-                  f"{len(fewest)} of {len(page.points)} operating points")
-    others = counted(len(page.points) - len(fewest), "other operating point")
-    return (f"To recover {goal}, it takes {needed}."
-            + f" No design is recommended at {others}." * (len(fewest) < len(page.points)))
+        chosen = f"{_span([design.sensors for design in fewest], 6)} sensors" + _places(
+            page, outcomes)
+    return f"The recommendation is {chosen}."
+
+
+def _definition(page: Page) -> str:
+    further = "" if format_1.applies(page.results.root) else ", beat no control and are not fragile"
+    delay = page.results.design_delay
+    return ("A recommended design has the fewest sensors that recover full-information LQR, to "
+            f"within {number(100 * page.results.tolerance)}% of its growth{further}"
+            + (f", at delays up to {number(delay)}." if delay else "."))
 
 
 def _place(page: Page, point: Point) -> str:
@@ -93,43 +143,59 @@ def _place(page: Page, point: Point) -> str:
     return " at " + ", ".join(parts) if parts else ""
 
 
-def _figures(designs: list[xr.Dataset], opening: str) -> str:
+def _places(page: Page, outcomes: list[Outcome]) -> str:
+    if len(outcomes) > MAX_NAMED_POINTS:
+        return f" at {len(outcomes)} of {len(page.points)} operating points"
+    return " and".join(_place(page, outcome.point) for outcome in outcomes)
+
+
+def _figures(shown: list[Design], total: int) -> str:
     """The range of the growths and the margins."""
-    clauses = [f"{words} {span}" for words, span in zip(
-        ("worst-case growth is", "the delay margin is", "the calibration margin is"),
-        (_span([float(design["G"]) for design in designs], 4), *_margins(designs))) if span]
-    fragile = sum(int(design.get("fragile", 0)) in FRAGILE for design in designs)
-    return (f" {opening} {_listed(clauses)}." * bool(clauses)
+    designs = [summary.featured_design(point, method) for point, method, _ in shown]
+
+    def known(name: str) -> list[float]:
+        return [float(design.get(name, np.nan)) for design in designs]
+
+    clauses = [f"{words} {span}" for words, span in (
+        ("worst-case growth is", _span(known("teg_served"), 4)),
+        ("the delay margin is", _span(known("delay_margin"), 3)),
+        ("the calibration margin is",
+         _span([100 * error for error in known("calibration_served")], 2, "%"))) if span]
+    fragile = sum(value in summary.FRAGILITIES for value in known("fragile"))
+    opening = "In the table, the" if len(shown) < total else "The"
+    return (f"{opening} {_listed(clauses)}." * bool(clauses)
             + f" A margin is too small for a rig in {fragile} of {counted(len(designs), 'design')}."
             * bool(fragile))
 
 
-def _margins(designs: list[xr.Dataset]) -> tuple[str, str]:
-    delays, errors = ([float(design.get(name, np.nan)) for design in designs]
-                      for name in ("delay_margin", "calibration_margin"))
-    return _span(delays, 3), _span([100 * error for error in errors], 2, "%")
+def _failures(page: Page, designs: list[Design]) -> str:
+    found = [f"{counts} sensors ({method}){_place(page, point)}" for point, method, _ in designs
+             if (counts := summary.larger_failures(point, method))]
+    return ("More sensors are not always better. These larger counts do not recover LQR: "
+            f"{'; '.join(found)}.") if found else ""
 
 
 def _span(values: Sequence[float], digits: int, unit: str = "") -> str:
     """From the least to the largest of those that are known."""
     known = [value for value in values if not np.isnan(value)]
-    return " to ".join(dict.fromkeys(
-        number(float(f"{end:.{digits}g}")) + unit if np.isfinite(end) else "unlimited"
-        for end in ((min(known), max(known)) if known else ())))
+    return " to ".join(dict.fromkeys(summary.rounded(end, digits, unit)
+                                     for end in ((min(known), max(known)) if known else ())))
 
 
 def _listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def _row(page: Page, point: Point, design: xr.Dataset) -> tuple[str, ...]:
-    verdicts = ["recommended" if design["recommended"] == 1 else "not recommended",
-                FRAGILE.get(int(design.get("fragile", 0)), ""),
-                Status.NOT_CONVERGED.label * bool(design["status"] == Status.NOT_CONVERGED),
-                "unresolved on the job's grid" * bool(unresolved(design))]
-    return (", ".join(page.parts(point.where)) or "the plant",
-            f"{design['selection'].item()}, {counted(int(design['sensors']), 'sensor')}",
-            sensors_text(page.results, design),
-            *(growth_text(design, suffix) for suffix in ("", "_lqr", "_open")),
-            *(margin or "–" for margin in _margins([design])),
+def _row(page: Page, design: Design) -> tuple[str, ...]:
+    cells = summary.featured_design(design.point, design.method)
+    verdicts = [summary.verdict_text(cells),
+                Status.NOT_CONVERGED.label * bool(cells["status"] == Status.NOT_CONVERGED),
+                format_1.UNRESOLVED_LABEL * bool(format_1.unresolved(cells))]
+    return (", ".join(page.parts(design.point.where)) or "the plant",
+            f"{design.method}, {counted(design.sensors, 'sensor')}",
+            summary.sensors_text(page.results, cells),
+            *(summary.growth_text(cells, suffix) for suffix in ("", "_lqr", "_open")),
+            summary.weight_text(cells),
+            _span([float(cells.get("delay_margin", np.nan))], 3) or "–",
+            summary.calibration_text(cells),
             "; ".join(filter(None, verdicts)))

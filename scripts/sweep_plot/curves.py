@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.patches import Patch
 
-from sweep_plot.grid import NOT_CONVERGED, UNRESOLVED, UNRESOLVED_LABEL
+from sweep_plot.grid import doubts
 from sweep_plot.labels import name_label, number
 from sweep_plot.page import Page
 from sweep_plot.plate import Panel, Plate
 from sweep_plot.plot import Plot, Quantity
-from sweep_plot.points import Point, flags, growth_status, unresolved
+from sweep_plot.points import Point, flags
 from sweep_plot.results import Array, Results, Status
 from sweep_plot.style import BASELINES, Style, series_style
 
@@ -37,13 +37,14 @@ def growth_curves(axis: str, whole: Page) -> Iterator[Plate]:
     if not _is_swept(whole.results, axis):
         return
     shown = ("Every design at its design condition." if axis == "sensors" else
-             "Each method with the fewest sensors that recover LQR, or else its best count."
+             "Each method with its recommended count, or else the one that comes nearest."
              if "sensors" not in whole.case else "Each method at the chosen count.")
     for page in whole.split([axis], needs_designs=axis == "sensors"):
         yield Plate(f"Growth against the {page.results.root[axis].long_name}",
                     f"{shown} Symbols above the curves mark cases without a value.",
                     page.columns(lambda point: [Panel(partial(_draw, page, point, axis),
-                                                      page.quantity(axis), GROWTH, 1.9)], axis))
+                                                      page.quantity(axis), GROWTH, 1.9)], axis),
+                    page.heading(is_served=axis != "delay"))
 
 
 def _is_swept(results: Results, axis: str) -> bool:
@@ -84,8 +85,8 @@ def _series(plot: Plot, x: Array, cells: xr.Dataset, suffix: str, name: str, sty
         wanted = np.broadcast_to(cells["status" + suffix].values != Status.NOT_REQUESTED, x.shape)
         return np.asarray(np.broadcast_to(values, x.shape)[wanted])
 
-    at, growth, status, doubtful = map(asked, (
-        x, cells["G" + suffix].values, growth_status(cells, suffix), unresolved(cells, suffix)))
+    at, growth, status = map(asked, (x, cells["G" + suffix].values,
+                                     cells["status" + suffix].values))
     known = np.isfinite(growth)
     alone = known & ~np.pad(known, 1)[:-2] & ~np.pad(known, 1)[2:]
     marked = alone | (at.size <= MAX_MARKED_VALUES and "marker" in style)
@@ -93,11 +94,9 @@ def _series(plot: Plot, x: Array, cells: xr.Dataset, suffix: str, name: str, sty
                ({"marker": "_"} if alone.any() else {}) | style | {"markevery": list(marked)},
                series=name, **design,
                **{flag: asked(values) for flag, values in flags(cells, suffix).items()})
-    for mask, text, mark in (
-            (status == Status.NOT_CONVERGED, Status.NOT_CONVERGED.label, NOT_CONVERGED),
-            (doubtful, UNRESOLVED_LABEL, UNRESOLVED)):
-        plot.mark(at[mask & known], growth[mask & known], text,
-                  {**FLAG, "marker": mark["marker"]})
+    for mask, text, mark in doubts(cells, suffix):
+        shown = asked(mask) & known
+        plot.mark(at[shown], growth[shown], text, {**FLAG, "marker": mark["marker"]})
     if not known.all():
         _lane(plot, at, status, style)
 

@@ -14,11 +14,11 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from sweep_plot import lettering, ticks
+from sweep_plot import format_1, lettering, ticks
 from sweep_plot.labels import number, tex
 from sweep_plot.plate import Key, Scale
 from sweep_plot.plot import Plot
-from sweep_plot.points import coordinates, flags, growth_status, unresolved
+from sweep_plot.points import coordinates, flags
 from sweep_plot.results import Array, Status
 from sweep_plot.style import Style
 
@@ -37,9 +37,9 @@ WORSE: Style = {"marker": "o", "markerfacecolor": "white", "markeredgecolor": "b
                 "markeredgewidth": 0.4}
 HALO: Style = {"markeredgewidth": 0.7,
                "path_effects": [withStroke(linewidth=1.3, foreground="white")]}
-UNRESOLVED: Style = {"marker": "x", "color": "#A50F15", **HALO}
-UNRESOLVED_LABEL = "unresolved on the job's grid"
-NOT_CONVERGED: Style = {"marker": "+", "color": "black", **HALO}
+CROSS: Style = {"marker": "x", "color": "#A50F15", **HALO}
+PLUS: Style = {"marker": "+", "color": "black", **HALO}
+MARK_SIZE = 0.65  # of a cell's side
 MAX_VECTOR_CELLS = 5000  # more would make a PDF slow to open
 MOST_LABELS = 8
 
@@ -69,6 +69,13 @@ def widened(cells: xr.Dataset, axes: dict[str, Sequence[float] | Array]) -> xr.D
         for name, values in cells.items() if values.dtype.kind == "i"})
 
 
+def doubts(cells: xr.Dataset, suffix: str = "") -> list[tuple[Array, str, Style]]:
+    """Where a value gets a mark, with the mark's label and style."""
+    return [(cells["status" + suffix].values == Status.NOT_CONVERGED, Status.NOT_CONVERGED.label,
+             PLUS),
+            (format_1.unresolved(cells, suffix), format_1.UNRESOLVED_LABEL, CROSS)]
+
+
 def draw_values(plot: Plot, values: Array, status: Array) -> None:
     """Cell (i, j) is centred on x = j, y = i."""
     assert plot.colours
@@ -83,24 +90,27 @@ def draw_values(plot: Plot, values: Array, status: Array) -> None:
 
 def draw_ratio(plot: Plot, cells: xr.Dataset, tolerance: float) -> None:
     """G / G_lqr on the two axes of `cells`, with the recovery contour and every warning."""
-    status = growth_status(cells)
+    status = cells["status"].values
     has_value = np.isin(status, [Status.OK, Status.NOT_CONVERGED])
     lqr = cells[["status_lqr", "G_lqr"]].broadcast_like(cells["G"])
-    baseline = growth_status(lqr, "_lqr")
+    baseline = lqr["status_lqr"].values
     lacks_baseline = np.isin(baseline, [Status.PENDING, Status.FAILED, Status.UNRESOLVED])
     ratio = (cells["G"] / cells["G_lqr"]).values
     plot.record(**coordinates(cells["G"]), growth_over_lqr=ratio, growth=cells["G"].values,
-                growth_lqr=lqr["G_lqr"].values, **flags(cells), status_lqr=lqr["status_lqr"].values)
+                growth_lqr=lqr["G_lqr"].values, **flags(cells), status_lqr=baseline)
     draw_values(plot, ratio, np.where(has_value & lacks_baseline, baseline, status))
     outline(plot.axes, cells["recovers"].values == 1)
     plot.explain(f"within {number(100 * tolerance)}% of LQR", Patch(fill=False, **CONTOUR))
     worse = cells["worse_than_open"].values == 1
-    masks = [has_value & worse, status == Status.NOT_CONVERGED, unresolved(cells)]
-    # The marks of one cell stand side by side.
+    mark_all(plot, [(has_value & worse, "worse than no control", WORSE), *doubts(cells)])
+
+
+def mark_all(plot: Plot, marks: list[tuple[Array, str, Style]]) -> None:
+    """The marks of one cell stand side by side."""
+    masks = [mask for mask, _, _ in marks]
     shifts = (np.cumsum(masks, axis=0) - 0.5) / np.maximum(np.sum(masks, axis=0), 1) - 0.5
-    mark(plot, masks[0], "worse than no control", WORSE, 0.6, shifts[0])
-    mark(plot, masks[1], Status.NOT_CONVERGED.label, NOT_CONVERGED, 0.7, shifts[1])
-    mark(plot, masks[2], UNRESOLVED_LABEL, UNRESOLVED, 0.6, shifts[2])
+    for (mask, label, style), shift in zip(marks, shifts):
+        mark(plot, mask, label, style, shift)
 
 
 def fill(plot: Plot, mask: Array, label: str, style: Style) -> None:
@@ -124,14 +134,13 @@ def outline(axes: Axes, mask: Array) -> None:
                                        in_layout=False, **CONTOUR), autolim=False)
 
 
-def mark(plot: Plot, mask: Array, label: str, style: Style,
-         scale: float = 0.8, shifts: Array | None = None) -> None:
+def mark(plot: Plot, mask: Array, label: str, style: Style, shifts: Array) -> None:
     if mask.any():
         y, x = np.nonzero(mask)
         side = min(plot.size[0] / mask.shape[1], plot.size[1] / mask.shape[0]) / lettering.POINT
-        plot.explain(label, {"linestyle": "none", "markersize": 6 * scale, **style})
-        plot.axes.plot(x if shifts is None else x + shifts[mask], y, linestyle="none",
-                       markersize=scale * min(side, 6), zorder=4, **style)
+        plot.explain(label, {"linestyle": "none", "markersize": MARK_SIZE * 6, **style})
+        plot.axes.plot(x + shifts[mask], y, linestyle="none",
+                       markersize=MARK_SIZE * min(side, 6), zorder=4, **style)
 
 
 def label_cells(plot: Plot, name: str, values: Array) -> None:

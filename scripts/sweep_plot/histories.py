@@ -7,7 +7,7 @@ import matplotlib as mpl
 import numpy as np
 
 from sweep_plot.curves import LANE_MARKERS
-from sweep_plot.grid import UNRESOLVED
+from sweep_plot.grid import CROSS
 from sweep_plot.labels import tex
 from sweep_plot.page import Page, chunks
 from sweep_plot.plate import Column, Panel, Plate
@@ -27,7 +27,7 @@ LEVELS: dict[str, tuple[str, Style]] = {
         "transition level", {"color": "#E58A63", "linewidth": 2.5, "linestyle": (0, (0.5, 0.5))}),
 }
 TRANSITION: Style = {"marker": "o", "markersize": 4.5, "markeredgecolor": "black", "color": "0.7"}
-UNDER_RESOLVED: Style = {**UNRESOLVED, "markersize": 5}
+UNDER_RESOLVED: Style = {**CROSS, "markersize": 5}
 UNFINISHED: dict[Status, Style] = {
     state: {"marker": LANE_MARKERS[state], "markersize": 7, "markeredgewidth": 0.2,
             "color": "black"} for state in (Status.PENDING, Status.FAILED)}

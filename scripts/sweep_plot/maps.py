@@ -9,12 +9,11 @@ import xarray as xr
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, LogNorm
 
-from sweep_plot import grid, ticks
+from sweep_plot import format_1, grid, ticks
 from sweep_plot.page import POINTS_PER_PAGE, Page, Row, chunks, design_title
 from sweep_plot.plate import Column, Key, Panel, Plate, Scale
 from sweep_plot.plot import NAMES, Plot
-from sweep_plot.points import (Point, Where, coordinates, flags, growth_status, spread, unresolved,
-                               without)
+from sweep_plot.points import Point, Where, coordinates, flags, spread, without
 from sweep_plot.results import Status
 from sweep_plot.style import BASELINES, SMALL_TYPE_SIZE
 
@@ -33,7 +32,7 @@ def robustness_maps(whole: Page) -> Iterator[Plate]:
                     "Worst-case growth of each design at each Reynolds number, relative to LQR "
                     "with its design gain at the same Reynolds number.",
                     page.columns(lambda point: [_robustness_panel(page, point, row)
-                                                for row in page.rows()]))
+                                                for row in page.rows()]), page.heading())
 
 
 def wavenumber_maps(whole: Page) -> Iterator[Plate]:
@@ -49,10 +48,11 @@ def wavenumber_maps(whole: Page) -> Iterator[Plate]:
 def sensors_needed_maps(whole: Page) -> Iterator[Plate]:
     methods = [method for method in whole.methods if method in whole.results.selecting]
     counts = sorted({count for method in methods for count in whole.results.counts[method]})
+    counts = [0] * bool((whole.results.root["sensors_needed"] == 0).any()) + counts
     for page in _planes(whole, whole.split_points(WAVENUMBERS, 1)) if methods else ():
         yield _plate(page, "Sensors needed",
                      "The smallest of the job's sensor counts that recovers LQR at the design "
-                     "condition.",
+                     "condition. It is 0 where the flow does so without control.",
                      [[Panel(partial(_draw_needed, page, method), page.quantity("beta"),
                              page.quantity("alpha"), MAP_HEIGHT, [f"method {method}"],
                              Scale("sensors needed", _count_key, counts))] for method in methods])
@@ -60,7 +60,7 @@ def sensors_needed_maps(whole: Page) -> Iterator[Plate]:
 
 def baseline_maps(whole: Page) -> Iterator[Plate]:
     for page in _planes(whole, whole.split_points(WAVENUMBERS, 1)):
-        cells = _plane(page, page.points[0], WAVENUMBERS)
+        cells = _plane(page, page.points[0], WAVENUMBERS, delay=0)
         values = np.append(cells["G_open"].values, cells["G_lqr"].values)
         scale = Scale("$G$", _growth_key, [values[np.isfinite(values)].max(initial=2)])
         yield _plate(page, "Baselines over the wavenumbers",
@@ -68,7 +68,7 @@ def baseline_maps(whole: Page) -> Iterator[Plate]:
                      "design Reynolds number.",
                      [[Panel(partial(_draw_baseline, cells, suffix, label), page.quantity("beta"),
                              page.quantity("alpha"), MAP_HEIGHT, [label], scale)]
-                      for suffix, label, _ in BASELINES])
+                      for suffix, label, _ in BASELINES], is_served=False)
 
 
 def offset_maps(whole: Page) -> Iterator[Plate]:
@@ -78,7 +78,7 @@ def offset_maps(whole: Page) -> Iterator[Plate]:
                     "relative to the LQR gain on the same wave.",
                     page.columns(lambda point: [
                         _ratio_panel(page, point, OFFSETS, method, page.featured(point, method))
-                        for method in page.methods]))
+                        for method in page.methods]), page.heading())
 
 
 def _planes(whole: Page, pages: Iterator[Page], axes: Sequence[str] = WAVENUMBERS) -> list[Page]:
@@ -90,11 +90,12 @@ def _plane(page: Page, point: Point, axes: Sequence[str], **design: float | str)
     return grid.widened(point.cells(*axes, **design), {axis: page.values(axis) for axis in axes})
 
 
-def _plate(page: Page, title: str, caption: str, columns: list[list[Panel]]) -> Plate:
+def _plate(page: Page, title: str, caption: str, columns: list[list[Panel]],
+           is_served: bool = True) -> Plate:
     """Of maps over the wavenumbers, whose other axes are the same in all panels."""
     where: Where = without(page.points[0].where, *WAVENUMBERS)
     return Plate(title, caption, [Column((), where, panels) for panels in columns],
-                 page.title(where))
+                 page.title(where) + page.heading(is_served))
 
 
 def _label_plane(plot: Plot, cells: xr.Dataset) -> None:
@@ -169,31 +170,28 @@ def _growth_key(values: list[float]) -> Key:
 
 
 def _draw_baseline(cells: xr.Dataset, suffix: str, name: str, plot: Plot) -> None:
-    growth, status = cells["G" + suffix], growth_status(cells, suffix)
+    growth, status = cells["G" + suffix], cells["status" + suffix].values
     plot.record(series=name, **coordinates(growth), growth=growth.values, **flags(cells, suffix))
     grid.draw_values(plot, growth.values, status)
-    grid.mark(plot, status == Status.NOT_CONVERGED, Status.NOT_CONVERGED.label, grid.NOT_CONVERGED)
-    grid.mark(plot, unresolved(cells, suffix), grid.UNRESOLVED_LABEL, grid.UNRESOLVED)
+    grid.mark_all(plot, grid.doubts(cells, suffix))
     _label_plane(plot, cells)
 
 
 def _draw_needed(page: Page, method: str, plot: Plot) -> None:
     cells = _plane(page, page.points[0], WAVENUMBERS, selection=method)
     needed = cells["sensors_needed"].values
-    status = growth_status(cells)
-    baseline = growth_status(cells, "_lqr")
+    status, baseline = cells["status"].values, cells["status_lqr"].values
     unknown = np.full(needed.shape, Status.OK)
     for state in (Status.UNRESOLVED, Status.FAILED, Status.PENDING):
         unknown[np.isnan(needed) & ((status == state).any(axis=-1) | (baseline == state))] = state
     unknown[(status == Status.NOT_REQUESTED).all(axis=-1)] = Status.NOT_REQUESTED
     is_needed = ((cells["recovers"] == 1) & (cells["sensors"] == cells["sensors_needed"])).values
-    doubtful = (is_needed & unresolved(cells)).any(axis=-1)
+    doubtful = (is_needed & format_1.unresolved(cells)).any(axis=-1)
     plot.record(**coordinates(cells["sensors_needed"]), sensors_needed=needed,
                 status=np.where(doubtful, Status.UNRESOLVED, unknown))
     grid.draw_values(plot, needed, unknown)
     grid.fill(plot, np.isnan(needed) & (unknown == Status.OK), "no count recovers", NEVER)
-    grid.mark(plot, doubtful, grid.UNRESOLVED_LABEL, grid.UNRESOLVED, 0.6,
-              np.full(needed.shape, 0.33))
+    grid.mark(plot, doubtful, format_1.UNRESOLVED_LABEL, grid.CROSS, np.full(needed.shape, 0.33))
     if plot.colours and np.min(np.divide(plot.size, needed.shape[::-1])) >= LEAST_NUMBERED_CELL:
         for y, x in np.argwhere(np.isfinite(needed)):
             is_dark = sum(plot.colours.to_rgba(needed[y, x])[:3]) < 1.6

@@ -26,7 +26,7 @@ def growth_against_margin(axis: str, whole: Page) -> Iterator[Plate]:
                     f"the {name}, where they have room. Designs without a finite margin are left "
                     "out; evaluate.margins stores those of all.",
                     page.columns(lambda point: [Panel(partial(_draw, page, point, axis), MARGIN,
-                                                      GROWTH, 1.9)], axis))
+                                                      GROWTH, 1.9)], axis), page.heading())
 
 
 def _draw(page: Page, point: Point, axis: str, plot: Plot) -> None:
@@ -34,8 +34,7 @@ def _draw(page: Page, point: Point, axis: str, plot: Plot) -> None:
     for method in page.methods:
         count = page.featured(point, method)
         cells = point.cells(axis, selection=method, sensors=count)
-        margin = cells["delay_margin"].values
-        growth = point.served_growth(axis, selection=method, sensors=count).values
+        margin, growth = cells["delay_margin"].values, cells["teg_served"].values
         known = np.isfinite(margin) & np.isfinite(growth)
         margins += list(margin[known])
         values = cells[axis].values[known]

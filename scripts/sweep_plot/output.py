@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from sweep_plot import catalogue, compose, report
+from sweep_plot import catalogue, compose, format_1, report
 from sweep_plot.errors import PlotError
 from sweep_plot.page import Page
 from sweep_plot.table import as_csv
@@ -45,8 +45,8 @@ def write_all(pages: Sequence[Page], folder: Path, millimetres: float | None,
 
 def _warnings(page: Page) -> Iterator[str]:
     file = page.label + ": " if page.is_compared else ""
-    if page.results.grid_warning:
-        yield file + page.results.grid_warning
+    if notice := format_1.notice(page.results.root):
+        yield file + notice
     if len(page.points) > page.max_points:
         yield (f"{file}Figures with a column for each operating point show at most "
                f"{page.max_points} of {len(page.points)}. Choose others with --case, or more with "

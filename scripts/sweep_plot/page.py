@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from sweep_plot.labels import counted, name_label, point_parts, tex
+from sweep_plot import format_1
+from sweep_plot.labels import counted, name_label, number, point_parts, tex
 from sweep_plot.plate import Column, Panel
 from sweep_plot.plot import Quantity
 from sweep_plot.points import Item, Point, Where, sample, without
@@ -55,6 +56,13 @@ class Page:
     @property
     def is_compared(self) -> bool:
         return len(self.peers) > 1
+
+    def heading(self, is_served: bool = True) -> list[str]:
+        """What holds for the growths of a figure. `is_served` says that it has the designs at
+        their worst over the delays that they serve."""
+        delay = self.results.design_delay if is_served and self.methods else 0
+        return ([tex(f"worst over delays up to {number(delay)}")] * (delay > 0)
+                + format_1.grid_only(self.results.root))
 
     def split(self, free: Sequence[str] = (), size: int | None = None,
               needs_designs: bool = True) -> Iterator["Page"]:

@@ -8,13 +8,15 @@ from typing import TypeVar
 import numpy as np
 import xarray as xr
 
-from sweep_plot.results import Array, Results, Status
+from sweep_plot import served
+from sweep_plot.results import Array, Results
+from sweep_plot.status import Status, Verdict
 
 Where = dict[str, float | str]
 Item = TypeVar("Item")
 
-COMPUTED = (Status.OK, Status.UNSTABLE, Status.NOT_CONVERGED, Status.UNRESOLVED)
-FLAGS = ("status", "resolved", "recovers", "worse_than_open")
+VERDICTS = ("resolved", "recovers", "worse_than_open")
+FLAGS = ("status", *VERDICTS)
 
 
 def pick(data: xr.Dataset, where: Where) -> xr.Dataset:
@@ -31,22 +33,6 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     if len(items) <= most:
         return list(items)
     return [items[i] for i in np.linspace(0, len(items) - 1, most).round().astype(int)]
-
-
-def unresolved(cells: xr.Dataset, suffix: str = "") -> Array:
-    """Which cells of a slice have a growth on the grid that is known to be off."""
-    resolved = cells.get("resolved" + suffix, xr.ones_like(cells["status" + suffix]))
-    return np.asarray(resolved.values == 0)
-
-
-def growth_status(cells: xr.Dataset, suffix: str = "") -> Array:
-    """The status of G, where `status` is that of the grid's growth. Here an unresolved cell is one
-    whose converged growth is not known."""
-    status, growth = cells["status" + suffix].values, cells["G" + suffix].values
-    is_computed = np.isin(status, COMPUTED)
-    return np.select([~is_computed, np.isnan(growth), np.isinf(growth),
-                      status == Status.NOT_CONVERGED],
-                     [status, Status.UNRESOLVED, Status.UNSTABLE, status], Status.OK)
 
 
 def coordinates(cases: xr.DataArray) -> dict[str, Array]:
@@ -72,15 +58,11 @@ class Point:
         return {**self.where, "reynolds": self.where["design_reynolds"], **self.results.neutral}
 
     def cells(self, *free: str, **fixed: float | str) -> xr.Dataset:
-        """The results at the design condition, but for the `free` axes, which stay whole."""
-        return pick(self.results.root, without({**self.condition, **fixed}, *free))
-
-    def served_growth(self, *free: str, **fixed: float | str) -> xr.DataArray:
-        """G as `cells` has it, but the worst over the delays that the designs serve."""
-        growth = self.cells(*free, "delay", **fixed)["G"]
-        if "delay" not in growth.dims:
-            return growth
-        return growth.sel(delay=slice(self.results.root.design_delay)).max("delay", skipna=False)
+        """The results at the design condition, but for the `free` axes, which stay whole. Unless
+        the delay is free or fixed, a design has its worst over the delays that it serves."""
+        if "delay" in (*free, *fixed):
+            return pick(self.results.root, without({**self.condition, **fixed}, *free))
+        return served.worst(self.cells(*free, "delay", **fixed))
 
     def group(self, name: str, **fixed: float | str) -> xr.Dataset:
         return pick(self.results.groups[name], {**self.where, **fixed})
@@ -96,7 +78,16 @@ class Point:
         return [int(n) for n in self.designs["sensors"].values[status != Status.NOT_REQUESTED]]
 
     def needed(self, method: str) -> int | None:
-        """The smallest count that recovers LQR, once no smaller one is pending."""
+        """The smallest count that recovers LQR, once no smaller one is pending. It is 0 if the
+        flow does so without control."""
+        designs = self.designs.sel(selection=method)
+        if designs["sensors_needed"] == 0:
+            return 0
+        waits = np.cumsum(designs["status"].values == Status.PENDING) > 0
+        counts = designs["sensors"].values[(designs["recovers"].values == Verdict.YES) & ~waits]
+        return int(counts[0]) if counts.size else None
+
+    def recommended(self, method: str) -> int | None:
         return self._first(method, "recommended")
 
     def featured(self, method: str) -> int:

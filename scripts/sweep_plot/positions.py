@@ -18,7 +18,7 @@ from sweep_plot.style import Style, series_style
 HEIGHT = Quantity("sensor_y", "$y$")
 ROW = Quantity("sensor_row", "row of $C$")
 HEIGHT_LIMITS = (-1.08, 1.08)
-FEWEST: Style = {"color": "#FFE08A", "linewidth": 0, "zorder": 0}
+RECOMMENDED: Style = {"color": "#FFE08A", "linewidth": 0, "zorder": 0}
 
 
 def kind_style(kind: int, size: float) -> Style:
@@ -97,6 +97,5 @@ def _draw(point: Point, row: Row, plot: Plot) -> None:
         plot.axes.set_xticks(places, row.names)
         return
     plot.whole_ticks("x")
-    if needed := point.needed(row.methods[0]):
-        plot.explain("fewest that recover LQR",
-                     plot.axes.axvspan(needed - 0.5, needed + 0.5, **FEWEST))
+    if count := point.recommended(row.methods[0]):
+        plot.explain("recommended", plot.axes.axvspan(count - 0.5, count + 0.5, **RECOMMENDED))

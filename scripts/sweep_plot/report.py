@@ -34,8 +34,8 @@ th, td { padding: 0.35rem 0.6rem; text-align: left; vertical-align: top;
 th { background: #f1f3f5; vertical-align: bottom; }
 td:nth-child(1) { min-width: 7.5rem; }
 .designs td:nth-child(4), .answer td:nth-child(3) { min-width: 10rem; }
-.designs :is(th, td):nth-child(n+5):nth-child(-n+7),
-.answer :is(th, td):nth-child(n+4):nth-child(-n+8) { text-align: right; }
+.designs :is(th, td):nth-child(n+5):nth-child(-n+8),
+.answer :is(th, td):nth-child(n+4):nth-child(-n+9) { text-align: right; }
 .answer td:nth-child(2) { min-width: 6.5rem; }
 .lead { font-size: 1.125rem; }
 td:last-child { color: #8a3b00; }
@@ -106,6 +106,8 @@ def _answer(page: Page) -> Iterable[str]:
     yield f'<p class="lead">{escape(found.sentence)}</p>'
     if found.rows:
         yield _table("answer", answer.HEADINGS, found.rows)
+    if found.failures:
+        yield f"<p>{escape(found.failures)}</p>"
     if found.remark:
         yield f'<p class="aside">{escape(found.remark)}</p>'
     yield from _overview(page)
@@ -144,15 +146,13 @@ def _overview(page: Page) -> Iterable[str]:
 
 def _summary(page: Page) -> Iterable[str]:
     points = sample(page.points, max(MAX_SUMMARY_ROWS // len(page.methods), 1))
-    is_converged = "points" in page.results.root.attrs and not page.results.grid_warning
-    converged = (" <i>G</i> is converged: the grid does not affect it. Where a case is unresolved, "
-                 "<code>teg</code>, its growth on the job's grid, is over 1% from <i>G</i>.")
-    delay = page.results.root.attrs.get("design_delay")
+    delay = page.results.design_delay
     yield ('<p class="aside"><i>G</i> is the worst-case energy growth at the design condition'
            f"{f', over delays up to {number(delay)}' if delay else ''}. A design "
            f"recovers LQR if its <i>G</i> is at most {number(100 * page.results.tolerance)}% above "
-           "that of LQR. Each row shows the smallest such design, or else the one of least growth."
-           f"{converged if is_converged else ''}</p>")
+           "that of LQR. The sensors needed are the fewest that do so, or 0 if the flow does "
+           "without control. Each row shows the recommended design, or else the one that comes "
+           "nearest.</p>")
     yield _table("designs", HEADINGS, [summary_row(point, method) for point in points
                                        for method in page.methods if point.counts(method)])
     if len(points) < len(page.points):

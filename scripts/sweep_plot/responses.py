@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sweep_plot import format_1
 from sweep_plot.labels import name_label
 from sweep_plot.page import Page, design_title
 from sweep_plot.plate import Panel, Plate
 from sweep_plot.plot import Plot, Quantity
-from sweep_plot.points import Point, flags, unresolved
+from sweep_plot.points import Point, flags
 from sweep_plot.positions import height_axis, plot_by_kind
 from sweep_plot.results import Array, Results, Status
 from sweep_plot.style import BASELINES, COLOURS, Style, line_style
@@ -56,12 +57,13 @@ class Loop:
     def absence(self) -> str:
         """Why the loop has no data."""
         status = Status(int(self.cells["status" + self.suffix]))
-        has_value = status in (Status.OK, Status.NOT_CONVERGED, Status.UNRESOLVED)
-        return "not computed" if has_value else status.label
+        if status in (Status.OK, Status.NOT_CONVERGED):
+            return self.doubt or "not computed"
+        return status.absence
 
     @property
-    def is_unresolved(self) -> bool:
-        return bool(unresolved(self.cells, self.suffix))
+    def doubt(self) -> str:
+        return "unresolved" if format_1.unresolved(self.cells, self.suffix) else ""
 
 
 def growth_in_time(whole: Page) -> Iterator[Plate]:
@@ -70,11 +72,10 @@ def growth_in_time(whole: Page) -> Iterator[Plate]:
     for page in whole.split(needs_designs=False):
         yield Plate("Growth in time",
                     "The largest energy that a perturbation of unit energy can have at each "
-                    "time, on the job's grid. A high gain can make an early spike before the "
-                    "flow's own peak, which an unresolved curve understates.",
+                    "time.",
                     page.columns(lambda point: [Panel(
                         partial(_draw_energies, page, point, "growth_curves"), TIME,
-                        Quantity("growth", "$G(t)$"), 1.9)]))
+                        Quantity("growth", "$G(t)$"), 1.9)]), _heading(page))
 
 
 def optimal_responses(whole: Page) -> Iterator[Plate]:
@@ -90,7 +91,7 @@ def optimal_responses(whole: Page) -> Iterator[Plate]:
                         Panel(partial(_draw_energies, page, point, "perturbations"), TIME,
                               Quantity("energy", "energy $E(t)$"), 1.6),
                         Panel(partial(_draw_efforts, page, point), TIME, actuation, 1.6)]),
-                    is_stacked=True)
+                    _heading(page), is_stacked=True)
 
 
 def optimal_profiles(whole: Page) -> Iterator[Plate]:
@@ -106,17 +107,23 @@ def optimal_profiles(whole: Page) -> Iterator[Plate]:
                        else ", in the coordinates of the exported plant."),
                     page.columns(lambda point: [
                         Panel(partial(_draw_perturbation, loop), x, y, 1.3, loop.title)
-                        for loop in _loops(page, point, "perturbations")]))
+                        for loop in _loops(page, point, "perturbations")]), _heading(page))
+
+
+def _heading(page: Page) -> list[str]:
+    return (["without delay"] * (page.results.design_delay > 0)
+            + format_1.grid_histories(page.results.root))
 
 
 def _loops(page: Page, point: Point, group: str) -> list[Loop]:
-    loops = [Loop(page.results, name, [name], style, point.designs, point.group(group), suffix)
+    cells = point.cells(delay=0).load()
+    loops = [Loop(page.results, name, [name], style, cells, point.group(group), suffix)
              for suffix, name, style in BASELINES]
     for method in page.methods:
         count = page.featured(point, method)
         loops.append(Loop(page.results, method, design_title(method, count),
                           {**line_style(page.rank(method)), "zorder": 1.9},
-                          point.designs.sel(selection=method, sensors=count),
+                          cells.sel(selection=method, sensors=count),
                           point.group(group, selection=method, sensors=count)))
     return loops
 
@@ -127,8 +134,8 @@ def _notes(loops: list[Loop]) -> list[str]:
     for loop in loops:
         if not np.isfinite(loop["time"]).any():
             names.setdefault(loop.absence, []).append(name_label(loop.name))
-        elif loop.is_unresolved:
-            names.setdefault("unresolved", []).append(name_label(loop.name))
+        elif loop.doubt:
+            names.setdefault(loop.doubt, []).append(name_label(loop.name))
     return [reason if len(some) == len(loops) else f"{reason}: {', '.join(some)}"
             for reason, some in names.items()]
 
@@ -183,8 +190,8 @@ def _draw_histories(plot: Plot, histories: list[tuple[Loop, Array]], least: floa
 
 
 def _draw_perturbation(loop: Loop, plot: Plot) -> None:
-    if loop.is_unresolved:
-        plot.notes.append("unresolved")
+    if loop.doubt:
+        plot.notes.append(loop.doubt)
     if not np.isfinite(loop["energy"]).any():
         plot.absence = loop.absence
         plot.record(**loop.columns)
@@ -198,8 +205,10 @@ def _draw_perturbation(loop: Loop, plot: Plot) -> None:
 
 
 def _draw_profiles(loop: Loop, plot: Plot) -> None:
-    y = loop.group["y"].values
-    profiles = {name: loop.magnitude(name) for name in COMPONENT_STYLES}
+    # The job's own heights can step over the thin layers of a high gain.
+    prefix = "fine_" if "fine_y" in loop.group.variables else ""
+    y = loop["fine_y"] if prefix else loop.group["y"].values
+    profiles = {name: loop.magnitude(prefix + name) for name in COMPONENT_STYLES}
     for name, style in COMPONENT_STYLES.items():
         if profiles[name].any():
             plot.curve(profiles[name], y, f"${name}$", style, **loop.columns, component=name)

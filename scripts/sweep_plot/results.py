@@ -14,18 +14,18 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from sweep_plot import undescribed
+from sweep_plot import format_1
 from sweep_plot.errors import InputError
 from sweep_plot.status import Status as Status
 
 Array = NDArray[Any]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 GROUPS = ("column_norms", "balancing", "growth_curves", "perturbations", "simulation", "slices",
           "reasons")
-REQUIRED = ("design_reynolds", "selection", "sensors", "reynolds", "teg", "status", "teg_open",
-            "status_open", "teg_lqr", "status_lqr", "sensors_needed", "recommended",
-            "recovers", "worse_than_open", "selection_kind")
+REQUIRED = ("design_reynolds", "selection", "sensors", "reynolds", "G", "status", "status_open",
+            "status_lqr", "sensors_needed", "recommended", "recovers", "worse_than_open",
+            "selection_kind", "control_weight")
 # Slices come much faster from memory than from HDF5. A larger file is read piece by piece.
 MAX_LOADED_BYTES = 300e6
 
@@ -41,12 +41,9 @@ class Results:
         return float(self.root.attrs["tolerance"])
 
     @property
-    def grid_warning(self) -> str:
-        """For a file of the channel from before the converged growth; otherwise empty."""
-        if "points" not in self.root.attrs or "teg_converged" in self.root:
-            return ""
-        return ("This file has only the growths on its grid, which can be several times too low. "
-                "Run its job again to add the converged ones; the gains are kept.")
+    def design_delay(self) -> float:
+        """The designs serve the job's delays up to this."""
+        return float(self.root.attrs.get("design_delay", 0))
 
     @property
     def methods(self) -> list[str]:
@@ -145,22 +142,26 @@ def _read(path: Path, file: BufferedReader, stack: ExitStack) -> Results:
         present = [name for name in GROUPS if name in raw]
 
     def dataset(group: str | None) -> xr.Dataset:
+        """The verdicts of the root stay whole numbers, with -1 for unknown."""
         file.seek(0)
-        return stack.enter_context(xr.open_dataset(file, engine="h5netcdf", group=group))
+        return stack.enter_context(xr.open_dataset(file, engine="h5netcdf", group=group,
+                                                   mask_and_scale=group is not None))
 
     root = dataset(None)
     root = root.drop_vars(["gain_re", "gain_im"], errors="ignore")
     if root.nbytes <= MAX_LOADED_BYTES:
         root.load()
     groups = {name: dataset(name) for name in present}
-    if "axes" not in root.attrs:
-        undescribed.describe(root, groups.get("reasons"))
+    if format_1.applies(root):
+        format_1.upgrade(root, groups.get("reasons"))
+    else:
+        # G is the growth that is shown, and only one that is established may be. How well the
+        # job's grid has it matters to no figure.
+        for suffix in "", "_open", "_lqr":
+            root["G" + suffix] = root["teg_converged" + suffix]
+            root = root.drop_vars("resolved" + suffix, errors="ignore")
     if "tolerance" not in root.attrs or any(name not in root.variables for name in REQUIRED):
         raise damaged(path)
-    # G is the growth that the maps, the curves and the report show.
-    growth = "teg_converged" if "teg_converged" in root else "teg"
-    for suffix in "", "_open", "_lqr":
-        root["G" + suffix] = root[growth + suffix]
     if "simulation" in groups and groups["simulation"].nbytes <= MAX_LOADED_BYTES:
         groups["simulation"].load()
     return Results(path, root, groups)

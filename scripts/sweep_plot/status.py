@@ -1,4 +1,4 @@
-"""The values of `status` in a results file."""
+"""The values of `status` and of the verdicts in a results file."""
 
 import enum
 
@@ -20,4 +20,20 @@ class Status(enum.IntEnum):
     @property
     def absence(self) -> str:
         """What stands in place of a growth."""
-        return "converged growth unknown" if self == Status.UNRESOLVED else self.label
+        return "growth not established" if self == Status.UNRESOLVED else self.label
+
+
+class Verdict(enum.IntEnum):
+    UNKNOWN = -1
+    NO = 0
+    YES = 1
+
+
+class Shortfall(enum.IntEnum):
+    """The first condition of a recommendation that a design fails."""
+
+    UNKNOWN = -1
+    NONE = 0
+    RECOVERY = 1
+    BENEFIT = 2
+    MARGINS = 3

@@ -3,37 +3,77 @@
 import numpy as np
 import xarray as xr
 
+from sweep_plot import format_1
 from sweep_plot.labels import number, point_parts
-from sweep_plot.points import Point, growth_status, unresolved
-from sweep_plot.results import Array, Results, Status
+from sweep_plot.points import Point
+from sweep_plot.results import Array, Results
+from sweep_plot.status import Shortfall, Status, Verdict
 
 GROWTH_HEADINGS = ("<i>G</i>", "<i>G</i> under LQR", "<i>G</i> without control")
 HEADINGS = ("Operating point", "Method", "Sensors needed", "Design shown", *GROWTH_HEADINGS,
-            "Worse than no control at <i>Re</i>", "Notes")
+            "Control weight", "Worse than no control at <i>Re</i>", "Verdict")
+SHORTFALLS = {Shortfall.UNKNOWN: "not known", Shortfall.NONE: "recommended",
+              Shortfall.RECOVERY: "does not recover LQR",
+              Shortfall.BENEFIT: "does not beat no control", Shortfall.MARGINS: ""}
+FRAGILITIES = {1: "fragile to delay", 2: "fragile to calibration",
+               3: "fragile to delay and calibration"}
 
 
 def summary_row(point: Point, method: str) -> tuple[str, ...]:
-    count = point.featured(method)
     design = featured_design(point, method)
-    along_reynolds = point.cells("reynolds", selection=method, sensors=count)
+    along_reynolds = point.cells("reynolds", selection=method, sensors=point.featured(method))
     verdicts = along_reynolds["worse_than_open"].values
-    worse = _runs(along_reynolds["reynolds"].values, verdicts == 1)
+    worse = _runs(along_reynolds["reynolds"].values, verdicts == Verdict.YES)
     if point.where["design_reynolds"] == 0:  # the plant has no Reynolds number
         worse = worse and "yes"
+    failures = larger_failures(point, method)
+    notes = [verdict_text(design), _margins(design), _notes(along_reynolds),
+             failures and f"no recovery with {failures} sensors"]
     return (", ".join(point_parts(point.results, point.where)) or "the plant",
             method,
             _needed(point, method),
             sensors_text(point.results, design),
             *(growth_text(design, suffix) for suffix in ("", "_lqr", "_open")),
-            worse or ("–" if (verdicts < 0).any() else "none"),
-            "; ".join(filter(None, [_fragility(design), _notes(along_reynolds)])))
+            weight_text(design),
+            worse or ("–" if (verdicts == Verdict.UNKNOWN).any() else "none"),
+            "; ".join(filter(None, notes)))
 
 
 def featured_design(point: Point, method: str) -> xr.Dataset:
-    """At the design condition, but with its worst G over the delays that it serves."""
-    count = point.featured(method)
-    design = point.designs.sel(selection=method, sensors=count)
-    return design.assign(G=point.served_growth(selection=method, sensors=count))
+    return point.designs.sel(selection=method, sensors=point.featured(method))
+
+
+def larger_failures(point: Point, method: str) -> str:
+    """The counts that do not recover LQR, although the smaller one that is featured does."""
+    design = featured_design(point, method)
+    if design["recovers"] != Verdict.YES or point.needed(method) == 0:
+        return ""
+    series = point.designs.sel(selection=method, sensors=point.counts(method))
+    counts = series["sensors"].values
+    return _runs(counts,
+                 (series["recovers"].values == Verdict.NO) & (counts > int(design["sensors"])))
+
+
+def verdict_text(design: xr.Dataset) -> str:
+    return "; ".join(filter(None, [SHORTFALLS[Shortfall(int(design["shortfall"]))],
+                                   FRAGILITIES.get(int(design.get("fragile", 0)))]))
+
+
+def weight_text(cells: xr.Dataset) -> str:
+    """A plant with its own R has none."""
+    weight = float(cells["control_weight"])
+    return "–" if np.isnan(weight) else number(weight)
+
+
+def calibration_text(design: xr.Dataset) -> str:
+    for name, remark in ("calibration_served", ""), ("calibration_margin", " without delay"):
+        if not np.isnan(margin := float(design.get(name, np.nan))):
+            return rounded(100 * margin, 2, "%") + remark
+    return "–"
+
+
+def rounded(margin: float, digits: int, unit: str = "") -> str:
+    return number(float(f"{margin:.{digits}g}")) + unit if np.isfinite(margin) else "unlimited"
 
 
 def case_counts(status: xr.DataArray) -> dict[Status, int]:
@@ -47,7 +87,7 @@ def case_counts(status: xr.DataArray) -> dict[Status, int]:
 
 
 def _needed(point: Point, method: str) -> str:
-    if needed := point.needed(method):
+    if (needed := point.needed(method)) is not None:
         return str(needed)
     states = [*point.designs["status"].sel(selection=method).values,
               point.designs["status_lqr"].item()]
@@ -61,7 +101,7 @@ def _needed(point: Point, method: str) -> str:
 def growth_text(design: xr.Dataset, suffix: str) -> str:
     teg = float(design["G" + suffix])
     if not np.isfinite(teg):
-        return Status(int(growth_status(design, suffix))).absence
+        return Status(int(design["status" + suffix])).absence
     return f"{teg:.0f}" if 1e3 <= teg < 1e6 else f"{teg:#.4g}"
 
 
@@ -89,16 +129,17 @@ def _runs(values: Array, mask: Array) -> str:
                      for first, end in edges)
 
 
-def _fragility(design: xr.Dataset) -> str:
-    if design.get("fragile", 0) <= 0:
+def _margins(design: xr.Dataset) -> str:
+    """Those of a fragile design."""
+    if int(design.get("fragile", 0)) not in FRAGILITIES:
         return ""
-    return (f"fragile: takes a delay of {float(design['delay_margin']):.2g}, and gain errors of "
-            f"{100 * float(design['calibration_margin']):.2g}%")
+    return (f"takes a delay of {rounded(float(design['delay_margin']), 2)}, and gain errors of "
+            + calibration_text(design))
 
 
 def _notes(along_reynolds: xr.Dataset) -> str:
-    reynolds, status = along_reynolds["reynolds"].values, growth_status(along_reynolds)
-    masks = {"unresolved": unresolved(along_reynolds)}
+    reynolds, status = along_reynolds["reynolds"].values, along_reynolds["status"].values
+    masks = {format_1.UNRESOLVED_LABEL: format_1.unresolved(along_reynolds)}
     for state in (Status.UNSTABLE, Status.UNRESOLVED, Status.NOT_CONVERGED, Status.FAILED,
                   Status.PENDING):
         masks[state.absence] = status == state

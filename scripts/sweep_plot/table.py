@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sweep_plot.points import FLAGS
-from sweep_plot.status import Status
+from sweep_plot.points import FLAGS, VERDICTS
+from sweep_plot.status import Status, Verdict
 
 Block = dict[str, Any]  # columns that broadcast against each other
 
@@ -19,7 +19,7 @@ MISREAD = re.compile(r" *([=+\-@\t\r].*|[\d.,:/%][\deE+\-.,:/% ]*)", re.DOTALL)
 
 
 def as_csv(blocks: Sequence[Block]) -> str:
-    """A cell is empty where its block lacks the column, or the number is absent."""
+    """A cell is empty where its block lacks the column, or the number or verdict is absent."""
     names = sorted(dict.fromkeys(name for block in blocks for name in block),
                    key=lambda name: name.startswith(FLAGS))
     text = io.StringIO()
@@ -37,6 +37,8 @@ def _texts(name: str, column: Any) -> Any:
         texts = ["'" + text if MISREAD.fullmatch(text) else text for text in map(str, values.flat)]
     elif name.startswith("status"):
         return STATUS_NAMES[values.astype(int)]
+    elif name in VERDICTS:
+        return np.where(values == Verdict.UNKNOWN, "", values.astype(str))
     else:  # with the fewest digits that give the same number again
         texts = ["" if text == "nan" else text.removesuffix(".0") for text in map(str, values.flat)]
     return np.array(texts, dtype=object).reshape(values.shape)

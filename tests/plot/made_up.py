@@ -1,12 +1,13 @@
 """Results files with chosen numbers, for states that no small job reaches on demand.
 
-They have no descriptions or verdicts, so that a test can change a number and leave those to
-sweep_plot.undescribed. test_real_jobs.py holds that module to what sweep stores.
+Their verdicts are filled in as they are saved, so that a test can change a number. That goes by the
+rules of sweep_plot.format_1, which test_format_1.py holds to what sweep stores.
 """
 
 import numpy as np
 import xarray as xr
 
+from sweep_plot import format_1
 from sweep_plot.results import Status
 from sweep_plot.runs import Outcome
 
@@ -27,11 +28,10 @@ def results(alpha=(1.0,), beta=(0.0,), methods=("bt",), sensors=(2, 4, 6),
         coords={"alpha": list(alpha), "beta": list(beta), "design_reynolds": [3000.0],
                 "selection": list(methods), "sensors": list(sensors), "reynolds": list(reynolds),
                 "slot": np.arange(max(sensors))},
-        attrs={"program": "sweep", "format_version": 1, "tolerance": 0.05, "job": "# <made up>",
+        attrs={"program": "sweep", "format_version": 2, "tolerance": 0.05, "job": "# <made up>",
                "profile": "poiseuille", "points": 101})
 
     fill(data, "teg", (*DESIGN, "reynolds"), 10 + 8 / data.sensors ** 2)
-    fill(data, "teg_error", (*DESIGN, "reynolds"), 0)
     fill(data, "status", (*DESIGN, "reynolds"), 0, np.int8)
     for suffix, growth in (("_lqr", 10), ("_open", 50)):
         fill(data, "teg" + suffix, (*POINT, "reynolds"), growth)
@@ -42,6 +42,13 @@ def results(alpha=(1.0,), beta=(0.0,), methods=("bt",), sensors=(2, 4, 6),
          (2 * data.slot / (data.sensors - 1) - 1).where(used))
     fill(data, "sensors_needed", (*POINT, "selection"),
          min([r for r in sensors if r >= 4] or [np.nan]))
+    return data
+
+
+def first_release(**axes):
+    """The same as the first files of format 1 have it, with no descriptions and one verdict."""
+    data = results(**axes).assign_attrs(format_version=1)
+    fill(data, "teg_error", data.teg.dims, 0)
     return data
 
 
@@ -79,12 +86,32 @@ def change(data, where, **values):
         data[name].loc[where] = value
 
 
+def judged(data):
+    """With what format 2 stores beside the growths, unless the test has given that."""
+    new = data.copy(deep=True)
+    format_1.upgrade(new, None)
+    new = new.drop_vars(["G", "G_open", "G_lqr", "control_weight"])
+    fill(new, "control_weight", POINT, 100)
+    for suffix in format_1.SUFFIXES:
+        new["status" + suffix].values = data["status" + suffix].values
+        new["teg_converged" + suffix] = new["teg" + suffix].where(
+            new["status" + suffix] != Status.UNRESOLVED)
+    for name in "recovers", "worse_than_open":
+        new[name] = new[name].where(new.status != Status.UNRESOLVED, -1)
+    new.update({name: data[name].variable for name in {"shortfall", "featured"} & set(data)})
+    for name in "recovers", "worse_than_open", "shortfall":
+        new[name].encoding["_FillValue"] = -1
+    return new
+
+
 def save(data, path, **groups):
-    if "teg" in data:
+    if "teg" in data and "recommended" not in data:
         at_design = data.sel(reynolds=3000, drop=True)
         waits = (at_design.status == Status.PENDING).cumsum("sensors") > 0
         recovers = (at_design.teg <= 1.05 * at_design.teg_lqr) & ~waits
         data = data.assign(recommended=(recovers & (recovers.cumsum("sensors") == 1)).astype("i1"))
+    if "teg" in data and data.format_version == 2:
+        data = judged(data)
     data.to_netcdf(path, engine="h5netcdf")
     for name, group in groups.items():
         group.to_netcdf(path, "a", group=name, engine="h5netcdf")

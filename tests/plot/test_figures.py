@@ -51,22 +51,23 @@ def test_every_state_looks_different_from_the_others_and_from_any_value(page_of)
         assert state.label in legend(figure)
 
 
-def test_figures_show_the_converged_growth_whatever_the_grid_says(page_of):
-    data = made_up.results(sensors=[2], reynolds=[500.0, 1000.0, 2000.0, 3000.0])
-    data["teg"][..., 3] = np.inf
-    data["status"][:] = [Status.UNRESOLVED] * 3 + [Status.UNSTABLE]
-    data["teg_converged"] = data.teg.copy(data=[[[[[[60, np.nan, np.inf, 30]]]]]])
-    data["teg_converged_lqr"], data["teg_converged_open"] = 2 * data.teg_lqr, data.teg_open
+def test_a_growth_that_is_not_established_is_not_shown(page_of):
+    data = made_up.results(sensors=[2], reynolds=[500.0, 3000.0])
+    data["status"].loc[{"reynolds": 500}] = Status.UNRESOLVED
     page = page_of(data)
-    figure = only("robustness-map", page)
-    np.testing.assert_allclose(figure.axes[0].collections[0].get_array().filled(np.nan).ravel(),
-                               [3, np.nan, np.nan, 1.5])
-    filled = [patch.get_path().get_extents().intervalx.mean() for patch in figure.axes[0].patches]
-    assert filled == [2, 1]
-    curve = only("growth-vs-reynolds", page)
-    np.testing.assert_array_equal(curve.axes[0].lines[0].get_ydata(), [60, np.nan, np.nan, 30])
-    for drawn in figure, curve:
-        assert {"unstable", "converged growth unknown"} <= set(legend(drawn))
+    assert page.results.root.teg.values.ravel().tolist() == [12, 12]
+    for name in "robustness-map", "growth-vs-reynolds":
+        assert [row["growth"] for row in numbers(name, page)[:2]] == ["", "12"]
+        assert "growth not established" in legend(only(name, page))
+
+
+def test_the_jobs_grid_leaves_no_mark(page_of):
+    data = made_up.results()
+    made_up.fill(data, "resolved", data.teg.dims, 0, np.int8)
+    page = page_of(data)
+    for name in "robustness-map", "growth-vs-sensors":
+        assert marked(only(name, page).axes[0], "x") == []
+        assert "resolved" not in numbers(name, page)[0]
 
 
 def test_a_value_without_its_baseline_is_pending(page_of):
@@ -76,28 +77,20 @@ def test_a_value_without_its_baseline_is_pending(page_of):
     assert "pending" in legend(only("robustness-map", page_of(data)))
 
 
-def test_only_an_error_over_one_percent_is_marked(page_of):
-    data = made_up.results()
-    data["teg_error"].loc[{"sensors": 2, "reynolds": 3000}] = 0.011
-    data["teg_error"].loc[{"sensors": 4}] = 0.009
-    page = page_of(data)
-    assert marked(only("robustness-map", page).axes[0], "x") == [(1, 0)]
-    assert marked(only("growth-vs-sensors", page).axes[0], "x") == [(2, 12)]
-
-
 def test_two_marks_in_one_cell_do_not_hide_each_other(page_of):
     data = made_up.results()
     data["teg"].loc[{"sensors": 2, "reynolds": 500}] = 60
-    data["teg_error"].loc[{"sensors": 2, "reynolds": 500}] = 1
+    made_up.set_status(data, Status.NOT_CONVERGED, sensors=2, reynolds=500)
     axes = only("robustness-map", page_of(data)).axes[0]
-    assert (marked(axes, "o"), marked(axes, "x")) == ([(-0.25, 0)], [(0.25, 0)])
+    assert (marked(axes, "o"), marked(axes, "+")) == ([(-0.25, 0)], [(0.25, 0)])
 
 
-def test_the_check_of_a_recommended_design_marks_its_design_condition(page_of):
-    data = made_up.results().drop_vars("teg_error")
-    data["design_teg_error"] = (data.teg.isel(reynolds=0, drop=True) * 0 + 1).where(
-        data.sensors == 4)
-    assert marked(only("robustness-map", page_of(data)).axes[0], "x") == [(1, 1)]
+def test_a_wave_that_needs_no_sensors_has_a_colour_of_its_own(page_of):
+    data = made_up.results(alpha=[1.0, 2.0], beta=[0.0, 1.0])
+    data["sensors_needed"].loc[{"alpha": 2, "beta": 0}] = 0
+    axes = only("sensors-needed", page_of(data)).axes[0]
+    assert [text.get_text() for text in axes.texts] == ["4", "4", "0", "4"]
+    assert len({axes.collections[0].to_rgba(count) for count in (0, 2, 4, 6)}) == 4
 
 
 def test_growth_against_reynolds_shows_the_needed_design_and_both_baselines(page_of):
@@ -155,17 +148,18 @@ def test_the_csv_of_a_map_has_each_cell_with_its_flags(page_of):
         "panel": "a", "file": "job0", "alpha": "1", "beta": "0", "design_reynolds": "3000",
         "reynolds": "500", "selection": "'=walls", "sensors": "4",
         "growth_over_lqr": repr(200 / 3 / 10), "growth": repr(200 / 3), "growth_lqr": "10",
-        "status": "ok", "resolved": "1", "recovers": "0", "worse_than_open": "1",
+        "status": "ok", "recovers": "0", "worse_than_open": "1",
         "status_lqr": "ok"}
-    assert [(row["reynolds"], row["growth"], row["status"]) for row in rows[1:]] == [
-        ("1000", "inf", "unstable"), ("3000", "10.5", "ok")]
+    assert [(row["reynolds"], row["growth"], row["status"], row["recovers"])
+            for row in rows[1:]] == [("1000", "inf", "unstable", "0"), ("3000", "10.5", "ok", "1")]
 
 
 def test_the_csv_of_curves_keeps_a_case_without_a_value(page_of):
     data = made_up.results(sensors=[2, 4])
     made_up.set_status(data, Status.PENDING, sensors=4)
-    assert [(row["series"], row["sensors"], row["growth"], row["status"])
-            for row in numbers("growth-vs-sensors", page_of(data))] == [
+    rows = numbers("growth-vs-sensors", page_of(data))
+    assert [row["recovers"] for row in rows[:2]] == ["0", ""]
+    assert [(row["series"], row["sensors"], row["growth"], row["status"]) for row in rows] == [
         ("bt", "2", "12", "ok"), ("bt", "4", "", "pending"),
         ("no control", "2", "50", "ok"), ("no control", "4", "50", "ok"),
         ("LQR", "2", "10", "ok"), ("LQR", "4", "10", "ok"),

@@ -1,6 +1,5 @@
 """Draws what sweep itself writes, for each shape of job."""
 
-import gzip
 import re
 import subprocess
 from pathlib import Path
@@ -9,15 +8,13 @@ import h5py
 import numpy as np
 import pytest
 import scipy.io
-import xarray as xr
 
-from sweep_plot import report, undescribed
-from sweep_plot.cli import main
-from sweep_plot.points import growth_status
-from sweep_plot.results import Status, open_results
+from sweep_plot import answer, format_1, report
+from sweep_plot.results import Status
 from sweep_plot.summary import summary_row
 
-from drawn import fitting, numbers, only
+from drawn import fitting, numbers, only, titles
+from test_format_1 import assert_is_described_alike
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -47,66 +44,62 @@ def figures_of(pages_of):
     return lambda path, points=1: fitting(*pages_of(path, max_points=points))
 
 
-def written(path):
-    folder = path.parent
-    assert main([str(path), "--output", str(folder), "--max-points", "1"]) == 0
-    names = {path.stem for path in folder.glob("*.png")}
-    assert names == {path.stem for path in folder.glob("*.pdf")}
-    assert names == {path.stem for path in folder.glob("*.csv")}
-    assert (folder / "report.html").read_text(encoding="utf-8").count("<img") == len(names)
-    return names
-
-
-def assert_is_described_alike(path):
-    """sweep_plot.undescribed must give an old file all that sweep now stores."""
-    with open_results(path) as results:
-        new = results.root
-        verdicts = [name for name in new.data_vars
-                    if re.match("recovers|worse|featured|selection_kind", name)]
-        old = new.drop_vars(verdicts).copy(deep=True)
-        for suffix in "", "_open", "_lqr":  # as if its grid were fine enough
-            old["teg" + suffix].values = new["G" + suffix].values
-            old["status" + suffix].values = growth_status(new, suffix)
-        old.attrs = {name: new.attrs[name] for name in {"tolerance", "profile"} & set(new.attrs)}
-        for variable in old.variables.values():
-            variable.attrs = {"long_name": variable.attrs["long_name"]}
-        undescribed.describe(old, results.groups["reasons"])
-    assert old.attrs.items() <= new.attrs.items()
-    for name in verdicts:
-        xr.testing.assert_equal(old[name].transpose(*new[name].dims).astype(np.int8), new[name])
-    for axis in new.attrs["axes"].split():
-        assert old[axis].attrs == new[axis].attrs
-
-
-@pytest.mark.parametrize("name", ["format-1", "format-1-simulation"])
-def test_a_file_without_descriptions(tmp_path, capsys, name):
-    sample = Path(__file__).parents[1] / f"program/{name}.h5.gz"
-    (tmp_path / "old.h5").write_bytes(gzip.decompress(sample.read_bytes()))
-    assert {"sensor-positions", "slice-yz"} & written(tmp_path / "old.h5")
-    assert "only the growths on its grid" in capsys.readouterr().err
-
-
 def test_the_summary_the_report_and_sensors_needed_lead_with_the_same_designs(build, tmp_path,
                                                                               pages_of):
     job = """
         flow.points = 19
-        design = { reynolds = 500, wavenumbers = [[1, 1]], methods = "ce", sensors = [4, 5, 12] }
         evaluate.reynolds = 9000
+        [design]
+        reynolds = 500
+        wavenumbers = [[1, 1]]
+        methods = "bt"
+        sensors = [2, 12, 20]
     """
     path = run(job, build, tmp_path, save="")
     summary = subprocess.check_output([build / "sweep", "--summary", path], text=True)
-    with open_results(path) as results:
-        at_design = results.root.sel(reynolds=500).squeeze()
-        assert at_design.teg[0] < 1.05 * at_design.teg_lqr, "the grid alone would choose 4"
-        assert at_design.sensors_needed == 12
-        row = summary_row(pages_of(path)[0].points[0], "ce")
-    assert re.findall(r"ce +(\d+) +yes +([\d.]+)", summary) == [(row[2], row[4])]
-    assert row[2] == "12"
+    (page,) = pages_of(path)
+    row, found = summary_row(page.points[0], "bt"), answer.of(page)
+    assert re.findall(r"(\S+) +bt +(\d+) +recommended +([\d.]+)", summary) == [
+        (row[7], row[2], row[4])]
+    assert float(row[7]) == page.results.root.control_weight.item()
+    assert int(row[2]) == page.results.root.sensors_needed.item()
+    assert found.sentence.startswith(f"The recommendation is {row[2]} sensors (bt) at")
+    assert fitting(page, widths=[85], names=["growth-vs-control-weight"]) == set()
     assert_is_described_alike(path)
 
 
+def test_the_report_says_where_control_does_not_help(build, tmp_path, pages_of):
+    job = """
+        flow = { profile = "couette", points = 31 }
+        design = { reynolds = 3000, wavenumbers = [[1, 0]], methods = "bt", sensors = 2 }
+    """
+    (page,) = pages_of(run(job, build, tmp_path, save=""))
+    assert answer.of(page).sentence.startswith("Control does not help at (α, β) = (1, 0), since")
+    assert summary_row(page.points[0], "bt")[2] == "0"
+
+
+def test_a_profile_has_unit_energy_although_the_jobs_heights_miss_its_layers(build, tmp_path,
+                                                                             pages_of):
+    job = """
+        flow.points = 19
+        [design]
+        reynolds = 500
+        wavenumbers = [[1, 1]]
+        methods = "ce"
+        sensors = 4
+        control_weight = 1e-6
+    """
+    (page,) = pages_of(run(job, build, tmp_path, save="[save]\nperturbations = true\n"))
+    uncontrolled, _, controlled = (
+        sum(np.sum(np.diff(y) * (size[1:] ** 2 + size[:-1] ** 2))
+            for size, y in (line.get_data() for line in axes.lines[:3]))
+        for axes in only("optimal-profiles", page).axes)
+    assert controlled == pytest.approx(uncontrolled, rel=0.01)
+    assert len(only("optimal-profiles", page).axes[2].lines[0].get_ydata()) == 401
+
+
 def test_the_channel_with_every_axis(build, tmp_path, monkeypatch, figures_of):
-    monkeypatch.setattr(undescribed, "MAX_CASES_AT_ONCE", 1)
+    monkeypatch.setattr(format_1, "MAX_CASES_AT_ONCE", 1)
     job = """
         flow.points = 17
         layouts.blind.v = [0]
@@ -132,7 +125,7 @@ def test_delays_and_orders(build, tmp_path, pages_of):
     job = """
         flow.points = 13
         layouts.wall = { v = [-1, 1], p = [1] }
-        evaluate = { delay = [5], margins = true }
+        evaluate = { delay = [5], reynolds = 200, margins = true }
         [design]
         reynolds = 300
         wavenumbers = [[1, 0]]
@@ -145,13 +138,27 @@ def test_delays_and_orders(build, tmp_path, pages_of):
     (page,) = pages_of(path)
     names = {"growth-vs-delay", "growth-vs-order", "growth-vs-margin-by-order"}
     assert fitting(page, names=names) == names
-    root = page.results.root.squeeze()
+    cases = page.results.root.squeeze()
+    root = cases.sel(reynolds=300)
     (line,) = only("growth-vs-margin-by-order", page).axes[0].lines
     worst = root.teg_converged.sel(delay=[0, 0.5]).max("delay")
     np.testing.assert_array_equal(line.get_data(), [root.delay_margin.sel(delay=0), worst])
     assert [[float(row["delay_margin"]), float(row["growth"])]
             for row in numbers("growth-vs-margin-by-order", page)] == line.get_xydata().tolist()
     assert summary_row(page.points[1], "wall")[4] == f"{worst[1].item():#.4g}"
+    assert [row[8] for row in answer.of(page).rows] == [
+        f"{100 * margin:.2g}%" for margin in root.calibration_served.values]
+
+    served = cases.sel(delay=[0, 0.5]).transpose("order", "reynolds", ...)
+    assert (served.teg.sel(delay=0.5) > served.teg.sel(delay=0)).any()
+    rows = numbers("robustness-map", page)
+    for column, expected in {"growth": served.teg.max("delay"),
+                             "growth_lqr": served.teg_lqr.max("delay").expand_dims(order=2),
+                             "recovers": served.recovers.min("delay")}.items():
+        assert [float(row[column]) for row in rows] == expected.values.ravel().tolist()
+    assert "worst over delays up to 0.5" in titles(only("robustness-map", page))
+    assert [float(row["growth"]) for row in numbers("growth-vs-delay", page)[:3]] == (
+        root.teg.sel(order=0).values.tolist())
 
 
 def test_a_job_that_has_no_result_yet(build, tmp_path, pages_of):
@@ -178,7 +185,6 @@ def test_a_single_plant_of_the_users(build, tmp_path, figures_of):
         methods = ["ce", "all"]
         sensors = [1, 3]
         actuator_count = [1, 2]
-        control_weight = 1
     """
     assert figures_of(run(job, build, tmp_path), 2) == COMMON_FIGURES | {
         "growth-vs-actuator-count", "actuator-positions"}

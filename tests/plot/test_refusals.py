@@ -59,8 +59,8 @@ def test_a_file_of_another_kind(refusal, tmp_path):
 
 
 def test_a_newer_format(refusal):
-    made_up.save(made_up.results().assign_attrs(format_version=2), "a.h5")
-    assert "format version 2" in refusal("a.h5")
+    made_up.save(made_up.results().assign_attrs(format_version=3), "a.h5")
+    assert "format version 3" in refusal("a.h5")
 
 
 def test_a_case_that_the_file_lacks(refusal):
