@@ -1,4 +1,5 @@
-"""What a call gives back. A name that the results file also has means the same here."""
+"""What a call gives back. A name that the results file also has means the same here, but that a
+design's margins are those that the file has as `*_served`."""
 
 import html
 import math
@@ -10,27 +11,29 @@ import numpy as np
 from sweep_control._arrays import Array, to_state_space
 from sweep_control._systems import Plant
 
+# The braces take a remark, if there is a delay, on whether the number holds with it.
 MEANINGS = {
     "sensors": "",
-    "teg_converged": "worst-case growth, converged to 1%{}",
-    "teg_delayed": "the same, at its worst with or without the delay",
-    "teg_converged_lqr": "the same under full-information LQR",
-    "teg_converged_open": "the same without control",
+    "control_weight": "price of the input in the cost",
+    "teg": "worst-case growth{undelayed}",
+    "teg_time": "when that is reached",
+    "teg_served": "worst-case growth{served}",
+    "teg_lqr": "worst-case growth under full-information LQR",
+    "teg_open": "worst-case growth without control",
+    "recommended": "whether it recovers LQR, beats no control and is not fragile",
+    "shortfall": "the first of those three that fails",
     "recovers": "whether the growth is within the tolerance of LQR's",
     "worse_than_open": "whether it is known to be above that without control",
-    "teg": "worst-case growth of the matrices, or on the channel's grid",
-    "teg_time": "when that is reached",
-    "growth_rate": "exponent of the slowest mode{}",
-    "cost": "energy and weighted input over all time{}",
+    "fragile": "which margins are too small for a rig",
+    "delay_margin": "least delay that makes the loop unstable",
+    "least_delay": "delay that it must take not to be fragile",
+    "calibration_margin": "error in each sensor's gain that leaves the loop stable{served}",
+    "teg_sensor_lost": "worst growth with one sensor reading zero{served}",
+    "noise_energy": "mean energy under unit white noise on every sensor{served}",
+    "growth_rate": "exponent of the slowest mode{undelayed}",
+    "cost": "energy and weighted input over all time{undelayed}",
     "cost_lqr": "the same under LQR",
     "gain_norm": "largest singular value of the gain",
-    "delay_margin": "least delay that makes the loop unstable",
-    "calibration_margin": "error in each sensor's gain that leaves the loop stable{}",
-    "calibration_delayed": "the same, at its worst with or without the delay",
-    "teg_sensor_lost": "worst growth with one sensor reading zero{}",
-    "sensor_lost_delayed": "the same, at its worst with or without the delay",
-    "noise_energy": "mean energy under unit white noise on every sensor{}",
-    "fragile": "which margins are too small for a rig{}",
 }
 
 
@@ -51,14 +54,16 @@ class _Table:
 
     def _rows(self) -> list[tuple[str, str, str]]:
         has_delay = getattr(self, "delay", 0) > 0
+        remarks = {"undelayed": ", without delay" * has_delay,
+                   "served": ", with or without the delay" * has_delay}
         values = {name: getattr(self, name, math.nan) for name in MEANINGS
-                  if has_delay or not name.endswith("_delayed")}
-        rows = [(name, _show(value), MEANINGS[name].format(", without delay" * has_delay))
-                for name, value in values.items() if value == value or name == "teg_converged"]
+                  if has_delay or name != "teg_served"}
+        rows = [(name, _show(value), MEANINGS[name].format_map(remarks))
+                for name, value in values.items() if value == value or name == "teg"]
         return [*rows, ("status", self.status, self.reason)]
 
     def __repr__(self) -> str:
-        lines = [f"  {name:<19}  {value:<9}  {meaning}" for name, value, meaning in self._rows()]
+        lines = [f"  {name:<18}  {value:<9}  {meaning}" for name, value, meaning in self._rows()]
         return "\n".join([self.title, *(line.rstrip() for line in lines)])
 
     def _repr_html_(self) -> str:
@@ -73,11 +78,12 @@ class Growth(_Table):
     """The worst-case transient energy growth without control, or under LQR. It is infinite if that
     is unstable.
 
-    `teg` is that of the matrices. `teg_converged` is its limit as a channel's grid becomes
-    infinitely fine, and equals `teg` for any other plant.
+    `teg` is that of the real flow, whatever the channel's grid. `teg_converged` is the same, but
+    NaN if it could not be established to 1%.
     """
 
     title = "Growth"
+    control_weight: float
     teg: float
     teg_converged: float
     teg_time: float
@@ -90,8 +96,8 @@ class Growth(_Table):
 class Design(_Table):
     """A controller u = gain @ y, and how it does. A number that is not known is NaN.
 
-    A name that ends in `_delayed` has the worse of the values without the delay and with it, and
-    `recovers` and `worse_than_open` go by both. The rest describe the loop without delay.
+    `teg_served`, the margins and the verdicts are the worse of those without the delay and with
+    it. `teg`, `teg_time`, `growth_rate` and `cost` describe the loop without delay.
 
     With an order above 0, `compensator` holds Ac, Bc and Cc of dz/dt = Ac z + Bc y and
     u = Cc z + gain @ y. `plant` has the matrices that close the loop, with a row of C for each of
@@ -104,27 +110,46 @@ class Design(_Table):
     sensors: list[int] | dict[str, list[float]]
     plant: Plant
     delay: float
+    control_weight: float
     teg: float
     teg_time: float
+    teg_served: float
+    teg_lqr: float
+    teg_open: float
     teg_converged: float
-    teg_delayed: float
     teg_converged_lqr: float
     teg_converged_open: float
     growth_rate: float
+    recommended: bool
+    shortfall: str
     recovers: bool
     worse_than_open: bool
+    fragile: str
     cost: float
     cost_lqr: float
     gain_norm: float
     delay_margin: float
+    least_delay: float
     calibration_margin: float
-    calibration_delayed: float
     teg_sensor_lost: float
-    sensor_lost_delayed: float
     noise_energy: float
-    fragile: str
     status: str
     reason: str
+
+    @property
+    def teg_delayed(self) -> float:
+        """Another name for `teg_served`."""
+        return self.teg_served
+
+    @property
+    def calibration_delayed(self) -> float:
+        """Another name for `calibration_margin`."""
+        return self.calibration_margin
+
+    @property
+    def sensor_lost_delayed(self) -> float:
+        """Another name for `teg_sensor_lost`."""
+        return self.teg_sensor_lost
 
     def to_control(self) -> Any:
         """The controller as a `control.StateSpace` from y to u, without the delay.

@@ -1,6 +1,7 @@
 """One selection, design or growth, computed in this process."""
 
 import dataclasses
+import math
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, overload
@@ -17,22 +18,28 @@ from sweep_control._systems import Channel, Plant, is_state_space
 Heights = dict[str, list[float]]
 Objective = Literal["cost", "growth"]
 Numbers = float | Iterable[float]
+Weight = float | Literal["auto"] | None
 
-FRAGILITIES = {0: "none", 1: "delay", 2: "calibration", 3: "both"}
+# The names of the values of each verdict, from 0.
+VERDICTS = {"fragile": ("none", "delay", "calibration", "both"),
+            "shortfall": ("none", "recovery", "benefit", "margins")}
+# The fields that hold over the served delays, and their variables.
+SERVED = {"calibration_margin": "calibration_served", "teg_sensor_lost": "sensor_lost_served",
+          "noise_energy": "noise_served"}
 
 
 @overload
-def select(system: Channel, *, method: str = ..., sensors: int, control_weight: float | None = ...,
+def select(system: Channel, *, method: str = ..., sensors: int, control_weight: Weight = ...,
            robust_reynolds: Numbers | None = ..., kinds: Iterable[str] | None = ...,
            heights: Numbers | None = ..., normalise: bool = ...) -> Heights: ...
 
 
 @overload
-def select(system: Plant, *, method: str = ..., sensors: int, control_weight: float | None = ...,
+def select(system: Plant, *, method: str = ..., sensors: int, control_weight: Weight = ...,
            normalise: bool = ...) -> list[int]: ...
 
 
-def select(system: Any, *, method: str = "bt", sensors: int, control_weight: float | None = None,
+def select(system: Any, *, method: str = "bt", sensors: int, control_weight: Weight = "auto",
            robust_reynolds: Numbers | None = None, kinds: Iterable[str] | None = None,
            heights: Numbers | None = None, normalise: bool = False) -> Heights | list[int]:
     """Chooses so many sensors, in the form that `design` takes.
@@ -54,7 +61,7 @@ def select(system: Any, *, method: str = "bt", sensors: int, control_weight: flo
 
 
 def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = None, *,
-           control_weight: float | None = None, objective: Objective = "cost", delay: float = 0,
+           control_weight: Weight = "auto", objective: Objective = "cost", delay: float = 0,
            order: int = 0, robust_reynolds: Numbers | None = None, tolerance: float | None = None,
            margins: bool = True) -> Design:
     """Designs an output-feedback controller, and finds its growth and margins.
@@ -87,20 +94,18 @@ def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = 
     if "Ac" in matrices:
         compensator = matrices["Ac"], matrices["Bc"][:, columns], matrices["Cc"]
     found = solution.variables
-    return Design(**fields, gain=matrices["F"][:, columns], compensator=compensator, sensors=given,
-                  plant=plant, delay=float(delay or 0), recovers=found["recommended"] == [1],
-                  worse_than_open=1 in found["worse_than_open"],
-                  teg_delayed=float(np.max(found["teg_converged"])),
-                  calibration_delayed=float(np.min(found["calibration_margin"])),
-                  sensor_lost_delayed=float(np.max(found["teg_sensor_lost"])),
-                  fragile=FRAGILITIES.get(int(np.nan_to_num(found["fragile"][0], nan=-1)),
-                                          "unknown"))
+    for name, words in VERDICTS.items():
+        fields[name] = "unknown" if math.isnan(value := found[name][0]) else words[int(value)]
+    return Design(**fields, gain=matrices["F"][:, columns], compensator=compensator,
+                  sensors=given, plant=plant, delay=float(delay or 0),
+                  recommended=found["recommended"] == [1], recovers=set(found["recovers"]) == {1},
+                  worse_than_open=1 in found["worse_than_open"])
 
 
-def growth(system: Any, *, control_weight: float | None = None) -> Growth:
+def growth(system: Any, *, control_weight: Weight = None) -> Growth:
     """The worst-case growth of a Channel, a Plant, a state-space system, or dx/dt = A x for a
     square matrix with the energy x* x. It is that without control, or with a `control_weight` that
-    under LQR."""
+    under LQR. "auto" gives the LQR that `design` compares with by default."""
     if not isinstance(system, (Channel, Plant)) and not is_state_space(system):
         if control_weight is not None:
             raise TypeError("LQR needs the B of a Plant(A, B, C)")
@@ -108,8 +113,6 @@ def growth(system: Any, *, control_weight: float | None = None) -> Growth:
         unused = np.zeros(len(np.atleast_1d(dynamics)))
         system = Plant(dynamics, unused, unused)
     system = _as_system(system)
-    if control_weight is not None and getattr(system, "R", None) is not None:
-        raise JobError("the R of the plant takes the place of control_weight; give only one")
     solution = _jobs.solve(_job_of(system, control_weight, None), system._matrices(),
                            "open" if control_weight is None else "lqr")
     return Growth(**_fields(Growth, solution))
@@ -124,14 +127,15 @@ def _as_system(system: Any) -> Channel | Plant:
                     + type(system).__name__)
 
 
-def _job_of(system: Channel | Plant, control_weight: float | None,
+def _job_of(system: Channel | Plant, control_weight: Weight,
             robust_reynolds: Numbers | None) -> _jobs.Job:
     if isinstance(system, Plant) and robust_reynolds is not None:
         raise JobError("robust_reynolds needs a Channel; for a family of plants, give a job to "
                        "sweep_control.run")
     job = system._job()
-    job["design"].update(control_weight=number("control_weight", control_weight),
-                         robust_reynolds=robust_reynolds)
+    if not isinstance(control_weight, str):  # which the job's reader checks
+        control_weight = number("control_weight", control_weight)
+    job["design"].update(control_weight=control_weight, robust_reynolds=robust_reynolds)
     return job
 
 
@@ -172,6 +176,8 @@ def _fields(result: type, solution: _core.Solution) -> dict[str, Any]:
         raise SolveError(f"{solution.status}: {reason}")
     if reason and solution.status != "ok":
         warnings.warn(f"{solution.status}: {reason}", SweepWarning, stacklevel=3)
-    numbers = {field.name: solution.variables[field.name][0] for field in dataclasses.fields(result)
-               if field.type is float and field.name in solution.variables}
+    found = solution.variables
+    numbers = {field.name: found[SERVED.get(field.name, field.name)][0]
+               for field in dataclasses.fields(result)
+               if field.type is float and field.name in found}
     return {**numbers, "status": solution.status, "reason": reason}

@@ -15,7 +15,7 @@ class Channel:
     """One wave exp(i alpha x + i beta z) of a channel flow, with blowing and suction at the walls.
 
     `profile` is "poiseuille", "couette", or "couette-poiseuille" with a `wall_speed`. `points` is
-    the wall-normal resolution.
+    the wall-normal resolution on which controllers are designed.
     """
 
     alpha: float

@@ -32,7 +32,7 @@ def test_the_form_of_an_array_changes_nothing(matrices, form):
     design = sc.design(sc.Plant(*formed), np.array([0, 3], "uint8"), control_weight=np.int16(1))
     np.testing.assert_array_equal(design.gain, plain.gain)
     assert (design.cost, design.teg) == (plain.cost, plain.teg)
-    assert sc.growth(formed[0]).teg == plain.teg_converged_open
+    assert sc.growth(formed[0]).teg == plain.teg_open
 
 
 def test_vectors_and_numbers_stand_for_matrices():
@@ -93,7 +93,11 @@ sc.design(plant, [np.nan]) | JobError | ^"sensors" must be a whole number
 sc.design(plant, [1, 2, 1]) | JobError | row 1 more than once
 sc.design(plant, C[:, 0] > 0) | TypeError | not bool
 sc.design(plant, control_weight=0) | JobError | ^"control_weight" must be
-sc.design(plant, control_weight="1") | TypeError | not str
+sc.design(plant, control_weight="1") | JobError | ^"control_weight" must be "auto", or a number
+sc.design(plant, control_weight=[1, 2]) | TypeError | ^control_weight must be one number
+sc.design(sc.Plant(1, 1, 1, R=1), control_weight=3) | JobError | cannot go with the R of the plant
+sc.growth(sc.Plant(1, 1, 1, R=1), control_weight=3) | JobError | cannot go with the R of the plant
+sc.growth(A, control_weight="auto") | TypeError | ^LQR needs the B
 sc.design(plant, objective="growht") | JobError | did you mean "growth"
 sc.design(plant, robust_reynolds=5) | JobError | needs a Channel
 sc.design(sc.Plant(A / 9, B, C, Ts=2), delay=3) | JobError | ^"delay" has 3, but the plant moves
@@ -122,11 +126,6 @@ def test_a_mistake_is_named(matrices, line, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_weight_that_is_not_used_is_warned_of(matrices):
-    with pytest.warns(sc.SweepWarning, match="R of the plant replaces control_weight"):
-        sc.design(sc.Plant(*matrices, R=np.eye(2)), control_weight=3)
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_extreme_plants_give_a_stable_loop_or_say_that_they_do_not(seed):
     random = np.random.default_rng(seed)
@@ -139,6 +138,6 @@ def test_extreme_plants_give_a_stable_loop_or_say_that_they_do_not(seed):
         assert not sc.growth(A).teg < 1
         plant = sc.Plant(A, B, C)
         rows = sc.select(plant, method=["ce", "bt"][seed % 2], sensors=max(outputs - 1, 1))
-        design = sc.design(plant, rows, control_weight=1)
+        design = sc.design(plant, rows, control_weight=[1, "auto"][seed // 2 % 2])
         if design.status == "ok":
             assert np.linalg.eigvals(A + B @ design.gain @ C[rows]).real.max() < 0

@@ -69,8 +69,8 @@ def test_the_python_page(folder):
     names = scipy.io.loadmat(ROOT / "jobs/ginzburg-landau.mat")
     exec(snippet("python.md", "python"), names)
     design = names["design"]
-    assert design.teg_delayed / design.teg_converged_lqr == pytest.approx(1.06, abs=0.01)
+    assert design.teg_served / design.teg_lqr == pytest.approx(1.16, abs=0.01)
     assert design.delay_margin == pytest.approx(0.61, abs=0.01)
     assert names["results"].sensors_needed.sel(selection="bt") == 5
     exec(snippet("python.md", "python", 2), names)
-    assert names["results"].teg_converged.count() == 8
+    assert names["results"].teg.count() == 8

@@ -16,11 +16,15 @@ from program_support import assert_is_peak, complex_of, cost_of, lqr_of, worst_c
 
 def assert_same_numbers(design, results):
     """Bit for bit. `results` holds one design at the design condition."""
+    served = {"calibration_margin": "calibration_served", "teg_sensor_lost": "sensor_lost_served",
+              "noise_energy": "noise_served"}
     shared = [field.name for field in dataclasses.fields(design)
-              if field.type is float and field.name in results.data_vars]
-    assert len(shared) == 13
+              if field.type is float and field.name != "delay"]
     assert {name: getattr(design, name) for name in shared} == {
-        name: results[name].item() for name in shared}
+        name: results[served.get(name, name)].item() for name in shared}
+    for name in "fragile", "shortfall":
+        assert getattr(design, name) == results[name].flag_meanings.split()[int(results[name])]
+    assert design.recommended == results.recommended
     columns = design.gain.shape[1]
     np.testing.assert_array_equal(design.gain, complex_of(results, "gain")[:, :columns])
 
@@ -32,7 +36,7 @@ def test_a_tuned_design_in_the_channel_is_the_programs(sweep):
                        control_weight=0.1)
     results = sweep.solve("""
         flow = { profile = "couette-poiseuille", wall_speed = 0.2, points = 41 }
-        evaluate.margins = true
+        evaluate = { margins = true, check_resolution = true }
         layouts.wall = { v = [-1, 1], p = [-1, 1] }
         [design]
         wavenumbers = [[1, 1]]
@@ -42,28 +46,32 @@ def test_a_tuned_design_in_the_channel_is_the_programs(sweep):
         delay = 0.5
         control_weight = 0.1""").squeeze()
     assert_same_numbers(design, results.sel(delay=0))
-    assert design.calibration_delayed == results.calibration_margin.sel(delay=0.5)
-    assert design.sensor_lost_delayed == results.teg_sensor_lost.max()
+    assert design.calibration_margin == design.calibration_delayed
+    assert design.calibration_margin == results.calibration_margin.sel(delay=0.5)
+    assert design.calibration_margin < results.calibration_margin.sel(delay=0)
+    assert design.teg_sensor_lost == design.sensor_lost_delayed == results.teg_sensor_lost.max()
+    assert design.noise_energy == results.noise_energy.max()
+    assert design.teg_served == design.teg_delayed == results.teg.max()
     details = " ".join(sweep.call("--summary", "job.h5", "--details").output.split())
-    assert f"the sensor gains may be off by {100 * design.calibration_delayed:.3g}%" in details
-    assert design.teg_delayed == results.teg_converged.max()
+    assert f"off by {100 * design.calibration_margin:.3g}%" in details
     assert design.recovers == results.recovers.min()
     assert (design.status, design.fragile) == ("ok", "none")
-    assert sc.growth(flow).teg_converged == results.teg_converged_open[0]
+    assert sc.growth(flow).teg == results.teg_open[0]
     loop = design.plant.A + design.plant.B @ design.gain @ design.plant.C
-    assert_is_peak(loop, np.eye(len(loop)), design.teg, design.teg_time)
+    assert worst_case_of(loop) == pytest.approx(results.teg_grid[0].item(), rel=1e-5)
+    assert worst_case_of(loop) == pytest.approx(design.teg, rel=0.01)
 
 
 @pytest.mark.parametrize("method", ["ce", "bt", "search"])
 def test_the_selection_and_design_for_a_plant_are_the_programs(sweep, matrices, method):
     plant = sc.Plant(*matrices)
-    rows = sc.select(plant, method=method, sensors=3, control_weight=2)
-    design = sc.design(plant, sensors=rows, control_weight=2)
+    rows = sc.select(plant, method=method, sensors=3)
+    design = sc.design(plant, sensors=rows)
     scipy.io.savemat("plant.mat", dict(zip("ABC", matrices)))
     results = sweep.solve(f"""
         plant.file = "plant.mat"
         evaluate.margins = true
-        design = {{ methods = "{method}", sensors = 3, control_weight = 2 }}""").squeeze()
+        design = {{ methods = "{method}", sensors = 3 }}""").squeeze()
     assert rows == results.sensor_row.values.tolist()
     assert_same_numbers(design, results)
     assert design.gain.dtype == float
@@ -141,25 +149,40 @@ def test_the_growth_of_a_matrix_a_weighted_plant_and_a_sampled_system(matrices):
     assert unstable.growth_rate == pytest.approx(6)
 
 
-def test_a_number_that_cannot_be_trusted_comes_with_a_warning():
+def test_the_growth_is_the_real_flows_although_the_grid_misses_it():
     flow = sc.Channel(1, 1, 3000, points=31)
-    with pytest.warns(sc.SweepWarning, match="unresolved: .* raise control_weight") as caught:
-        design = sc.design(flow, sc.select(flow, sensors=13), margins=False)
-    assert caught[0].filename == __file__
-    assert design.status == "unresolved" and design.teg_converged > 1.01 * design.teg
-    assert math.isnan(design.delay_margin) and design.fragile == "unknown"
-    assert "raise control_weight" in repr(design) and "delay_margin" not in repr(design)
+    design = sc.design(flow, sc.select(flow, sensors=13), control_weight=1e-6, margins=False)
+    on_grid = sc.growth(design.plant.A + design.plant.B @ design.gain @ design.plant.C)
+    assert design.status == "ok" and design.teg == design.teg_converged > 1.01 * on_grid.teg
 
 
-def test_a_weight_that_makes_lqr_easy_to_recover_is_warned_of(matrices):
-    plant = sc.Plant(*matrices)
-    weak, strong = (sc.growth(plant, control_weight=weight).teg for weight in (300, 3))
-    A, B, _ = matrices
-    K = lqr_of({"A": A, "B": B, "Q": np.eye(6), "R": 300 * np.eye(2)})
-    assert weak == pytest.approx(worst_case_of(A + B @ K), rel=1e-6)
-    with pytest.warns(sc.SweepWarning, match=f"{weak:.3g} at control_weight = 300, but of "
-                                             f"{strong:.3g} at 3. "):
-        assert sc.design(plant, control_weight=300).teg_converged_lqr == weak
+def test_without_margins_a_design_recovers_lqr_but_is_not_recommended():
+    flow = sc.Channel(1, 0, 3000, points=41)
+    sensors = sc.select(flow, sensors=5)
+    whole, quick = (sc.design(flow, sensors, margins=margins) for margins in (True, False))
+    assert (whole.recovers, whole.recommended, whole.shortfall) == (True, True, "none")
+    assert (quick.recovers, quick.recommended, quick.shortfall) == (True, False, "unknown")
+    assert math.isnan(quick.delay_margin) and quick.fragile == "unknown"
+    assert "delay_margin" not in repr(quick)
+
+
+def test_the_weight_chooses_itself_and_is_reported(matrices):
+    A, B, C = matrices
+
+    def under_lqr(weight):
+        return worst_case_of(A + B @ lqr_of({"A": A, "B": B, "Q": np.eye(6),
+                                             "R": weight * np.eye(2)}))
+
+    plant = sc.Plant(A, B, C)
+    design, lqr = sc.design(plant), sc.growth(plant, control_weight="auto")
+    assert (design.control_weight, design.teg_lqr) == (lqr.control_weight, lqr.teg)
+    assert lqr.teg == pytest.approx(under_lqr(lqr.control_weight), rel=1e-6)
+    least = min(map(under_lqr, np.logspace(-6, 4, 11)))
+    assert lqr.teg <= 1.02 * least < under_lqr(10 * lqr.control_weight)
+    assert math.isnan(sc.growth(plant).control_weight)
+
+    own = sc.growth(sc.Plant(A, B, C, R=300 * np.eye(2)), control_weight="auto")
+    assert math.isnan(own.control_weight) and own.teg == pytest.approx(under_lqr(300), rel=1e-6)
 
 
 def test_sensors_that_cannot_stabilise_raise_the_reason():
@@ -170,7 +193,8 @@ def test_sensors_that_cannot_stabilise_raise_the_reason():
 def test_results_print_and_pickle(matrices):
     design = pickle.loads(pickle.dumps(sc.design(sc.Plant(*matrices), control_weight=1)))
     for text in repr(design), design._repr_html_():
-        assert f"{design.teg_converged:.4g}" in text and "delay_margin" in text
+        assert f"{design.teg:.4g}" in text and "delay_margin" in text and "teg_lqr" in text
+        assert not any(name in text for name in ("converged", "_delayed", "teg_served"))
     assert repr(design.plant) == "<Plant of 6 states, 2 inputs and 5 sensors>"
 
 
@@ -194,4 +218,5 @@ def test_a_complex_loop_converts_to_a_real_one_with_the_same_growth():
     design = sc.design(sc.Channel(1, 0, 500, points=21), {"v": [-1, 0, 1]}, control_weight=1)
     loop = control.feedback(design.plant.to_control(), design.to_control(), sign=1)
     assert design.to_control().input_labels[2:4] == ["y_re[2]", "y_im[0]"]
-    assert_is_peak(loop.A, np.eye(loop.nstates), design.teg, design.teg_time)
+    complex_loop = sc.growth(design.plant.A + design.plant.B @ design.gain @ design.plant.C)
+    assert_is_peak(loop.A, np.eye(loop.nstates), complex_loop.teg, complex_loop.teg_time)
