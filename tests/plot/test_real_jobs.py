@@ -217,9 +217,10 @@ def test_a_job_that_only_simulates_the_baselines(build, tmp_path, figures_of, pa
 def test_a_search_whose_design_is_missing_at_the_first_point(build, tmp_path, figures_of, pages_of):
     job = SIMULATE + """
         controllers = ["none", { name = "ce:4", wavenumbers = [[1, 1]] }]
-        threshold = { from = 1e-5, to = 1e-4 }
+        start_from = "own"
+        threshold = { from = 1e-5, to = 1e-4, max_time = 2, refinements = 0 }
     """
     assert figures_of(run(job, build, tmp_path, save="")) == {
         "growth-vs-sensors", "growth-vs-beta", "sensor-positions", "simulation-histories",
         "thresholds"}
-    assert "open-ended" in report.render(pages_of(tmp_path / "job.h5"), [], [])
+    assert "not established" in report.render(pages_of(tmp_path / "job.h5"), [], [])
