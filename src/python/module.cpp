@@ -80,18 +80,12 @@ io::Variables to_variables(const PackedPlant& plant) {
     return variables;
 }
 
-/// Refuses what a design would, such as a weight beside the plant's own R.
-Solution solve_lqr(const study::Study& one) {
-    static_cast<void>(study::check_plants(one));
-    return study::solve_baseline(one, true);
-}
-
 const std::map<std::string, Solution (*)(const study::Study&)> goals = {
     {"check", [](const study::Study&) { return Solution{}; }},
     {"sensors", study::solve_sensors},
     {"design", study::solve_design},
     {"open", [](const study::Study& one) { return study::solve_baseline(one, false); }},
-    {"lqr", solve_lqr}};
+    {"lqr", [](const study::Study& one) { return study::solve_baseline(one, true); }}};
 
 Solution solve(const std::string& text, const PackedPlant& plant, const std::string& goal) {
     const Computing computing;

@@ -21,7 +21,7 @@ struct Solution {
     io::Matrices matrices{};  // of an export, if there is a gain
 };
 
-/// The sensors alone. It and the next throw job::JobError, as check_plants does.
+/// The sensors alone. It, a design and LQR throw job::JobError, as check_plants does.
 [[nodiscard]] Solution solve_sensors(const Study& study);
 [[nodiscard]] Solution solve_design(const Study& study);
 /// The LQR loop or else the uncontrolled flow, whose variables take the names that those of a

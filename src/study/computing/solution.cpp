@@ -135,7 +135,7 @@ Solution solve_design(const Study& study) {
 
 Solution solve_baseline(const Study& study, bool is_lqr) {
     const std::size_t controller = is_lqr ? Grid::lqr : Grid::open;
-    Solution solution;
+    Solution solution{{}, is_lqr ? check_plants(study).warnings : std::vector<std::string>{}};
     const Archive archive = compute_in_memory(
         study,
         [&](const Task& task) {
