@@ -23,11 +23,6 @@ constexpr int dense_starts = 32;
 constexpr int integral_starts = 4;
 /// A gain that stabilises as it is drawn keeps to its own valley, so each start has several draws.
 constexpr int draws = 12;
-/// Finding any gain at all, and polishing the best, may each take this many allowances more.
-constexpr double patience = 5;
-
-/// The Schur forms that take about a second.
-double allowance(arma::uword states) { return 2e8 / std::pow(static_cast<double>(states) + 15, 3); }
 
 /// Gains of three kinds in turn, each of sizes that spread evenly over its decades.
 class Seeds {
@@ -155,9 +150,8 @@ class Widening {
             start_from(frame_.centre);
         }
         const arma::cx_mat none(arma::size(frame_.centre), arma::fill::zeros);
-        const bool is_stable = std::ranges::all_of(
-            frame_.loops, [](const Loop& loop) { return loop.point.data().persistent.empty(); });
-        if (!has_gain() || (is_stable && dense_.measure(none).ratio < contest_.best.ratio)) {
+        if (!has_gain() ||
+            (frame_.is_stable_without_gain() && dense_.measure(none).ratio < contest_.best.ratio)) {
             start_from(none);
         }
     }
@@ -274,6 +268,7 @@ Minimum confirmed(const SensorFrame& frame, const Descent& descent) {
         minimum.doubt = "the integral over frequency and the dense solve disagree on the cost";
     }
     minimum.converged = descent.converged && minimum.doubt.empty();
+    minimum.is_firm = descent.is_firm;
     return minimum;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "dense_descent.hpp"
@@ -9,6 +10,13 @@ namespace sweep::control {
 
 /// No gain costs less than the LQR, so one that is within this part of it needs no rival.
 inline constexpr double nothing_to_win = 5e-4;
+
+/// The Schur forms that take about a second.
+[[nodiscard]] inline double allowance(arma::uword states) {
+    return 2e8 / std::pow(static_cast<double>(states) + 15, 3);
+}
+/// Finding any gain at all, polishing the best and shrinking it may each take so many allowances.
+inline constexpr double patience = 5;
 
 /// The descents of one design, from all its starts.
 struct Contest {

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "checks.hpp"
+#include "descent.hpp"
 #include "sweep/control/closed_loop.hpp"
 #include "sweep/linalg/random.hpp"
 #include "sweep/linalg/singular.hpp"
@@ -46,14 +47,15 @@ arma::cx_mat inverse_root(const arma::cx_mat& matrix, bool real) {
 /// response P, the gain changes by (I + X P)^-1 X.
 class DenseDescent::Model {
   public:
-    Model(const std::vector<Term>& terms, const Iterate& here, const SensorFrame& frame)
-        : real_(frame.real) {
+    Model(const std::vector<Term>& terms, const Iterate& here, const SensorFrame& frame,
+          const Price& price)
+        : real_(frame.real), price_rate_(price.rate / here.value) {
         const arma::uword m = here.gain.n_rows;
         const arma::uword p = frame.independent.n_rows;
         arma::cx_mat variance(p, p, arma::fill::zeros);
         arma::cx_mat initial = variance;
         arma::cx_mat reach(m, m, arma::fill::zeros);
-        gradient_.zeros(m, p);
+        gradient_ = price.gradient(frame.on_signals(here.gain)) / here.value;
         response_.zeros(p, m);
         for (std::size_t k = 0; k < terms.size(); ++k) {
             factors_.push_back(terms[k].factor / here.value);
@@ -109,6 +111,17 @@ class DenseDescent::Model {
         return through_feedthrough(pushed(basis_ * (vectors_ * x)), -response_);
     }
 
+    /// Along each axis of the Hessian, X P is the part by which a unit step changes the loop.
+    [[nodiscard]] bool is_firm() const {
+        for (arma::uword k = 0; k < values_.n_elem; ++k) {
+            const double change = arma::norm(pushed(basis_ * vectors_.col(k)) * response_, "fro");
+            if (!(values_(k) / 2 > firm_curvature * change * change)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     [[nodiscard]] arma::uword directions() const { return basis_.n_cols; }
 
   private:
@@ -127,6 +140,7 @@ class DenseDescent::Model {
         const arma::cx_mat change = pushed(z);
         arma::cx_mat sum =
             -gradient_ * (response_ * change).t() - (change * response_).t() * gradient_;
+        sum += 2 * price_rate_ * change;
         for (std::size_t k = 0; k < slopes_.size(); ++k) {
             sum += factors_[k] * slopes_[k].curvature(change);
         }
@@ -171,6 +185,7 @@ class DenseDescent::Model {
     }
 
     bool real_;
+    double price_rate_;  // over the value
     std::vector<CostSlopes> slopes_;
     std::vector<double> factors_;
     arma::cx_mat gradient_;
@@ -193,7 +208,8 @@ DenseDescent::DenseDescent(const SensorFrame& frame) : frame_(&frame) {
 
 DenseDescent::Iterate DenseDescent::evaluate(const std::vector<Term>& terms, arma::cx_mat gain) {
     Iterate iterate{frame_->real ? real_part(gain) : std::move(gain)};
-    iterate.value = iterate.gain.is_finite() ? 0 : arma::datum::inf;
+    iterate.value =
+        iterate.gain.is_finite() ? price.of(frame_->on_signals(iterate.gain)) : arma::datum::inf;
     for (auto term = terms.begin(); term != terms.end() && std::isfinite(iterate.value); ++term) {
         const DenseLoop& loop =
             iterate.loops.emplace_back(term->plant, term->weight, iterate.gain * *term->outputs);
@@ -209,10 +225,11 @@ Minimum DenseDescent::run(const std::vector<Term>& terms, const arma::cx_mat& ga
     Iterate here = evaluate(terms, gain);
     double radius = first_radius;
     bool converged = false;
+    bool is_firm = false;
     for (int steps = 0; std::isfinite(here.value) && steps < max_iterations && work < most_work &&
                         radius > least_radius && !converged;
          ++steps, ++iterations) {
-        const Model model(terms, here, *frame_);
+        const Model model(terms, here, *frame_, price);
         if (!model.is_usable()) {
             break;
         }
@@ -236,6 +253,7 @@ Minimum DenseDescent::run(const std::vector<Term>& terms, const arma::cx_mat& ga
                 here = std::move(next);
             }
             converged = true;
+            is_firm = model.is_firm();
             continue;
         }
         while (radius > least_radius) {
@@ -252,8 +270,9 @@ Minimum DenseDescent::run(const std::vector<Term>& terms, const arma::cx_mat& ga
         }
         converged = radius <= least_radius && model.promise(longest) < noise_of_cost;
     }
-    return {here.gain, here.value,
-            std::isfinite(here.value) ? here.loops.front().cost() : here.value, converged};
+    return {
+        here.gain, here.value, std::isfinite(here.value) ? here.loops.front().cost() : here.value,
+        converged, "",         is_firm};
 }
 
 Minimum DenseDescent::descend(const arma::cx_mat& gain, int max_iterations, double tolerance) {

@@ -15,7 +15,8 @@ struct Minimum {
     double ratio = arma::datum::inf;
     double cost = arma::datum::inf;  // of the first loop
     bool converged = false;
-    std::string doubt{};  // why it has not, unless it just ran out of steps
+    std::string doubt{};   // why it has not, unless it just ran out of steps
+    bool is_firm = false;  // as in Descent
 };
 
 /// Descents on the cost from dense Schur forms. They are slower than those on the integral over
@@ -44,6 +45,7 @@ class DenseDescent {
     /// The largest of all loops. It is negative only if they decay as fast as they must.
     [[nodiscard]] double growth_rate(const arma::cx_mat& gain);
 
+    Price price;  // which the ratios include
     int iterations = 0;
     /// What has been done, in Schur forms of the plant's size. A descent stops at `most_work`.
     double work = 0;

@@ -10,7 +10,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
+#include <optional>
+
 #include "sweep/linalg/interrupt.hpp"
 
 namespace sweep::control {
@@ -32,18 +33,13 @@ constexpr double slope_noise = 1e-8;
 /// A symmetric plant has whole families of gains with one cost, and rounding would choose among
 /// them. So each step leans toward the frame's bias by this part of its length, which outweighs
 /// rounding, costs only its square, and vanishes at a minimum.
-constexpr double usual_lean = 1e-3;
-/// For `settle`: costs and gains that count as the same, and the fewest steps that can wander.
-constexpr double same_cost = 1e-4;
-constexpr double same_gain = 1e-2;
-constexpr int wandering_steps = 16;
+constexpr double lean = 1e-3;
 
 /// The model in real variables x: slope'x + x' curvature x, with the damping x' metric x.
 class Quadratic {
   public:
-    Quadratic(const LocalModel& model, double cost, const SensorFrame& frame, double lean)
+    Quadratic(const LocalModel& model, double cost, const SensorFrame& frame)
         : real_(frame.real),
-          lean_(lean),
           mean_(model.response),
           slope_(real_vector(model.gradient)),
           bias_(real_vector(frame.bias)) {
@@ -77,7 +73,7 @@ class Quadratic {
         }
         arma::mat sides = arma::solve(arma::trimatl(factor_.t()),
                                       arma::join_rows(-slope_ / 2, bias_), arma::solve_opts::fast);
-        sides.col(0) += lean_ * arma::norm(sides.col(0)) * arma::normalise(sides.col(1));
+        sides.col(0) += lean * arma::norm(sides.col(0)) * arma::normalise(sides.col(1));
         x = arma::solve(arma::trimatu(factor_), sides.col(0), arma::solve_opts::fast);
         return true;
     }
@@ -101,6 +97,10 @@ class Quadratic {
 
     [[nodiscard]] double promise(const arma::vec& x) const {
         return -arma::dot(x, slope_ + curvature_ * x);
+    }
+
+    [[nodiscard]] bool is_firm() {
+        return arma::chol(factor_, curvature_ - firm_curvature * metric_);
     }
 
     /// The change d of the gain.
@@ -136,7 +136,6 @@ class Quadratic {
     }
 
     bool real_;
-    double lean_;
     arma::cx_mat mean_;
     arma::vec slope_;
     arma::vec bias_;
@@ -147,27 +146,25 @@ class Quadratic {
 
 class Newton {
   public:
-    Newton(Objective& objective, const arma::cx_mat& start, double tolerance, double lean)
+    Newton(Objective& objective, const arma::cx_mat& start, double tolerance)
         : objective_(objective),
           tolerance_(tolerance),
-          lean_(lean),
           here_{.step = start, .value = objective.resolve(start)} {}
 
     Descent run(int max_iterations) {
         while (std::isfinite(here_.value) && !here_.converged &&
                here_.iterations < max_iterations) {
-            Quadratic model(objective_.model(), 1 + here_.value, objective_.frame(), lean_);
+            model_.emplace(objective_.model(), 1 + here_.value, objective_.frame());
             ++here_.iterations;
-            path_.push_back(here_);
-            if (!advance(model)) {
+            if (!advance(*model_)) {
                 break;
             }
         }
         return here_;
     }
 
-    /// Where it was before each step.
-    [[nodiscard]] const std::vector<Descent>& path() const { return path_; }
+    /// Of the minimum at which the run has ended.
+    [[nodiscard]] bool is_firm() { return here_.converged && model_ && model_->is_firm(); }
 
   private:
     [[nodiscard]] bool below(double promise, double tolerance) const {
@@ -244,9 +241,8 @@ class Newton {
 
     Objective& objective_;
     double tolerance_;
-    double lean_;
     Descent here_;
-    std::vector<Descent> path_;
+    std::optional<Quadratic> model_;  // of the last step
     double damping_ = first_damping;
 };
 
@@ -254,28 +250,13 @@ class Newton {
 
 Descent descend(Objective& objective, const arma::cx_mat& start, int max_iterations,
                 double tolerance) {
-    return Newton(objective, start, tolerance, usual_lean).run(max_iterations);
+    return Newton(objective, start, tolerance).run(max_iterations);
 }
 
 Descent settle(Objective& objective, const arma::cx_mat& start, int max_iterations) {
-    Newton newton(objective, start, strict_tolerance, usual_lean);
+    Newton newton(objective, start, strict_tolerance);
     Descent end = newton.run(max_iterations);
-    const auto flat = std::ranges::find_if(newton.path(), [&](const Descent& earlier) {
-        return earlier.value - end.value < same_cost * (1 + end.value);
-    });
-    if (newton.path().end() - flat < wandering_steps) {
-        return end;
-    }
-    const Descent again =
-        Newton(objective, flat->step, strict_tolerance, 2 * usual_lean).run(max_iterations);
-    end.iterations += again.iterations;
-    const arma::cx_mat gain = objective.frame().gain(end.step);
-    if (arma::norm(objective.frame().gain(again.step) - gain, "fro") >
-        same_gain * arma::norm(gain, "fro")) {
-        end.step = flat->step;
-        end.forgone = flat->value - end.value;
-        end.value = flat->value;
-    }
+    end.is_firm = newton.is_firm();
     return end;
 }
 

@@ -1,5 +1,6 @@
 #include "objective.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "checks.hpp"
@@ -23,14 +24,20 @@ arma::cx_mat whitening(const arma::cx_mat& matrix, double tolerance, double powe
                               parts.left.head_cols(rank).t());
 }
 
-}  // namespace
-
-arma::cx_mat independent_signals(const std::vector<Loop>& loops) {
+/// The C of all loops side by side, on their balanced states.
+arma::cx_mat stacked_outputs(const std::vector<Loop>& loops) {
     arma::cx_mat stacked(loops.front().outputs.n_rows, 0);
     for (const Loop& loop : loops) {
         stacked =
             arma::join_rows(stacked, linalg::scale_columns(loop.outputs, loop.point.data().scales));
     }
+    return stacked;
+}
+
+}  // namespace
+
+arma::cx_mat independent_signals(const std::vector<Loop>& loops) {
+    const arma::cx_mat stacked = stacked_outputs(loops);
     const arma::vec scales = linalg::row_scales(stacked);
     return linalg::scale_columns(whitening(linalg::scale_rows(scales, stacked), repeated, 1),
                                  scales);
@@ -38,6 +45,8 @@ arma::cx_mat independent_signals(const std::vector<Loop>& loops) {
 
 SensorFrame::SensorFrame(const std::vector<Loop>& served)
     : loops(served), real(true), independent(independent_signals(served)), mixing(independent) {
+    const arma::cx_mat stacked = stacked_outputs(loops);
+    readings = stacked * (independent * stacked).t();
     double total = 0;
     for (const Loop& loop : loops) {
         total += loop.share;
@@ -84,6 +93,11 @@ arma::cx_mat SensorFrame::step(const arma::cx_mat& gain) const {
     return (gain - centre) * unmixing;
 }
 
+bool SensorFrame::is_stable_without_gain() const {
+    return std::ranges::all_of(
+        loops, [](const Loop& loop) { return loop.point.data().persistent.empty(); });
+}
+
 Objective::Objective(const SensorFrame& frame, double shift) : frame_(&frame) {
     for (const Loop& loop : frame.loops) {
         // F C - K = [step, (assistance - 1) I] [T C; K - centre C]
@@ -99,7 +113,7 @@ double Objective::evaluate(const arma::cx_mat& step) {
     for (arma::uword input = 0; input < step.n_rows; ++input) {
         deviation_(input, step.n_cols + input) = assistance - 1;
     }
-    double value = 0;
+    double value = price.rate > 0 ? price.of(last_gain()) : 0;
     for (std::size_t k = 0; k < costs_.size(); ++k) {
         value += frame_->loops[k].share * costs_[k].evaluate(deviation_);
     }
@@ -118,7 +132,17 @@ LocalModel Objective::model() {
             sum.*member += frame_->loops[k].share / weight * (part.*member - sum.*member);
         }
     }
+    if (price.rate > 0) {
+        const arma::cx_mat rows = frame_->on_signals(frame_->mixing);
+        const arma::cx_mat identity(deviation_.n_rows, deviation_.n_rows, arma::fill::eye);
+        sum.gradient += price.gradient(last_gain()) * rows.t();
+        sum.hermitian += price.rate * arma::kron(arma::cx_mat(rows * rows.t()).st(), identity);
+    }
     return sum;
+}
+
+arma::cx_mat Objective::last_gain() const {
+    return frame_->on_signals(frame_->gain(deviation_.head_cols(frame_->mixing.n_rows)));
 }
 
 bool Objective::refine() {

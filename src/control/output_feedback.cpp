@@ -6,6 +6,7 @@
 #include "anderson_moore.hpp"
 #include "checks.hpp"
 #include "contest.hpp"
+#include "least_gain.hpp"
 #include "starts.hpp"
 #include "sweep/linalg/singular.hpp"
 
@@ -63,8 +64,7 @@ std::vector<Descent> descend_from_all(Objective& objective, const std::vector<ar
         if (minima.empty() || !minima.back().converged) {
             minima.push_back(settle(objective, start, max_iterations));
             contest.ends.push_back(1 + minima.back().value);
-        } else if (const double best = minima.back().value - minima.back().forgone;
-                   best > nothing_to_win) {
+        } else if (const double best = minima.back().value; best > nothing_to_win) {
             const Descent rough = descend(objective, start, max_iterations, rough_tolerance);
             contest.iterations += rough.iterations;
             contest.ends.push_back(1 + rough.value);
@@ -79,9 +79,8 @@ std::vector<Descent> descend_from_all(Objective& objective, const std::vector<ar
 
 /// The best of the minima that dense Schur forms find stable leads the contest.
 void confirm(const SensorFrame& frame, std::vector<Descent> minima, Contest& contest) {
-    std::stable_sort(minima.begin(), minima.end(), [](const Descent& a, const Descent& b) {
-        return a.value - a.forgone < b.value - b.forgone;
-    });
+    std::stable_sort(minima.begin(), minima.end(),
+                     [](const Descent& a, const Descent& b) { return a.value < b.value; });
     for (const Descent& minimum : minima) {
         contest.iterations += minimum.iterations;
         if (!std::isfinite(contest.best.ratio)) {
@@ -240,6 +239,9 @@ OutputFeedback design_output_feedback(const std::vector<Loop>& loops,
         widen(contest, frame, objective, options);
     }
     if (std::isfinite(contest.best.ratio)) {
+        if (options.solver == Solver::fast) {
+            take_least_gain(contest, frame, objective, options.max_iterations);
+        }
         return conclude(contest);
     }
     if (is_free && contest.is_spoilt) {

@@ -58,10 +58,9 @@ TEST_P(Reference, StoredGainsAndOwnDesigns) {
         }
         const control::OutputFeedback own = control::design_output_feedback(point, C);
         EXPECT_EQ(own.status, control::FeedbackStatus::converged) << own.reason;
-        // Where the cost is flat, a design may give up 0.01% of it for a far smaller gain. For four
-        // sensors at (0, 2), the kernels of the BLAS decide whether it does.
+        // Where the cost is flat, a design gives up 0.01% of it for a far smaller gain.
         const bool is_far_smaller =
-            arma::norm(own.gain, "fro") < arma::norm(stored.gain, "fro") / 100;
+            arma::norm(own.gain, "fro") < arma::norm(stored.gain, "fro") / 10;
         EXPECT_LT(own.cost / stored.cost - 1, is_far_smaller ? 1e-4 : 1e-5);
     }
 }
@@ -129,6 +128,41 @@ TEST(Descent, OneThatStallsOftenEndsWhenItStartsAfresh) {
         converged += design.status == control::FeedbackStatus::converged ? 1 : 0;
     }
     EXPECT_GE(converged, 1);
+}
+
+/// The design for so many balanced sensors. It is made for readings in another `unit`, which
+/// changes nothing but the rounding.
+testing::ChannelLoop balanced_loop(int grid, double alpha, double beta, arma::uword count,
+                                   double unit = 1) {
+    const Model model(Profile::poiseuille, grid, alpha, beta);
+    const control::DesignPoint point(model.plant(design_reynolds), weight);
+    const std::vector<Sensor> library = default_library(grid, beta);
+    const arma::cx_mat C = model.outputs(library, design_reynolds);
+    const arma::uvec rows =
+        arma::sort(selection::BalancedSelector(point.plant(), C).sensors(count));
+    const arma::cx_mat gain =
+        unit * control::design_output_feedback(point, unit * C.rows(rows)).gain;
+    return {poiseuille_flow, alpha, beta, design_reynolds, pick(library, rows), gain};
+}
+
+// At the minimum of their cost, these loops spike at Re = 500 to as much as 358.
+TEST(FlatCost, RoundingDoesNotChooseTheGain) {
+    for (const auto& [beta, count, growth] :
+         {std::tuple(2, 5, 21.9), {3, 5, 21.42}, {2, 4, 18.06}}) {
+        arma::cx_mat first;
+        for (const double unit : {1.0, 1.1, 370.0}) {
+            testing::ChannelLoop loop = balanced_loop(41, 0, beta, count, unit);
+            loop.reynolds = 500;
+            EXPECT_NEAR(testing::converged(loop, 41).energy / growth, 1, 0.01);
+            first = first.is_empty() ? loop.gain : first;
+            EXPECT_LT(arma::norm(loop.gain - first, "fro"), 0.05 * arma::norm(first, "fro"));
+        }
+    }
+}
+
+// Its cost is flat enough for a far smaller gain, but rounding does not move its minimum.
+TEST(FlatCost, AFirmMinimumKeepsItsGain) {
+    EXPECT_NEAR(testing::converged(balanced_loop(points, 1, 1, 19), points).energy / 46.7, 1, 0.01);
 }
 
 std::pair<long, long> balanced_u_and_v(double alpha, double beta, arma::uword count) {

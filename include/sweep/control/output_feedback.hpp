@@ -64,6 +64,8 @@ struct OutputFeedback {
 /// Minimises J = trace(S X) over F, where
 ///   (A + B F C)* S + S (A + B F C) + I + weight C* F* F C = 0.
 /// The plant's hidden states and sample time change the cost as Plant says.
+/// Where J is so flat that rounding would choose the gain, the fast solver gives the least gain
+/// whose cost is within 0.01% of the minimum.
 /// A sensor that reads nothing gets a zero gain, and a real problem gets a real gain.
 [[nodiscard]] OutputFeedback design_output_feedback(const DesignPoint& point,
                                                     const arma::cx_mat& outputs,
