@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <queue>
 #include <utility>
 
@@ -27,6 +28,8 @@ constexpr double smooth_bend = 0.04;
 /// Enough for thousands of beats of a lightly damped loop.
 constexpr std::size_t max_samples = 20000;
 constexpr std::size_t max_rungs = 50;
+/// The ripple of a mode counts until it has decayed by this exponent.
+constexpr double lasting = 7;
 /// Hidden states are taken to be spent when the slowest mode has decayed by this exponent.
 constexpr double spent = 10;
 
@@ -136,6 +139,16 @@ class PeakSearch {
     /// Whole steps have no slopes to go by.
     [[nodiscard]] bool is_smooth(double bend) const {
         return step_ == 0 && bend < bend_margin * smooth_bend * samples_.best().norm;
+    }
+
+    /// Whether a mode that still lasts turns against the response by over half a turn in the
+    /// interval. Its ripple may bend the norm little, and yet hide a top from the slopes at the
+    /// ends.
+    [[nodiscard]] bool may_ripple(const Interval& interval) const {
+        return std::ranges::any_of(propagator_.eigenvalues, [&](arma::cx_double value) {
+            return value.real() * interval.left->time > -lasting &&
+                   std::abs(value.imag() - interval.frequency) * interval.span() > std::numbers::pi;
+        });
     }
 
     /// The most that the norm can be, if it is no more than this member at the ends.
@@ -250,7 +263,7 @@ class PeakSearch {
         }
         double time =
             whole_steps(a.time > 0 && span > 2 * a.time ? 2 * a.time : a.time + span / 2, step_);
-        if (!is_smooth(interval.bend)) {
+        if (!is_smooth(interval.bend) || may_ripple(interval)) {
             Sample& middle = samples_.add(time, a.norm > b.norm ? a : b, true);
             // Over a short span the response turns as it does at the ends.
             const double frequency = span > a.time ? arma::datum::nan : interval.frequency;
