@@ -65,8 +65,9 @@ class Details {
                                    : "may or may not recover LQR",
                                sensors);
         }
-        constexpr std::array endings{", but it is not known whether to recommend the design", ", and the design is recommended",
-                                     "", ", but the design does not beat no control",
+        constexpr std::array endings{", but it is not known whether to recommend the design",
+                                     ", and the design is recommended", "",
+                                     ", but the design does not beat no control",
                                      ", but the design is fragile"};
         return sensors + (sensors.ends_with('s') ? " recover LQR" : " recovers LQR") +
                endings.at(static_cast<int>(series.shortfall) + 1);

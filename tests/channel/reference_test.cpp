@@ -153,7 +153,7 @@ TEST(FlatCost, RoundingDoesNotChooseTheGain) {
         for (const double unit : {1.0, 1.1, 370.0}) {
             testing::ChannelLoop loop = balanced_loop(41, 0, beta, count, unit);
             loop.reynolds = 500;
-            EXPECT_NEAR(testing::converged(loop, 41).energy / growth, 1, 0.01);
+            EXPECT_NEAR(testing::converged(loop, 41).established() / growth, 1, 0.01);
             first = first.is_empty() ? loop.gain : first;
             EXPECT_LT(arma::norm(loop.gain - first, "fro"), 0.05 * arma::norm(first, "fro"));
         }
@@ -162,7 +162,8 @@ TEST(FlatCost, RoundingDoesNotChooseTheGain) {
 
 // Its cost is flat enough for a far smaller gain, but rounding does not move its minimum.
 TEST(FlatCost, AFirmMinimumKeepsItsGain) {
-    EXPECT_NEAR(testing::converged(balanced_loop(points, 1, 1, 19), points).energy / 46.7, 1, 0.01);
+    EXPECT_NEAR(testing::converged(balanced_loop(points, 1, 1, 19), points).established() / 46.7, 1,
+                0.01);
 }
 
 std::pair<long, long> balanced_u_and_v(double alpha, double beta, arma::uword count) {

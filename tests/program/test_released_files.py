@@ -157,7 +157,7 @@ def test_gains_from_too_few_starts_or_a_wrong_plant_are_designed_again(sweep):
 
     sweep.call("--export", "kept.h5", "--output", "design.mat")
     old, new = resume("kept")
-    assert new.cost < old.cost / 10 and new.teg_lqr == old.teg_lqr
+    assert new.cost < old.cost / 10 and new.cost_lqr == old.cost_lqr
 
     old, new = resume("gainless")
     assert (old.status, new.status) == (NO_STABILISING_GAIN, OK)

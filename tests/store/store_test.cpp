@@ -69,7 +69,7 @@ TEST_F(Published, TheSummaryStartsWithATableOfRecommendations) {
     EXPECT_EQ(summary(true), summary() + R"(
 (alpha, beta) = (1, 1), designed at Re = 3000
   growth without control: 15.00; with LQR: 10.00
-  bt: 3 sensors recover LQR
+  bt: 3 sensors recover LQR, and the design is recommended
       growth 10.45, 1.045 x LQR, 0.697 x no control
       v at y = 0.3333, 0.5, 1
       unstable with a delay of 5; sure to be stable with sensor gains off by 9.57%

@@ -62,7 +62,7 @@ TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
     const std::string complex = single + two + half;
     expect_format(Quantity::design, "01 0200", Design{{{4, -0.5}}, {1}, {{2, -0.5}}, 1, {1, 0}},
                   single + "04" + half + single + single + complex + one + single + empty);
-    expect_both_formats(Quantity::growth, "02", Growth{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::growth, "02 0200", Growth{2, 1, -0.5}, two + one + half);
     expect_format(Quantity::curve, "04 0200", Curve{{1}, {2}}, ones + single + two);
     expect_format(Quantity::perturbation, "05 0200",
                   Perturbation{{{2, -0.5}},
@@ -146,10 +146,10 @@ TEST(RecordFormat, AFailureHasAReasonAndNoValue) {
     const std::vector<std::string> payloads = {
         from_hex("0102 02000000 0100000000000000 06 02000000 6e6f 0200000000000000 03" + empty +
                  two + one + half)};
-    const auto failed = find_result<Growth>(payloads, Quantity::growth, 1);
+    const auto failed = find_result<Growth>(payloads, Quantity::growth, 1, 1);
     EXPECT_EQ(failed.status, Status::failed);
     EXPECT_EQ(failed.reason, "no");
-    const auto unstable = find_result<Growth>(payloads, Quantity::growth, 2);
+    const auto unstable = find_result<Growth>(payloads, Quantity::growth, 2, 1);
     EXPECT_EQ(unstable.status, Status::unstable);
     EXPECT_EQ(unstable.value.energy, 2);
 }
@@ -167,15 +167,6 @@ TEST(RecordFormat, ALaterFormatIsPassedOverAndAShortRecordRefused) {
               Status::pending);
     EXPECT_THROW(std::ignore = find_result<Growth>({from_hex("0102ffffffff")}, Quantity::growth, 0),
                  std::runtime_error);
-}
-
-TEST(Format1, AGrowthNearOneCountsOnlyWithItsMark) {
-    const std::string released =
-        from_hex("0102 02000000 0100000000000000 00" + empty + "0200000000000000 00" + empty) +
-        encode(Growth{1.03, 1, -1}, Growth{2, 1, -1});
-    EXPECT_EQ(find_result<Growth>({released + "\1"}, Quantity::growth, 1).value.energy, 1.03);
-    EXPECT_EQ(find_result<Growth>({released}, Quantity::growth, 1).status, Status::pending);
-    EXPECT_EQ(find_result<Growth>({released}, Quantity::growth, 2).value.energy, 2);
 }
 
 TEST(Format1, OnlyTheDesignsThatNewNumericsMayMoveAreOfAnEarlierRevision) {
@@ -201,7 +192,7 @@ TEST(Format1, OnlyTheDesignsThatNewNumericsMayMoveAreOfAnEarlierRevision) {
     EXPECT_EQ(revision(sensor, empty, single + empty), 2);  // none, from all the starts
 }
 
-TEST(Format1, MarginsStandButAConvergedGrowthLacksItsRate) {
+TEST(Format1, MarginsStandAndGrowthsAreOfAnEarlierRevision) {
     const auto margins = find_result<Margins>({from_hex("010f" + entries + two + one + half + two)},
                                               Quantity::margins, 7);
     EXPECT_EQ(encode(margins.value), encode(Margins{2, 1, 2}));

@@ -87,6 +87,7 @@ using Revision = std::uint16_t;
 [[nodiscard]] constexpr Revision revision_of(Quantity quantity) {
     constexpr auto raised = std::to_array<std::pair<Quantity, Revision>>({
         {Quantity::design, 2},
+        {Quantity::growth, 2},
         {Quantity::curve, 2},
         {Quantity::perturbation, 2},
         {Quantity::confirmation, 2},

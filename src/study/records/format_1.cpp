@@ -40,9 +40,7 @@ struct Payload {
                                         Revision revision = first_revision) const {
         PayloadWriter payload(quantity, revision);
         for (std::size_t index = 0; index < all.size(); ++index) {
-            if (all[index].status != Status::pending) {
-                payload.add(entries[index].tag, all[index]);
-            }
+            payload.add(entries[index].tag, all[index]);
         }
         return payload.take();
     }
@@ -69,18 +67,10 @@ std::string upgrade_design(Payload& payload) {
     return payload.rewritten(results, stands ? 2 : first_revision);
 }
 
-/// The first release could overstate a growth near 1 by a few per cent. The second ended a record
-/// that holds one with a further byte.
+/// One that was not established had no value.
 std::string upgrade_growths(Payload& payload) {
-    constexpr double surely_right = 1.5;
-    auto results = payload.results<Growth>([&](Growth& growth) { payload.rest(growth); });
-    for (Result<Growth>& result : results) {
-        if (payload.rest.is_at_end() && result.value.energy > 1 &&
-            result.value.energy < surely_right) {
-            result = {};
-        }
-    }
-    return payload.rewritten(results);
+    return payload.rewritten(
+        payload.results<Growth>([&](Growth& growth) { payload.rest(growth); }));
 }
 
 /// The growth with a sensor lost was that of the grid, and is now a quantity of its own.

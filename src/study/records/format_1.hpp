@@ -17,8 +17,8 @@ namespace sweep::study::format_1 {
 /// Whether the payload has that format, and is of the quantity.
 [[nodiscard]] bool holds(std::string_view payload, Quantity quantity);
 
-/// The same in the present format, with the revision whose numerics it has. It leaves out what may
-/// be wrong even for that revision. Throws std::runtime_error for a payload that is cut short.
+/// The same in the present format, with the revision whose numerics it has. Throws
+/// std::runtime_error for a payload that is cut short.
 [[nodiscard]] std::string upgraded(std::string_view payload);
 
 /// What stands for a plant in subjects, given the hash of its matrices. The first release could get
