@@ -56,6 +56,9 @@ double turbulent_friction_velocity(const channel::BaseFlow& laminar, double reyn
 
 double wave_energy(const Sample& sample) { return sample.wave_energy; }
 double streak_energy(const Sample& sample) { return sample.energy - sample.wave_energy; }
+bool has_waves(const Sample& sample) {
+    return sample.wave_energy >= least_wave_share * sample.energy;
+}
 
 /// Waves beat, so the peak of each half of the time is compared, with the other and with the end.
 bool has_fallen(std::span<const Sample> recent, double (*part)(const Sample&), bool is_noisy) {
@@ -132,7 +135,7 @@ Outcome Judge::outcome(std::span<const Sample> history) const {
     for (const Sample& sample : history) {
         if (!(sample.friction_velocity > level_)) {
             onset = nullptr;
-        } else if (sample.wave_energy < least_wave_share * sample.energy) {
+        } else if (!has_waves(sample)) {
             continue;
         } else if (onset == nullptr) {
             onset = &sample;
@@ -150,7 +153,7 @@ Outcome Judge::outcome(std::span<const Sample> history) const {
 bool Judge::precedes_decision(std::span<const Sample> history) const {
     for (std::size_t at = 0, dip = 0; at + 1 < history.size(); ++at) {
         dip = at > 0 && history[at - 1].wave_energy < history[at].wave_energy ? dip : at;
-        if (history[at].friction_velocity > level_ ||
+        if ((history[at].friction_velocity > level_ && has_waves(history[at])) ||
             history[at].wave_energy >= breakdown_mark(history[dip])) {
             return false;
         }
