@@ -105,6 +105,4 @@ Field Simulation::field() const { return data_->stepper.field(data_->time()); }
 
 Sample Simulation::sample() const { return measure(data_->setup, field()); }
 
-Snapshot Simulation::snapshot() const { return photograph(data_->setup, field()); }
-
 }  // namespace sweep::dns

@@ -38,7 +38,7 @@ void write_table(const std::vector<Row>& rows, std::ostream& out) {
         }
         out << "  " << row.cells.back() << '\n';
         for (const std::string& doubt : row.doubts) {
-            out << "      " << doubt << '\n';
+            out << paragraph(doubt, 6);
         }
     }
 }

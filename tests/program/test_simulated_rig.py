@@ -150,7 +150,7 @@ def test_a_search_that_runs_out_of_time_has_no_bound_and_names_a_time_that_settl
     assert found.threshold_undecided and found.outcome[-1] == UNDECIDED
     assert found.threshold_status == UNRESOLVED and np.isnan(found.threshold_lower)
     named = re.search(r"NOT ESTABLISHED: the run from 2e-06 .* threshold.max_time = (\d+) should",
-                      sweep.last.output)[1]
+                      " ".join(sweep.last.output.split()))[1]
     assert found.threshold_settling_time == int(named)
     found = search(named)
     assert found.outcome[-1] == LAMINAR and np.isnan(found.threshold_settling_time)

@@ -372,7 +372,8 @@ def test_a_bound_that_no_allowed_grid_resolves_is_withheld(searched, sweep):
     reasons = sweep.results("reasons").squeeze().sel(controller="none")
     reason = reasons.text.values[int(reasons.reason_threshold)]
     assert "is under-resolved in y on 12 x 21 x 4 points" in reason
-    assert summary_of(sweep)[4:6] == ["none unresolved 3 - - -", "NOT ESTABLISHED: " + reason]
+    assert " ".join(summary_of(sweep)[4:]).startswith(
+        "none unresolved 3 - - - NOT ESTABLISHED: " + reason)
 
 
 def test_the_documented_snippet(mixed, tmp_path, monkeypatch):

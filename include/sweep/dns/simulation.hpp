@@ -46,7 +46,6 @@ class Simulation {
     [[nodiscard]] State state() const;
     [[nodiscard]] Field field() const;
     [[nodiscard]] Sample sample() const;
-    [[nodiscard]] Snapshot snapshot() const;
 
   private:
     struct Data;
