@@ -149,7 +149,10 @@ TEST(Threshold, AnUndecidedOrUnderResolvedRunGivesNoBound) {
     EXPECT_THAT(coarse.bracket.reason, HasSubstr("from 3 is under-resolved in z on 32 x 65 x 108"));
     EXPECT_EQ(coarse.visited.at(coarse.rungs.at(3)).run.fate, Fate::transition);
 
-    EXPECT_EQ(describe(Ladder{{"LLLTTTT"}, {}, 0}.search()), "unresolved open open under-resolved");
+    const ThresholdSearch neither = Ladder{{"LLLTTTT"}, {}, 0}.search();
+    EXPECT_EQ(describe(neither), "unresolved open open under-resolved");
+    EXPECT_THAT(neither.bracket.reason,
+                ::testing::ContainsRegex("from 2 is under.*from 3 is under"));
     // A sound run further out still gives one.
     EXPECT_EQ(describe(search({"llutttt"})), "unresolved 1 3 undecided");
     EXPECT_EQ(describe(search({"llTtttt"})), "unresolved 1 3 under-resolved");

@@ -32,11 +32,11 @@ std::string describe_indecision(double energy, const Run& run) {
 
 /// Says what keeps a finding next to the threshold from giving a bound, if anything does.
 void note_doubts(double energy, const Finding& finding, Bracket& bracket) {
-    if (finding.last_try != nullptr && !bracket.under_resolved) {
+    if (finding.last_try != nullptr) {
         bracket.under_resolved = true;
         bracket.add_reason(Status::unresolved, describe_coarseness(energy, *finding.last_try));
     }
-    if (finding.run->fate == Fate::undecided && !bracket.undecided) {
+    if (finding.run->fate == Fate::undecided) {
         bracket.undecided = true;
         bracket.settling_time = finding.run->settling_time;
         bracket.add_reason(Status::unresolved, describe_indecision(energy, *finding.run));
@@ -115,13 +115,10 @@ Bracket Evidence::bracket(Start first) const {
     find_lower_bound(*this, bracket);
 
     const std::size_t top = ceiling();
-    if (const std::optional<std::size_t> calm = highest_calm()) {
-        for (const Finding& finding : rungs.at(*calm)) {
-            note_doubts(energies[*calm], finding, bracket);
+    for (const std::optional<std::size_t>& rung : {highest_calm(), turned}) {
+        if (rung) {
+            note_doubts(energies[*rung], representative(*rung, first), bracket);
         }
-    }
-    if (turned) {
-        note_doubts(energies[*turned], representative(*turned, first), bracket);
     }
     if (top < energies.size() && turned != top) {
         bracket.incomplete = true;
