@@ -164,10 +164,13 @@ def _simulations(page: Page) -> Iterable[str]:
     group = page.results.groups["simulation"]
     box = " × 2 × ".join(number(group.attrs[f"box_{axis}_over_pi"]) + "π" for axis in "xz")
     grid = "{grid_x} × {points} × {grid_z}".format_map(page.results.root.attrs | group.attrs)
+    advice = ("Only decided and resolved runs give the bounds, on finer grids where need be."
+              if "threshold_start" in group else
+              "From the time at which a run is under-resolved, its spectrum reaches the end of the "
+              "grid. If that comes before the outcome is decided, confirm the outcome on a finer "
+              "grid.")
     yield (f'<p class="aside">In a box of {box} on {grid} points, up to t = '
-           f"{number(group['time'].values[-1])}. From the time at which a run is under-resolved, "
-           "its spectrum reaches the end of the grid. If that comes before the outcome is decided, "
-           "confirm the outcome on a finer grid.</p>")
+           f"{number(group['time'].values[-1])}. {advice}</p>")
     rows = list(islice(simulation_rows(page), MAX_SUMMARY_ROWS + 1))
     yield _table("runs", THRESHOLD_HEADINGS if is_search(page.results) else RUN_HEADINGS,
                  rows[:MAX_SUMMARY_ROWS])

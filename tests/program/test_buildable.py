@@ -207,10 +207,10 @@ margins = true
 @pytest.mark.slow
 def test_the_shipped_designs_reach_the_growths_of_the_readme(sweep):
     results = sweep.solve((ROOT / "jobs/buildable.toml").read_text(), ranks=2).squeeze()
-    ratio = (results.teg_converged / results.teg_converged_lqr).sel(delay=slice(0.5)).max("delay")
-    readme = {(1, 0): [1.03, 0.95, 1.76, 1.61, 0.98, 0.94],
-              (1, 1): [1.06, 0.85, 1.38, 1.26, 0.96, 0.81],
-              (0, 2): [3.20, 2.74, 2.17, 1.14, 0.97, 0.88]}
+    ratio = (results.teg / results.teg_lqr).sel(delay=slice(0.5)).max("delay")
+    readme = {(1, 0): [1.02, 0.95, 1.75, 1.60, 0.98, 0.94],
+              (1, 1): [1.16, 0.93, 1.51, 1.34, 1.05, 0.88],
+              (0, 2): [3.14, 2.75, 2.13, 1.12, 0.95, 0.87]}
     for (alpha, beta), claimed in readme.items():
         found = ratio.sel(alpha=alpha, beta=beta).max("sensors").values.ravel()
         assert (found < 1.015 * np.array(claimed)).all()

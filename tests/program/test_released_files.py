@@ -26,8 +26,6 @@ def stored(sweep):
     """
     with tarfile.open(ROOT / "tests/program/format-1-run.tar.gz") as archive:
         archive.extractall(sweep.directory)
-    with (sweep.directory / "job.toml").open("a") as job:
-        job.write('start_from = "own"\n')  # the default of that release
     return sweep
 
 
