@@ -116,9 +116,9 @@ def test_the_stored_budget_of_the_uncontrolled_flow_closes(sweep):
 
 def test_a_tiny_disturbance_reaches_the_growth_of_the_delayed_design(sweep):
     job = re.sub("(bank|sensor_noise|wall_limit|seed|snapshots) = .*", "", RIG)
-    job += "noise = 0\nstart_from = 'own'"
+    job += "noise = 0\nstart_from = 'own'\n[evaluate]\ncheck_resolution = true"
     run = simulated(sweep, job.replace("1e-3", "1e-12\nsample_interval = 0.1")).squeeze()
-    growth = sweep.results().teg.squeeze().sel(order=1)
+    growth = sweep.results().teg_grid.squeeze().sel(order=1)
     assert float(run.energy.max()) / 1e-12 == pytest.approx(float(growth.sel(delay=0.3)), rel=1e-3)
     assert float(run.linear_peak) == pytest.approx(float(growth.sel(delay=0.3)), rel=1e-3)
     assert abs(growth.sel(delay=0) / growth.sel(delay=0.3) - 1) > 3e-3

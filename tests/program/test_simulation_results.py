@@ -254,7 +254,7 @@ def test_a_job_that_only_simulates_the_baselines(sweep):
     sweep.solve(BASELINES)
     assert load_with_both_engines(sweep.directory / "job.h5").teg.size == 0
     assert sweep.last.output == sweep.call("--summary", "job.h5").output
-    assert sweep.last.output.split()[:5] == ["alpha", "beta", "Re", "LQR", "open"]
+    assert sweep.last.output.split()[:6] == ["alpha", "beta", "Re", "weight", "LQR", "open"]
     assert "cases" not in sweep.last.output
     assert summary_of(sweep)[-1].startswith("2 simulations: 2 undecided")
     assert len(sweep.call("--csv", "job.h5").output.splitlines()) == 1

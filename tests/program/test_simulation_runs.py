@@ -249,7 +249,7 @@ def test_a_job_that_does_not_fit_is_refused_up_front(sweep, keys, message):
     assert message in sweep.refuse(job_of(**keys))
 
 
-def test_the_journal_of_a_release_without_simulations_is_reused_whole(sweep):
+def test_the_journal_of_a_release_without_simulations_is_kept_and_takes_them(sweep):
     job = """
         [flow]
         points = 15
@@ -266,8 +266,7 @@ def test_the_journal_of_a_release_without_simulations_is_reused_whole(sweep):
     journal = gzip.decompress((ROOT / "tests/program/format-1.journal.gz").read_bytes())
     (sweep.directory / "job.h5.journal").write_bytes(journal)
     linear = sweep.solve(job)
-    assert "an earlier release searched" in sweep.last.log and sweep.journal().startswith(journal)
-    assert len(sweep.journal()) < 1.5 * len(journal)  # without new trials
+    assert sweep.journal().startswith(journal)
     section = job_of(controllers='["lqr", "search:4", "walls"]').partition("[simulate]")
     assert sweep.solve(job + "".join(section[1:])).equals(linear)
     assert "resuming: the journal holds 7 cases" in sweep.last.log
