@@ -80,7 +80,7 @@ def size_of(path):
 def load_results(directory):
     import xarray  # slow to load, and the tests of the bare engine do without it
 
-    return xarray.load_dataset(directory / "job.h5", engine="h5netcdf")
+    return xarray.load_dataset(directory / "job.h5", engine="netcdf4")
 
 
 def assert_same_numbers(directory, reference):

@@ -67,7 +67,7 @@ class Sweep(Launcher):
         return run.log
 
     def results(self, group=None):
-        return xarray.load_dataset(self.directory / "job.h5", engine="h5netcdf", group=group)
+        return xarray.load_dataset(self.directory / "job.h5", engine="netcdf4", group=group)
 
     def arrays(self):
         """The bytes of every array in every group."""
