@@ -1,6 +1,7 @@
 #include "run_sequence.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "history.hpp"
 #include "records/hash.hpp"
