@@ -3,7 +3,9 @@
 #include <cstdlib>
 #include <iostream>
 
+#include "check.hpp"
 #include "command_line.hpp"
+#include "output.hpp"
 #include "run.hpp"
 #include "sweep/linalg/threads.hpp"
 #include "sweep/store/choice.hpp"
@@ -21,7 +23,12 @@ constexpr int exit_stopped = 75;  // EX_TEMPFAIL
 
 int run(const program::Request& request, engine::Session& session,
         const engine::Isolation& isolation) {
-    const program::Ending ending = program::run_job(request, session, isolation);
+    study::PlantNotes notes;
+    const study::Study study = program::load_study(request.file, &notes);
+    program::require_writable(program::output_path(request, study.job()),
+                              program::input_paths(study.job()));
+    program::check_and_warn(study, notes);
+    const program::Ending ending = program::run_job(request, study, session, isolation);
     if (ending == program::Ending::stopped) {
         return exit_stopped;
     }

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cstdlib>
 #include <iostream>
 
@@ -92,29 +91,9 @@ void publish_at_end(const engine::RunOptions& options) {
 
 }  // namespace
 
-study::Study load_study(const std::filesystem::path& job_file, study::PlantNotes* notes) {
-    job::Job job = job::read_job(job_file);
-    study::OwnPlants plants = study::load_own_plants(job, notes);
-    return study::Study(std::move(job), std::move(plants));
-}
-
-void check_and_warn(const study::Study& study, const study::PlantNotes& notes) {
-    for (const std::string& warning : notes.warnings) {  // These may explain a refusal.
-        engine::log_warning(warning);
-    }
-    const study::PlantNotes found = study::check_plants(study);
-    std::ranges::for_each(found.warnings, engine::log_warning);
-    std::ranges::for_each(notes.usage, engine::log_info);
-    std::ranges::for_each(found.usage, engine::log_info);
-}
-
-Ending run_job(const Request& request, engine::Session& session,
+Ending run_job(const Request& request, const study::Study& study, engine::Session& session,
                const engine::Isolation& isolation) {
-    study::PlantNotes notes;
-    const study::Study study = load_study(request.file, &notes);
     const std::filesystem::path path = output_path(request, study.job());
-    require_writable(path, input_paths(study.job()));
-    check_and_warn(study, notes);
     Output output(path, request.overwrite);
     engine::Journal& journal = output.journal();
     engine::OutputLock& lock = output.lock();

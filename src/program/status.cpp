@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <iostream>
 
+#include "check.hpp"
 #include "inspect.hpp"
 #include "output.hpp"
 #include "provenance.hpp"
-#include "run.hpp"
 #include "study_source.hpp"
 #include "sweep/store/tables.hpp"
 

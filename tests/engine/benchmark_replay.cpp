@@ -10,6 +10,7 @@
 #include <set>
 #include <utility>
 
+#include "program/check.hpp"
 #include "program/run.hpp"
 #include "program/study_source.hpp"
 #include "program/workers.hpp"
@@ -107,7 +108,8 @@ int main(int count, char** words) try {
     {
         engine::Session session(request.rank_timeout);
         if (session.is_master()) {
-            has_times = program::run_job(request, session, isolation) == program::Ending::done;
+            has_times = program::run_job(request, program::load_study(request.file), session,
+                                         isolation) == program::Ending::done;
         } else {
             session.serve(program::worker_factory(isolation, 1));
         }
