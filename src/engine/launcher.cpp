@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cstdlib>
 #include <filesystem>
 #include <string>
@@ -46,6 +47,15 @@ std::string rank() {
 }
 
 std::string size() { return first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"}); }
+
+int count() {
+    // mpirun starts its daemons with srun, so the step's size counts only where mpirun gives none.
+    const std::string text =
+        size().empty() && is_srun_with_peers() ? variable("SLURM_STEP_NUM_TASKS") : size();
+    int processes = 1;
+    std::from_chars(text.data(), text.data() + text.size(), processes);
+    return std::max(processes, 1);
+}
 
 bool is_present() { return is_srun_with_peers() || !rank().empty() || !size().empty(); }
 

@@ -9,6 +9,9 @@ namespace sweep::engine::launcher {
 [[nodiscard]] std::string rank();
 [[nodiscard]] std::string size();
 
+/// How many processes the launcher says that it started; 1 without a launcher. Needs no MPI.
+[[nodiscard]] int count();
+
 /// Whether mpirun, srun or the like started this process, so that it may have peers.
 [[nodiscard]] bool is_present();
 
