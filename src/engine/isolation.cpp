@@ -4,20 +4,25 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
+#include <ctime>
 #include <system_error>
-#include <thread>
 
 #include "lazy_worker.hpp"
 #include "socket.hpp"
+#include "watchdog.hpp"
 
 namespace sweep::engine {
 namespace {
 
 /// Idle processes end at once when their socket closes.
 constexpr Seconds time_to_end{1};
+/// The supervisor only forks and waits, and so answers at once.
+constexpr Seconds longest_answer{10};
 
 /// Runs `life` in a new process, which `ps` shows by this name and which dies with this thread.
 pid_t start_process(const char* name, const std::function<void()>& life) {
@@ -49,33 +54,20 @@ void compute_for(const Socket& rank, const WorkerFactory& make_worker) {
     }
 }
 
-bool wakes_within(pid_t process, Seconds patience) {
-    constexpr Seconds step{0.1};
-    for (Seconds waited{0}; waited < patience; waited += step) {
-        std::this_thread::sleep_for(step);
-        siginfo_t change{};
-        // A process that was woken and suspended again shows only the latter.
-        ::waitid(P_PID, static_cast<id_t>(process), &change,
-                 WCONTINUED | WSTOPPED | WEXITED | WNOHANG | WNOWAIT);
-        if (change.si_pid != 0) {
-            return true;
-        }
+/// In nanoseconds. It grows for as long as any thread of the process runs at all.
+std::int64_t processor_time(pid_t process) {
+    clockid_t clock{};
+    timespec time{};
+    if (::clock_getcpuclockid(process, &clock) == 0) {
+        ::clock_gettime(clock, &time);
     }
-    return false;
+    return time.tv_sec * std::nano::den + time.tv_nsec;
 }
 
 /// Waits for the process to end, and says how it did.
-std::string await_end(pid_t process, Seconds patience) {
+std::string await_end(pid_t process) {
     int status = 0;
-    bool frozen = false;
-    while (::waitpid(process, &status, WUNTRACED) < 0 ? errno == EINTR : WIFSTOPPED(status)) {
-        if (WIFSTOPPED(status) && !wakes_within(process, patience)) {
-            frozen = ::kill(process, SIGKILL) == 0;
-        }
-        status = 0;
-    }
-    if (frozen) {
-        return "a suspension";
+    while (::waitpid(process, &status, 0) < 0 && errno == EINTR) {
     }
     if (!WIFSIGNALED(status)) {
         return "exit code " + std::to_string(WEXITSTATUS(status));
@@ -84,8 +76,8 @@ std::string await_end(pid_t process, Seconds patience) {
            (WTERMSIG(status) == SIGKILL ? " (perhaps for lack of memory)" : "");
 }
 
-/// Answers each request with the socket of a new process, and later with how that ended.
-void supervise(Socket rank, const WorkerFactory& make_worker, Seconds patience) {
+/// Answers each request with the socket and the id of a new process, and later with how that ended.
+void supervise(Socket rank, const WorkerFactory& make_worker) {
     leave_signals_to(::getppid());
     while (rank.receive()) {
         std::pair<Socket, Socket> ends = Socket::make_pair();
@@ -96,7 +88,8 @@ void supervise(Socket rank, const WorkerFactory& make_worker, Seconds patience) 
         });
         rank.send_socket(ends.first);
         ends = {};
-        rank.send(await_end(process, patience));
+        rank.send(encode(process));
+        rank.send(await_end(process));
     }
 }
 
@@ -108,7 +101,7 @@ class Isolation::Supervisor {
         std::pair<Socket, Socket> ends = Socket::make_pair();
         process_ = start_process("sweep-supervise", [&] {
             ends.first = {};
-            supervise(std::move(ends.second), make_worker, patience);
+            supervise(std::move(ends.second), make_worker);
         });
         socket_ = std::move(ends.first);
     }
@@ -118,43 +111,60 @@ class Isolation::Supervisor {
 
     /// Only processes that were waited for count in the rank's processor time.
     ~Supervisor() {
-        if (has_process_) {
-            static_cast<void>(socket_.stirs_within(time_to_end));
+        if (child_ != 0) {
+            const Watchdog deadline = hang_up_after(time_to_end);
+            static_cast<void>(socket_.receive());
         }
         ::kill(process_, SIGKILL);
         ::waitpid(process_, nullptr, 0);
     }
 
+    [[nodiscard]] Seconds patience() const { return patience_; }
+    /// The id of the process that was started last.
+    [[nodiscard]] pid_t child() const { return child_; }
+
     /// The socket of the process before must be closed.
     [[nodiscard]] Socket start() {
-        if (has_process_) {
-            static_cast<void>(cause_of_end());
+        if (child_ != 0) {
+            static_cast<void>(end_child());
         }
+        const Watchdog deadline = hang_up_after(longest_answer);
         socket_.send("");
-        Socket process = socket_.stirs_within(patience_) ? socket_.receive_socket() : Socket();
+        Socket process = socket_.receive_socket();
         require(process.is_open());
-        has_process_ = true;
+        child_ = decode<pid_t>(answer());
         return process;
     }
 
-    [[nodiscard]] std::string cause_of_end() {
-        has_process_ = false;
-        const auto cause = socket_.stirs_within(patience_) ? socket_.receive() : std::nullopt;
-        require(cause.has_value());
-        return *cause;
+    /// Once its socket is closed. Says how it ended.
+    [[nodiscard]] std::string end_child() {
+        const Watchdog lingering(std::min(patience_ / 2, time_to_end),
+                                 [child = std::exchange(child_, 0)] { ::kill(child, SIGKILL); });
+        const Watchdog deadline = hang_up_after(longest_answer);
+        return answer();
     }
 
   private:
+    [[nodiscard]] Watchdog hang_up_after(Seconds time) const {
+        return {std::min(time, patience_), [this] { socket_.hang_up(); }};
+    }
+
+    [[nodiscard]] Bytes answer() const {
+        std::optional<Bytes> bytes = socket_.receive();
+        require(bytes.has_value());
+        return std::move(*bytes);
+    }
+
     static void require(bool has_answered) {
         if (!has_answered) {
-            throw WorkerLost("its supervisor process was killed, or can start no other process");
+            throw WorkerLost("its supervisor process is frozen or dead, or can start no process");
         }
     }
 
     Seconds patience_;
     pid_t process_ = 0;
     Socket socket_;
-    bool has_process_ = false;
+    pid_t child_ = 0;  // 0 once its end is known
 };
 
 class Isolation::Process {
@@ -163,19 +173,22 @@ class Isolation::Process {
         : supervisor_(std::move(supervisor)), briefing_(std::move(briefing)) {}
 
     std::vector<Record> run(const Bytes& input) {
+        is_awaited_ = true;
         if (!socket_.is_open()) {
-            socket_ = supervisor_->start();
-            socket_.send(briefing_);
+            start();
         }
         socket_.send(input);
         const auto answer = socket_.receive();
+        is_awaited_ = false;
         if (!answer) {
+            watchdog_.reset();
             socket_ = {};
-            throw Crash(supervisor_->cause_of_end());
+            const std::string cause = supervisor_->end_child();
+            throw Crash(has_frozen_ ? "a freeze of its process" : cause);
         }
         auto result = decode<Result>(*answer);
         if (result.status == Result::Status::no_worker) {
-            throw WorkerLost(result.reason);
+            throw NoWorker(result.reason);
         }
         if (result.status == Result::Status::failed) {
             throw std::runtime_error(result.reason);
@@ -184,9 +197,25 @@ class Isolation::Process {
     }
 
   private:
+    void start() {
+        socket_ = supervisor_->start();
+        has_frozen_ = false;
+        const auto give_up = [this] {
+            has_frozen_ = true;
+            socket_.hang_up();
+        };
+        const auto runs = changes_of([id = supervisor_->child()] { return processor_time(id); });
+        watchdog_.emplace(supervisor_->patience(), give_up,
+                          [this, runs] { return runs() || !is_awaited_; });
+        socket_.send(briefing_);
+    }
+
     std::shared_ptr<Supervisor> supervisor_;
     Bytes briefing_;
     Socket socket_;
+    std::atomic<bool> is_awaited_ = false;
+    std::atomic<bool> has_frozen_ = false;
+    std::optional<Watchdog> watchdog_;
 };
 
 Isolation::Isolation(const WorkerFactory& make_worker, double patience_seconds)

@@ -26,8 +26,11 @@ class LazyWorker {
             result.status = Result::Status::failed;
             result.records = worker_(input);
             result.status = Result::Status::done;
-        } catch (const WorkerLost& error) {
+        } catch (const NoWorker& error) {
             result.status = Result::Status::no_worker;
+            result.reason = error.what();
+        } catch (const WorkerLost& error) {
+            result.status = Result::Status::lost;
             result.reason = error.what();
         } catch (const std::exception& error) {
             result.reason = error.what();

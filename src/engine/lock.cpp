@@ -13,6 +13,7 @@
 #include "periodic.hpp"
 #include "sweep/engine/journal.hpp"
 #include "sweep/engine/log.hpp"
+#include "watchdog.hpp"
 
 namespace sweep::engine {
 namespace {
@@ -23,29 +24,17 @@ namespace fs = std::filesystem;
 constexpr int missed_heartbeats = 5;
 /// A killed process keeps its locks while the kernel clears it away.
 constexpr double heartbeats_to_die = 0.25;
-constexpr int looks_per_heartbeat = 20;
 
 fs::path lock_path(const fs::path& output) { return fs::path(output) += ".lock"; }
-
-/// It counts its looks and not the time, which would pass while this process too is suspended.
-template <typename Condition>
-bool happens_within(double heartbeats, Seconds heartbeat, Condition condition) {
-    for (int looks = 0; !condition(); ++looks) {
-        if (looks >= heartbeats * looks_per_heartbeat) {
-            return false;
-        }
-        std::this_thread::sleep_for(heartbeat / looks_per_heartbeat);
-    }
-    return true;
-}
 
 bool is_known_dead(const Claim& holder, KernelLock lock) {
     return lock == KernelLock::free && holder.kernel == own_claim().kernel;
 }
 
 /// Whether the claim in the file has changed by the time that its holder would count as dead.
-bool shows_life(const fs::path& path, const Claim& holder, Seconds heartbeat) {
-    return happens_within(missed_heartbeats, heartbeat, [&] { return read_claim(path) != holder; });
+bool shows_life(const fs::path& path, const std::optional<Claim>& holder, Seconds heartbeat) {
+    return happens_within(missed_heartbeats * heartbeat,
+                          [&] { return read_claim(path) != holder; });
 }
 
 /// An error of another kind may pass, and proves nothing.
@@ -97,15 +86,12 @@ struct OutputLock::State {
 
     KernelLock open_and_lock() {
         KernelLock lock = KernelLock::busy;
-        const bool opened = happens_within(heartbeats_to_die, heartbeat, [&] {
+        const bool is_current = happens_within(heartbeats_to_die * heartbeat, [&] {
             file = std::make_unique<File>(path, O_RDWR | O_CREAT);
             lock = take_kernel_lock(*file);
             return lock != KernelLock::busy && file->is_at(path);
         });
-        if (!opened) {
-            refuse();
-        }
-        return lock;
+        return is_current ? lock : KernelLock::busy;
     }
 
     /// Moves the other runs' folders into this one's, and returns their tokens. Of two runs that
@@ -159,16 +145,18 @@ struct OutputLock::State {
     void acquire() {
         const KernelLock lock = open_and_lock();
         const auto holder = read_claim(path);
-        const bool may_wake = holder && !is_known_dead(*holder, lock);
+        // A busy lock proves no life, since a file server may keep that of a dead node for good.
+        const bool may_wake = holder ? !is_known_dead(*holder, lock) : lock == KernelLock::busy;
         if (may_wake) {
-            log_info(path.string() + ": checking whether the run on " + holder->host + " lives");
-            if (shows_life(path, *holder, heartbeat)) {
+            log_info(path.string() + ": checking whether the run " +
+                     (holder ? "on " + holder->host : "that holds it") + " lives");
+            if (shows_life(path, holder, heartbeat)) {
                 refuse();
             }
         }
         std::error_code error;
         // A run that is ending removes the parent.
-        happens_within(heartbeats_to_die, heartbeat, [&] {
+        happens_within(heartbeats_to_die * heartbeat, [&] {
             fs::create_directories(folder, error);
             return error != std::errc::no_such_file_or_directory;
         });
@@ -273,7 +261,7 @@ Holder find_holder(const fs::path& output, std::chrono::milliseconds heartbeat) 
     Holder::State state = Holder::State::dead;
     if (claim && !is_known_dead(*claim, lock)) {
         state = lock == KernelLock::busy ? Holder::State::suspended : Holder::State::silent;
-        if (shows_life(path, *claim, heartbeat)) {
+        if (shows_life(path, claim, heartbeat)) {
             state = Holder::State::alive;
             claim = read_claim(path);
         }

@@ -99,8 +99,8 @@ Mailbox::Mailbox() : hosts_{host_name()}, processors_{processor_name()} {
         return;
     }
     int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    if (provided < MPI_THREAD_FUNNELED) {
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    if (provided < MPI_THREAD_SERIALIZED) {
         MPI_Finalize();
         throw std::runtime_error("this MPI library does not allow threads; load one that does");
     }
@@ -111,7 +111,10 @@ Mailbox::Mailbox() : hosts_{host_name()}, processors_{processor_name()} {
     transfers_ = std::make_unique<Transfers>();
 }
 
-Mailbox::~Mailbox() {
+Mailbox::~Mailbox() = default;
+
+void Mailbox::close() {
+    const std::lock_guard lock(mutex_);
     if (!transfers_) {
         return;
     }
@@ -120,9 +123,11 @@ Mailbox::~Mailbox() {
         std::this_thread::sleep_for(backoff.next());
     }
     MPI_Finalize();
+    transfers_.reset();
 }
 
 void Mailbox::abort(int exit_code) {
+    const std::lock_guard lock(mutex_);
     MPI_Abort(MPI_COMM_WORLD, exit_code);
     std::_Exit(exit_code);
 }
@@ -136,6 +141,7 @@ void Mailbox::send(int peer, Kind kind, std::shared_ptr<const Bytes> body) {
     if (body->size() > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
         throw std::length_error("a message between ranks exceeds 2 GiB");
     }
+    const std::lock_guard lock(mutex_);
     Sending& sending = transfers_->outgoing.emplace_back(Sending{std::move(body)});
     MPI_Isend(sending.body->data(), static_cast<int>(sending.body->size()), MPI_BYTE, peer,
               static_cast<int>(kind), MPI_COMM_WORLD, &sending.request);
@@ -149,15 +155,19 @@ std::optional<Message> Mailbox::receive() {
     if (ranks_ == 1) {
         return std::nullopt;
     }
+    const std::lock_guard lock(mutex_);
     transfers_->forget_sent();
     std::optional<Message> message = transfers_->take_arrived();
     while (!message && accept(transfers_->incoming)) {
+        ++pulse_;
         message = transfers_->take_arrived();
     }
+    pulse_ += rank_ == 0 ? 1 : 0;
     return message;
 }
 
 bool Mailbox::is_busy() const {
+    const std::lock_guard lock(mutex_);
     return transfers_ && !(transfers_->outgoing.empty() && transfers_->incoming.empty());
 }
 

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
+#include <cstdint>
 #include <memory>
+#include <mutex>
 #include <optional>
 
 #include "clock.hpp"
@@ -10,16 +13,18 @@
 namespace sweep::engine {
 
 /// Messages between ranks, in order for each pair. No call waits for another rank, because MPI's
-/// waiting calls spin, and a stalled transfer holds up only its own pair. Only the main thread may
-/// use it.
+/// waiting calls spin, and a stalled transfer holds up only its own pair. A call can still be
+/// stuck inside MPI, so watch `pulse`. Any thread may use it.
 class Mailbox {
   public:
     /// Starts MPI if a launcher started this process.
     Mailbox();
     Mailbox(const Mailbox&) = delete;
     Mailbox& operator=(const Mailbox&) = delete;
-    /// Sees the last messages off and ends MPI.
     ~Mailbox();
+
+    /// Sees the last messages off and ends MPI.
+    void close();
 
     [[nodiscard]] int rank() const { return rank_; }
     [[nodiscard]] int ranks() const { return ranks_; }
@@ -29,7 +34,7 @@ class Mailbox {
     [[nodiscard]] const std::vector<std::string>& processors() const { return processors_; }
 
     /// Ends every rank without waiting for any.
-    [[noreturn]] static void abort(int exit_code);
+    [[noreturn]] void abort(int exit_code);
 
     /// Many messages may share one body.
     void send(int peer, Kind kind, std::shared_ptr<const Bytes> body);
@@ -41,8 +46,14 @@ class Mailbox {
     /// Whether a message is under way, which moves only while `receive` is called.
     [[nodiscard]] bool is_busy() const;
 
+    /// Grows on rank 0 whenever `receive` returns, and on the others whenever a message begins to
+    /// come. It never waits.
+    [[nodiscard]] std::uint64_t pulse() const { return pulse_; }
+
   private:
     struct Transfers;
+    mutable std::mutex mutex_;  // held in every call of MPI
+    std::atomic<std::uint64_t> pulse_ = 0;
     std::unique_ptr<Transfers> transfers_;  // null without MPI
     int rank_ = 0;
     int ranks_ = 1;

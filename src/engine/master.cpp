@@ -22,22 +22,12 @@ constexpr Seconds sync_interval{5};
 /// Keeps publishing under a tenth of rank 0's time.
 constexpr double pause_per_publication = 10;
 
-std::function<Seconds()> publisher(const Journal& journal, const RunOptions& options) {
-    return [&journal, &options, published = journal.size()]() mutable {
-        const auto start = Clock::now();
-        if (const std::uint64_t size = journal.size(); options.publish && size != published) {
-            options.publish();
-            published = size;
-        }
-        return std::max(Seconds(options.publish_seconds), pause_per_publication * since(start));
-    };
-}
-
 }  // namespace
 
-Master::Master(Mailbox& mailbox, Roll& roll, Seconds patience, Executor& executor, Source& source,
-               Journal& journal, const RunOptions& options)
+Master::Master(Mailbox& mailbox, Reception& reception, Roll& roll, Seconds patience,
+               Executor& executor, Source& source, Journal& journal, const RunOptions& options)
     : mailbox_(mailbox),
+      reception_(reception),
       roll_(roll),
       patience_(patience),
       executor_(executor),
@@ -50,6 +40,7 @@ Master::Master(Mailbox& mailbox, Roll& roll, Seconds patience, Executor& executo
       backoff_(longest_pause) {
     for (int rank = 1; rank < mailbox.ranks(); ++rank) {
         if (!roll.has(rank)) {
+            given_up_.insert(rank);
             scheduler_.withdraw(static_cast<std::size_t>(rank));
         }
     }
@@ -59,7 +50,7 @@ Outcome Master::run() {
     const auto start = Clock::now();
     {
         const Periodic publishing(std::max(Seconds(options_.publish_seconds), longest_pause),
-                                  publisher(journal_, options_));
+                                  [this] { return publish_news(); });
         const Periodic syncing(sync_interval, [this] {
             journal_.sync();
             return sync_interval;
@@ -68,11 +59,27 @@ Outcome Master::run() {
         journal_.sync();
     }
     if (skipped_any_ || !scheduler_.is_finished()) {
-        outcome_.stopped_by = signal_name(stop_.signal);
+        outcome_.stopped_by = cause_of_stop();
         report_dropped_tasks();
     }
     outcome_.seconds = since(start).count();
     return outcome_;
+}
+
+void Master::save() {
+    journal_.sync();
+    publish_news();
+}
+
+/// Returns the pause before the next publication.
+Seconds Master::publish_news() {
+    const std::lock_guard lock(publishing_);
+    const auto start = Clock::now();
+    if (const std::uint64_t size = journal_.size(); options_.publish && size != published_) {
+        options_.publish();
+        published_ = size;
+    }
+    return std::max(Seconds(options_.publish_seconds), pause_per_publication * since(start));
 }
 
 void Master::dispatch_until_done() {
@@ -92,7 +99,9 @@ void Master::dispatch_until_done() {
             dispatch();
         }
         record(collect());
-        give_up_on_silent_ranks();
+        for (const int rank : roll_.strike_off_silent(patience_)) {
+            give_up_on(rank, "has been silent for " + describe_duration(patience_));
+        }
         display.update();
     }
 }
@@ -123,14 +132,12 @@ std::vector<Master::Arrival> Master::collect() {
         }
     };
     while (arrivals.size() < Scheduler::round_size) {
-        const auto message = mailbox_.receive();
+        const auto message = reception_.receive();
         if (!message) {
             break;
         }
         roll_.hear(message->peer);
-        if (message->kind == Kind::signal) {
-            heed(decode<StopRequest>(message->body));
-        } else if (message->kind == Kind::results && roll_.has(message->peer)) {
+        if (message->kind == Kind::results) {
             note(message->peer, decode<std::vector<Result>>(message->body));
         }
     }
@@ -148,11 +155,18 @@ void Master::record(std::vector<Arrival> arrivals) {
     std::vector<Record> batch;
     std::string fatal;
     for (auto& [worker, result] : arrivals) {
+        const int rank = static_cast<int>(worker);
+        if (result.status == Result::Status::lost) {
+            give_up_on(rank, "cannot compute, since " + result.reason);
+        }
+        if (given_up_.contains(rank)) {
+            continue;
+        }
         Task task = scheduler_.complete(worker, result.seconds);
         if (result.status == Result::Status::skipped) {
             skipped_any_ = true;
         } else if (result.status == Result::Status::no_worker) {
-            fatal = mailbox_.name_of(static_cast<int>(worker)) + " cannot work: " + result.reason;
+            fatal = mailbox_.name_of(rank) + " cannot work: " + result.reason;
         } else {
             if (result.status == Result::Status::failed) {
                 result.records = source_.failed(task, result.reason);
@@ -175,10 +189,10 @@ void Master::record(std::vector<Arrival> arrivals) {
     }
 }
 
-void Master::give_up_on_silent_ranks() {
-    for (const int rank : roll_.strike_off_silent(patience_)) {
-        log_warning(mailbox_.name_of(rank) + " has been silent for " +
-                    describe_duration(patience_) + "; the other ranks take its work");
+void Master::give_up_on(int rank, const std::string& reason) {
+    if (given_up_.insert(rank).second) {
+        log_warning(mailbox_.name_of(rank) + " " + reason +
+                    (has_ranks() ? "; the other ranks take its work" : ""));
         scheduler_.withdraw(static_cast<std::size_t>(rank));
     }
 }
@@ -217,7 +231,15 @@ void Master::heed(const StopRequest& request) {
 
 bool Master::has_stopped() const {
     const Seconds grace = stop_.urgent ? urgent_grace : Seconds(options_.grace_seconds);
-    return stop_.signal != 0 && (scheduler_.running() == 0 || since(stop_time_) > grace);
+    return !has_ranks() ||
+           (stop_.signal != 0 && (scheduler_.running() == 0 || since(stop_time_) > grace));
+}
+
+std::string Master::cause_of_stop() const {
+    if (stop_.signal != 0) {
+        return signal_name(stop_.signal);
+    }
+    return has_ranks() ? "" : "the loss of every rank";
 }
 
 }  // namespace sweep::engine

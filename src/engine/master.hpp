@@ -1,10 +1,13 @@
 #pragma once
 
+#include <mutex>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "executor.hpp"
 #include "mailbox.hpp"
+#include "reception.hpp"
 #include "roll.hpp"
 #include "scheduler.hpp"
 #include "sweep/engine/session.hpp"
@@ -15,13 +18,16 @@ namespace sweep::engine {
 class Master {
   public:
     /// A rank that is silent for `patience` leaves the roll, and the others take its tasks.
-    Master(Mailbox& mailbox, Roll& roll, Seconds patience, Executor& executor, Source& source,
-           Journal& journal, const RunOptions& options);
+    Master(Mailbox& mailbox, Reception& reception, Roll& roll, Seconds patience, Executor& executor,
+           Source& source, Journal& journal, const RunOptions& options);
 
     Outcome run();
 
-    /// The signal that reached any rank, if one did.
-    [[nodiscard]] const StopRequest& stop() const { return stop_; }
+    /// Syncs the journal and publishes. Any thread may call it, even while `run` is stuck.
+    void save();
+
+    /// Empty unless a signal has reached any rank, or no rank can compute.
+    [[nodiscard]] std::string cause_of_stop() const;
 
   private:
     struct Arrival {
@@ -29,16 +35,19 @@ class Master {
         Result result;
     };
 
+    Seconds publish_news();
     void dispatch_until_done();
     void dispatch();
     [[nodiscard]] std::vector<Arrival> collect();
     void record(std::vector<Arrival> arrivals);
-    void give_up_on_silent_ranks();
+    void give_up_on(int rank, const std::string& reason);
     void report_dropped_tasks() const;
     void heed(const StopRequest& request);
     [[nodiscard]] bool has_stopped() const;
+    [[nodiscard]] bool has_ranks() const { return std::ssize(given_up_) < mailbox_.ranks(); }
 
     Mailbox& mailbox_;
+    Reception& reception_;
     Roll& roll_;
     Seconds patience_;
     Executor& executor_;
@@ -46,9 +55,12 @@ class Master {
     Journal& journal_;
     const RunOptions& options_;
 
+    std::mutex publishing_;
+    std::uint64_t published_ = journal_.size();
     Scheduler scheduler_;
     std::shared_ptr<const Bytes> briefing_;
     std::vector<bool> briefed_;
+    std::set<int> given_up_;
     Backoff backoff_;
     StopRequest stop_;
     Clock::time_point stop_time_;

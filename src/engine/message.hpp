@@ -19,9 +19,10 @@ enum class Kind : std::uint8_t {
     release,    // all have said it, so end MPI; the last message
     // To the master:
     results,
-    alive,     // says no more than that
     signal,    // this rank was asked to stop
     farewell,  // the last message
+    // To the master, which answers it with the same:
+    alive,
 };
 
 struct Message {
@@ -35,7 +36,8 @@ struct Result {
     enum class Status : std::uint8_t {
         done,
         failed,     // the task threw
-        no_worker,  // the worker could not be made, or was lost
+        no_worker,  // the worker could not be made
+        lost,       // it can compute nothing more
         skipped,    // held before it began
     };
 

@@ -5,12 +5,6 @@
 #include "sweep/engine/log.hpp"
 
 namespace sweep::engine {
-namespace {
-
-/// Longer than any run, and short enough not to overflow the clock's count of nanoseconds.
-constexpr Seconds longest_pause{1e8};
-
-}  // namespace
 
 Periodic::Periodic(Seconds first_pause, std::function<Seconds()> action)
     : thread_([this, first_pause, action = std::move(action)] { repeat(first_pause, action); }) {}

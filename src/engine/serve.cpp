@@ -22,8 +22,16 @@ void obey(Message& message, Executor& executor, const WorkerFactory& make_worker
         executor.brief(make_worker, std::move(message.body));
     } else if (message.kind == Kind::tasks) {
         executor.submit(decode<std::vector<Bytes>>(message.body));
-    } else {
+    } else if (message.kind != Kind::alive) {
         executor.hold();
+    }
+}
+
+/// Open MPI 4's mpirun can hang if the job is aborted while a rank is ending MPI.
+void await_release(Mailbox& mailbox) {
+    Backoff backoff(longest_idle_pause);
+    while (mailbox.receive().value_or(Message{}).kind != Kind::release) {
+        std::this_thread::sleep_for(backoff.next());
     }
 }
 
@@ -39,10 +47,7 @@ void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& mak
             obey(*message, executor, make_worker);
             if (message->kind == Kind::dismissal) {
                 mailbox.send(master, Kind::farewell);
-                // Open MPI 4's mpirun can hang if the job is aborted while a rank is ending MPI.
-                for (backoff.reset(); !mailbox.receive();) {
-                    std::this_thread::sleep_for(backoff.next());
-                }
+                await_release(mailbox);
                 return;
             }
             backoff.reset();
@@ -64,7 +69,7 @@ void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& mak
     }
 }
 
-bool dismiss_ranks(Mailbox& mailbox, Roll& roll, Seconds patience) {
+bool dismiss_ranks(Mailbox& mailbox, Reception& reception, Roll& roll, Seconds patience) {
     int awaited = 0;
     for (int rank = 1; rank < mailbox.ranks(); ++rank) {
         if (roll.has(rank)) {
@@ -76,7 +81,7 @@ bool dismiss_ranks(Mailbox& mailbox, Roll& roll, Seconds patience) {
     int departed = 0;
     Backoff backoff(longest_idle_pause);
     while (awaited > 0) {
-        if (const auto message = mailbox.receive()) {
+        if (const auto message = reception.receive()) {
             if (message->kind == Kind::farewell && roll.has(message->peer)) {
                 roll.strike_off(message->peer);
                 --awaited;

@@ -2,6 +2,7 @@
 
 #include "executor.hpp"
 #include "mailbox.hpp"
+#include "reception.hpp"
 #include "roll.hpp"
 
 namespace sweep::engine {
@@ -13,6 +14,7 @@ void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& mak
 
 /// On rank 0: ends `serve_master` on every rank of the roll, and discards what they still had to
 /// say. Returns whether all ranks have answered, without which MPI cannot end in order.
-[[nodiscard]] bool dismiss_ranks(Mailbox& mailbox, Roll& roll, Seconds patience);
+[[nodiscard]] bool dismiss_ranks(Mailbox& mailbox, Reception& reception, Roll& roll,
+                                 Seconds patience);
 
 }  // namespace sweep::engine

@@ -4,50 +4,76 @@
 #include <cstdlib>
 #include <iostream>
 
+#include "guard.hpp"
 #include "launcher.hpp"
 #include "master.hpp"
-#include "periodic.hpp"
 #include "serve.hpp"
 #include "sweep/engine/log.hpp"
 
 namespace sweep::engine {
 
+namespace {
+
+/// How soon a signal ends a lone task.
+constexpr Seconds lone_task_pause{0.05};
+/// A lone task that takes no longer needs no line in the log.
+constexpr Seconds unannounced_time{0.25};
+/// By then every rank that can still act has given up on the others.
+constexpr double patiences_to_exit = 3;
+
+}  // namespace
+
 struct Session::State {
     Seconds patience;
-    std::unique_ptr<Mailbox> mailbox = std::make_unique<Mailbox>();  // null once finished
+    Guard guard{patience};
+    std::shared_ptr<Mailbox> mailbox = guard.watch(std::make_shared<Mailbox>());
     int rank = mailbox->rank();
     int ranks = mailbox->ranks();
+    std::unique_ptr<Reception> reception =
+        rank == 0 ? std::make_unique<Reception>(*mailbox) : nullptr;
     Roll roll{ranks};
     Executor executor{};
     bool dismissed = false;
+    bool has_left = false;
     /// After a stop or an error, ranks may still hold tasks whose results nobody expects.
     bool interrupted = false;
     std::string stopped_by{};
 
+    ~State() {
+        try {
+            leave(EXIT_FAILURE);
+        } catch (const std::exception& error) {
+            log_error(error.what());
+        }
+    }
+
     void leave(int exit_code) {
-        if (!mailbox) {
+        if (std::exchange(has_left, true)) {
             return;
         }
         executor.hold();
         std::cout.flush();
         static_cast<void>(std::fflush(nullptr));
-        if (rank == 0 && !dismiss_ranks(*mailbox, roll, patience)) {
-            Mailbox::abort(exit_code);
+        guard.expect_end(exit_code);
+        if (rank == 0 && !dismiss_ranks(*mailbox, *reception, roll, patience)) {
+            mailbox->abort(exit_code);
         } else if (rank != 0 && !dismissed) {
             const auto refuse = [](const Bytes&) -> Worker {
                 throw std::runtime_error("it has left the session");
             };
             serve_master(*mailbox, executor, refuse, patience);
         }
-        // MPI's end waits for every rank, and one may freeze after its farewell.
-        const Periodic deadline(patience, [&]() -> Seconds {
-            if (rank == 0) {
-                log_warning("MPI does not end, so a rank must be frozen; ending without it");
-                std::_Exit(exit_code);
-            }
-            return patience;
-        });
-        mailbox.reset();
+        reception.reset();
+        mailbox->close();
+        guard.stand_down();
+    }
+
+    void begin_tasks() {
+        if (rank != 0 || has_left || interrupted) {
+            throw std::logic_error(
+                "only the master can run tasks, and not after an error or the end");
+        }
+        interrupted = true;
     }
 };
 
@@ -69,13 +95,7 @@ Session::Session(double patience_seconds) {
 
 bool is_first_process() { return launcher::rank().empty() || launcher::rank() == "0"; }
 
-Session::~Session() {
-    try {
-        state_->leave(EXIT_FAILURE);
-    } catch (const std::exception& error) {
-        log_error(error.what());
-    }
-}
+Session::~Session() = default;
 
 bool Session::is_master() const { return state_->rank == 0; }
 
@@ -89,19 +109,40 @@ Outcome Session::run(Source& source, Journal& journal, const WorkerFactory& make
     if (!state.stopped_by.empty()) {
         return {0, 0, source.draw().empty() ? "" : state.stopped_by, 0};
     }
-    if (!is_master() || !state.mailbox || state.interrupted) {
-        throw std::logic_error("only the master can run tasks, and not after an error or the end");
-    }
-    state.interrupted = true;
+    state.begin_tasks();
     state.executor.brief(make_worker, options.briefing);
-    Master master(*state.mailbox, state.roll, state.patience, state.executor, source, journal,
-                  options);
+    Master master(*state.mailbox, *state.reception, state.roll, state.patience, state.executor,
+                  source, journal, options);
+    const Guard::Rescue rescue(state.guard, [&] { master.save(); });
     Outcome outcome = master.run();
-    state.interrupted = master.stop().signal != 0;
-    if (state.interrupted) {
-        state.stopped_by = signal_name(master.stop().signal);
-    }
+    state.stopped_by = master.cause_of_stop();
+    state.interrupted = !state.stopped_by.empty();
     return outcome;
+}
+
+std::vector<Record> Session::run_alone(const Worker& worker, const Bytes& input,
+                                       const std::string& activity) {
+    State& state = *state_;
+    state.begin_tasks();
+    const Watchdog announcement(unannounced_time, [&] { log_info(activity); });
+    state.executor.brief([worker](const Bytes&) { return worker; }, {});
+    state.executor.submit({input});
+    std::vector<Result> results;
+    while (results.empty()) {
+        results = state.executor.collect(lone_task_pause);
+        if (const int signal = stop_request().signal; results.empty() && signal != 0) {
+            throw Stopped("stopped by " + signal_name(signal) + " while " + activity);
+        }
+    }
+    Result& result = results.front();
+    if (result.status == Result::Status::lost) {
+        throw Stopped("stopped while " + activity + ", since " + result.reason);
+    }
+    if (result.status != Result::Status::done) {
+        throw std::runtime_error(result.reason);
+    }
+    state.interrupted = false;
+    return std::move(result.records);
 }
 
 void Session::serve(const WorkerFactory& make_worker) {
@@ -113,6 +154,10 @@ void Session::serve(const WorkerFactory& make_worker) {
 }
 
 int Session::finish(int exit_code) {
+    if (ranks() > 1) {
+        // No other rank waits for one that freezes on its way out, but the launcher does.
+        die_within(patiences_to_exit * state_->patience);
+    }
     state_->leave(exit_code);
     if (state_->executor.is_busy()) {
         // Returning would unload the libraries under the dropped task.

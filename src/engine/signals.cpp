@@ -11,6 +11,7 @@ namespace {
 constexpr std::array stop_signals{SIGUSR1, SIGTERM, SIGINT};
 
 std::atomic<int> first_signal = 0;
+std::atomic<int> adopted_signal = 0;
 std::atomic<bool> urgent = false;
 std::atomic<pid_t> signal_taker = 0;
 static_assert(std::atomic<int>::is_always_lock_free, "a signal handler may take no lock");
@@ -37,6 +38,7 @@ void handle(int signal, void (*handler)(int)) {
 
 void catch_signals() {
     first_signal = 0;
+    adopted_signal = 0;
     urgent = false;
     for (const int signal : stop_signals) {
         handle(signal, request_stop);
@@ -51,9 +53,18 @@ void leave_signals_to(pid_t process) {
         // A second SIGUSR1 would be urgent, and launchers send it to every process of a rank.
         handle(signal, signal == SIGUSR1 ? SIG_IGN : pass_on);
     }
+    handle(SIGPIPE, SIG_IGN);
 }
 
-StopRequest stop_request() { return {first_signal, urgent}; }
+StopRequest stop_request() { return {first_signal != 0 ? first_signal : adopted_signal, urgent}; }
+
+void adopt(const StopRequest& request) {
+    int none = 0;
+    adopted_signal.compare_exchange_strong(none, request.signal);
+    if (request.urgent) {
+        urgent = true;
+    }
+}
 
 std::string signal_name(int signal) {
     static const std::map<int, std::string> names{

@@ -23,6 +23,10 @@ struct StopRequest {
 
 [[nodiscard]] StopRequest stop_request();
 
+/// Takes on the request that reached another rank. That does not count as a second signal, since a
+/// launcher passes one signal to every rank.
+void adopt(const StopRequest& request);
+
 [[nodiscard]] std::string signal_name(int signal);
 
 }  // namespace sweep::engine

@@ -1,6 +1,5 @@
 #include "socket.hpp"
 
-#include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -59,16 +58,7 @@ Socket::~Socket() {
     }
 }
 
-bool Socket::stirs_within(Seconds patience) const {
-    constexpr std::chrono::milliseconds step{100};
-    pollfd watched{descriptor_, POLLIN, 0};
-    for (Seconds waited{0}; waited < patience; waited += step) {
-        if (::poll(&watched, 1, step.count()) > 0) {
-            return true;
-        }
-    }
-    return false;
-}
+void Socket::hang_up() const { ::shutdown(descriptor_, SHUT_RDWR); }
 
 void Socket::send(const Bytes& message) const {
     const Bytes length = encode(std::uint64_t{message.size()});

@@ -3,7 +3,6 @@
 #include <optional>
 #include <utility>
 
-#include "clock.hpp"
 #include "sweep/engine/record.hpp"
 
 namespace sweep::engine {
@@ -24,8 +23,8 @@ class Socket {
     ~Socket();
 
     [[nodiscard]] bool is_open() const { return descriptor_ >= 0; }
-    /// Whether a receive would return at once, now or within this time of this process's running.
-    [[nodiscard]] bool stirs_within(Seconds patience) const;
+    /// Has the effect of closing both ends, also on a call that waits in another thread.
+    void hang_up() const;
 
     void send(const Bytes& message) const;
     [[nodiscard]] std::optional<Bytes> receive() const;

@@ -44,8 +44,7 @@ std::string describe_time(const study::Estimate& estimate) {
 
 }  // namespace
 
-study::Study load_study(const std::filesystem::path& job_file, study::PlantNotes* notes) {
-    job::Job job = job::read_job(job_file);
+study::Study load_study(job::Job job, study::PlantNotes* notes) {
     study::OwnPlants plants = study::load_own_plants(job, notes);
     return study::Study(std::move(job), std::move(plants));
 }
@@ -62,7 +61,7 @@ void check_and_warn(const study::Study& study, const study::PlantNotes& notes) {
 
 void check_job(const Request& request) {
     study::PlantNotes notes;
-    const study::Study study = load_study(request.file, &notes);
+    const study::Study study = load_study(job::read_job(request.file), &notes);
     const std::filesystem::path path = output_path(request, study.job());
     require_writable(path, input_paths(study.job()));
     try {

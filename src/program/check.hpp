@@ -1,16 +1,13 @@
 #pragma once
 
-#include <filesystem>
-
 #include "sweep/study/study.hpp"
 
 // Reading a job and checking it, for a run and for --check.
 
 namespace sweep::program {
 
-/// Reads the job and its plants, and checks them. Throws job::JobError.
-[[nodiscard]] study::Study load_study(const std::filesystem::path& job_file,
-                                      study::PlantNotes* notes = nullptr);
+/// Reads the job's plants. Throws job::JobError.
+[[nodiscard]] study::Study load_study(job::Job job, study::PlantNotes* notes = nullptr);
 
 /// Logs what the user should know about the study. Throws job::JobError.
 void check_and_warn(const study::Study& study, const study::PlantNotes& notes);

@@ -7,6 +7,7 @@
 #include "command_line.hpp"
 #include "output.hpp"
 #include "run.hpp"
+#include "sweep/engine/codec.hpp"
 #include "sweep/linalg/threads.hpp"
 #include "sweep/store/choice.hpp"
 #include "threads.hpp"
@@ -20,20 +21,6 @@ constexpr int exit_done = 0;
 constexpr int exit_failed = 1;
 constexpr int exit_refused = 2;
 constexpr int exit_stopped = 75;  // EX_TEMPFAIL
-
-int run(const program::Request& request, engine::Session& session,
-        const engine::Isolation& isolation) {
-    study::PlantNotes notes;
-    const study::Study study = program::load_study(request.file, &notes);
-    program::require_writable(program::output_path(request, study.job()),
-                              program::input_paths(study.job()));
-    program::check_and_warn(study, notes);
-    const program::Ending ending = program::run_job(request, study, session, isolation);
-    if (ending == program::Ending::stopped) {
-        return exit_stopped;
-    }
-    return ending == program::Ending::done ? exit_done : exit_failed;
-}
 
 int complain(const char* prefix, const char* message, int exit_code) {
     std::cerr << std::string(prefix) + message + "\n";
@@ -56,6 +43,8 @@ int guarded(const auto& action) {
         return complain("sweep: ", error.what(), exit_refused);
     } catch (const io::ReadError& error) {
         return complain("sweep: ", error.what(), exit_refused);
+    } catch (const engine::Stopped& error) {
+        return complain("sweep: ", error.what(), exit_stopped);
     } catch (const std::exception& error) {
         return complain("sweep: ", error.what(), exit_failed);
     }
@@ -70,8 +59,47 @@ void refuse_early_success() {
     }
 }
 
+/// In the process of the tasks. Returns an exit code, and after `exit_done` the packed study.
+std::vector<engine::Record> load_and_check(const program::Request& request,
+                                           const engine::Bytes& job_text) {
+    engine::Bytes packed;
+    const int exit_code = guarded([&] {
+        study::PlantNotes notes;
+        const study::Study study =
+            program::load_study(job::parse_job(job_text, request.file.string()), &notes);
+        program::require_writable(program::output_path(request, study.job()),
+                                  program::input_paths(study.job()));
+        program::check_and_warn(study, notes);
+        packed = study.pack();
+        return exit_done;
+    });
+    std::vector<engine::Record> records(2);
+    records.front().payload = engine::encode(exit_code);
+    records.back().payload = std::move(packed);
+    return records;
+}
+
+int run(const program::Request& request, engine::Session& session,
+        const engine::Isolation& isolation) {
+    // The job may come from a pipe, which can be read only once.
+    std::vector<engine::Record> checked = session.run_alone(
+        program::checker(isolation, request.file), job::read_job(request.file).text,
+        "reading and checking " + request.file.string());
+    if (const int exit_code = engine::decode<int>(checked.front().payload);
+        exit_code != exit_done) {
+        return exit_code;
+    }
+    const auto study = study::Study::unpack(std::exchange(checked, {}).back().payload);
+    const program::Ending ending = program::run_job(request, study, session, isolation);
+    if (ending == program::Ending::stopped) {
+        return exit_stopped;
+    }
+    return ending == program::Ending::done ? exit_done : exit_failed;
+}
+
 int run_on_all_ranks(const program::Request& request) {
-    const engine::Isolation isolation = program::isolate_workers(request.rank_timeout);
+    const engine::Isolation isolation =
+        program::isolate_workers(std::bind_front(load_and_check, request), request.rank_timeout);
     engine::Session session(request.rank_timeout);
     if (!session.is_master()) {
         const int threads = program::choose_threads(session.ranks()).count;

@@ -123,7 +123,7 @@ void report_status(const Request& request) {
         }
         print_work(output);
     } else {
-        const study::Study study = load_study(request.file);
+        const study::Study study = load_study(job::read_job(request.file));
         output = output_path(request, study.job());
         print_work(study, read_journal(output), output);
     }

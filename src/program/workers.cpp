@@ -50,8 +50,29 @@ engine::Worker make_study_worker(const engine::Bytes& briefing) {
                               engine::decode<int>(briefing));
 }
 
-engine::Isolation isolate_workers(double patience_seconds) {
-    return {make_study_worker, patience_seconds};
+engine::Isolation isolate_workers(const engine::Worker& check, double patience_seconds) {
+    return {[check](const engine::Bytes& briefing) {
+                return briefing.empty() ? check : make_study_worker(briefing);
+            },
+            patience_seconds};
+}
+
+engine::Worker checker(const engine::Isolation& isolation, const std::filesystem::path& job_file) {
+    return [isolation, name = job_file.string()](const engine::Bytes& input) {
+        const engine::Worker check = isolation.make_worker({});
+        try {
+            return check(input);
+        } catch (const engine::Crash& crash) {
+            engine::log_warning(
+                fmt::format("the checks of the job ended with {}; trying again", crash.what()));
+        }
+        try {
+            return check(input);
+        } catch (const engine::Crash& crash) {
+            throw std::runtime_error(fmt::format(
+                "{}: reading and checking it crashed twice, with {}", name, crash.what()));
+        }
+    };
 }
 
 engine::WorkerFactory worker_factory(const engine::Isolation& isolation, int threads) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <filesystem>
+
 #include "sweep/engine/isolation.hpp"
 
 // Where a rank's tasks run, and what becomes of one that crashes.
@@ -14,7 +16,12 @@ void keep_freed_memory();
 [[nodiscard]] engine::Worker make_study_worker(const engine::Bytes& briefing);
 
 /// Call it before MPI or any thread starts. Tasks run on a copy of this thread, with its settings.
-[[nodiscard]] engine::Isolation isolate_workers(double patience_seconds);
+[[nodiscard]] engine::Isolation isolate_workers(const engine::Worker& check,
+                                                double patience_seconds);
+
+/// Runs that `check` of the job in a process of its own, and like a task once more after a crash.
+[[nodiscard]] engine::Worker checker(const engine::Isolation& isolation,
+                                     const std::filesystem::path& job_file);
 
 /// Its briefing is Study::pack, and its simulations run on so many threads. After a crash, each
 /// result of the task is tried by itself, and one that crashes again has failed.

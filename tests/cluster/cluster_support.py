@@ -13,6 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 300  # seconds; only a hang takes this long, even under sanitizers on a busy machine
 STOPPED_EARLY = 75
+DEADLINE = 60  # seconds; thrice the longest that a run with a --rank-timeout of 4 s may wait
+PENDING, FAILED = 2, 6
 PROGRAMS = "sweep", "toy_sweep"
 
 JOB = """
@@ -44,7 +46,7 @@ def prepare_mpi(build):
 
 
 def faulty(build, **faults):
-    """An environment with these faults of faults.cpp, such as no_locks=1."""
+    """An environment with these faults of faults.cpp and freezes.cpp, such as no_locks=1."""
     return {**os.environ, "LD_PRELOAD": str(build / "tests/cluster/libfaults.so"),
             **{f"FAULT_{name.upper()}": str(value) for name, value in faults.items()}}
 
@@ -65,8 +67,8 @@ def records_in(journal):
     return found
 
 
-def wait_until(condition, what):
-    deadline = time.monotonic() + PATIENCE
+def wait_until(condition, what, seconds=PATIENCE):
+    deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.02)
@@ -89,6 +91,18 @@ def assert_same_numbers(directory, reference):
     xarray.testing.assert_equal(load_results(directory), load_results(reference))
 
 
+def assert_partial_results_are_right(directory, reference):
+    partial, whole = load_results(directory), load_results(reference)
+    done = ~partial.status.isin([PENDING, FAILED])
+    assert partial.teg.where(done).equals(whole.teg.where(done))
+    assert partial.teg.where(partial.status == PENDING).isnull().all()
+
+
+def work_until(sweep, run, size):
+    journal = sweep.directory / "job.h5.journal"
+    wait_until(lambda: size_of(journal) >= size or run.process.poll() is not None, "progress")
+
+
 def process_fields(pid):
     """The fields of /proc/PID/stat from the state on, or None if the process is gone."""
     try:
@@ -96,6 +110,10 @@ def process_fields(pid):
     except OSError:
         return None
     return None if fields[0] == "Z" else fields
+
+
+def is_suspended(pid):
+    return (process_fields(pid) or " ")[0] == "T"
 
 
 def send(pid, number):
@@ -135,8 +153,8 @@ class Run:
     def log(self):
         return self._streams[1].read_text()
 
-    def wait(self):
-        return self.process.wait(PATIENCE)
+    def wait(self, seconds=PATIENCE):
+        return self.process.wait(seconds)
 
     def members(self):
         pids = (int(entry) for entry in os.listdir("/proc") if entry.isdigit())
@@ -149,8 +167,13 @@ class Run:
         """The process id of that rank under mpirun, or of its process of that name; or None."""
         return find_rank(self.members(), number, name)
 
+    def process_named(self, name):
+        """For a run without mpirun."""
+        return next(pid for pid in self.members()
+                    if Path(f"/proc/{pid}/comm").read_text().strip() == name)
+
     def is_suspended(self):
-        return any((process_fields(pid) or " ")[0] == "T" for pid in self.members())
+        return any(map(is_suspended, self.members()))
 
     def signal_all(self, number):
         for pid in self.members():

@@ -10,7 +10,6 @@
 //   FAULT_CRASH_MODES=N    ztrevc does, of those that have at least FAULT_CRASH_ROWS rows
 //   FAULT_CRASH_SIGNAL=N   with this signal, SIGSEGV by default; with 0 it exits as Fortran's STOP
 //   FAULT_SLOW=N           zgemm sleeps for N microseconds
-//   FAULT_STALL_RANK=N     that rank is suspended when it has begun to send over a megabyte
 
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -30,12 +29,12 @@
 #include <string>
 #include <string_view>
 
-namespace {
+#include "preload.hpp"
 
-long setting(const char* name, long otherwise = 0) {
-    const char* const text = std::getenv(name);
-    return text == nullptr ? otherwise : std::atol(text);
-}
+using sweep::testing::real;
+using sweep::testing::setting;
+
+namespace {
 
 bool is_ours(const char* path) { return std::strstr(path, "job.h5") != nullptr; }
 
@@ -68,11 +67,6 @@ bool cannot_lock(int descriptor) {
     const bool fault = setting("FAULT_NO_LOCKS") != 0 && is_ours(descriptor);
     errno = fault ? ENOSYS : errno;
     return fault;
-}
-
-template <class Result = int, class... Arguments>
-Result real(const char* name, Arguments... arguments) {
-    return reinterpret_cast<Result (*)(Arguments...)>(dlsym(RTLD_NEXT, name))(arguments...);
 }
 
 int change(const char* name, auto file, auto... rest) {
@@ -163,15 +157,6 @@ void zgemm_(const char* form_a, const char* form_b, const int* m, const int* n, 
         usleep(static_cast<useconds_t>(pause));
     }
     multiply(form_a, form_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc, length_a, length_b);
-}
-
-int MPI_Isend(const void* data, int size, void* type, int peer, int tag, void* ranks,
-              void* request) {
-    const int code = real("MPI_Isend", data, size, type, peer, tag, ranks, request);
-    if (size > 1'000'000 && setting("FAULT_STALL_RANK", -1) == setting("OMPI_COMM_WORLD_RANK")) {
-        std::raise(SIGSTOP);
-    }
-    return code;
 }
 
 }  // extern "C"

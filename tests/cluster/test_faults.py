@@ -8,23 +8,9 @@ import signal
 import pytest
 
 from cluster_support import (
-    JOB, ROOT, STOPPED_EARLY, assert_same_numbers, faulty, load_results, records_in, size_of,
-    wait_until
+    FAILED, JOB, PENDING, ROOT, STOPPED_EARLY, assert_partial_results_are_right,
+    assert_same_numbers, faulty, load_results, records_in, size_of, wait_until, work_until
 )
-
-PENDING, FAILED = 2, 6
-
-
-def assert_partial_results_are_right(directory, reference):
-    partial, whole = load_results(directory), load_results(reference)
-    done = ~partial.status.isin([PENDING, FAILED])
-    assert partial.teg.where(done).equals(whole.teg.where(done))
-    assert partial.teg.where(partial.status == PENDING).isnull().all()
-
-
-def work_until(sweep, run, size):
-    journal = sweep.directory / "job.h5.journal"
-    wait_until(lambda: size_of(journal) >= size or run.process.poll() is not None, "progress")
 
 
 def test_a_clean_stop_publishes_what_is_done_and_other_ranks_do_the_rest(sweep, undisturbed):
@@ -87,12 +73,14 @@ def test_a_crashing_case_alone_fails_by_name(sweep, build, undisturbed, ranks, n
     assert load_results(sweep.directory).teg.equals(load_results(undisturbed).teg)
 
 
-def test_a_library_that_ends_rank_0_is_no_success(sweep, build):
+@pytest.mark.parametrize("number, cause", [(signal.SIGSEGV, "SIGSEGV"), (0, "exit code 1")])
+def test_a_crash_in_the_checks_names_the_job_and_the_cause(sweep, build, number, cause):
     (sweep.directory / "own.toml").write_text(
         f'plant.file = "{ROOT}/jobs/ginzburg-landau.mat"\ndesign.methods = ["all"]')
-    run = sweep.start(0, "own.toml", env=faulty(build, crash_one_in=1, crash_signal=0))
+    run = sweep.start(0, "own.toml", env=faulty(build, crash_one_in=1, crash_signal=int(number)))
     assert run.wait() == 1
-    assert "a library has ended this process" in run.log
+    assert f"own.toml: reading and checking it crashed twice, with {cause}" in run.log
+    assert not list(sweep.directory.glob("own.h5*"))
 
 
 def test_a_killed_task_is_tried_again_and_blames_no_case(sweep, undisturbed):
@@ -102,20 +90,6 @@ def test_a_killed_task_is_tried_again_and_blames_no_case(sweep, undisturbed):
     assert run.wait() == 0, run.log
     assert "a task ended with SIGKILL" in run.log
     assert_same_numbers(sweep.directory, undisturbed)
-
-
-@pytest.mark.parametrize("warned", [False, True])
-def test_a_frozen_rank_is_named_and_not_waited_for(sweep, undisturbed, warned):
-    run = sweep.start(3, "job.toml", "--rank-timeout=3")
-    work_until(sweep, run, size_of(undisturbed / "job.h5.journal") / 10)
-    os.kill(run.rank(2), signal.SIGSTOP)
-    if warned:
-        os.kill(run.rank(0), signal.SIGUSR1)
-    assert run.wait() == (STOPPED_EARLY if warned else 0), run.log
-    # One that froze between two tasks may not be missed before the end.
-    assert re.search(f"rank 2 on {os.uname().nodename} (has been silent|does not answer)", run.log)
-    assert (load_results(sweep.directory).status == PENDING).any() == warned
-    assert_partial_results_are_right(sweep.directory, undisturbed)
 
 
 def status_of(sweep, *words):

@@ -46,7 +46,8 @@ def test_large_inputs_and_records_arrive_whole(toy):
 
 def test_a_stalled_transfer_holds_up_no_other_rank(toy, build):
     # Rank 0 then cannot fetch the message without the sender's help.
-    environment = {**faulty(build, stall_rank=1), "OMPI_MCA_smsc": "^cma,knem,xpmem",
+    environment = {**faulty(build, freeze_rank=1, freeze_large=1),
+                   "OMPI_MCA_smsc": "^cma,knem,xpmem",
                    "OMPI_MCA_btl_vader_single_copy_mechanism": "none"}
     run = toy.start(3, "out", "groups=12 padding=2000000 sleep_ms=100", "3600", env=environment)
     wait_until(run.is_suspended, "the stall")

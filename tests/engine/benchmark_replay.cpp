@@ -104,23 +104,17 @@ int main(int count, char** words) try {
     engine::set_up_logging(request.verbosity);
     const engine::Isolation isolation(timed(program::make_study_worker, folder),
                                       request.rank_timeout);
-    bool has_times = false;
-    {
-        engine::Session session(request.rank_timeout);
-        if (session.is_master()) {
-            has_times = program::run_job(request, program::load_study(request.file), session,
-                                         isolation) == program::Ending::done;
-        } else {
-            session.serve(program::worker_factory(isolation, 1));
-        }
-        if (session.finish(session.is_master() && !has_times ? 1 : 0) != 0) {
-            return 1;
-        }
+    engine::Session session(request.rank_timeout);
+    if (!session.is_master()) {
+        session.serve(program::worker_factory(isolation, 1));
+        return session.finish(0);
     }
-    if (has_times) {
-        const study::Study study = program::load_study(request.file);
-        report(study, RunTimes(study, folder));
+    const study::Study study = program::load_study(job::read_job(request.file));
+    if (program::run_job(request, study, session, isolation) != program::Ending::done) {
+        return session.finish(1);
     }
+    report(study, RunTimes(study, folder));
+    return session.finish(0);
 } catch (const std::exception& error) {
     engine::log_error(error.what());
     return 1;

@@ -36,10 +36,10 @@ class Lock : public ::testing::Test {
 };
 
 TEST_F(Lock, RefusesASecondHolderUntilTheFirstLetsGo) {
-    std::optional<OutputLock> first(std::in_place, output);
-    EXPECT_THAT([&] { const OutputLock second(output, quick); },
+    std::optional<OutputLock> first(std::in_place, output, quick);
+    EXPECT_THAT([&] { const OutputLock second(output); },
                 ThrowsMessage<OutputBusy>(HasSubstr("process " + std::to_string(::getpid()))));
-    EXPECT_THROW(OutputLock(output, quick), OutputBusy);
+    EXPECT_THROW(OutputLock{output}, OutputBusy);
     first.reset();
     EXPECT_FALSE(std::filesystem::exists(file));
     EXPECT_NO_THROW(OutputLock(output, quick));
@@ -98,7 +98,6 @@ TEST_F(Lock, ATakeoverLeavesTheOldHolderNothingToWriteTo) {
     const auto unfinished = first->staging(output.parent_path()) / "results";
     replace_file(unfinished, "stale");
 
-    std::filesystem::remove(file);  // takes the kernel's lock with it
     const OutputLock second(output, quick);
     Journal(journal_path(output), Journal::Mode::append).append({&fresh, 1});
     replace_file(output, "fresh");

@@ -20,11 +20,12 @@ class Crash : public std::runtime_error {
 /// ended. All of them end with the rank.
 class Isolation {
   public:
-    /// A process that is suspended for `patience_seconds`, while its rank is not, is killed.
+    /// A process that has a task and uses no processor time for `patience_seconds` has crashed.
     Isolation(const WorkerFactory& make_worker, double patience_seconds);
 
     /// A worker that passes its tasks on to one from `make_worker`. After it has thrown Crash, its
-    /// next task gets a new process. Only one such worker may exist at a time.
+    /// next task gets a new process, unless the supervisor is gone too: then it throws WorkerLost.
+    /// Only one such worker may exist at a time.
     [[nodiscard]] Worker make_worker(const Bytes& briefing) const;
 
   private:

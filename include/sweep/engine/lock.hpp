@@ -19,8 +19,8 @@ inline constexpr std::chrono::milliseconds default_heartbeat{2000};
 /// The right to write a results file and its journal, held through "<output>.lock".
 ///
 /// Shared file systems may lack locks or keep them per node, so the holder also writes a heartbeat
-/// to the file. A dead run's lock is taken at once on its own node, and from another node after a
-/// few heartbeats have failed to come.
+/// to the file. A dead run's lock is taken at once on its own node. Any other is taken after a few
+/// heartbeats have failed to come, whatever the kernel's lock says.
 ///
 /// A silent holder may only be suspended, and may wake between any check and the write that follows
 /// it. So a takeover leaves it nothing to write to. Its open files, the journal and the lock file,
@@ -57,7 +57,7 @@ struct Holder {
     enum class State {
         none,
         alive,
-        suspended,  // its process is there, but gives no heartbeat
+        suspended,  // no heartbeat, but the kernel's lock is held, perhaps for a dead node
         silent,     // dead, or suspended where its kernel's lock does not reach
         dead,
     };

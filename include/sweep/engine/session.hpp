@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -36,8 +37,14 @@ struct RunOptions {
 struct Outcome {
     std::uint64_t tasks = 0;   // that ended in this run
     std::uint64_t failed = 0;  // of those, the ones that threw
-    std::string stopped_by;    // the signal's name if work is left, otherwise empty
+    std::string stopped_by;    // such as "SIGTERM" if work is left, otherwise empty
     double seconds = 0;
+};
+
+/// The work was given up before anything was changed, and may be tried again.
+class Stopped : public std::runtime_error {
+  public:
+    using std::runtime_error::runtime_error;
 };
 
 /// This process's place among the ranks. Make one, first thing in `main`:
@@ -55,7 +62,8 @@ struct Outcome {
 class Session {
   public:
     /// From here on SIGUSR1, SIGTERM and SIGINT only ask `run` to stop.
-    /// The master gives up on a rank that is silent for `patience_seconds`.
+    /// The master gives up on a rank that is silent for `patience_seconds`. If MPI or the master
+    /// itself is stuck for about as long, the process saves its work and exits with EX_TEMPFAIL.
     /// Throws std::runtime_error under the launcher of another MPI.
     explicit Session(double patience_seconds = 60);
     Session(const Session&) = delete;
@@ -73,13 +81,18 @@ class Session {
     Outcome run(Source& source, Journal& journal, const WorkerFactory& make_worker,
                 const RunOptions& options);
 
+    /// On the master: runs one task on this rank, and logs the activity unless it is over at once.
+    /// Throws Stopped on a signal or if the worker is lost, and std::runtime_error if it throws.
+    [[nodiscard]] std::vector<Record> run_alone(const Worker& worker, const Bytes& input,
+                                                const std::string& activity);
+
     /// On the other ranks: computes for the master until it finishes.
     void serve(const WorkerFactory& make_worker);
 
     /// Dismisses the ranks, ends MPI and returns `exit_code`. If a dropped task is still running,
     /// or a rank does not answer, it flushes the standard streams and ends the process with that
     /// code instead, so release the lock first. The worker must own all that it uses, as a dropped
-    /// task outlives `run`.
+    /// task outlives `run`. One of several ranks must then exit, or is killed after a while.
     int finish(int exit_code);
 
   private:

@@ -53,7 +53,13 @@ class Source {
     [[nodiscard]] virtual Progress progress() const = 0;
 };
 
-/// A worker can compute nothing more. That ends the run, and fails no task.
+/// A worker cannot be made. That ends the run, and fails no task.
+class NoWorker : public std::runtime_error {
+  public:
+    using std::runtime_error::runtime_error;
+};
+
+/// A worker can compute nothing more. The other ranks take its tasks.
 class WorkerLost : public std::runtime_error {
   public:
     using std::runtime_error::runtime_error;
