@@ -4,8 +4,9 @@
 
 Each trial brings about one kind of fault, then runs the job again without it. The trial fails if a
 run hangs, exits with 0 while work is pending, publishes a wrong number or loses a finished record,
-or if the last run does not end with the numbers of an undisturbed one. A seed fixes the faults, but
-not the timing. The folder of a trial that fails is kept.
+or if the last run does not end with the numbers of an undisturbed one. A run with a frozen process
+must also end within its deadline, finished or with the exit code that asks for another run. A seed
+fixes the faults, but not the timing. The folder of a trial that fails is kept.
 """
 
 import argparse
@@ -27,10 +28,10 @@ import h5py
 import numpy as np
 
 from cluster_support import (
-    ROOT, Launcher, faulty, prepare_mpi, records_in, send, size_of, wait_until
+    CHILDREN, DEADLINE, FAILED, PENDING, ROOT, STOPPED_EARLY, Launcher, faulty, prepare_mpi,
+    records_in, send, size_of, wait_until
 )
 
-PENDING, FAILED = 2, 6
 WIDE = """
 output = "disk/job.h5"
 flow.points = 15
@@ -49,6 +50,7 @@ end_time = 1.5
 snapshots = [0.5, 1]
 """
 JOBS = {"wide": WIDE, "narrow": WIDE.replace("[4, 7]", "[4]")}
+SEND_INSTRUCTIONS = 700  # about as many as Open MPI 4 takes to send a small message
 FILE_OPERATIONS = 400  # about as many as a run makes, of which the first 60 start it and compute
 
 
@@ -81,9 +83,9 @@ class Trial(Launcher):
         for name, text in JOBS.items():
             (directory / f"{name}.toml").write_text(text)
 
-    def launch(self, job="wide", ranks=None, **faults):
+    def launch(self, job="wide", ranks=None, timeout=4, **faults):
         ranks = self.chance.choice([0, 2, 3]) if ranks is None else ranks
-        return self.start(ranks, f"{job}.toml", "--rank-timeout=4", "--publish-every",
+        return self.start(ranks, f"{job}.toml", f"--rank-timeout={timeout}", "--publish-every",
                           self.chance.choice(["0.02", "60"]), env=faulty(self.build, **faults))
 
     def operation(self):
@@ -112,6 +114,26 @@ class Trial(Launcher):
             done = ~np.isin(found["status"], [PENDING, FAILED])
             assert np.array_equal(found["teg"][done], whole["teg"][done]), "a wrong number"
         return code
+
+    def end_frozen(self, run):
+        """The same, for a run that has a process frozen for good."""
+        run.wait(DEADLINE)
+        code = self.end(run)
+        if code != STOPPED_EARLY:
+            # Only the kernel can end a rank that freezes after MPI has ended.
+            assert code in (0, 128 + signal.SIGKILL), f"exit code {code} is not requeued"
+            assert are_same(arrays_in(self.results), self.reference["wide"]), "work is pending"
+
+    def choose_moment(self, run):
+        """Returns during the start, the work or the end of a run that has just been launched."""
+        phase = self.chance.choice(["start", "work", "work", "end"])
+        if phase == "start":
+            time.sleep(self.chance.random() ** 2)
+        elif phase == "work":
+            self.let_work(run)
+        else:
+            wait_until(lambda: "info: wrote" in run.log or run.process.poll() is not None, "the end")
+            time.sleep(self.chance.uniform(0, 0.05))
 
     def finish(self):
         assert self.end(self.launch()) == 0, "the last run did not finish"
@@ -145,7 +167,7 @@ def kill_before_a_write(trial):
 
 def suspend_the_master(trial, **faults):
     """A wider run comes meanwhile, and the first wakes during it or after it."""
-    first = trial.launch("narrow", stop_at=trial.operation(), **faults)
+    first = trial.launch("narrow", timeout=600, stop_at=trial.operation(), **faults)
     wait_until(lambda: first.is_suspended() or first.process.poll() is not None, "a suspension")
     struck = first.is_suspended()
     trial.note_finished()
@@ -172,16 +194,47 @@ def suspend_the_master_without_locks(trial):
     return suspend_the_master(trial, no_locks=1)
 
 
-def suspend_a_worker(trial):
-    """For good. The run must finish by itself."""
-    run = trial.launch(ranks=3)
-    wait_until(trial.journal.exists, "the run to start")
-    trial.let_work(run)
-    pid = run.rank(trial.chance.choice([1, 2]), trial.chance.choice([None, "sweep-tasks"]))
+def find(run, rank, name=None):
+    """Waits for that process. Returns None if the run ends first."""
+    pid = None
+    while not pid and run.process.poll() is None:
+        pid = run.rank(rank, name) if rank is not None else run.process_named(name)
+        time.sleep(0.002)
+    return pid
+
+
+def freeze_a_rank(trial):
+    ranks = trial.chance.choice([2, 3])
+    run = trial.launch(ranks=ranks)
+    pid = find(run, trial.chance.randrange(ranks))
+    trial.choose_moment(run)
     struck = bool(pid) and send(pid, signal.SIGSTOP)
-    trial.end(run)
-    assert are_same(arrays_in(trial.results), trial.reference["wide"]), "the run did not finish"
+    trial.end_frozen(run)
     return struck
+
+
+def freeze_a_rank_in_a_send(trial):
+    """At a random instruction of the few hundred that chance would hardly hit."""
+    ranks = trial.chance.choice([2, 3])
+    (trial.directory / "freeze").touch()
+    run = trial.launch(ranks=ranks, freeze_rank=trial.chance.randrange(ranks),
+                       freeze_send=trial.chance.randint(1, 6),
+                       freeze_step=trial.chance.randint(1, SEND_INSTRUCTIONS))
+    struck = wait_until(lambda: run.is_suspended() or run.process.poll() is not None and "ended",
+                        "a suspension")
+    trial.end_frozen(run)
+    return struck is True
+
+
+def freeze_children(trial):
+    ranks = trial.chance.choice([0, 2, 3])
+    rank = trial.chance.randrange(ranks) if ranks else None
+    names = trial.chance.choice([CHILDREN, CHILDREN, CHILDREN[:1], CHILDREN[1:]])
+    run = trial.launch(ranks=ranks)
+    trial.choose_moment(run)
+    struck = [send(pid, signal.SIGSTOP) for name in names[::-1] if (pid := find(run, rank, name))]
+    trial.end_frozen(run)
+    return any(struck)
 
 
 @contextlib.contextmanager
@@ -239,7 +292,8 @@ def start_two_runs(trial):
 
 # Each returns whether its fault struck, and did not come too late or miss.
 KINDS = [kill_a_process, kill_before_a_write, suspend_the_master, suspend_the_master_without_locks,
-         suspend_a_worker, fill_the_disk, spoil_writes, crash_the_library, start_two_runs]
+         freeze_a_rank, freeze_a_rank_in_a_send, freeze_children, fill_the_disk, spoil_writes,
+         crash_the_library, start_two_runs]
 
 
 def run_undisturbed(build, directory):
@@ -254,8 +308,8 @@ def run_undisturbed(build, directory):
             "snapshots": snapshots_in(trial.disk)}
 
 
-def run_trial(build, directory, reference, seed):
-    kind = KINDS[seed % len(KINDS)]
+def run_trial(build, directory, reference, kinds, seed):
+    kind = kinds[seed % len(kinds)]
     try:
         with Trial(build, directory / str(seed), seed, reference) as trial:
             struck = kind(trial)
@@ -275,17 +329,19 @@ def main():
     parser.add_argument("--runs", type=int, default=len(KINDS), help="how many trials")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--at-once", type=int, default=6, help="trials spend much time waiting")
+    parser.add_argument("--kinds", default="", help="only those with this in their names")
     options = parser.parse_args()
+    kinds = [kind for kind in KINDS if options.kinds in kind.__name__]
     build = options.build.resolve()
     prepare_mpi(build)
     os.environ["OMP_NUM_THREADS"] = "1"
     directory = Path(tempfile.mkdtemp(prefix="sweep-campaign-"))
     reference = run_undisturbed(build, directory)
     with concurrent.futures.ProcessPoolExecutor(options.at_once) as pool:
-        trials = [pool.submit(run_trial, build, directory, reference, options.first + number)
+        trials = [pool.submit(run_trial, build, directory, reference, kinds, options.first + number)
                   for number in range(options.runs)]
         counts = collections.Counter(trial.result() for trial in trials)
-    for name in (kind.__name__ for kind in KINDS):
+    for name in (kind.__name__ for kind in kinds):
         print(name.ljust(34),
               *(f"{counts[name, end]:4} {end}" for end in ("struck", "missed", "failed")))
     failed = sum(count for (_, end), count in counts.items() if end == "failed")

@@ -16,6 +16,7 @@ STOPPED_EARLY = 75
 DEADLINE = 60  # seconds; thrice the longest that a run with a --rank-timeout of 4 s may wait
 PENDING, FAILED = 2, 6
 PROGRAMS = "sweep", "toy_sweep"
+CHILDREN = "sweep-supervise", "sweep-tasks"
 
 JOB = """
 [flow]
@@ -124,11 +125,16 @@ def send(pid, number):
     return False
 
 
+def name_of(pid):
+    with contextlib.suppress(OSError):
+        return Path(f"/proc/{pid}/comm").read_text().strip()
+
+
 def find_rank(pids, number, name=None):
     wanted = {f"{variable}={number}".encode() for variable in ("OMPI_COMM_WORLD_RANK", "PMIX_RANK")}
     for pid in pids:
         with contextlib.suppress(OSError):
-            if (Path(f"/proc/{pid}/comm").read_text().strip() in ([name] if name else PROGRAMS)
+            if (name_of(pid) in ([name] if name else PROGRAMS)
                     and wanted & set(Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"))):
                 return pid
     return None
@@ -168,9 +174,8 @@ class Run:
         return find_rank(self.members(), number, name)
 
     def process_named(self, name):
-        """For a run without mpirun."""
-        return next(pid for pid in self.members()
-                    if Path(f"/proc/{pid}/comm").read_text().strip() == name)
+        """The same, for a run without mpirun."""
+        return next((pid for pid in self.members() if name_of(pid) == name), None)
 
     def is_suspended(self):
         return any(map(is_suspended, self.members()))

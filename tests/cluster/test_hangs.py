@@ -11,11 +11,10 @@ import numpy as np
 import pytest
 
 from cluster_support import (
-    DEADLINE, JOB, PENDING, STOPPED_EARLY, assert_partial_results_are_right, assert_same_numbers,
-    faulty, is_suspended, load_results, records_in, size_of, wait_until, work_until
+    CHILDREN, DEADLINE, JOB, PENDING, STOPPED_EARLY, assert_partial_results_are_right,
+    assert_same_numbers, faulty, is_suspended, load_results, records_in, size_of, wait_until,
+    work_until
 )
-
-CHILDREN = "sweep-supervise", "sweep-tasks"
 
 
 def start_slow_work(sweep, build, ranks, timeout=2, environment=(), **faults):
