@@ -172,7 +172,7 @@ class Isolation::Process {
     Process(std::shared_ptr<Supervisor> supervisor, Bytes briefing)
         : supervisor_(std::move(supervisor)), briefing_(std::move(briefing)) {}
 
-    std::vector<Record> run(const Bytes& input) {
+    std::vector<Record> run(const Bytes& input) try {
         is_awaited_ = true;
         if (!socket_.is_open()) {
             start();
@@ -194,6 +194,8 @@ class Isolation::Process {
             throw std::runtime_error(result.reason);
         }
         return std::move(result.records);
+    } catch (const std::system_error& error) {
+        throw WorkerLost(std::string("it can start no thread: ") + error.what());
     }
 
   private:

@@ -11,7 +11,6 @@
 #include "sweep/engine/log.hpp"
 
 namespace sweep::engine {
-
 namespace {
 
 /// How soon a signal ends a lone task.

@@ -51,10 +51,15 @@ engine::Worker make_study_worker(const engine::Bytes& briefing) {
 }
 
 engine::Isolation isolate_workers(const engine::Worker& check, double patience_seconds) {
-    return {[check](const engine::Bytes& briefing) {
-                return briefing.empty() ? check : make_study_worker(briefing);
-            },
-            patience_seconds};
+    const auto make_worker = [check](const engine::Bytes& briefing) {
+        return briefing.empty() ? check : make_study_worker(briefing);
+    };
+    engine::Isolation isolation(make_worker, patience_seconds);
+#ifdef __GLIBC__
+    // The rank's own threads mostly wait, and each would reserve 64 MB under `ulimit -v`.
+    mallopt(M_ARENA_MAX, 1);
+#endif
+    return isolation;
 }
 
 engine::Worker checker(const engine::Isolation& isolation, const std::filesystem::path& job_file) {

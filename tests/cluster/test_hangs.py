@@ -149,15 +149,16 @@ def test_ranks_wait_for_a_rank_0_that_is_only_busy(sweep, build):
 @pytest.mark.parametrize("ranks, target", [(0, None), (2, 1)])
 def test_ctrl_c_stops_the_checks_of_a_large_plant(sweep, ranks, target):
     states = 4096
-    chain = np.eye(states, k=1, dtype=np.int8) - 2 * np.eye(states, dtype=np.int8)
+    chain = sum(weight * np.eye(states, k=k, dtype=np.int8)
+                for k, weight in [(-1, 2), (0, -4), (1, 1)])
     np.savez_compressed(sweep.directory / "large.npz", A=chain, B=np.ones((states, 1)),
                         C=np.eye(2, states))
     (sweep.directory / "job.toml").write_text('plant.file = "large.npz"\ndesign.methods = ["all"]')
     run = sweep.start(ranks, "job.toml")
     wait_until(lambda: run.log, "a first line", DEADLINE)
-    assert "reading and checking job.toml" in run.log
     os.kill(run.rank(target) if ranks else run.process.pid, signal.SIGINT)
     assert run.wait(DEADLINE) == STOPPED_EARLY
+    assert "reading and checking job.toml" in run.log.splitlines()[0]
     assert "stopped by SIGINT while reading and checking" in run.log
     wait_until(lambda: not run.members(), "the checks to end", DEADLINE)
     assert not list(sweep.directory.glob("job.h5*"))
