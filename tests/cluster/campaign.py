@@ -119,7 +119,8 @@ class Trial(Launcher):
         """The same, for a run that has a process frozen for good."""
         run.wait(DEADLINE)
         code = self.end(run)
-        if code != STOPPED_EARLY:
+        # Open MPI 4's mpirun now and then crashes as it clears up. The batch script requeues that.
+        if code != STOPPED_EARLY and not (code < 0 and "Exit code:    75" in run.log):
             # Only the kernel can end a rank that freezes after MPI has ended.
             assert code in (0, 128 + signal.SIGKILL), f"exit code {code} is not requeued"
             assert are_same(arrays_in(self.results), self.reference["wide"]), "work is pending"
