@@ -142,7 +142,8 @@ struct OutputLock::State {
         file = std::move(fresh);
     }
 
-    void acquire() {
+    /// Returns false if the holder has just let go.
+    [[nodiscard]] bool try_to_acquire() {
         const KernelLock lock = open_and_lock();
         const auto holder = read_claim(path);
         // A busy lock proves no life, since a file server may keep that of a dead node for good.
@@ -151,6 +152,9 @@ struct OutputLock::State {
             log_info(path.string() + ": checking whether the run " +
                      (holder ? "on " + holder->host : "that holds it") + " lives");
             if (shows_life(path, holder, heartbeat)) {
+                if (is_gone(path)) {
+                    return false;
+                }
                 refuse();
             }
         }
@@ -183,6 +187,7 @@ struct OutputLock::State {
             }
             throw;
         }
+        return true;
     }
 
     void release() {
@@ -213,7 +218,8 @@ OutputLock::OutputLock(const fs::path& output, std::chrono::milliseconds heartbe
     : state_(new State{output, heartbeat}) {
     State& state = *state_;
     try {
-        state.acquire();
+        while (!state.try_to_acquire()) {
+        }
     } catch (const std::system_error& error) {
         throw std::system_error(error.code(), state.path.string() + ": cannot write the lock file");
     }

@@ -133,7 +133,7 @@ class Trial(Launcher):
         elif phase == "work":
             self.let_work(run)
         else:
-            wait_until(lambda: "info: wrote" in run.log or run.process.poll() is not None, "the end")
+            wait_until(lambda: "info: wrote" in run.log or run.process.poll() is not None, "an end")
             time.sleep(self.chance.uniform(0, 0.05))
 
     def finish(self):

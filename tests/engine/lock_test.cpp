@@ -45,6 +45,15 @@ TEST_F(Lock, RefusesASecondHolderUntilTheFirstLetsGo) {
     EXPECT_NO_THROW(OutputLock(output, quick));
 }
 
+TEST_F(Lock, FollowsAHolderThatEndsBeforeItsNextHeartbeat) {
+    std::optional<OutputLock> first(std::in_place, output, never);
+    const std::jthread ending([&] {
+        std::this_thread::sleep_for(default_heartbeat / 2);
+        first.reset();
+    });
+    EXPECT_NO_THROW(OutputLock{output});
+}
+
 TEST_F(Lock, AKilledRunOnThisNodeCausesNoWait) {
     EXPECT_EXIT(
         {
