@@ -91,6 +91,10 @@ void Checkpoints::save(const Subject& name, const Bytes& state) const {
     try {
         fs::create_directory(folder_);
         write_whole(unfinished, {name, state});
+        std::error_code ignored;
+        if (const fs::file_status old = fs::status(path_of(name), ignored); fs::exists(old)) {
+            fs::permissions(unfinished, old.permissions(), ignored);
+        }
         fs::rename(unfinished, path_of(name));
     } catch (const std::system_error& error) {
         std::error_code ignored;
