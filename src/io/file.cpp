@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <hdf5.h>
 #include <matio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -66,6 +67,16 @@ bool is_hdf5(const fs::path& path) {
     return start == signature;
 }
 
+void copy_access(const fs::path& from, const fs::path& to) {
+    struct stat status {};
+    if (::stat(from.c_str(), &status) == 0) {
+        const bool has_group = ::chown(to.c_str(), static_cast<uid_t>(-1), status.st_gid) == 0;
+        // Another group gets only what everybody has.
+        const mode_t allowed = has_group ? ACCESSPERMS : 0707U | (status.st_mode & S_IRWXO) << 3U;
+        ::chmod(to.c_str(), status.st_mode & allowed);
+    }
+}
+
 void replace_file(const fs::path& path, const std::function<void(const fs::path&)>& write,
                   const fs::path& staging) {
     const fs::path beside = path.string() + ".tmp";
@@ -73,7 +84,11 @@ void replace_file(const fs::path& path, const std::function<void(const fs::path&
     std::error_code ignored;
     fs::remove(beside, ignored);  // of a process that was killed
     try {
+        if (fs::exists(path, ignored)) {  // It may be private, and so is its successor meanwhile.
+            ::close(::open(temporary.c_str(), O_CREAT | O_WRONLY | O_CLOEXEC, S_IRUSR | S_IWUSR));
+        }
         write(temporary);
+        copy_access(path, temporary);
         move_into_place(temporary, path);
     } catch (const WriteError& error) {
         fs::remove(temporary, ignored);

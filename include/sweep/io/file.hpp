@@ -24,10 +24,13 @@ void require_readable(const std::filesystem::path& path);
 
 [[nodiscard]] bool is_hdf5(const std::filesystem::path& path);
 
+/// Gives `to` the mode and the group of the file `from`, if there is one and the system allows.
+void copy_access(const std::filesystem::path& from, const std::filesystem::path& to);
+
 /// Has `write` make a file "NAME.tmp", flushes that to the disk and renames it to `path`. It is
 /// made in the folder `staging`, or else beside `path`, by one process at a time.
 /// A reader sees the old file or the new one, whole, and one that has the old file open keeps it.
-/// If anything fails, the old file stays.
+/// The new file has the old one's mode and group. If anything fails, the old file stays.
 void replace_file(const std::filesystem::path& path,
                   const std::function<void(const std::filesystem::path& temporary)>& write,
                   const std::filesystem::path& staging = {});
