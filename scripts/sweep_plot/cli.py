@@ -38,8 +38,10 @@ def _plot(options: argparse.Namespace) -> None:
     width = options.width or (COMPARISON_WIDTH if others else None)
     with ExitStack() as stack:
         files = [stack.enter_context(results.open_results(path)) for path in options.results]
-        pages = inputs.whole_pages(files, options.case, options.max_points, width is not None)
-        paths, notes = output.write_all(pages, folder, width, options.only)
+        case = {} if options.case is None else inputs.read_case(options.case, files)
+        pages = inputs.whole_pages(files, case, options.max_points, width is not None)
+        paths, notes = output.write_all(pages, folder, width, options.only,
+                                        is_shared=bool(options.output and options.only))
     print(*paths, sep="\n")
     for note in notes:
         print(note, file=sys.stderr)
@@ -56,13 +58,6 @@ def _width(text: str) -> float:
 
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
-
-
-def _case(text: str) -> dict[str, str]:
-    pairs = [part.partition("=") for part in text.split(",")]
-    if not all(equals for _, equals, _ in pairs):
-        raise argparse.ArgumentTypeError("write a case as alpha=1,beta=0")
-    return {axis.strip(): value.strip() for axis, _, value in pairs}
 
 
 def _positive(text: str) -> int:
@@ -85,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
                         help="the width of every figure in millimetres, such as 85 or 170")
     parser.add_argument("--only", type=_names, action="extend", default=[], metavar="NAME,...",
                         help="draw only these figures, such as robustness-map, and no report")
-    parser.add_argument("--case", type=_case, default={}, metavar="AXIS=VALUE,...",
+    parser.add_argument("--case", metavar="AXIS=VALUE,...",
                         help="draw only this part, as in alpha=1,beta=1,selection=bt,sensors=13")
     parser.add_argument("--max-points", type=_positive, default=6, metavar="N",
                         help="how many operating points get panels of their own (default: 6)")

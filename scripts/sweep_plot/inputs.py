@@ -1,6 +1,7 @@
 """Turns the files and the case on the command line into a page for each file."""
 
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,6 +15,24 @@ from sweep_plot.results import Results, reading
 
 GROUP_AXES = {"controller": "simulation", "seed": "simulation", "initial_energy": "simulation",
               "time": "slices"}
+
+
+def read_case(text: str, files: Sequence[Results]) -> dict[str, str]:
+    """From "alpha=1,selection=bt". A value is the longest name on its axis that fits, or else it
+    ends at the next comma."""
+    names = [(axis, name) for results in files for axis, labels in _axes(results).items()
+             for name in labels.values.tolist() if isinstance(name, str)]
+    case, rest = {}, text + ","
+    while rest:
+        axis, equals, rest = rest.partition("=")
+        if not equals or "," in axis:
+            raise InputError(f'--case has "{text}"; write a case as alpha=1,beta=0')
+        fits = [(len(name), name, found.end()) for owner, name in names if owner == axis.strip()
+                if (found := re.match(rf"\s*{re.escape(name)}\s*,", rest))]
+        plain = rest.partition(",")[0]
+        _, case[axis.strip()], end = max(fits, default=(0, plain.strip(), len(plain) + 1))
+        rest = rest[end:]
+    return case
 
 
 def whole_pages(files: Sequence[Results], case: dict[str, str], max_points: int,

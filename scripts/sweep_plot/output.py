@@ -1,21 +1,23 @@
 """Writes the figures, their numbers and the report into a folder."""
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from sweep_plot import catalogue, compose, format_1, report
-from sweep_plot.errors import PlotError
+from sweep_plot.folder import Folder
 from sweep_plot.page import Page
 from sweep_plot.table import as_csv
 
 
-def write_all(pages: Sequence[Page], folder: Path, millimetres: float | None,
-              only: Sequence[str]) -> tuple[list[Path], list[str]]:
+def write_all(pages: Sequence[Page], path: Path, millimetres: float | None, only: Sequence[str],
+              is_shared: bool = False) -> tuple[list[Path], list[str]]:
     """Returns the paths, and what the user should know. A report of `only` some figures would
-    replace the whole one, so there is none."""
+    replace the whole one, so there is none. A shared folder keeps those of other results files."""
+    folder = Folder(path, [page.results for page in pages])
     paths, pictures = [], []
     notes = [note for page in pages for note in _warnings(page)]
     missing: dict[str, list[str]] = {page.label: [] for page in pages}
@@ -30,17 +32,25 @@ def write_all(pages: Sequence[Page], folder: Path, millimetres: float | None,
                 stem, figure = name + (f"-{count}" if count > 1 else ""), drawing.sheet.figure
                 files = {"png": _render(figure, "png"), "pdf": _render(figure, "pdf"),
                          "csv": as_csv(drawing.sheet.blocks()).encode(errors="replace")}
-                paths += [_write(folder / f"{stem}.{end}", data) for end, data in files.items()]
+                paths += [folder.write(name, f"{stem}.{end}", data) for end, data in files.items()]
                 pictures.append(report.Picture(stem, drawing.title, drawing.caption, files["png"],
                                                figure.get_figwidth()))
-            if (stale := folder / f"{name}-{count + 1}.pdf").exists():
-                notes.append(f"{stale.stem}, and any higher number, is left from an earlier run.")
     notes += [f"{label} has no data for {', '.join(names)}. There the other files stand alone."
               for label, names in missing.items() if names]
     if not only:
         html = report.render(pages, pictures, notes).encode(errors="replace")
-        paths.append(_write(folder / "report.html", html))
-    return paths, notes
+        paths.append(folder.write("report", "report.html", html))
+    return paths, [*notes, *_tidy(folder, pages, is_shared)]
+
+
+def _tidy(folder: Folder, pages: Sequence[Page], is_shared: bool) -> Iterator[str]:
+    if removed := folder.remove_stale(is_shared):
+        yield f"Removed what an earlier plot had left: {', '.join(removed)}."
+    own, figures = folder.own_files(), catalogue.catalogue(pages)
+    if others := [file.name for file in sorted(folder.path.glob("*.pdf"))
+                  if file.name not in own and re.sub(r"-\d+$", "", file.stem) in figures]:
+        yield ("These may show other results, but are left alone, since sweep-plot does not know "
+               f"them as its own: {', '.join(others)}.")
 
 
 def _warnings(page: Page) -> Iterator[str]:
@@ -57,12 +67,3 @@ def _render(figure: Figure, kind: str) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=kind, metadata={"CreationDate": None} if kind == "pdf" else {})
     return content.getvalue()
-
-
-def _write(path: Path, content: bytes) -> Path:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
-    except OSError as error:
-        raise PlotError(f"{error.filename or path}: cannot write: {error.strerror}") from error
-    return path

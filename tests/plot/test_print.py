@@ -56,7 +56,7 @@ def test_only_the_named_figures_are_written_and_left_over_files_are_named(tmp_pa
     assert [Path(line).name for line in out.splitlines()] == [
         f"{name}.{end}" for name in ("growth-vs-sensors", "growth-vs-reynolds", "sensor-positions")
         for end in ("png", "pdf", "csv")]
-    assert "sensor-positions-2, and any higher number, is left from an earlier run" in err
+    assert "does not know them as its own: sensor-positions-2.pdf" in err
 
 
 def test_the_docs_name_every_figure(page_of):
