@@ -125,6 +125,11 @@ struct Scan {
 
 }  // namespace
 
+std::size_t end_of_string(std::string_view text, std::size_t begin) {
+    Statement copy;
+    return copy_string(text, begin, copy);
+}
+
 Statement screen(std::string& text, std::size_t begin, std::uint32_t line) {
     Scan scan{std::string_view(text).substr(begin), {line}};
     Statement& statement = scan.statement;

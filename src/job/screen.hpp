@@ -28,4 +28,7 @@ struct Statement {
 /// with no key, a "}" for a value of a list, and a date with "T" but no hour.
 [[nodiscard]] Statement screen(std::string& text, std::size_t begin, std::uint32_t line);
 
+/// The offset after the string whose first quotation mark is at `begin`.
+[[nodiscard]] std::size_t end_of_string(std::string_view text, std::size_t begin);
+
 }  // namespace sweep::job

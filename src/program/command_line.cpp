@@ -111,9 +111,12 @@ Request parse_command_line(int count, const char* const* words) {
     app.add_option("--case", request.choice,
                    "For --export, as in alpha=1,beta=1,selection=bt,sensors=13")
         ->type_name("TERMS")
-        ->delimiter(',')
         ->allow_extra_args(false)
         ->needs("--export");
+    // These are for sweep_control.run. Having no group, they are not in the help.
+    app.add_flag("--temporary-job", request.is_temporary)->group("");
+    app.add_flag("--temporary-plant", request.has_temporary_plant)->group("");
+    app.add_option("--copy-suffix", request.copy_suffix)->group("");
 
     try {
         app.parse(count, words);

@@ -24,8 +24,13 @@ struct Request {
     engine::Verbosity verbosity = engine::Verbosity::normal;
     double publish_seconds = 60;
     double rank_timeout = 60;
-    std::vector<std::string> choice;  // the terms of --case
+    std::vector<std::string> choice;  // the value of each --case
     std::string text;                 // the help or the version, if that is asked for
+
+    // What sweep_control.run asks for.
+    bool is_temporary = false;         // the job's file is removed after the run
+    bool has_temporary_plant = false;  // and so is its plant file, which lies beside it
+    std::string copy_suffix;           // names a copy of the final results, for the caller alone
 };
 
 /// Throws Refusal.

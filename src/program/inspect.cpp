@@ -5,26 +5,12 @@
 #include <iostream>
 
 #include "output.hpp"
+#include "stored_job.hpp"
 #include "sweep/store/choice.hpp"
 #include "sweep/store/tables.hpp"
 #include "sweep/study/export.hpp"
 
 namespace sweep::program {
-
-study::Study study_of(const store::ResultsFile& results) {
-    const io::FileReader& file = results.file();
-    job::Job job = job::parse_job(file.text_attribute("job").value_or(""),
-                                  file.text_attribute("job_file").value_or("the job"));
-    study::OwnPlants plants = study::load_own_plants(job);
-    study::Study study(std::move(job), std::move(plants));
-    if (study.flow().fingerprint != file.text_attribute("plant_fingerprint").value_or("")) {
-        const std::string& name = study.job().plant_file;
-        throw Refusal(fmt::format("{} has changed since {} was written; run the job again",
-                                  name.empty() ? "a matrix of plant.files" : name,
-                                  file.path().string()));
-    }
-    return study;
-}
 
 void print_summary(const Request& request) {
     store::write_summary(store::ResultsFile(request.file), std::cout, request.details);

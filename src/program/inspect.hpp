@@ -4,8 +4,6 @@
 #include <iostream>
 
 #include "command_line.hpp"
-#include "sweep/store/results_file.hpp"
-#include "sweep/study/study.hpp"
 
 // The commands that run no job. They print to standard output.
 
@@ -17,9 +15,6 @@ void print_summary(const Request& request);
 void print_csv(const Request& request);
 void export_design(const Request& request);
 void print_text(const Request& request);
-
-/// The study that a results file holds the job of.
-[[nodiscard]] study::Study study_of(const store::ResultsFile& results);
 
 void print_row(const std::string& name, const auto& value) {
     std::cout << std::left << std::setw(11) << name + ":" << ' ' << value << '\n';

@@ -50,6 +50,10 @@ fs::path follow_links(fs::path path) {
     return path;
 }
 
+fs::path folder_of(const fs::path& file) {
+    return file.has_parent_path() ? file.parent_path() : ".";
+}
+
 fs::path output_path(const Request& request, const job::Job& job) {
     return follow_links(request.output.empty() ? job.output : request.output);
 }
@@ -61,7 +65,7 @@ std::vector<fs::path> input_paths(const job::Job& job) {
 }
 
 void require_writable(const fs::path& output, const std::vector<fs::path>& inputs) {
-    const fs::path folder = output.has_parent_path() ? output.parent_path() : ".";
+    const fs::path folder = folder_of(output);
     std::error_code error;
     if (!fs::is_directory(folder, error)) {
         refuse(output, "there is no folder " + folder.string());
@@ -106,17 +110,23 @@ void Output::keep_earlier_format() {
             fmt::format(".format-{}{}{}", version, suffix, path_.extension().string()));
     };
     fs::path kept = named("");
-    for (int copy = 2; fs::exists(fs::symlink_status(kept)); ++copy) {
-        kept = named(fmt::format("-{}", copy));
+    for (int number = 2; fs::exists(fs::symlink_status(kept)); ++number) {
+        kept = named(fmt::format("-{}", number));
     }
-    io::replace_file(
-        kept,
-        [&](const fs::path& temporary) {
-            fs::copy_file(path_, temporary, fs::copy_options::overwrite_existing);
-        },
-        lock_->staging(path_.parent_path()));
+    copy(path_, kept);
     engine::log_info(
         fmt::format("{} has an earlier format, and stays as {}", path_.string(), kept.string()));
+}
+
+void Output::copy(const fs::path& from, const fs::path& to) {
+    const auto write = [&](const fs::path& temporary) {
+        std::error_code error;
+        if (!fs::copy_file(from, temporary, fs::copy_options::overwrite_existing, error)) {
+            throw io::WriteError(error.message());
+        }
+        io::copy_access(from, temporary);
+    };
+    io::replace_file(to, write, lock_->staging(path_.parent_path()));
 }
 
 Output::Output(fs::path path, bool overwrite) : path_(std::move(path)) {

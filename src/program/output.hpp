@@ -14,6 +14,9 @@ namespace sweep::program {
 /// The journal and the lock lie beside the results file itself, and not beside a link to it.
 [[nodiscard]] std::filesystem::path follow_links(std::filesystem::path path);
 
+/// "." for a bare name.
+[[nodiscard]] std::filesystem::path folder_of(const std::filesystem::path& file);
+
 /// Where the job's results go, with links followed.
 [[nodiscard]] std::filesystem::path output_path(const Request& request, const job::Job& job);
 
@@ -41,6 +44,9 @@ class Output {
     /// Copies a results file of an earlier format to a name of its own. A run writes other
     /// variables, and may not repeat its numbers.
     void keep_earlier_format();
+
+    /// Copies a file to one in the results' folder, atomically. Throws io::WriteError.
+    void copy(const std::filesystem::path& from, const std::filesystem::path& to);
 
   private:
     std::filesystem::path path_;

@@ -7,8 +7,8 @@
 
 #include "output.hpp"
 #include "provenance.hpp"
+#include "publisher.hpp"
 #include "study_source.hpp"
-#include "sweep/store/publish.hpp"
 #include "sweep/store/tables.hpp"
 #include "threads.hpp"
 #include "workers.hpp"
@@ -106,22 +106,14 @@ Ending run_job(const Request& request, const study::Study& study, engine::Sessio
     if (!request.overwrite) {
         output.keep_earlier_format();
     }
-    const auto publish = [&] {
-        try {
-            store::publish(study, archive_of(journal), origin_of(journal), path,
-                           std::bind_front(&engine::OutputLock::staging, &lock));
-        } catch (const std::exception&) {
-            lock.verify();  // A takeover would be the real cause.
-            throw;
-        }
-    };
+    Publisher publisher(request, study, output);
     const auto report = [&](const std::string& progress) {
         lock.verify();
         lock.set_remark(allocation + ", running " + progress);
     };
     const engine::RunOptions options{.briefing = study.pack(),
                                      .unit = "evaluations",
-                                     .publish = publish,
+                                     .publish = [&] { publisher.publish(); },
                                      .publish_seconds = request.publish_seconds,
                                      .report = report};
     engine::Outcome outcome;
@@ -140,6 +132,9 @@ Ending run_job(const Request& request, const study::Study& study, engine::Sessio
         return Ending::stopped;
     }
 
+    if (!request.copy_suffix.empty()) {
+        output.copy(path, path.string() + request.copy_suffix);
+    }
     store::write_summary(store::ResultsFile(path), std::cout, request.details);
     if (source.failures() > 0) {
         engine::log_error(fmt::format(

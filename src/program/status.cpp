@@ -7,6 +7,7 @@
 #include "inspect.hpp"
 #include "output.hpp"
 #include "provenance.hpp"
+#include "stored_job.hpp"
 #include "study_source.hpp"
 #include "sweep/store/tables.hpp"
 
@@ -45,8 +46,9 @@ std::string describe_results(const fs::path& output, const study::Study& study,
     }
     try {
         const io::FileReader file(output);
+        const std::optional<std::string> job = file.text_attribute("job");
         if (file.text_attribute("journal") != journal.identity() ||
-            file.text_attribute("job") != study.job().text ||
+            (job != study.job().text && job != job_to_store(study.job(), output).text) ||
             file.number_attribute("journal_records") != static_cast<double>(journal.size())) {
             return "out of date";
         }
@@ -80,7 +82,7 @@ void print_work(const fs::path& output) {
         try {
             return print_work(study_of(results), journal, output);
         } catch (const job::JobError&) {
-            obstacle = "its plant cannot be read from this folder";
+            obstacle = "its plant cannot be read";
         } catch (const Refusal& error) {
             obstacle = error.what();
         }

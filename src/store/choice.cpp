@@ -61,6 +61,27 @@ double find_value(const ResultsFile& results, const AxisSet::Axis& axis, const s
                                 fmt::join(names, ", ")));
 }
 
+/// A term ends at the next comma, or after the longest name of a selection that fits.
+std::vector<std::string> split_terms(const ResultsFile& results,
+                                     const std::vector<std::string>& lists) {
+    std::vector<std::string> terms;
+    for (const std::string& list : lists) {
+        for (std::string rest = list + ","; !rest.empty();) {
+            std::size_t length = rest.find(',');
+            for (const std::string& name : results.selections()) {
+                if (const std::string term = "selection=" + name; rest.starts_with(term + ",")) {
+                    length = std::max(length, term.size());
+                }
+            }
+            if (length > 0) {
+                terms.push_back(rest.substr(0, length));
+            }
+            rest.erase(0, length + 1);
+        }
+    }
+    return terms;
+}
+
 Wishes parse_terms(const ResultsFile& results, const std::vector<std::string>& terms) {
     const std::vector<AxisSet::Axis> axes = design_axes(results);
     Wishes wishes;
@@ -98,11 +119,11 @@ void note_differences(const AxisSet& set, std::uint64_t one, std::uint64_t other
 
 }  // namespace
 
-ChosenDesign choose_design(const ResultsFile& results, const std::vector<std::string>& terms) {
+ChosenDesign choose_design(const ResultsFile& results, const std::vector<std::string>& lists) {
     if (results.selections().empty()) {
         throw BadChoice("the file has no designs, since its job just simulates the baselines");
     }
-    const Wishes wishes = parse_terms(results, terms);
+    const Wishes wishes = parse_terms(results, split_terms(results, lists));
     const std::uint64_t designs = results.designs().size();
     const Column cost = results.column("cost", On::designs);
     std::optional<Case> found;

@@ -226,8 +226,8 @@ void write_attributes(const study::Study& study, const Origin& origin, io::Group
     const job::Job& job = study.job();
     root.set_attributes({{"program", "sweep"},
                          {"format_version", format_version},
-                         {"job", job.text},
-                         {"job_file", job.name},
+                         {"job", origin.job.text},
+                         {"job_file", origin.job.file},
                          {"tolerance", job.design.tolerance},
                          {"objective", std::string(job::objective_names.at(
                                            static_cast<std::size_t>(job.design.objective)))},

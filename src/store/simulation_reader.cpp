@@ -88,8 +88,9 @@ void SimulationReader::find_extremes(std::uint64_t run, RunDigest& digest) {
     const io::Block::Shape energies = {energies_.size(), samples};
     digest.largest.growth = 0;
     for (std::size_t sample = 0; sample < samples; ++sample) {
-        const double growth =
-            at("simulation/energy", run * samples + sample, energies) / digest.initial_energy;
+        const double energy = at("simulation/energy", run * samples + sample, energies);
+        digest.next_energy = sample == 1 ? energy : digest.next_energy;
+        const double growth = energy / digest.initial_energy;
         if (growth > digest.largest.growth) {
             digest.largest = {times_[sample], growth};
         }

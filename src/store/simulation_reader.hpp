@@ -13,6 +13,7 @@ namespace sweep::store {
 /// What the summary says of a run.
 struct RunDigest : study::ResultStatus {
     double initial_energy = study::absent;
+    double next_energy = study::absent;  // at the first sample after the start
     study::Fate fate = study::Fate::none;
     double transition_time = study::absent;
     double end_time = study::absent;

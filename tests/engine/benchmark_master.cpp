@@ -81,7 +81,8 @@ Cost measure(engine::Session& session, double millions) {
     engine::RunOptions options;
     options.briefing = study.pack();
     options.publish = [&] {
-        store::publish(study, program::archive_of(journal), {journal.identity()}, output);
+        store::publish(study, program::archive_of(journal),
+                       {journal.identity(), {}, {study.job().text, study.job().name}}, output);
     };
     const engine::Outcome outcome = session.run(
         source, journal, session.ranks() > 1 ? make_slow_worker : make_empty_worker, options);

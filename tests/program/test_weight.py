@@ -31,7 +31,8 @@ def test_the_weight_of_your_plant_follows_the_units_of_its_inputs(sweep):
     for unit in 1, 1e4:
         save(sweep, {**plant, "B": unit * plant["B"]})
         found.append(sweep.solve(ALL))
-        assert found[-1].status == OK and "warning" not in sweep.last.log
+        assert found[-1].status == OK
+        assert sweep.last.log.count("warning") == sweep.last.log.count("this job drops")
     assert found[1].control_weight.item() == pytest.approx(1e8 * found[0].control_weight.item())
     assert found[1].teg.item() == pytest.approx(found[0].teg.item(), rel=1e-4)
 

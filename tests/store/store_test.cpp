@@ -46,7 +46,8 @@ struct Published : ::testing::Test {
     study::Study study = study::testing::study_from(job_text);
 
     std::string text_of(const std::function<void(const ResultsFile&, std::ostream&)>& write) {
-        publish(study, rehearsal.archive(), {"id"}, scratch / "results.h5");
+        publish(study, rehearsal.archive(), {"id", {}, {job_text, "job.toml"}},
+                scratch / "results.h5");
         std::ostringstream text;
         write(ResultsFile(scratch / "results.h5"), text);
         return text.str();

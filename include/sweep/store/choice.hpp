@@ -20,8 +20,9 @@ struct ChosenDesign {
     study::Design design;
 };
 
-/// Finds the one design with a gain that fits all the terms, such as "alpha=1" and "selection=bt".
+/// Finds the one design with a gain that fits all the lists of terms, such as
+/// "alpha=1,selection=bt". A layout's name is written as it is, with any commas.
 [[nodiscard]] ChosenDesign choose_design(const ResultsFile& results,
-                                         const std::vector<std::string>& terms);
+                                         const std::vector<std::string>& lists);
 
 }  // namespace sweep::store

@@ -12,10 +12,17 @@ namespace sweep::store {
 /// Raised only by a change that an older reader would get wrong. Adding a variable is not one.
 inline constexpr int format_version = 2;
 
+/// The attributes `job` and `job_file`.
+struct StoredJob {
+    std::string text;
+    std::string file;
+};
+
 /// What made a results file.
 struct Origin {
     std::string journal;  // its identity
     io::Attributes attributes{};
+    StoredJob job{};
 };
 
 /// Names the folder in which a file is written before it is renamed into the given one.

@@ -1,0 +1,41 @@
+#include "sweep/job/paths.hpp"
+
+#include <iomanip>
+#include <sstream>
+
+#include "decode.hpp"
+#include "screen.hpp"
+#include "syntax.hpp"
+
+namespace sweep::job {
+namespace {
+
+/// toml++ counts columns in characters.
+std::size_t offset_of(std::string_view text, const toml::source_position& position) {
+    std::size_t at = 0;
+    for (std::uint32_t line = 1; line < position.line; ++line) {
+        at = text.find('\n', at) + 1;
+    }
+    for (std::uint32_t column = 1; column < position.column; ++column) {
+        at += first_character(text.substr(at)).length;
+    }
+    return at;
+}
+
+}  // namespace
+
+std::string text_with(const Job& job, const Paths& paths) {
+    std::string text = job.text;
+    for (const auto& [key, path] : paths) {
+        Report report(job.name);
+        const Document document = parse_document(text, report);
+        const std::size_t begin =
+            offset_of(text, document.root.at_path(key).node()->source().begin);
+        std::ostringstream value;
+        value << std::quoted(path);
+        text.replace(begin, end_of_string(text, begin) - begin, value.str());
+    }
+    return text;
+}
+
+}  // namespace sweep::job
