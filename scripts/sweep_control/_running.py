@@ -1,22 +1,26 @@
 """Whole jobs, which the program runs in processes of its own."""
 
 import codecs
+import contextlib
 import errno
+import hashlib
+import io
 import os
 import re
+import secrets
 import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sweep_control import _core, _jobs
+from sweep_control import _core, _environment, _jobs
 from sweep_control._errors import JobError, SolveError, SweepWarning
 from sweep_control._systems import Plant
 
@@ -24,14 +28,8 @@ if TYPE_CHECKING:
     import xarray
 
 PROGRAM = Path(__file__).parent / "sweep"
+GUARD = Path(__file__).parent / "_guard.py"
 REFUSED = 2
-# Open MPI counts neither hardware threads nor a container's share as slots, and refuses root.
-# Versions 4 and 5 have their own names for each setting. The user's own values win.
-MPI_SETTINGS = {"OMPI_MCA_rmaps_base_oversubscribe": "1",
-                "OMPI_MCA_hwloc_base_binding_policy": "none",
-                "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-                "PRTE_MCA_hwloc_default_binding_policy": "none",
-                "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 # The program redraws its progress bar with this. A notebook knows only the carriage return.
 CLEAR_LINE = "\r\033[K"
 BLANK_LINE = "\r" + " " * 79 + "\r"
@@ -46,47 +44,75 @@ def run(job: str | os.PathLike[str] | Mapping[str, Any], ranks: int = 1, *,
     `job` is the path of a job file, or a dict with its tables, in which "plant" may be a Plant.
     The results go to `output`, or else to the job's own, which for a dict is sweep.h5 unless it
     has the key. Their path is `results.encoding["source"]`, and the journal lies beside them.
-    Ctrl-C saves the finished work, and the same call resumes it. Unless `quiet` is set, the log,
-    the progress and the summary are shown.
+    Ctrl-C, or the end of this Python, stops the run and saves the finished work, and the same call
+    resumes it. Unless `quiet` is set, the log, the progress and the summary are shown.
     """
     import xarray  # takes a second, which a single design should not
 
     if not isinstance(ranks := _jobs.number("ranks", ranks), int) or ranks < 1:
         raise JobError("ranks must be a whole number, at least 1")
-    with tempfile.TemporaryDirectory(prefix="sweep-") as scratch:
+    pieces: list[str] = []
+    folder = os.getcwd()
+    with (tempfile.TemporaryDirectory(prefix="sweep-") as scratch,
+          _own_copy(folder, pieces) as suffix):
         if isinstance(job, Mapping):
             output = output or job.get("output") or "sweep.h5"
-            path = Path(scratch, "sweep.toml")
-            path.write_text(_jobs.to_toml(_with_plant_file(job, output)), encoding="utf-8")
+            words = _write_job(job, Path(scratch))
         else:
-            path = Path(job)
+            words = ["--", os.fspath(job)]
         command = [*_launcher(ranks), os.fspath(PROGRAM), *["--overwrite"] * overwrite,
                    *[f"--output={os.fspath(output or '')}"] * (output is not None),
-                   "--", os.fspath(path)]
-        code, log, summary = _watch(command, quiet)
-    # The lines of a file that the user has not seen would not help.
-    log = re.sub(rf"{re.escape(scratch)}/sweep\.toml(:\d+:\d+)?: ", "", log)
-    written = re.findall(LOG_LEVEL.format("info"), log)
-    paths = [text.removeprefix("wrote ") for _, text in written if text.startswith("wrote ")]
-    if not summary or not paths:
-        raise (JobError if code == REFUSED else SolveError)(_complaint(log, code))
+                   f"--copy-suffix={suffix}", *words]
+        code, summary = _watch(command, scratch, quiet, pieces)
+        # The lines of a file that the user has not seen would not help.
+        log = re.sub(rf"{re.escape(scratch)}/(sweep\.toml(:\d+:\d+)?: )?", "", _log(pieces))
+        if not summary or not (path := _written(folder, pieces)):
+            raise (JobError if code == REFUSED else SolveError)(_complaint(log, code))
+        results = xarray.load_dataset(path + suffix, engine="h5netcdf")
+    for encoding in results.encoding, *(each.encoding for each in results.variables.values()):
+        encoding["source"] = os.path.abspath(path)
     for _, text in re.findall(LOG_LEVEL.format("warning|error" if quiet else "error"), log):
         warnings.warn(text, SweepWarning, stacklevel=2)
     if not quiet:
         print(summary, end="")
-    results = xarray.load_dataset(paths[-1], engine="h5netcdf")
-    results.encoding["source"] = os.path.abspath(paths[-1])
     return results
 
 
-def _with_plant_file(job: Mapping[str, Any], output: str | os.PathLike[str]) -> Mapping[str, Any]:
-    """The matrices of a Plant stay beside the results, where `sweep --export` needs them."""
-    if not isinstance(plant := job.get("plant"), Plant):
-        return job
-    path = os.path.abspath(output) + ".plant.npz"
-    with open(path, "wb") as file:
-        np.savez(file, **plant._arrays())
-    return {**job, "plant": {**plant._job()["plant"], "file": path}}
+def _write_job(job: Mapping[str, Any], scratch: Path) -> list[str]:
+    """Returns the words that run it. The program keeps a Plant's file beside the results, once it
+    holds their lock."""
+    words = ["--temporary-job"]
+    if isinstance(plant := job.get("plant"), Plant):
+        np.savez(content := io.BytesIO(), **plant._arrays())
+        name = f"plant-{hashlib.sha256(content.getbuffer()).hexdigest()[:16]}.npz"
+        (scratch / name).write_bytes(content.getbuffer())
+        job = {**job, "plant": {**plant._job()["plant"], "file": name}}
+        words.append("--temporary-plant")
+    (scratch / "sweep.toml").write_text(_jobs.to_toml(job), encoding="utf-8")
+    return [*words, "--", os.fspath(scratch / "sweep.toml")]
+
+
+@contextlib.contextmanager
+def _own_copy(folder: str, pieces: list[str]) -> Iterator[str]:
+    """Once a run has given up its lock, another may replace the results. So it first copies them
+    to a name with this suffix."""
+    suffix = f".{secrets.token_hex(4)}.tmp"
+    try:
+        yield suffix
+    finally:
+        if path := _written(folder, pieces):
+            Path(path + suffix).unlink(missing_ok=True)
+
+
+def _log(pieces: list[str]) -> str:
+    return re.sub(f"[^\n]*{re.escape(CLEAR_LINE)}", "", "".join(pieces))
+
+
+def _written(folder: str, pieces: list[str]) -> str | None:
+    """The path of the results, if the log says that they are written."""
+    lines = (text for _, text in re.findall(LOG_LEVEL.format("info"), _log(pieces)))
+    return next((os.path.join(folder, text.removeprefix("wrote ")) for text in lines
+                 if text.startswith("wrote ")), None)
 
 
 def _launcher(ranks: int) -> list[str]:
@@ -98,12 +124,11 @@ def _launcher(ranks: int) -> list[str]:
     return [found, "-n", str(ranks)]
 
 
-def _watch(command: list[str], quiet: bool) -> tuple[int, str, str]:
-    """The exit code, the log and the standard output."""
+def _watch(command: list[str], scratch: str, quiet: bool, pieces: list[str]) -> tuple[int, str]:
+    """The exit code and the standard output. The log goes to `pieces`."""
     shows_bar = not quiet and (sys.stderr.isatty() or "ipykernel" in sys.modules)
     reader, writer = os.openpty() if shows_bar else os.pipe()
     decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
-    pieces: list[str] = []
     shown = 0
 
     def relay() -> None:
@@ -119,9 +144,10 @@ def _watch(command: list[str], quiet: bool) -> tuple[int, str, str]:
     with open(reader, "rb"), tempfile.TemporaryFile() as summary:
         # In a session of its own it gets one signal, from here, whoever else hears the Ctrl-C.
         with open(writer, "wb"):
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=summary,
-                                       stderr=writer, env={**MPI_SETTINGS, **os.environ},
-                                       start_new_session=True)
+            process = subprocess.Popen(
+                [sys.executable, "-S", GUARD, str(os.getpid()), str(reader), scratch,
+                 *command], stdin=subprocess.DEVNULL, stdout=summary, stderr=writer,
+                pass_fds=[reader], env=_environment.of_a_run(), start_new_session=True)
         try:
             relay()
         except BaseException:
@@ -131,8 +157,7 @@ def _watch(command: list[str], quiet: bool) -> tuple[int, str, str]:
         finally:
             process.wait()
         summary.seek(0)
-        log = re.sub(f"[^\n]*{re.escape(CLEAR_LINE)}", "", "".join(pieces))
-        return process.returncode, log, summary.read().decode(errors="replace")
+        return process.returncode, summary.read().decode(errors="replace")
 
 
 def _read(descriptor: int) -> bytes:
