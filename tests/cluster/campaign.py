@@ -31,6 +31,7 @@ from cluster_support import (
     CHILDREN, DEADLINE, FAILED, PENDING, ROOT, STOPPED_EARLY, Launcher, faulty, prepare_mpi,
     records_in, send, size_of, wait_until
 )
+from python_calls import call_from_two_processes, call_from_two_threads
 
 WIDE = """
 output = "disk/job.h5"
@@ -294,7 +295,7 @@ def start_two_runs(trial):
 # Each returns whether its fault struck, and did not come too late or miss.
 KINDS = [kill_a_process, kill_before_a_write, suspend_the_master, suspend_the_master_without_locks,
          freeze_a_rank, freeze_a_rank_in_a_send, freeze_children, fill_the_disk, spoil_writes,
-         crash_the_library, start_two_runs]
+         crash_the_library, start_two_runs, call_from_two_threads, call_from_two_processes]
 
 
 def run_undisturbed(build, directory):
