@@ -8,6 +8,8 @@ namespace {
 
 namespace simd = linalg::simd;
 
+SWEEP_KERNELS_BEGIN
+
 /// The lanes from `first` on of one block, as many as a vector of this processor has.
 template <int Lanes>
 struct Slice {
@@ -308,5 +310,7 @@ void Columns::respond_to_walls(const BlockModes& modes, const Stage& stage,
         add_solution(slice, operators_->v, weight, right, first_.data(), response.data());
     });
 }
+
+SWEEP_KERNELS_END
 
 }  // namespace sweep::dns

@@ -68,6 +68,8 @@ struct Slots {
     std::uint32_t conjugate;
 };
 
+SWEEP_KERNELS_BEGIN
+
 /// Replaces the velocity in the first three strips by its product with the vorticity.
 template <int Lanes>
 void cross(std::array<Buffer, 6>& strips, const RateWeights& weights, Extremes& extremes) {
@@ -212,6 +214,8 @@ struct Planes::Data {
     std::array<Buffer, 6> strips;
     Transform to_x, from_x, to_z, from_z;
 };
+
+SWEEP_KERNELS_END
 
 Planes::Planes(const Domain& domain) : data_(std::make_unique<Data>(domain)) {}
 Planes::Planes(Planes&&) noexcept = default;

@@ -13,6 +13,8 @@ constexpr std::size_t band_vectors = 3;
 
 constexpr std::size_t band_rows(int lanes) { return band_vectors * lanes / 2; }
 
+SWEEP_KERNELS_BEGIN
+
 /// A band's rows of some columns of the product, as many as fill the registers.
 template <int Lanes>
 struct Tile {
@@ -55,6 +57,8 @@ struct Tile {
 
     std::array<std::array<double, band_vectors * Lanes>, columns> entries;
 };
+
+SWEEP_KERNELS_END
 
 }  // namespace
 

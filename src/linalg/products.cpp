@@ -15,6 +15,8 @@ namespace {
 /// With more columns in the right factor, a product is bound by arithmetic and not by memory.
 constexpr arma::uword few_columns = 8;
 
+SWEEP_KERNELS_BEGIN
+
 /// Passes over a matrix in the order of memory, a group of columns at a time. Unless the matrix has
 /// spare rows, the last vector of a column ends with it, and so overlaps the one before.
 template <int Lanes, class Scalar>
@@ -228,6 +230,8 @@ simd::Complex<Lanes> exponential(simd::Complex<Lanes> z) {
     }
     return sum * reinterpret_cast<Real>((reinterpret_cast<Bits>(shifted) + 1023) << 52);
 }
+
+SWEEP_KERNELS_END
 
 }  // namespace
 

@@ -5,6 +5,17 @@
 #include <cstring>
 #include <utility>
 
+/// Code gets the wide instructions only if it is inlined into `vectorised`. GCC's `flatten` inlines
+/// at every depth, but Clang's only the kernel itself, so what a kernel calls goes between these.
+#if defined(__clang__)
+#define SWEEP_KERNELS_BEGIN \
+    _Pragma("clang attribute push(__attribute__((always_inline)), apply_to = function)")
+#define SWEEP_KERNELS_END _Pragma("clang attribute pop")
+#else
+#define SWEEP_KERNELS_BEGIN
+#define SWEEP_KERNELS_END
+#endif
+
 /// Kernels are written once, as templates on the number of lanes, and `vectorised` picks AVX-512,
 /// AVX2 or plain code at run time. So one build runs on every processor of a cluster.
 namespace sweep::linalg::simd {
@@ -29,6 +40,8 @@ struct Vector {
 
 template <int Lanes, class Scalar = double>
 using Real = typename Vector<Lanes, Scalar>::type;
+
+SWEEP_KERNELS_BEGIN
 
 template <int Lanes, class Scalar>
 Real<Lanes, Scalar> load(const Scalar* from) {
@@ -163,6 +176,8 @@ struct Complex {
         return {a.real() * z.re - a.imag() * z.im, a.real() * z.im + a.imag() * z.re};
     }
 };
+
+SWEEP_KERNELS_END
 
 #if defined(__x86_64__)
 template <class Kernel>
