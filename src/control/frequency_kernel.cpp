@@ -32,6 +32,8 @@ void invert_by_node(const NodeTable& matrix, NodeTable& inverse, std::size_t pan
 
 }  // namespace
 
+SWEEP_KERNELS_BEGIN
+
 /// `Inputs` is their number if it is known here, so that the loops over them unroll; or else 0.
 template <int Lanes, std::size_t Inputs>
 struct KernelSteps {
@@ -309,5 +311,7 @@ LocalModel FrequencyKernel::model(const NodeSamples& samples, arma::uword signal
     model.response_square /= count;
     return model;
 }
+
+SWEEP_KERNELS_END
 
 }  // namespace sweep::control

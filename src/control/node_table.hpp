@@ -61,6 +61,8 @@ struct NodeSamples {
     NodeTable phi;
 };
 
+SWEEP_KERNELS_BEGIN
+
 /// Arithmetic across all nodes, for use inside simd::vectorised.
 template <int Lanes>
 struct AcrossNodes {
@@ -105,5 +107,7 @@ struct AcrossNodes {
 
     std::size_t panels;
 };
+
+SWEEP_KERNELS_END
 
 }  // namespace sweep::control

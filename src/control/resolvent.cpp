@@ -13,6 +13,8 @@ constexpr double sampling_tolerance = 1e-8;
 
 namespace simd = linalg::simd;
 
+SWEEP_KERNELS_BEGIN
+
 /// Sets entries at all nodes to sums over the modes k of  factors(k) p_k + conj(factors(k) q_k).
 /// That is  Re f (p + conj q) + i Im f (p - conj q):  four real products for each mode. Several
 /// entries share each pass over the factors.
@@ -86,6 +88,8 @@ class ModeSums {
     std::array<NodeBlock*, together> entries_{};
     std::size_t count_ = 0;
 };
+
+SWEEP_KERNELS_END
 
 /// The columns of a matrix, two entries at a time.
 class InPairs {
