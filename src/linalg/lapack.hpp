@@ -7,7 +7,11 @@
 
 #define lapack_complex_float std::complex<float>
 #define lapack_complex_double std::complex<double>
+#if __has_include(<mkl_lapacke.h>)
+#include <mkl_lapacke.h>
+#else
 #include <lapacke.h>
+#endif
 
 namespace sweep::linalg {
 
