@@ -1,5 +1,10 @@
 cmake_minimum_required(VERSION 3.20)
-project(sweep VERSION 0.1.0 LANGUAGES C CXX)
+project(sweep VERSION 0.1.0 LANGUAGES NONE)
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  message(FATAL_ERROR "sweep runs only on Linux, and this is ${CMAKE_SYSTEM_NAME}. Build it in a "
+    "Linux container or virtual machine, or in WSL on Windows.")
+endif()
+enable_language(C CXX)
 
 option(SWEEP_PROGRAM "Build the program, which needs MPI and HDF5, besides the library" ON)
 set(SWEEP_MODULE AUTO CACHE STRING "Build the Python package sweep_control: ON, OFF or AUTO")

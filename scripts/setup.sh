@@ -3,6 +3,12 @@
 # They set `root`, the checkout, first.
 # shellcheck disable=SC2034,SC2154  # the scripts that source this file use and set these
 
+# CMake says so too, but only after gigabytes of packages have been fetched.
+if [[ $OSTYPE != linux* ]]; then
+    echo "sweep runs only on Linux. Use a Linux container, a virtual machine or WSL." >&2
+    exit 1
+fi
+
 build_packages=(
     g++ make cmake ninja-build pkg-config openmpi-bin libopenmpi-dev libarmadillo-dev
     libopenblas-dev liblapacke-dev libhdf5-dev libmatio-dev libtomlplusplus-dev libcli11-dev

@@ -30,6 +30,13 @@ def test_cmake_never_mixes_prefixes_in_silence(tmp_path):
     assert "prefixes" not in configure(tmp_path, "-ULAPACKE_INCLUDE_DIR").stderr
 
 
+def test_cmake_stops_at_once_on_another_system(tmp_path):
+    done = configure(tmp_path, "-DCMAKE_SYSTEM_NAME=Darwin")
+    assert done.returncode != 0 and "only on Linux" in done.stderr
+    assert "compiler" not in done.stdout
+    assert "Linux" in (SOURCE / "README.md").read_text().partition("\n## ")[0]
+
+
 @pytest.fixture
 def bare(tmp_path):
     """Runs a script in a checkout of its own, on a path without apt, CMake, Python or conda."""
@@ -38,9 +45,14 @@ def bare(tmp_path):
     (tmp_path / "bin").mkdir()
     for name in "bash", "cat", "cmp", "dirname", "mktemp", "rm":
         (tmp_path / "bin" / name).symlink_to(shutil.which(name))
-    return lambda script: subprocess.run(
-        [tmp_path / "scripts" / script], env={"PATH": str(tmp_path / "bin")}, text=True,
-        capture_output=True)
+    return lambda script, **variables: subprocess.run(
+        [tmp_path / "scripts" / script], env={"PATH": str(tmp_path / "bin"), **variables},
+        text=True, capture_output=True)
+
+
+def test_the_scripts_fetch_nothing_on_another_system(bare):
+    done = bare("run", OSTYPE="darwin23")
+    assert done.returncode == 1 and "only on Linux" in done.stderr
 
 
 @pytest.mark.parametrize("script", ["run", "test"])
