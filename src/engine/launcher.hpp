@@ -12,7 +12,8 @@ namespace sweep::engine::launcher {
 /// How many processes the launcher says that it started; 1 without a launcher. Needs no MPI.
 [[nodiscard]] int count();
 
-/// Whether mpirun, srun or the like started this process, so that it may have peers.
+/// Whether mpirun, srun or the like started this process, so that it may have peers. A shell
+/// from srun passes srun's variables on to its commands, and those do not count.
 [[nodiscard]] bool is_present();
 
 /// Whether srun started several processes.
