@@ -20,6 +20,7 @@ AuthInfo=socket={directory}/munge.socket,cred_expire=5
 SlurmUser=root
 StateSaveLocation={directory}/state
 SlurmdSpoolDir={directory}/%n
+TmpFS={directory}/%n
 SlurmctldPidFile={directory}/slurmctld.pid
 SlurmdPidFile={directory}/%n.pid
 ProctrackType=proctrack/linuxproc

@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import signal
+import subprocess
 import time
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pytest
 
 import slurm_cluster
 from cluster_support import (
-    JOB, ROOT, assert_same_numbers, faulty, find_rank, load_results, size_of, wait_until
+    JOB, PATIENCE, ROOT, assert_same_numbers, faulty, find_rank, load_results, size_of, wait_until
 )
 
 TWO_NODES = "--nodes=2", "--ntasks=4", "--ntasks-per-node=2"
@@ -21,6 +22,7 @@ NETWORK = {"OMPI_MCA_pml": "ucx", "OMPI_MCA_opal_common_ucx_tls": "any", "UCX_TL
            "OMPI_MCA_btl": "self", "PRTE_MCA_prte_if_include": "nodes",
            "OMPI_MCA_hwloc_base_binding_policy": "none",
            "PRTE_MCA_hwloc_default_binding_policy": "none"}
+SMALL = JOB.replace("to = 9", "to = 4").replace(", [1, 1], [0, 2]", "")
 SIMULATION = """
 flow.points = 15
 design = { reynolds = 500, wavenumbers = [[1, 1]] }
@@ -53,14 +55,14 @@ class Batch:
         (self.directory / "job.toml").write_text(JOB)
         self.number = None
 
-    def submit(self, *options, words=(), slow=0, **variables):
+    def submit(self, *options, size=("--ntasks=2",), words=(), slow=0, **variables):
         """`slow` makes each matrix product of the job take so many microseconds more."""
         if slow:
             library = faulty(self.build)["LD_PRELOAD"]
             options += (f"--export=ALL,FAULT_SLOW={slow},LD_PRELOAD={library}",)
         result = self.cluster.run(
-            ROOT / "scripts/submit", "--parsable", "--output=log", *options, "job.toml", *words,
-            directory=self.directory, SWEEP=str(self.build / "sweep"), **variables,
+            ROOT / "scripts/submit", "--parsable", "--output=log", *size, *options, "job.toml",
+            *words, directory=self.directory, **{"SWEEP": str(self.build / "sweep"), **variables},
         )
         self.number = result.stdout.strip()
         return result
@@ -71,9 +73,22 @@ class Batch:
             "set -u\n", "set -u\n((SLURM_ARRAY_TASK_ID == 2)) || { echo >>runs; sleep 1; exit; }\n")
         (self.directory / "array.sbatch").write_text(script)
         result = self.cluster.run(
-            "sbatch", "--parsable", "--output=log", "--array=1-2", *options, "array.sbatch",
-            "job.toml", directory=self.directory, SWEEP=str(self.build / "sweep"), **variables)
+            "sbatch", "--parsable", "--output=log", "--array=1-2", "--ntasks=2", *options,
+            "array.sbatch", "job.toml", directory=self.directory, SWEEP=str(self.build / "sweep"),
+            **variables)
         self.number = result.stdout.strip() + "_2"
+
+    def script(self, name, text):
+        path = self.directory.parent / name
+        path.write_text(f"#!/bin/bash\n{text}\n")
+        path.chmod(0o755)
+        return str(path)
+
+    def program(self, text):
+        """A SWEEP whose ranks first run this text, with their number in $rank."""
+        real = f'{self.build / "sweep"} "$@"'
+        return self.script("wrapper", f"[[ $1 == --* ]] && exec {real}\n"
+                                      f"rank=$PMIX_RANK\n{text}\nexec {real}")
 
     @property
     def log(self):
@@ -119,6 +134,113 @@ def srun(build):
     if (build / "environment").exists():
         pytest.skip("conda-forge's Open MPI is not built for this SLURM's PMIx")
     return "srun --mpi=pmix"
+
+
+@pytest.fixture
+def launcher(request):
+    return request.getfixturevalue("srun") if request.param == "srun" else request.param
+
+
+def each_of(names, cases, quick):
+    """Parametrises a test, of which only the quick cases run without --slow."""
+    return pytest.mark.parametrize(names, [
+        pytest.param(*case, marks=() if case in quick else pytest.mark.slow) for case in cases
+    ], indirect=["launcher"])
+
+
+BY_NODES = "--nodes=2 --ntasks-per-node=2"
+WIDE_TASKS = "--nodes=2 --exclusive --cpus-per-task=16"
+# The ranks, and whether they leave most of the CPUs idle. Each node has 32.
+SIZES = {"": (1, False), "--nodes=2": (2, False), BY_NODES: (4, False),
+         "--nodes=2 --ntasks-per-node=32": (64, False), "--ntasks=35": (35, False),
+         "--exclusive": (32, False), "--nodes=2 --exclusive": (64, False),
+         "--ntasks=3 --exclusive": (3, True), WIDE_TASKS: (4, True)}
+
+
+@each_of("size, launcher, export",
+         [(size, launcher, export) for size in SIZES for launcher in ("mpirun", "srun")
+          for export in ("ALL", "NONE")],
+         quick=[(BY_NODES, "mpirun", "NONE"), (WIDE_TASKS, "srun", "NONE")])
+def test_a_job_runs_the_ranks_that_were_asked_for(batch, size, launcher, export):
+    ranks, is_idle = SIZES[size]
+    (batch.directory / "job.toml").write_text(SMALL)
+    batch.submit(size=size.split(), SWEEP_LAUNCHER=launcher, SBATCH_EXPORT=export, **NETWORK)
+    assert batch.end() == ("COMPLETED", "0:0", 0), batch.log
+    assert f"on {ranks} rank" in batch.log
+    assert (f"warning: only {ranks} of the job's" in batch.log) == is_idle, batch.log
+
+
+@pytest.mark.parametrize("export, seen", [("NONE", "shell"), ("OMP_PLACES=option", "option"),
+                                          ("ALL,OMP_PLACES=option", "option")])
+def test_a_job_gets_the_variables_that_it_needs_and_keeps_those_of_options(batch, export, seen):
+    batch.script("site-mpirun", 'echo "$OMP_PLACES, ${OTHER-withheld}"')
+    batch.submit(f"--export={export}", SWEEP_LAUNCHER="site-mpirun", OMP_PLACES="shell",
+                 OTHER="sent", PATH=f"{batch.directory.parent}:{batch.cluster.environment['PATH']}")
+    batch.end()
+    assert f"{seen}, {'sent' if 'ALL' in export else 'withheld'}\n" in batch.log
+
+
+def test_a_missing_launcher_is_named_and_not_tried_again(batch):
+    batch.submit(SWEEP_LAUNCHER="absent-mpirun")
+    assert batch.end() == ("FAILED", "2:0", 0), batch.log
+    assert "cannot find absent-mpirun" in batch.log
+
+
+@pytest.mark.parametrize("ending", ["warning", pytest.param("scancel", marks=pytest.mark.slow)])
+def test_the_ranks_save_their_work_behind_a_launcher_that_passes_on_no_signal(batch, early, ending):
+    """Intel MPI's mpirun is such a script."""
+    batch.submit(slow=1000, SWEEP_LAUNCHER=batch.script("intel", 'mpirun "$@"\nexit $?'),
+                 SWEEP_MAX_REQUEUES="0")
+    batch.work_until(early)
+    batch.warn() if ending == "warning" else batch.cluster.run("scancel", batch.number)
+    batch.end()
+    if ending == "warning":
+        assert "wrote job.h5" in batch.log.partition("requeueing")[0], batch.log
+    assert not batch.rank(0)
+    assert load_results(batch.directory).cost.notnull().any()
+
+
+# What ranks do when they give up on one that is frozen.
+GIVE_UP = "((rank == 0)) && kill -STOP $$; sleep 0.5; exit 75"
+
+
+@each_of("launcher", [("mpirun",), ("srun",)], quick=[("srun",)])
+def test_a_run_that_breaks_off_with_nothing_new_gets_a_few_tries(batch, launcher):
+    batch.submit(SWEEP=batch.program(GIVE_UP), SWEEP_LAUNCHER=launcher, SWEEP_MAX_TRIES="2",
+                 SLURM_WAIT="1")
+    assert batch.end() == ("FAILED", "75:0", 1), batch.log
+    assert "try 2 finished nothing new" in batch.log
+    assert not list(batch.directory.glob(".sweep*"))
+
+
+@each_of("launcher", [("mpirun",), ("srun",)], quick=[])
+def test_a_run_that_loses_its_ranks_is_requeued_and_new_work_renews_its_tries(
+        batch, launcher, undisturbed, early):
+    program = batch.program(f"case ${{SLURM_RESTART_COUNT:-0}} in 0 | 2) {GIVE_UP} ;;\n"
+                            "3) unset FAULT_SLOW ;; esac")
+    batch.submit(slow=2000, SWEEP=program, SWEEP_LAUNCHER=launcher, SWEEP_MAX_TRIES="2")
+    batch.work_until(early)
+    master, worker = batch.rank(0), batch.rank(1)
+    os.kill(master, signal.SIGSTOP)
+    os.kill(worker, signal.SIGKILL)
+    assert batch.end() == ("COMPLETED", "0:0", 3), batch.log
+    assert_same_numbers(batch.directory, undisturbed)
+
+
+@each_of("launcher, signal_name", [("mpirun", "KILL"), ("srun", "KILL"), ("srun", "STOP")],
+         quick=[("srun", "STOP")])
+def test_a_rank_that_is_lost_at_the_very_end_leaves_the_job_completed(batch, launcher, signal_name):
+    (batch.directory / "job.toml").write_text(SMALL)
+    program = batch.program(f'((rank == 1)) && {batch.build}/sweep "$@" && kill -{signal_name} $$')
+    batch.submit(SWEEP=program, SWEEP_LAUNCHER=launcher)
+    assert batch.end() == ("COMPLETED", "0:0", 0), batch.log
+
+
+@each_of("launcher", [("srun",)], quick=[])
+def test_a_refused_run_is_not_requeued(batch, launcher):
+    (batch.directory / "job.h5").touch()
+    batch.submit("--ntasks=8", SWEEP_LAUNCHER=launcher)
+    assert batch.end() == ("FAILED", "2:0", 0), batch.log
 
 
 @pytest.mark.slow
@@ -176,7 +298,7 @@ def test_the_last_element_of_an_array_requeues_itself_alone(batch, build, early)
 
 
 def test_a_signal_to_the_steps_never_completes_an_unfinished_job(batch, early):
-    batch.submit(*TWO_NODES, slow=2000, **NETWORK)
+    batch.submit(*TWO_NODES, slow=2000, SWEEP_MAX_REQUEUES="0", **NETWORK)
     batch.work_until(early)
     batch.cluster.run("scancel", "--signal=USR1", batch.number)
     assert batch.end()[::2] == ("FAILED", 0), batch.log
@@ -218,14 +340,15 @@ def test_a_cancelled_job_saves_its_work_and_stays_cancelled(batch, early):
     assert load_results(batch.directory).cost.notnull().any()
 
 
-@pytest.mark.parametrize("launcher", ["mpirun", "srun"])
-def test_a_simulation_gets_a_thread_for_each_core_of_its_task(batch, launcher, request):
+@pytest.mark.parametrize("launcher", ["mpirun", "srun"], indirect=True)
+def test_a_simulation_gets_a_thread_for_each_core_of_its_task(batch, launcher):
     (batch.directory / "job.toml").write_text(SIMULATION)
     batch.cluster.environment.pop("OMP_NUM_THREADS", None)
-    launcher = request.getfixturevalue("srun") if launcher == "srun" else launcher
-    batch.submit("--ntasks=2", "--cpus-per-task=2", SWEEP_LAUNCHER=launcher)
+    batch.submit("--cpus-per-task=3", SWEEP_LAUNCHER=launcher)
     assert batch.end() == ("COMPLETED", "0:0", 0), batch.log
-    assert "on 2 ranks" in batch.log and "on 2 threads" in batch.log
+    assert "on 2 ranks" in batch.log
+    assert f"on {min(3, len(os.sched_getaffinity(0)))} threads" in batch.log
+    assert "CPUs will work" not in batch.log
 
 
 def test_the_ranks_on_a_second_node_get_all_their_cores(batch):
@@ -256,3 +379,31 @@ def test_commands_that_run_nothing_work_in_a_shell_from_srun(cluster, build, tmp
                          build / "sweep", directory=tmp_path)
     assert result.returncode == 0, result.stderr
     assert result.stdout.startswith("sweep ") and "pending:" in result.stdout
+
+
+@pytest.mark.parametrize("plugin, tasks", [
+    ("pmix", 2), *(pytest.param(*case, marks=pytest.mark.slow)
+                   for case in [("pmix", 1), ("pmi2", 1), ("pmi2", 2), ("none", 2)])])
+def test_one_run_after_another_works_in_a_shell_from_srun(cluster, build, tmp_path, srun, plugin,
+                                                          tasks):
+    (tmp_path / "job.toml").write_text(SMALL)
+    starts = ["", "", f"{srun} --overlap", "mpirun --oversubscribe -n 2"]
+    typed = "".join(f"{start} {build}/sweep job.toml -o {number}.h5 </dev/null &>{number}.log && "
+                    for number, start in enumerate(starts)) + "exit; exit 1\n"
+    keyboard, terminal = os.openpty()
+    with open(keyboard, "wb", buffering=0) as keys, open(terminal) as screen:
+        keys.write(typed.encode())
+        done = subprocess.run(
+            ["srun", f"--mpi={plugin}", f"--ntasks={tasks}", "--time=2", "--pty", "bash", "--norc",
+             "+o", "history"], cwd=tmp_path, env=cluster.environment, stdin=screen,
+            stdout=screen, stderr=subprocess.PIPE, text=True, timeout=PATIENCE)
+    logs = [path.read_text() for path in sorted(tmp_path.glob("?.log"))]
+    assert done.returncode == 0, done.stderr + "".join(logs)
+    assert [int(re.search(r"on (\d+) rank", log)[1]) for log in logs] == [1, 1, tasks, 2]
+
+
+def test_one_run_after_another_works_in_a_step_of_one_task(cluster, build, tmp_path, srun):
+    (tmp_path / "job.toml").write_text(SMALL)
+    result = cluster.run(*srun.split(), "--ntasks=1", "--time=1", "sh", "-c",
+                         '"$0" job.toml && "$0" job.toml', build / "sweep", directory=tmp_path)
+    assert result.returncode == 0, result.stderr
