@@ -23,7 +23,7 @@ using sweep::testing::setting;
 
 namespace {
 
-bool is_victim() { return setting("FAULT_FREEZE_RANK", -1) == setting("OMPI_COMM_WORLD_RANK"); }
+bool is_victim() { return setting("FAULT_FREEZE_RANK", -1) == setting("PMIX_RANK"); }
 
 void freeze_if(const char* fault) {
     if (is_victim() && setting(fault) != 0) {
