@@ -227,6 +227,22 @@ def test_a_run_that_loses_its_ranks_is_requeued_and_new_work_renews_its_tries(
     assert_same_numbers(batch.directory, undisturbed)
 
 
+@each_of("launcher, fault", [(launcher, fault) for launcher in ("mpirun", "srun")
+                             for fault in ("master", "START", "END", "EXIT")], quick=[])
+def test_a_job_outlasts_a_frozen_rank_without_a_warning(batch, build, launcher, fault, undisturbed,
+                                                        early):
+    freeze = "FAULT_SLOW=2000" if fault == "master" else f"FAULT_FREEZE_{fault}=1"
+    program = batch.program(f"((SLURM_RESTART_COUNT)) || export {freeze} FAULT_FREEZE_RANK=3 "
+                            f"LD_PRELOAD={faulty(build)['LD_PRELOAD']}")
+    batch.submit(*TWO_NODES, words=["--rank-timeout=4"], SWEEP=program, SWEEP_LAUNCHER=launcher,
+                 **NETWORK)
+    if fault == "master":
+        batch.work_until(early)
+        os.kill(batch.rank(0), signal.SIGSTOP)
+    assert batch.end() == ("COMPLETED", "0:0", int(fault in ("master", "START"))), batch.log
+    assert_same_numbers(batch.directory, undisturbed)
+
+
 @each_of("launcher, signal_name", [("mpirun", "KILL"), ("srun", "KILL"), ("srun", "STOP")],
          quick=[("srun", "STOP")])
 def test_a_rank_that_is_lost_at_the_very_end_leaves_the_job_completed(batch, launcher, signal_name):
