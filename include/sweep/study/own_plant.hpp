@@ -48,8 +48,10 @@ struct PlantNotes {
 /// What a plant's path holds. Matrices that are in memory come in through this, too.
 using PlantReader = std::function<io::Variables(const std::filesystem::path&)>;
 
-/// Reads and checks the files. Throws job::JobError, naming the file and the matrix.
+/// Reads and checks the files. Throws job::JobError, naming the file and the matrix. A Q, R or X of
+/// more rows than `checked_weight_size` is taken on trust, which will do for an estimate only.
 [[nodiscard]] OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes = nullptr,
-                                        const PlantReader& reader = io::list_variables);
+                                        const PlantReader& reader = io::list_variables,
+                                        std::size_t checked_weight_size = SIZE_MAX);
 
 }  // namespace sweep::study

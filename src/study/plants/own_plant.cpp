@@ -91,7 +91,8 @@ std::vector<std::filesystem::path> own_plant_paths(const job::Job& job) {
     return {paths.begin(), paths.end()};
 }
 
-OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes, const PlantReader& reader) {
+OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes, const PlantReader& reader,
+                          std::size_t checked_weight_size) {
     if (!job.has_own_plant()) {
         return {};
     }
@@ -101,7 +102,7 @@ OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes, const PlantRea
     std::size_t held = 0;
     for (const double reynolds : job.values(job::Axis::reynolds)) {
         PlantFiles files(job, reynolds, reader);
-        plants.push_back(read_plant_values(files));
+        plants.push_back(read_plant_values(files, checked_weight_size));
         compare_in_family(job, plants.back(), plants.front(), files);
         held += entries(plants.back());
         if (held > most_entries) {

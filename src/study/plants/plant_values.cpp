@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "plant_family.hpp"
 
@@ -83,11 +84,13 @@ std::string weight_flaw(const arma::cx_mat& given, bool definite) {
     return is_semidefinite ? "" : "is zero or not positive semidefinite";
 }
 
-Complexes read_weight(PlantFiles& files, const std::string& role, std::size_t size) {
-    const arma::cx_mat given = to_matrix(read_finite(files, role, size), size);
-    if (given.is_empty()) {
-        return {};
+Complexes read_weight(PlantFiles& files, const std::string& role, std::size_t size,
+                      std::size_t checked_size) {
+    Complexes values = read_finite(files, role, size);
+    if (values.empty() || size > checked_size) {
+        return values;
     }
+    const arma::cx_mat given = to_matrix(std::exchange(values, {}), size);
     const std::string flaw = weight_flaw(with_unit_diagonal(given), role == "R");
     // Scaling also magnifies the rounding in a row that should be zero. So a flaw that only it
     // shows is no refusal, unless it may hide a negative energy.
@@ -120,16 +123,16 @@ double read_sample_time(PlantFiles& files) {
 
 }  // namespace
 
-OwnPlant read_plant_values(PlantFiles& files) {
+OwnPlant read_plant_values(PlantFiles& files, std::size_t checked_weight_size) {
     OwnPlant plant{.states = files.states,
                    .inputs = files.inputs,
                    .outputs = files.outputs,
                    .dynamics = read_finite(files, "A", files.states),
                    .input_matrix = read_finite(files, "B", files.states),
                    .output_matrix = read_finite(files, "C", files.outputs),
-                   .energy_weight = read_weight(files, "Q", files.states),
-                   .input_weight = read_weight(files, "R", files.inputs),
-                   .covariance = read_weight(files, "X", files.states),
+                   .energy_weight = read_weight(files, "Q", files.states, checked_weight_size),
+                   .input_weight = read_weight(files, "R", files.inputs, checked_weight_size),
+                   .covariance = read_weight(files, "X", files.states, checked_weight_size),
                    .mass = read_unless_neutral(files, "E", files.states, 1),
                    .feedthrough = read_unless_neutral(files, "D", files.outputs, 0),
                    .sample_time = read_sample_time(files)};
