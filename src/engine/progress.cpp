@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "launcher.hpp"
 #include "status_line.hpp"
@@ -15,20 +16,25 @@ constexpr Seconds report_interval{1};
 /// Log lines come early, to show that the job lives, and then ever more rarely.
 constexpr Seconds first_line{5};
 constexpr Seconds longest_line_interval{300};
-/// Once a tenth of this run's work is done, the count is a better guide than the tasks' guesses.
-constexpr double trusted_ratio = 9;
+constexpr double most_fraction = 0.99;
 constexpr std::size_t bar_width = 16;
 /// A line that wraps on an 80-column terminal cannot be redrawn.
 constexpr std::size_t line_width = 79;
 
-double fraction_done(const Progress& progress) {
-    return progress.done >= progress.total
-               ? 1
-               : static_cast<double>(progress.done) / static_cast<double>(progress.total);
+/// What is done, and the whole.
+std::pair<double, double> work_of(const Progress& progress) {
+    return progress.seconds > 0 ? std::pair(progress.seconds_done, progress.seconds)
+                                : std::pair<double, double>(progress.done, progress.total);
 }
 
-std::string bar(const Progress& progress) {
-    const auto filled = static_cast<std::size_t>(fraction_done(progress) * bar_width);
+/// Guesses are often out by a factor of two, so a task that is overdue has a good while to go.
+Seconds time_to_go(const TaskInHand& task) {
+    return std::max(task.expected - task.age,
+                    Seconds(std::sqrt(task.expected.count() * task.age.count()) / 2));
+}
+
+std::string bar(double fraction) {
+    const auto filled = static_cast<std::size_t>(fraction * bar_width);
     return "[" + std::string(filled, '#') + std::string(bar_width - filled, '.') + "] ";
 }
 
@@ -50,25 +56,31 @@ std::string describe_duration(Seconds duration) {
     return std::to_string(minutes / 60) + " h " + two_digits(minutes % 60) + " min";
 }
 
-std::string describe_progress(const Progress& at_start, const Progress& now,
-                              std::optional<double> work_left, Seconds elapsed,
+Outlook foresee(const Progress& at_start, const Progress& now,
+                const std::vector<TaskInHand>& in_hand, Seconds elapsed) {
+    auto [done, total] = work_of(now);
+    Seconds longest{0};
+    for (const TaskInHand& task : in_hand) {
+        if (now.seconds > 0 && task.expected > Seconds::zero()) {
+            done += task.guess * (task.age / (task.age + time_to_go(task)));
+            longest = std::max(longest, time_to_go(task));
+        }
+    }
+    Outlook outlook{total > 0 ? std::min(done / total, most_fraction) : 0};
+    const double gained = done - work_of(at_start).first;
+    if (now.shows_pace && gained > 0 && done < total) {
+        outlook.left = std::max(longest, (total - done) / gained * elapsed);
+    }
+    return outlook;
+}
+
+std::string describe_progress(const Progress& now, const Outlook& outlook,
                               const std::string& unit) {
     const std::string count = now.summary.empty() ? std::to_string(now.done) + " of " +
                                                         std::to_string(now.total) + " " + unit
                                                   : now.summary;
-    std::string text =
-        std::to_string(static_cast<int>(100 * fraction_done(now))) + "% (" + count + ")";
-    if (now.done > at_start.done && now.done < now.total) {
-        const double counted = static_cast<double>(now.total - now.done) /
-                               static_cast<double>(now.done - at_start.done);
-        if (!work_left || counted <= trusted_ratio) {
-            work_left = counted;
-        }
-    }
-    if (now.shows_pace && work_left > 0.0) {
-        text += ", about " + describe_duration(*work_left * elapsed) + " left";
-    }
-    return text;
+    return std::to_string(static_cast<int>(100 * outlook.fraction)) + "% (" + count + ")" +
+           (outlook.left ? ", about " + describe_duration(*outlook.left) + " left" : "");
 }
 
 ProgressDisplay::ProgressDisplay(const Source& source, const Scheduler& scheduler,
@@ -82,14 +94,28 @@ ProgressDisplay::ProgressDisplay(const Source& source, const Scheduler& schedule
 
 ProgressDisplay::~ProgressDisplay() { show_status_line(""); }
 
+std::vector<TaskInHand> ProgressDisplay::look_at_tasks(Seconds elapsed) {
+    const std::map<Bytes, Seconds> earlier = std::exchange(first_seen_, {});
+    std::vector<TaskInHand> tasks;
+    for (const Task* const task : scheduler_.in_hand()) {
+        const auto known = earlier.find(task->input);
+        const Seconds seen = first_seen_[task->input] =
+            known == earlier.end() ? elapsed : known->second;
+        tasks.push_back(
+            {task->seconds, Seconds(task->seconds * scheduler_.slowness()), elapsed - seen});
+    }
+    return tasks;
+}
+
 void ProgressDisplay::update() {
     const Seconds elapsed = since(start_);
     if (elapsed < std::min(due_, report_due_)) {
         return;
     }
     const Progress now = source_.progress();
-    const std::string text =
-        describe_progress(at_start_, now, scheduler_.work_left(), elapsed, options_.unit);
+    Outlook outlook = foresee(at_start_, now, look_at_tasks(elapsed), elapsed);
+    outlook.fraction = fraction_ = std::max(outlook.fraction, fraction_);
+    const std::string text = describe_progress(now, outlook, options_.unit);
     report_due_ = elapsed + report_interval;
     if (options_.report) {
         options_.report("for " + describe_duration(elapsed) + ", at " + text);
@@ -98,7 +124,7 @@ void ProgressDisplay::update() {
         return;
     }
     if (on_terminal_) {
-        show_status_line((bar(now) + text).substr(0, line_width));
+        show_status_line((bar(fraction_) + text).substr(0, line_width));
         due_ = elapsed + bar_interval;
     } else {
         log_info(text);

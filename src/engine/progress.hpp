@@ -1,7 +1,9 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "clock.hpp"
 #include "scheduler.hpp"
@@ -12,11 +14,25 @@ namespace sweep::engine {
 /// Such as "42 s", "3 min 05 s" or "2 h 07 min".
 [[nodiscard]] std::string describe_duration(Seconds duration);
 
-/// Such as "25% (50 of 200 cases), about 30 s left". The rate counts only what was done since
-/// `at_start`, so a resumed run does not seem faster than it is. The scheduler's `work_left` is
-/// preferred early on, because long first tasks may come before anything that Progress counts.
-[[nodiscard]] std::string describe_progress(const Progress& at_start, const Progress& now,
-                                            std::optional<double> work_left, Seconds elapsed,
+/// A task that is running.
+struct TaskInHand {
+    double guess = 0;  // its Task::seconds
+    Seconds expected{};
+    Seconds age{};
+};
+
+struct Outlook {
+    double fraction = 0;  // of the time of all the work; below 1, as the run has not ended
+    std::optional<Seconds> left{};
+};
+
+/// The pace counts only what was done since `at_start`, so a resumed run does not seem faster than
+/// it is. A task tells nothing until it ends, so those in hand count by their age.
+[[nodiscard]] Outlook foresee(const Progress& at_start, const Progress& now,
+                              const std::vector<TaskInHand>& in_hand, Seconds elapsed);
+
+/// Such as "25% (50 of 200 cases), about 30 s left".
+[[nodiscard]] std::string describe_progress(const Progress& now, const Outlook& outlook,
                                             const std::string& unit);
 
 /// A bar on a terminal, and otherwise a log line at growing intervals. It also calls `report`.
@@ -31,6 +47,8 @@ class ProgressDisplay {
     void update();
 
   private:
+    [[nodiscard]] std::vector<TaskInHand> look_at_tasks(Seconds elapsed);
+
     const Source& source_;
     const Scheduler& scheduler_;
     const RunOptions& options_;
@@ -39,6 +57,8 @@ class ProgressDisplay {
     Clock::time_point start_ = Clock::now();
     Seconds due_;
     Seconds report_due_{0};
+    std::map<Bytes, Seconds> first_seen_;  // of the tasks in hand, by their inputs
+    double fraction_ = 0;                  // the most so far
 };
 
 }  // namespace sweep::engine

@@ -215,7 +215,8 @@ Task Scheduler::complete(std::size_t worker, double seconds) {
         --group.running;
     });
     --running_;
-    seconds_done_ += task.seconds;
+    all_.guessed_seconds += task.seconds;
+    all_.taken_seconds += seconds;
     attention_.insert(worker);
     return task;
 }
@@ -238,15 +239,14 @@ void Scheduler::withdraw(std::size_t worker) {
     attention_.erase(worker);
 }
 
-std::optional<double> Scheduler::work_left() const {
-    if (!exhausted_ || seconds_done_ <= 0) {
-        return std::nullopt;
+std::vector<const Task*> Scheduler::in_hand() const {
+    std::vector<const Task*> tasks;
+    for (const Seat& seat : seats_) {
+        if (!seat.tasks.empty()) {
+            tasks.push_back(&seat.tasks.front());
+        }
     }
-    double seconds = 0;
-    for (const auto& [id, group] : groups_) {
-        seconds += group.seconds;
-    }
-    return seconds / seconds_done_;
+    return tasks;
 }
 
 }  // namespace sweep::engine

@@ -52,9 +52,10 @@ class Scheduler {
     [[nodiscard]] std::size_t running() const { return running_; }
     /// Whether the source is exhausted and every task is complete.
     [[nodiscard]] bool is_finished() const { return exhausted_ && ready_ == 0 && running_ == 0; }
-    /// The work left over the work done, by the tasks' guesses. Unknown until all tasks are drawn
-    /// and some are complete.
-    [[nodiscard]] std::optional<double> work_left() const;
+    /// The task that each busy worker is at.
+    [[nodiscard]] std::vector<const Task*> in_hand() const;
+    /// How many times as long as guessed the complete tasks took.
+    [[nodiscard]] double slowness() const { return all_.slowness(); }
 
   private:
     /// Groups with no worker come first and the tasks that wait last, each by falling seconds for
@@ -100,7 +101,7 @@ class Scheduler {
     std::size_t window_;
     std::size_t ready_ = 0;
     std::size_t running_ = 0;
-    double seconds_done_ = 0;
+    Group all_;  // for its guessed and taken seconds
     bool exhausted_ = false;
     bool is_filling_ = false;
 };

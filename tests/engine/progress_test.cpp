@@ -12,28 +12,49 @@ TEST(Progress, DescribesDurationsInTwoUnits) {
     EXPECT_EQ(describe_duration(Seconds(97'620)), "27 h 07 min");
 }
 
-TEST(Progress, EstimatesFromThisRunsWorkAlone) {
-    EXPECT_EQ(describe_progress({100, 200}, {120, 200}, {}, Seconds(10), "cases"),
-              "60% (120 of 200 cases), about 40 s left");
+std::string line_after(double seconds, const Progress& at_start, const Progress& now,
+                       const std::vector<TaskInHand>& in_hand = {}) {
+    return describe_progress(now, foresee(at_start, now, in_hand, Seconds(seconds)), "cases");
 }
 
-TEST(Progress, PrefersTheSchedulersEstimateOnlyAtFirst) {
-    EXPECT_EQ(describe_progress({0, 200}, {1, 200}, 3, Seconds(10), "cases"),
-              "0% (1 of 200 cases), about 30 s left");
-    EXPECT_EQ(describe_progress({0, 200}, {100, 200}, 3, Seconds(10), "cases"),
-              "50% (100 of 200 cases), about 10 s left");
+Progress by_seconds(double done) { return {0, 4, "", true, done, 100}; }
+
+TEST(Progress, EstimatesFromThisRunsWorkAlone) {
+    EXPECT_EQ(line_after(10, {100, 200}, {120, 200}), "60% (120 of 200 cases), about 40 s left");
+}
+
+TEST(Progress, FollowsTheSecondsWhereTheCountStandsStill) {
+    EXPECT_EQ(line_after(10, by_seconds(0), by_seconds(25)), "25% (0 of 4 cases), about 30 s left");
+}
+
+TEST(Progress, CountsALongTaskByItsAge) {
+    const auto at_age = [](double age) {
+        return line_after(100 + age, by_seconds(0), by_seconds(50),
+                          {{50, Seconds(100), Seconds(age)}});
+    };
+    EXPECT_EQ(at_age(0), "50% (0 of 4 cases), about 1 min 40 s left");
+    EXPECT_EQ(at_age(50), "75% (0 of 4 cases), about 50 s left");
+    EXPECT_EQ(at_age(400), "90% (0 of 4 cases), about 1 min 40 s left");
+}
+
+TEST(Progress, IdleRanksDoNotShortenTheLastTask) {
+    EXPECT_EQ(line_after(3, by_seconds(0), by_seconds(75), {{25, Seconds(25), Seconds(0)}}),
+              "75% (0 of 4 cases), about 25 s left");
 }
 
 TEST(Progress, ASummaryReplacesTheCount) {
-    EXPECT_EQ(describe_progress({0, 200}, {50, 200, "1 of 4 runs"}, {}, Seconds(10), "cases"),
+    EXPECT_EQ(line_after(10, {0, 200}, {50, 200, "1 of 4 runs"}),
               "25% (1 of 4 runs), about 30 s left");
 }
 
-TEST(Progress, GivesNoEstimateWithoutARateOrWithNothingLeft) {
-    EXPECT_EQ(describe_progress({5, 10}, {5, 10}, {}, Seconds(9), "cases"), "50% (5 of 10 cases)");
-    EXPECT_EQ(describe_progress({0, 0}, {0, 0}, {}, Seconds(9), "cases"), "100% (0 of 0 cases)");
-    EXPECT_EQ(describe_progress({0, 10}, {5, 10, "", false}, 1, Seconds(9), "cases"),
-              "50% (5 of 10 cases)");
+TEST(Progress, GivesNoEstimateWithoutAPace) {
+    EXPECT_EQ(line_after(9, {5, 10}, {5, 10}), "50% (5 of 10 cases)");
+    EXPECT_EQ(line_after(9, {0, 0}, {0, 0}), "0% (0 of 0 cases)");
+    EXPECT_EQ(line_after(9, {0, 10}, {5, 10, "", false}), "50% (5 of 10 cases)");
+}
+
+TEST(Progress, IsNeverWholeWhileTheRunGoesOn) {
+    EXPECT_EQ(line_after(9, {0, 10}, {10, 10}), "99% (10 of 10 cases)");
 }
 
 }  // namespace

@@ -212,16 +212,19 @@ TEST(Scheduler, HelpsTheGroupThatProvedSlowerThanItsGuess) {
     EXPECT_EQ(scheduler.complete(2, 5).group, 1U);
 }
 
-TEST(Scheduler, CountsUnreleasedTasksAsWorkLeft) {
+TEST(Scheduler, KnowsItsTasksInHandAndHowSlowTheyAre) {
     Forest forest;
     forest.add(0, 6, 0, static_cast<int>(forest.add(0, 2, 0)));
     forest.add(1, 10, 0);
     Scheduler scheduler(2);
     scheduler.refill(forest);
     ASSERT_EQ(scheduler.assign().size(), 2U);
-    EXPECT_EQ(scheduler.work_left(), std::nullopt);
-    scheduler.complete(0, 1);
-    EXPECT_EQ(scheduler.work_left(), (2 + 6) / 10.0);
+    EXPECT_EQ(scheduler.in_hand().size(), 2U);
+    EXPECT_EQ(scheduler.slowness(), 1);
+    scheduler.complete(0, 30);
+    ASSERT_EQ(scheduler.in_hand().size(), 1U);
+    EXPECT_EQ(scheduler.in_hand().front()->seconds, 2);
+    EXPECT_NEAR(scheduler.slowness(), 3, 0.1);
 }
 
 TEST(Scheduler, HidesTheLatencyOfTinyTasks) {

@@ -20,12 +20,15 @@ struct Task {
     bool can_wait = false;     // it needs no cache and releases nothing, so it may fill the end
 };
 
-/// Counted in any unit that is roughly proportional to work, such as evaluations.
+/// Counted in any unit, such as evaluations.
 struct Progress {
     std::uint64_t done = 0;  // what the journal held at the start included
     std::uint64_t total = 0;
     std::string summary{};   // shown in place of the two numbers, unless it is empty
     bool shows_pace = true;  // false while what is done says nothing of the time left
+    /// The same as sums of Task::seconds. Without them, all that is counted takes equally long.
+    double seconds_done = 0;
+    double seconds = 0;
 };
 
 /// Decides what to compute. Only the master's main thread calls it, and every rank waits while it
