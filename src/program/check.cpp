@@ -1,6 +1,7 @@
 #include "check.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -42,6 +43,35 @@ std::string describe_time(const study::Estimate& estimate) {
                        in_hours(least), in_hours(most), in_seconds(least), in_seconds(most));
 }
 
+void log_notes(const study::PlantNotes& read, const auto& check) {
+    // These may explain a refusal.
+    std::ranges::for_each(read.warnings, engine::log_warning);
+    const study::PlantNotes found = check();
+    std::ranges::for_each(found.warnings, engine::log_warning);
+    std::ranges::for_each(read.usage, engine::log_info);
+    std::ranges::for_each(found.usage, engine::log_info);
+}
+
+study::Study load_quickly(const std::filesystem::path& job_file, study::PlantNotes& notes) {
+    job::Job job = job::read_job(job_file);
+    study::OwnPlants plants =
+        study::load_own_plants(job, &notes, io::list_variables, study::quick_weight_size(job));
+    return study::Study(std::move(job), std::move(plants));
+}
+
+void check_quickly(const study::Study& study, const study::PlantNotes& notes) {
+    std::vector<std::string> left_out;
+    log_notes(notes, [&] { return study::check_plants_quickly(study, left_out); });
+    if (!left_out.empty()) {
+        engine::log_warning(fmt::format(
+            "the plant is too large for --check to tell {}; a run checks that first, and may yet "
+            "refuse the job",
+            fmt::join(left_out, ", and ")));
+    }
+    engine::log_info(left_out.empty() ? "the job is valid; timing a sample of it"
+                                      : "the other checks have passed; timing a sample of the job");
+}
+
 }  // namespace
 
 study::Study load_study(const std::filesystem::path& job_file, study::PlantNotes* notes) {
@@ -51,18 +81,12 @@ study::Study load_study(const std::filesystem::path& job_file, study::PlantNotes
 }
 
 void check_and_warn(const study::Study& study, const study::PlantNotes& notes) {
-    for (const std::string& warning : notes.warnings) {  // These may explain a refusal.
-        engine::log_warning(warning);
-    }
-    const study::PlantNotes found = study::check_plants(study);
-    std::ranges::for_each(found.warnings, engine::log_warning);
-    std::ranges::for_each(notes.usage, engine::log_info);
-    std::ranges::for_each(found.usage, engine::log_info);
+    log_notes(notes, [&] { return study::check_plants(study); });
 }
 
 void check_job(const Request& request) {
     study::PlantNotes notes;
-    const study::Study study = load_study(request.file, &notes);
+    const study::Study study = load_quickly(request.file, notes);
     const std::filesystem::path path = output_path(request, study.job());
     require_writable(path, input_paths(study.job()));
     try {
@@ -70,8 +94,7 @@ void check_job(const Request& request) {
     } catch (const std::runtime_error& refusal) {
         engine::log_warning(std::string("a run would be refused: ") + refusal.what());
     }
-    check_and_warn(study, notes);
-    engine::log_info("the job is valid; timing a sample of it");
+    check_quickly(study, notes);
     const study::Estimate estimate = study::estimate(study);
     print_row("designs", study.grid().design_count());
     print_row("cases", estimate.cases);

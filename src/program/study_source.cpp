@@ -26,17 +26,29 @@ StudySource::StudySource(const study::Study& study, const engine::Journal& journ
                   std::bind_front(&engine::Checkpoints::load, checkpoints),
                   std::bind_front(&engine::Checkpoints::save, checkpoints),
                   std::bind_front(&engine::Checkpoints::remove, checkpoints),
-                  std::bind_front(&StudySource::report, this)})) {}
+                  std::bind_front(&StudySource::report, this)})),
+      at_start_(planner_->stages()) {}
 
 engine::Progress StudySource::progress() const {
-    const std::vector<study::WorkCount> all = counts();
-    engine::Progress progress;
-    for (const study::WorkCount& count : all) {
-        progress.done += count.evaluations_done;
-        progress.total += count.evaluations;
-        progress.shows_pace = progress.shows_pace && count.shows_pace;
+    const std::vector<study::Stage> stages = planner_->stages();
+    const auto left = [](const study::Stage& one) { return one.seconds - one.seconds_done; };
+    engine::Progress progress{stages.front().done, stages.front().total};
+    double untried = 0;
+    for (std::size_t index = 0; index < stages.size(); ++index) {
+        const study::Stage& stage = stages[index];
+        progress.seconds_done += stage.seconds_done;
+        progress.seconds += stage.seconds;
+        untried += stage.seconds_done > at_start_[index].seconds_done ? 0 : left(stage);
     }
-    progress.summary = all.size() > 1 ? describe_ended(all.back()) : "";
+    // The guesses of one kind of work say little of another.
+    progress.shows_pace = 2 * untried <= progress.seconds - progress.seconds_done;
+    // It names the simulations if there are any, and else the kind of work with the most to do.
+    const std::vector<study::WorkCount> all = counts();
+    const study::Stage& longest = *std::ranges::max_element(stages, {}, left);
+    progress.summary = all.size() > 1
+                           ? describe_ended(all.back())
+                           : fmt::format("{} of {}", longest.done,
+                                         store::count_of(longest.total, std::string(longest.noun)));
     return progress;
 }
 

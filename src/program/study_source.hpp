@@ -46,6 +46,7 @@ class StudySource final : public engine::Source {
 
     std::uint64_t failures_ = 0;
     std::unique_ptr<study::Planner> planner_;
+    std::vector<study::Stage> at_start_;
 };
 
 /// Such as "3 of 12 simulations", or "3 of at most 12 simulations" in a search.

@@ -57,6 +57,7 @@ struct Laboratory : Rehearsal {
             enqueue(planner->finished(input, made));
         }
         simulations = planner->counts().back();
+        progress = planner->stages().back();
         return samples;
     }
 
@@ -66,6 +67,7 @@ struct Laboratory : Rehearsal {
     }
 
     WorkCount simulations;  // the planner's, after the last run
+    Stage progress;
 };
 
 }  // namespace sweep::study::testing

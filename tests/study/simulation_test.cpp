@@ -92,8 +92,8 @@ TEST(Simulations, GoOnFromEveryCheckpoint) {
     EXPECT_EQ(laboratory.simulate(study, 1), 2U);
     for (std::size_t samples = 2; samples < 11; ++samples) {
         EXPECT_EQ(laboratory.results(study).runs[0].status, Status::pending);
-        EXPECT_EQ(11 * laboratory.simulations.evaluations_done,
-                  samples * laboratory.simulations.evaluations);
+        EXPECT_DOUBLE_EQ(11 * laboratory.progress.seconds_done,
+                         static_cast<double>(samples) * laboratory.progress.seconds);
         EXPECT_EQ(laboratory.simulate(study, 1), 1U);
     }
     EXPECT_EQ(laboratory.simulate(study), 0U);

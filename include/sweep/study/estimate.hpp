@@ -25,7 +25,8 @@ struct Estimate {
     double snapshot_bytes = 0;  // of the VTK files
 };
 
-/// Computes and times a sample of the study's tasks on this processor, and scales that up.
+/// Computes and times a sample of the study's tasks on this processor, and scales that up. That
+/// takes a few seconds at most, and less than the study would.
 [[nodiscard]] Estimate estimate(const Study& study);
 
 }  // namespace sweep::study

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "sweep/job/job.hpp"
@@ -30,9 +31,14 @@ class Grid {
     /// A point with the most states and candidate sensors.
     [[nodiscard]] Point largest_point() const;
     [[nodiscard]] const std::vector<Controller>& controllers() const { return controllers_; }
+    /// One of each set of points that ask for the same designs and conditions, and the size of its
+    /// set. There are few, however many points the job has.
+    [[nodiscard]] std::vector<std::pair<Point, std::uint64_t>> kinds_of_points() const;
     /// Of the designs that the job asks for, at all its points.
     [[nodiscard]] std::uint64_t design_count() const;
+    [[nodiscard]] std::uint64_t case_count() const;
     [[nodiscard]] std::size_t condition_count() const { return size(condition_axes_); }
+    [[nodiscard]] std::size_t requested_conditions(const Point& point) const;
     [[nodiscard]] Condition condition(std::size_t index) const;
     [[nodiscard]] std::size_t design_condition(const Point& point) const;
     /// Those at the Reynolds number without offsets, by rising delay from 0 to design.delay.
@@ -60,6 +66,7 @@ class Grid {
     void move_to(std::span<const Axis> axes, std::uint64_t cell, Coordinates& at) const;
 
     [[nodiscard]] std::vector<double> counts_of(std::size_t index) const;
+    [[nodiscard]] std::uint64_t designs_at(const Point& point) const;
     void list_controllers();
 
     const job::Job* job_;

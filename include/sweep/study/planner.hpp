@@ -40,10 +40,9 @@ struct WorkCount {
     std::string remark{};  // a line on anything else that is missing
     bool uses_threads = false;
 
-    /// Its share of the progress, in evaluations or their equivalent.
+    /// Of the cases: theirs, those of the baselines, and all else that the job wants of every loop.
     std::uint64_t evaluations = 0;
     std::uint64_t evaluations_done = 0;
-    bool shows_pace = true;  // false while what is done says nothing of the time left
 
     [[nodiscard]] std::uint64_t count(Status status) const {
         return by_status.at(static_cast<std::size_t>(status));
@@ -53,6 +52,23 @@ struct WorkCount {
     }
     [[nodiscard]] std::uint64_t total() const {
         return std::accumulate(by_status.begin(), by_status.end(), std::uint64_t{0});
+    }
+};
+
+/// One kind of work in the progress of a run, with what the archive held at the start.
+struct Stage {
+    std::string_view noun{};  // of what the next two count
+    std::uint64_t done = 0;
+    std::uint64_t total = 0;
+    double seconds_done = 0;  // by the guesses of its tasks, like the next
+    double seconds = 0;
+
+    Stage& operator+=(const Stage& more) {
+        done += more.done;
+        total += more.total;
+        seconds_done += more.seconds_done;
+        seconds += more.seconds;
+        return *this;
     }
 };
 
@@ -81,6 +97,8 @@ class Planner {
 
     /// Each follows the run at least in `evaluations_done`.
     [[nodiscard]] virtual std::vector<WorkCount> counts() const { return {}; }
+    /// They are always the same ones, and follow the run.
+    [[nodiscard]] virtual std::vector<Stage> stages() const = 0;
 };
 
 /// All the planners of a study as one. It knows the form of every task, and its first count is that

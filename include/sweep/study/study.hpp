@@ -24,10 +24,11 @@ class Study {
     [[nodiscard]] std::string pack() const;
     [[nodiscard]] static Study unpack(std::string_view bytes);
 
-    /// The same with static gains of least cost in place of tuned controllers. It cannot be packed.
-    [[nodiscard]] Study without_tuning() const;
+    /// For a job that was made here and not read. It need not fit, and cannot be packed.
+    [[nodiscard]] static Study unchecked(job::Job job, OwnPlants plants);
 
     [[nodiscard]] const job::Job& job() const;
+    [[nodiscard]] const OwnPlants& plants() const;
     [[nodiscard]] const Grid& grid() const;
     [[nodiscard]] const Flow& flow() const;
     /// Whether each point's control weight is itself a result, which its designs wait for.
@@ -48,11 +49,21 @@ class Study {
 
   private:
     struct Data;
+    explicit Study(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+
     std::shared_ptr<const Data> data_;
 };
 
 /// Does the checks that take linear algebra. Throws job::JobError for a user's plant that cannot be
 /// stabilised, and returns what the user should know before the run.
 [[nodiscard]] PlantNotes check_plants(const Study& study);
+
+/// The size of the largest Q, R or X that is checked within a second, in all of the job's plants.
+[[nodiscard]] std::size_t quick_weight_size(const job::Job& job);
+
+/// The same checks, as far as a second or two allow, of plants that were loaded with that size. It
+/// adds to `left_out` what remains open, as in "whether the plant can be stabilised".
+[[nodiscard]] PlantNotes check_plants_quickly(const Study& study,
+                                              std::vector<std::string>& left_out);
 
 }  // namespace sweep::study

@@ -1,6 +1,7 @@
 #include "sweep/study/grid.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <stdexcept>
 #include <utility>
@@ -174,14 +175,54 @@ Point Grid::largest_point() const {
     return point;
 }
 
+std::vector<std::pair<Point, std::uint64_t>> Grid::kinds_of_points() const {
+    const std::uint64_t stride = size(std::span(point_axes_).subspan(wavenumber_axes));
+    std::vector<std::pair<Point, std::uint64_t>> kinds;
+    std::map<std::vector<bool>, std::size_t> places;
+    for (std::uint64_t index = 0; index < point_count(); index += stride) {
+        const Point at = point(index);
+        std::vector<bool> traits{at.beta() == 0, requested_conditions(at) < condition_count()};
+        for (const job::SimulatedController& simulated : simulated_controllers(*job_)) {
+            traits.push_back(simulate_of(*job_).acts_at(simulated, {at.alpha(), at.beta()}));
+        }
+        const auto [place, is_new] = places.try_emplace(traits, kinds.size());
+        if (is_new) {
+            kinds.emplace_back(at, 0);
+        }
+        kinds[place->second].second += stride;
+    }
+    return kinds;
+}
+
+std::uint64_t Grid::designs_at(const Point& point) const {
+    return std::count_if(controllers_.begin() + lqr + 1, controllers_.end(),
+                         [&](const Controller& one) { return is_requested(point, one); });
+}
+
 std::uint64_t Grid::design_count() const {
     std::uint64_t count = 0;
-    for (std::uint64_t index = 0; index < point_count(); ++index) {
-        count += std::count_if(
-            controllers_.begin() + lqr + 1, controllers_.end(),
-            [this, at = point(index)](const Controller& one) { return is_requested(at, one); });
+    for (const auto& [at, points] : kinds_of_points()) {
+        count += points * designs_at(at);
     }
     return count;
+}
+
+std::uint64_t Grid::case_count() const {
+    std::uint64_t count = 0;
+    for (const auto& [at, points] : kinds_of_points()) {
+        count += points * designs_at(at) * requested_conditions(at);
+    }
+    return count;
+}
+
+std::size_t Grid::requested_conditions(const Point& point) const {
+    const std::vector<double>& alphas = values_[Axis::alpha_offset];
+    const std::vector<double>& betas = values_[Axis::beta_offset];
+    const bool reaches_zero = flow_->has_wavenumbers &&
+                              std::ranges::binary_search(alphas, -point.alpha()) &&
+                              std::ranges::binary_search(betas, -point.beta());
+    return condition_count() -
+           (reaches_zero ? condition_count() / alphas.size() / betas.size() : 0);
 }
 
 Condition Grid::condition(std::size_t index) const {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "plants/flows.hpp"
+#include "plants/lazy.hpp"
 #include "records/hash.hpp"
 #include "records/subject_kind.hpp"
 
@@ -76,9 +77,9 @@ struct Study::Data {
     std::unique_ptr<const Flow> flow;
     Grid grid;
     Subject library_hash;
-    std::vector<Subject> method_hashes;
-    std::vector<std::uint64_t> tags;
-    std::vector<std::pair<std::uint64_t, std::size_t>> conditions_by_tag;
+    // These grow with the plant and the conditions, and an estimate needs neither.
+    Lazy<std::vector<Subject>> method_hashes;
+    Lazy<std::vector<std::pair<std::uint64_t, std::size_t>>> conditions_by_tag;
 
     Data(job::Job given_job, OwnPlants given_plants)
         : job(std::move(given_job)),
@@ -86,19 +87,17 @@ struct Study::Data {
           flow(job.has_own_plant() ? make_own_flow(job, plants) : make_channel_flow(job)),
           grid(job, *flow),
           library_hash(
-              hash_of(job.library.kinds, job.library.heights, job.is_on("library.normalise"))) {
-        check_sizes(job, *flow, grid);
-        for (const job::Method& method : job.design.methods) {
-            method_hashes.push_back(hash_method(method));
-        }
-        for (std::size_t index = 0; index < grid.condition_count(); ++index) {
-            const Condition at = grid.condition(index);
-            const Subject flow_hash = flow->reynolds_hash(at.reynolds());
-            tags.push_back(
-                at.extend(hash_of(flow_hash, at[Axis::alpha_offset], at[Axis::beta_offset])).low);
-            conditions_by_tag.emplace_back(tags.back(), index);
-        }
-        std::ranges::sort(conditions_by_tag);
+              hash_of(job.library.kinds, job.library.heights, job.is_on("library.normalise"))) {}
+
+    [[nodiscard]] const Subject& method_hash(std::size_t index) const {
+        return method_hashes.get([&] {
+            std::vector<Subject> hashes;
+            hashes.reserve(job.design.methods.size());
+            for (const job::Method& method : job.design.methods) {
+                hashes.push_back(hash_method(method));
+            }
+            return hashes;
+        })[index];
     }
 
     [[nodiscard]] bool chooses_weight() const {
@@ -144,7 +143,9 @@ struct Study::Data {
 };
 
 Study::Study(job::Job job, OwnPlants plants)
-    : data_(std::make_shared<const Data>(std::move(job), std::move(plants))) {}
+    : data_(std::make_shared<const Data>(std::move(job), std::move(plants))) {
+    check_sizes(data_->job, flow(), grid());
+}
 
 std::string Study::pack() const { return encode(data_->job.name, data_->job.text, data_->plants); }
 
@@ -153,15 +154,13 @@ Study Study::unpack(std::string_view bytes) {
     return Study(job::parse_job(briefing.text, briefing.name), std::move(briefing.plants));
 }
 
-Study Study::without_tuning() const {
-    job::Job plain = job();
-    plain.design.objective = job::Objective::cost;
-    plain.design.delay = 0;
-    plain.axes[Axis::order].values = {0};
-    return Study(std::move(plain), data_->plants);
+Study Study::unchecked(job::Job job, OwnPlants plants) {
+    return Study(std::make_shared<const Data>(std::move(job), std::move(plants)));
 }
 
 const job::Job& Study::job() const { return data_->job; }
+
+const OwnPlants& Study::plants() const { return data_->plants; }
 
 const Grid& Study::grid() const { return data_->grid; }
 
@@ -177,9 +176,9 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
         return hash_of(SubjectKind::lqr, data_->point_hash(point));
     }
     const Controller& design = grid().controllers()[controller];
-    return design.extend(
-        hash_of(SubjectKind::design, data_->point_hash(point), data_->method_hashes[design.method],
-                std::uint64_t{design.sensors()}, std::uint64_t{design.actuators()}));
+    return design.extend(hash_of(SubjectKind::design, data_->point_hash(point),
+                                 data_->method_hash(design.method), std::uint64_t{design.sensors()},
+                                 std::uint64_t{design.actuators()}));
 }
 
 Subject Study::search_subject(const Point& point, std::size_t controller) const {
@@ -187,7 +186,7 @@ Subject Study::search_subject(const Point& point, std::size_t controller) const 
     design[Axis::order] = 0;
     return design.extend(
         hash_of(flow().has_grid() ? SubjectKind::converged_search : SubjectKind::search,
-                data_->point_hash(point), data_->method_hashes[design.method],
+                data_->point_hash(point), data_->method_hash(design.method),
                 std::uint64_t{design.actuators()}));
 }
 
@@ -200,10 +199,21 @@ Subject Study::plant_subject(const Point& point) const {
                    flow().reynolds_hash(point.reynolds()), data_->library_hash);
 }
 
-std::uint64_t Study::condition_tag(std::size_t condition) const { return data_->tags[condition]; }
+std::uint64_t Study::condition_tag(std::size_t condition) const {
+    const Condition at = grid().condition(condition);
+    const Subject flow_hash = flow().reynolds_hash(at.reynolds());
+    return at.extend(hash_of(flow_hash, at[Axis::alpha_offset], at[Axis::beta_offset])).low;
+}
 
 std::optional<std::size_t> Study::find_condition(std::uint64_t tag) const {
-    const auto& table = data_->conditions_by_tag;
+    const auto& table = data_->conditions_by_tag.get([&] {
+        std::vector<std::pair<std::uint64_t, std::size_t>> all(grid().condition_count());
+        for (std::size_t index = 0; index < all.size(); ++index) {
+            all[index] = {condition_tag(index), index};
+        }
+        std::ranges::sort(all);
+        return all;
+    });
     const auto found = std::ranges::lower_bound(table, std::pair(tag, std::size_t{0}));
     if (found == table.end() || found->first != tag) {
         return std::nullopt;

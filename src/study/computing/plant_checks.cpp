@@ -4,6 +4,8 @@
 #include <set>
 
 #include "design_problem.hpp"
+#include "estimates/effort.hpp"
+#include "estimates/time_limit.hpp"
 #include "sweep/control/standard_form.hpp"
 #include "sweep/linalg/schur.hpp"
 #include "sweep/study/study.hpp"
@@ -13,6 +15,12 @@ namespace {
 
 /// A mode that decays by less than this many times its rounding may be a neutral one in disguise.
 constexpr double neutral_factor = 1e7;
+
+/// Of a quick check: the size at which a Schur form, which nothing can interrupt, takes about a
+/// second, that for the eigenvalues of one weight, and the processor time for all the rest.
+constexpr std::size_t quick_states = 600;
+constexpr double quick_weight_states = 1100;
+constexpr double quick_seconds = 1.5;
 
 bool is_designed(const job::Job& job, double reynolds) {
     return std::ranges::count(job.design.robust_reynolds, reynolds) +
@@ -38,11 +46,8 @@ void check_input_weight(const job::Job& job) {
     }
 }
 
-/// Each step of a delay adds a state for every input or sensor, whichever are fewer.
 void check_delays(const Study& study) {
     const double step = study.flow().sample_time;
-    const auto signals = static_cast<double>(
-        std::min(study.flow().inputs, study.flow().library(study.grid().point(0)).size()));
     const auto check = [&](const std::string& key, double delay) {
         const double steps = delay / step;
         if (std::abs(steps - std::round(steps)) > 1e-9 * steps) {
@@ -51,11 +56,11 @@ void check_delays(const Study& study) {
                                "of that, such as {:g}",
                                delay, step, step * std::ceil(steps)));
         }
-        if (steps * signals > io::max_matrix_side) {
+        if (delay_states(study, delay) > io::max_matrix_side) {
             refuse(study.job(), key,
                    fmt::format("has {}, which takes {:.0f} more states, above the limit of {}; "
                                "sample the plant less often",
-                               delay, steps * signals, io::max_matrix_side));
+                               delay, delay_states(study, delay), io::max_matrix_side));
         }
     };
     check("design.delay", study.job().design.delay);
@@ -90,6 +95,7 @@ void check_forms(const Study& study, PlantFamily& plants, std::vector<std::strin
     std::set<std::string> remarks;
     std::optional<arma::cx_mat> first;
     for (const double reynolds : job.values(Axis::reynolds)) {
+        linalg::allow_interrupt();
         try {
             if (const control::Plant plant = plants.plant(Condition(reynolds)); plant.hidden > 0) {
                 remarks.insert(fmt::format(
@@ -144,63 +150,103 @@ void check_stabilisable(const Study& study, PlantFamily& plants) {
 
 /// The first point with beta = 0 and the first without, whose libraries stand for all.
 std::vector<Point> typical_points(const Grid& grid) {
-    std::vector<Point> points = {grid.point(0)};
-    for (std::uint64_t index = 1; index < grid.point_count() && points.size() < 2; ++index) {
-        if (const Point point = grid.point(index); (point.beta() == 0) != (points[0].beta() == 0)) {
+    std::vector<Point> points;
+    for (const auto& [point, count] : grid.kinds_of_points()) {
+        if (std::ranges::count(points, point.beta() == 0,
+                               [](const Point& one) { return one.beta() == 0; }) == 0) {
             points.push_back(point);
         }
     }
     return points;
 }
 
-void check_library(const Study& study, const Point& point, PlantFamily& plants, PlantNotes& notes) {
+std::string library_name(const Flow& flow, const Point& point) {
+    return flow.library_name + (!flow.has_wavenumbers ? ""
+                                : point.beta() == 0   ? " at beta = 0"
+                                                      : " at beta != 0");
+}
+
+/// Those of typical_points, if any method chooses from their libraries.
+std::vector<Point> library_points(const Study& study) {
+    const bool chooses = std::ranges::any_of(
+        study.job().design.methods,
+        [](const job::Method& one) { return one.selection != job::Selection::layout; });
+    return chooses ? typical_points(study.grid()) : std::vector<Point>{};
+}
+
+/// All that takes no linear algebra.
+PlantNotes check_keys(const Study& study) {
     const Flow& flow = study.flow();
-    const std::vector<Sensor>& library = flow.library(point);
-    std::string name = flow.library_name;
-    if (flow.has_wavenumbers) {
-        name += point.beta() == 0 ? " at beta = 0" : " at beta != 0";
+    if (flow.has_input_weight) {
+        check_input_weight(study.job());
     }
-    if (const auto& counts = study.job().values(Axis::sensors);
-        !counts.empty() && counts.back() > static_cast<double>(library.size())) {
-        notes.warnings.push_back(fmt::format(
-            "{} has only {} sensors, so larger counts are left out there", name, library.size()));
+    if (flow.sample_time > 0) {
+        check_delays(study);
+    }
+    check_tuned_gains(study);
+    PlantNotes notes;
+    const std::vector<double>& counts = study.job().values(Axis::sensors);
+    for (const Point& point : library_points(study)) {
+        const std::size_t size = flow.library(point).size();
+        if (!counts.empty() && counts.back() > static_cast<double>(size)) {
+            notes.warnings.push_back(
+                fmt::format("{} has only {} sensors, so larger counts are left out there",
+                            library_name(flow, point), size));
+        }
+    }
+    return notes;
+}
+
+void check_matrices(const Study& study, PlantNotes& notes) {
+    const Flow& flow = study.flow();
+    std::unique_ptr<PlantFamily> plants = flow.plants_at(study.grid().point(0));
+    if (!flow.is_surely_stabilisable) {
+        check_forms(study, *plants, notes.warnings);
+        check_stabilisable(study, *plants);
     }
     if (flow.has_invertible_library) {
         return;
     }
-    const arma::cx_mat rows = plants.outputs(library, Condition(point.reynolds()));
-    if (rows.n_rows < rows.n_cols || !selection::has_full_rank(rows)) {
-        notes.usage.push_back(fmt::format(
-            "{} lacks the rank to read all {} states, so exact recovery of LQR is impossible", name,
-            rows.n_cols));
+    for (const Point& point : library_points(study)) {
+        if (point.index > 0) {
+            plants = flow.plants_at(point);
+        }
+        const arma::cx_mat rows = plants->outputs(flow.library(point), Condition(point.reynolds()));
+        if (rows.n_rows < rows.n_cols || !selection::has_full_rank(rows)) {
+            notes.usage.push_back(fmt::format(
+                "{} lacks the rank to read all {} states, so exact recovery of LQR is impossible",
+                library_name(flow, point), rows.n_cols));
+        }
     }
 }
 
 }  // namespace
 
 PlantNotes check_plants(const Study& study) {
-    PlantNotes notes;
-    if (study.flow().has_input_weight) {
-        check_input_weight(study.job());
-    }
-    if (study.flow().sample_time > 0) {
-        check_delays(study);
-    }
-    check_tuned_gains(study);
-    std::unique_ptr<PlantFamily> plants = study.flow().plants_at(study.grid().point(0));
-    if (!study.flow().is_surely_stabilisable) {
-        check_forms(study, *plants, notes.warnings);
-        check_stabilisable(study, *plants);
-    }
-    if (std::ranges::any_of(study.job().design.methods, [](const job::Method& method) {
-            return method.selection != job::Selection::layout;
+    PlantNotes notes = check_keys(study);
+    check_matrices(study, notes);
+    return notes;
+}
+
+std::size_t quick_weight_size(const job::Job& job) {
+    return static_cast<std::size_t>(quick_weight_states /
+                                    std::cbrt(job.values(Axis::reynolds).size()));
+}
+
+PlantNotes check_plants_quickly(const Study& study, std::vector<std::string>& left_out) {
+    PlantNotes notes = check_keys(study);
+    if (std::ranges::any_of(study.plants(), [&](const OwnPlant& own) {
+            const std::size_t size = quick_weight_size(study.job());
+            return std::max({own.energy_weight.size(), own.input_weight.size(),
+                             own.covariance.size()}) > size * size;
         })) {
-        for (const Point& point : typical_points(study.grid())) {
-            if (point.index > 0) {
-                plants = study.flow().plants_at(point);
-            }
-            check_library(study, point, *plants, notes);
-        }
+        left_out.emplace_back("whether its Q, R and X are symmetric and positive");
+    }
+    const bool has_ended =
+        study.flow().states(study.grid().largest_point()) <= quick_states &&
+        finish_by(processor_seconds() + quick_seconds, [&] { check_matrices(study, notes); });
+    if (!has_ended && !study.flow().is_surely_stabilisable) {
+        left_out.emplace_back("whether it is well posed and can be stabilised");
     }
     return notes;
 }

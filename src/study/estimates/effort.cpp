@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <ctime>
+#include <span>
+#include <utility>
 
 #include "quantities/table.hpp"
 #include "sweep/linalg/random.hpp"
@@ -12,8 +14,17 @@ namespace {
 
 /// The size at which the table of quantities gives its seconds: 101 points, with beta != 0.
 constexpr double typical_states = 198;
-/// What does not shrink with the plant, as a share of the typical effort.
-constexpr double overhead = 0.02;
+/// How the effort follows the size s of a plant, in those: a + b s^2 + c s^3. Much of the channel's
+/// goes to models of the walls' layers, which are the same on every grid.
+struct SizeLaw {
+    double constant, square, cube;
+};
+constexpr SizeLaw channel_law{0.25, 0.7, 0.05};
+constexpr SizeLaw own_law{0.02, 0.5, 0.5};
+/// The channel's weight and time scale come from a coarse grid, and others from the whole plant.
+constexpr double whole_plant_effort = 6;
+/// A baseline is evaluated on a second grid too, whose modes no other loop shares.
+constexpr double baseline_effort = 3;
 
 /// Short enough that idle ranks can share a loop, and long enough to hide the cost of a message.
 constexpr double task_seconds = 0.04;
@@ -34,8 +45,8 @@ constexpr double walks_with_pairs = 2.3;
 /// Fitted to the channel: the units to tune one loop of so many states on the growth, for the
 /// static gain and for each state of a compensator. The cost is smooth, and takes a share of that.
 constexpr double tuned_states = 64;
-constexpr double static_units = 55;
-constexpr double units_per_state = 110;
+constexpr double static_units = 27;
+constexpr double units_per_state = 52;
 constexpr double share_of_cost = 0.4;
 
 /// What the searches on one worker may take, and the complex matrices that each of their loops has.
@@ -53,26 +64,84 @@ double guess_items(const Study& study, const Point& point, Quantity quantity) {
     return static_cast<double>(grid.controllers().size() * (per_case ? grid.condition_count() : 1));
 }
 
+double guess_scale(const Study& study, const Point& point, const QuantityEntry& entry) {
+    const bool has_grid = study.flow().has_grid();
+    const bool is_coarse =
+        entry.code == Quantity::control_weight || entry.code == Quantity::least_delay;
+    if (is_coarse && has_grid) {
+        return 1;
+    }
+    const std::vector<double>& delays = study.grid().values(Axis::delay);
+    const double delay = entry.owner == Owner::loop ? delays[delays.size() / 2] : 0;
+    const auto states = static_cast<double>(study.flow().states(point));
+    const double size =
+        (states - std::min(guess_bound_states(study), states) + delay_states(study, delay)) /
+        typical_states;
+    const auto [constant, square, cube] = has_grid ? channel_law : own_law;
+    return (is_coarse ? whole_plant_effort : 1) * (constant + size * size * (square + cube * size));
+}
+
 }  // namespace
 
+double guess_bound_states(const Study& study) {
+    if (study.plants().empty() || study.plants().front().mass.empty()) {
+        return 0;
+    }
+    const OwnPlant& plant = study.plants().front();
+    double bound = 0;
+    for (std::size_t state = 0; state < plant.states; ++state) {
+        const auto column = std::span(plant.mass).subspan(state * plant.states, plant.states);
+        if (column[state] == 0.0 && std::cmp_equal(std::ranges::count(column, 0.0), plant.states)) {
+            // A constraint that lacks its own variable, as continuity lacks the pressure, fixes
+            // two.
+            bound += plant.dynamics[state * (plant.states + 1)] == 0.0 ? 2 : 1;
+        }
+    }
+    return bound;
+}
+
+double delay_states(const Study& study, double delay) {
+    const Flow& flow = study.flow();
+    const auto signals = static_cast<double>(std::min(flow.inputs, flow.library({}).size()));
+    return flow.sample_time > 0 ? signals * delay / flow.sample_time : 0;
+}
+
 Effort guess_effort(const Study& study, const Point& point, Quantity quantity) {
-    const double size = static_cast<double>(study.flow().states(point)) / typical_states;
-    const double scale = overhead + std::pow(size, 3);
     const QuantityEntry& entry = entry_of(quantity);
+    const double scale = guess_scale(study, point, entry);
     return {scale * entry.seconds, scale * entry.setup_seconds,
             guess_items(study, point, quantity)};
 }
 
-double guess_evaluation_seconds(const Study& study, const Point& point) {
+double guess_item_seconds(const Study& study, const Point& point, Quantity quantity,
+                          std::size_t controller) {
+    const QuantityEntry& entry = entry_of(quantity);
+    const double scale = guess_scale(study, point, entry);
+    if (entry.owner == Owner::design) {
+        return scale * (controller == Grid::lqr ? entry.setup_seconds : entry.seconds) +
+               typical_unit_seconds *
+                   guess_tuning_units(study, point, study.grid().controllers()[controller]);
+    }
+    const bool is_baseline = entry.owner == Owner::loop && controller <= Grid::lqr;
+    return scale * entry.seconds * (is_baseline ? baseline_effort : 1);
+}
+
+double guess_evaluation_seconds(const Study& study, const Point& point, std::size_t controller) {
     double seconds = 0;
     for (const QuantityEntry& entry : quantity_table()) {
         if (entry.owner == Owner::loop && entry.coverage(study) >= Coverage::design_condition) {
             const std::size_t items =
                 entry.coverage(study) == Coverage::all ? study.grid().condition_count() : 1;
-            seconds += static_cast<double>(items) * guess_effort(study, point, entry.code).per_item;
+            seconds += static_cast<double>(items) *
+                       guess_item_seconds(study, point, entry.code, controller);
         }
     }
     return seconds;
+}
+
+double TrialCounts::seconds(const Study& study, const Point& point) const {
+    return screenings * guess_item_seconds(study, point, Quantity::screening, 0) +
+           confirmations * guess_item_seconds(study, point, Quantity::confirmation, 0);
 }
 
 TrialCounts guess_trials(const Study& study, const Point& point, std::size_t first,

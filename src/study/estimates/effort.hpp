@@ -13,12 +13,26 @@ struct Effort {
 
 [[nodiscard]] Effort guess_effort(const Study& study, const Point& point, Quantity quantity);
 
+/// Of one item for this one of Grid::controllers, with its tuning or what it prepares for others.
+[[nodiscard]] double guess_item_seconds(const Study& study, const Point& point, Quantity quantity,
+                                        std::size_t controller);
+
+/// About how many states the constraints of a singular E fix. They cost almost nothing.
+[[nodiscard]] double guess_bound_states(const Study& study);
+
+/// In discrete time, each step of a delay adds a state for every input or sensor, whichever are
+/// fewer. In continuous time this is 0.
+[[nodiscard]] double delay_states(const Study& study, double delay);
+
 /// Of all that is evaluated on one loop.
-[[nodiscard]] double guess_evaluation_seconds(const Study& study, const Point& point);
+[[nodiscard]] double guess_evaluation_seconds(const Study& study, const Point& point,
+                                              std::size_t controller);
 
 struct TrialCounts {
     double screenings = 0;
     double confirmations = 0;
+
+    [[nodiscard]] double seconds(const Study& study, const Point& point) const;
 };
 
 /// How many sets a search tries to settle the counts from `first` to `last`.
@@ -32,6 +46,8 @@ struct TrialCounts {
 inline constexpr double typical_unit_seconds = 0.04;
 /// What it takes on this processor.
 [[nodiscard]] double measure_unit();
+/// Whether work of so many units is much longer than it takes to measure this processor's speed.
+[[nodiscard]] constexpr bool is_worth_timing(double units) { return units > 25; }
 
 /// Of tuning one of Grid::controllers; 0 for a static gain of least cost.
 [[nodiscard]] double guess_tuning_units(const Study& study, const Point& point,

@@ -1,6 +1,7 @@
 #include "effort.hpp"
 #include "simulation/setups.hpp"
 #include "sweep/dns/demand.hpp"
+#include "time_limit.hpp"
 
 namespace sweep::study {
 namespace {
@@ -106,6 +107,30 @@ dns::Demand add_loop(const Study& study, const Point& point,
     return finest;
 }
 
+/// Returns the demand with the most memory.
+dns::Demand add_loops(const Study& study, const Pace& pace, Estimate& estimate) {
+    dns::Demand largest;
+    for (std::uint64_t index = 0; index < study.grid().point_count(); ++index) {
+        const Point point = study.grid().point(index);
+        for (const job::SimulatedController& simulated : simulated_controllers(study.job())) {
+            const dns::Demand own = add_loop(study, point, simulated, pace, estimate);
+            largest = own.memory_bytes > largest.memory_bytes ? own : largest;
+        }
+    }
+    return largest;
+}
+
+Pace find_pace(const Study& study) {
+    const dns::Setup setup = open_setup(study, study.grid().point(0));
+    const Pace typical{typical_unit_seconds,
+                       typical_unit_seconds * dns::guess_demand(setup, 0, 0).step_units};
+    Estimate guess;
+    add_loops(study, typical, guess);
+    return is_worth_timing(guess.core_seconds / typical_unit_seconds)
+               ? Pace{measure_unit(), dns::measure_step(setup)}
+               : typical;
+}
+
 }  // namespace
 
 double guess_run_seconds(const Study& study, const Point& point) {
@@ -129,17 +154,11 @@ double guess_simulation_seconds(const Study& study, const Point& point, std::siz
 
 void add_simulations(const Study& study, Estimate& estimate) {
     const job::Simulate& simulate = simulate_of(study.job());
-    const Pace pace{measure_unit(), dns::measure_step(open_setup(study, study.grid().point(0)))};
     estimate.most_core_seconds = linear_spread * estimate.core_seconds;
-    estimate.core_seconds /= linear_spread;
-    dns::Demand demand;  // the one with the most memory
-    for (std::uint64_t index = 0; index < study.grid().point_count(); ++index) {
-        const Point point = study.grid().point(index);
-        for (const job::SimulatedController& simulated : simulate.controllers) {
-            const dns::Demand own = add_loop(study, point, simulated, pace, estimate);
-            demand = own.memory_bytes > demand.memory_bytes ? own : demand;
-        }
-    }
+    // So much of it has just been done here.
+    estimate.core_seconds = std::max(estimate.core_seconds / linear_spread,
+                                     std::min(estimate.core_seconds, processor_seconds()));
+    const dns::Demand demand = add_loops(study, find_pace(study), estimate);
     const auto runs = static_cast<double>(estimate.simulations);
     const double snapshots = runs * static_cast<double>(simulate.snapshots.size());
     const double nx = simulate.grid[0];

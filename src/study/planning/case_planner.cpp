@@ -16,11 +16,11 @@ class CasePlanner final : public Planner {
     CasePlanner(Study study, Storage storage)
         : study_(std::move(study)), storage_(std::move(storage)) {
         for (std::uint64_t index = 0; index < study_.grid().point_count(); ++index) {
-            const WorkCount count = missing_at(index).count;
+            const MissingWork work = missing_at(index);
+            const WorkCount& count = work.count;
             std::ranges::transform(count_.by_status, count.by_status, count_.by_status.begin(),
                                    std::plus{});
-            count_.evaluations += count.evaluations;
-            count_.evaluations_done += count.evaluations_done;
+            stages_ += work.stages;
             count_.is_complete = count_.is_complete && count.is_complete;
             unfinished_.push_back(!count.is_complete);
         }
@@ -63,10 +63,13 @@ class CasePlanner final : public Planner {
                 }
             }
         }
-        count_.evaluations_done += entry.owner == Owner::loop && !is_check ? task.items.size() : 0;
         if (entry.has_own_planner) {
             return {};
         }
+        const std::size_t unforeseen =
+            entry.coverage(study_) == Coverage::shortlisted ? task.items.size() : 0;
+        stages_.add(study_, study_.grid().point(task.point), task.quantity, task.controller,
+                    unforeseen, task.items.size());
         std::vector<Assignment> assignments;
         if (entry.owner == Owner::design) {
             follow_design(task, assignments);
@@ -99,7 +102,16 @@ class CasePlanner final : public Planner {
         return Record{subject_of(study_, task), payload.take()};
     }
 
-    std::vector<WorkCount> counts() const override { return {count_}; }
+    std::vector<WorkCount> counts() const override {
+        WorkCount count = count_;
+        count.evaluations = stages_.evaluations.total;
+        count.evaluations_done = stages_.evaluations.done;
+        return {count};
+    }
+
+    std::vector<Stage> stages() const override {
+        return {stages_.evaluations, stages_.tunings, stages_.margins};
+    }
 
   private:
     [[nodiscard]] bool is_drawn(std::uint64_t point) const { return point >= unfinished_.size(); }
@@ -127,8 +139,10 @@ class CasePlanner final : public Planner {
         MissingWork work;
         add_evaluations(study_, loop, work);
         // Evaluations may have outlived the record of their design.
-        count_.evaluations_done +=
-            loop.design.has_value() ? work.count.evaluations_done : work.count.evaluations;
+        const Stage& own = work.stages.evaluations;
+        stages_.evaluations.done += loop.design.has_value() ? own.done : own.total;
+        stages_.evaluations.seconds_done +=
+            loop.design.has_value() ? own.seconds_done : own.seconds;
         if (is_drawn(design.point)) {
             hand_out(std::move(work.tasks), assignments);
         }
@@ -137,6 +151,7 @@ class CasePlanner final : public Planner {
     Study study_;
     Storage storage_;
     WorkCount count_{"case"};
+    CaseStages stages_;
     std::vector<bool> unfinished_;  // of the points that are not yet drawn
     std::unordered_map<std::uint64_t, std::uint64_t> running_;  // tasks, by point
     /// By point and controller. They are not tried again in this run.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "estimates/effort.hpp"
 #include "quantities/table.hpp"
 
 namespace sweep::study {
@@ -17,20 +18,64 @@ std::vector<std::uint32_t> missing_items(const StoredResults::Items& stored) {
     return items;
 }
 
-/// What several points share is computed for the first of them. The uncontrolled flow is the same
-/// at every control weight, and over all its conditions also at every design Reynolds number.
-bool computes_open_loop(const Grid& grid, const Point& point, Coverage coverage) {
-    return grid.is_first(point, Axis::control_weight) &&
-           (coverage != Coverage::all || grid.is_first(point, Axis::design_reynolds));
+/// Each series will feature one design. How many others need their margins, only the run shows.
+void foresee_margins(const Study& study, const Point& point, MissingWork& work) {
+    const Grid& grid = study.grid();
+    const std::size_t last = grid.controllers().size() - 1;
+    const std::size_t series = last > Grid::lqr ? grid.controllers().back().series + 1 : 0;
+    const std::size_t items = series * grid.served_conditions(point.reynolds()).size();
+    for (const QuantityEntry& entry : quantity_table()) {
+        if (entry.coverage(study) == Coverage::featured) {
+            work.stages.add(study, point, entry.code, last, items,
+                            work.count.is_complete ? items : 0);
+        }
+    }
 }
 
 }  // namespace
 
+void CaseStages::add(const Study& study, const Point& point, Quantity quantity,
+                     std::size_t controller, std::size_t wanted, std::size_t done) {
+    const QuantityEntry& entry = entry_of(quantity);
+    const bool is_tuning =
+        entry.owner == Owner::design &&
+        guess_tuning_units(study, point, study.grid().controllers()[controller]) > 0;
+    const bool is_counted = is_tuning || entry.owner == Owner::loop;
+    const double each = guess_item_seconds(study, point, quantity, controller);
+    Stage& stage = is_tuning                                 ? tunings
+                   : follows_verdicts(entry.coverage(study)) ? margins
+                                                             : evaluations;
+    stage += {.done = is_counted ? done : 0,
+              .total = is_counted ? wanted : 0,
+              .seconds_done = each * static_cast<double>(done),
+              .seconds = each * static_cast<double>(wanted)};
+}
+
+CaseStages& CaseStages::operator+=(const CaseStages& more) {
+    evaluations += more.evaluations;
+    tunings += more.tunings;
+    margins += more.margins;
+    return *this;
+}
+
+/// The plant and its uncontrolled flow are the same at every control weight, and that flow over all
+/// its conditions also at every design Reynolds number.
+bool is_computed_at(const Study& study, const Point& point, Quantity quantity,
+                    std::size_t controller) {
+    const QuantityEntry& entry = entry_of(quantity);
+    const bool is_open = entry.owner == Owner::loop && controller == Grid::open;
+    if (is_open && entry.coverage(study) == Coverage::all &&
+        !study.grid().is_first(point, Axis::design_reynolds)) {
+        return false;
+    }
+    return !(is_open || entry.owner == Owner::plant) ||
+           study.grid().is_first(point, Axis::control_weight);
+}
+
 void add_evaluations(const Study& study, const LoopResults& loop, MissingWork& work) {
     const bool gainless = loop.design.status == Status::no_stabilising_gain;
     for (const StoredResults::Items& stored : loop.quantities) {
-        if (loop.controller == Grid::open &&
-            !computes_open_loop(study.grid(), loop.point, stored.coverage)) {
+        if (!is_computed_at(study, loop.point, stored.quantity, loop.controller)) {
             continue;
         }
         const bool is_check = follows_verdicts(stored.coverage);
@@ -39,8 +84,8 @@ void add_evaluations(const Study& study, const LoopResults& loop, MissingWork& w
             const std::size_t wanted =
                 stored.results.size() -
                 std::ranges::count(stored.results, Status::not_requested, &ResultStatus::status);
-            work.count.evaluations += wanted;
-            work.count.evaluations_done += wanted - (gainless ? 0 : items.size());
+            work.stages.add(study, loop.point, stored.quantity, loop.controller, wanted,
+                            wanted - (gainless ? 0 : items.size()));
         }
         if (!items.empty() && loop.design.has_value()) {
             (is_check ? work.checks : work.tasks)
@@ -76,6 +121,10 @@ MissingWork find_missing_work(const Study& study, const Archive& archive, const 
         if (loop.design.is_missing()) {
             work.tasks.push_back(design_task(study, archive, loop.point, loop.controller));
         }
+        if (loop.controller != Grid::open) {
+            work.stages.add(study, point, Quantity::design, loop.controller, 1,
+                            loop.design.is_missing() ? 0 : 1);
+        }
         add_evaluations(study, loop, work);
         const std::size_t cases = loop.controller > Grid::lqr ? study.grid().condition_count() : 0;
         for (std::size_t at = 0; at < cases; ++at) {
@@ -85,9 +134,13 @@ MissingWork find_missing_work(const Study& study, const Archive& archive, const 
         }
     });
     for (const StoredResults::Items& stored : results.quantities) {
-        const bool is_own = entry_of(stored.quantity).owner == Owner::point ||
-                            study.grid().is_first(point, Axis::control_weight);
-        if (auto items = missing_items(stored); !items.empty() && is_own) {
+        if (!is_computed_at(study, point, stored.quantity, 0)) {
+            continue;
+        }
+        std::vector<std::uint32_t> items = missing_items(stored);
+        work.stages.add(study, point, stored.quantity, 0, stored.results.size(),
+                        stored.results.size() - items.size());
+        if (!items.empty()) {
             work.tasks.push_back(task_at(results.point, stored.quantity, 0, std::move(items)));
         }
     }
@@ -95,6 +148,7 @@ MissingWork find_missing_work(const Study& study, const Archive& archive, const 
         std::erase_if(work.tasks, needs_weight);
     }
     work.count.is_complete = work.tasks.empty() && work.checks.empty();
+    foresee_margins(study, point, work);
     return work;
 }
 

@@ -10,11 +10,28 @@
 
 namespace sweep::study {
 
+/// The progress of all tasks but those of searches and simulations.
+struct CaseStages {
+    Stage evaluations{"evaluation"};  // Its seconds include the other quick work, such as designs.
+    Stage tunings{"tuning"};
+    Stage margins{"margin"};  // that follow the verdicts
+
+    /// The job wants so many more items of the quantity, and so many more are done.
+    void add(const Study& study, const Point& point, Quantity quantity, std::size_t controller,
+             std::size_t wanted, std::size_t done);
+    CaseStages& operator+=(const CaseStages& more);
+};
+
 struct MissingWork {
     std::vector<Task> tasks;   // each with all its missing items; none waits for another
     std::vector<Task> checks;  // those that follow the verdicts, as these stand so far
-    WorkCount count;           // of the cases, and of all evaluations but those checks
+    WorkCount count;           // of the cases
+    CaseStages stages;
 };
+
+/// What several points share is computed at the first of them.
+[[nodiscard]] bool is_computed_at(const Study& study, const Point& point, Quantity quantity,
+                                  std::size_t controller);
 
 /// It leaves out the tasks that wait for an automatic weight.
 [[nodiscard]] MissingWork find_missing_work(const Study& study, const Archive& archive,

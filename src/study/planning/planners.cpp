@@ -8,15 +8,8 @@
 namespace sweep::study {
 namespace {
 
-/// A baseline is evaluated on a second grid too, whose modes no other loop shares.
-constexpr double baseline_effort = 3;
-
-double evaluation_effort(std::size_t controller) {
-    return controller <= Grid::lqr ? baseline_effort : 1;
-}
-
 double seconds_after_design(const Study& study, const Point& point, std::size_t controller) {
-    return evaluation_effort(controller) * guess_evaluation_seconds(study, point) +
+    return guess_evaluation_seconds(study, point, controller) +
            guess_simulation_seconds(study, point, controller);
 }
 
@@ -34,6 +27,7 @@ class AllPlanners final : public Planner {
         return gather(&Planner::finished, input, records);
     }
     std::vector<WorkCount> counts() const override { return gather(&Planner::counts); }
+    std::vector<Stage> stages() const override { return gather(&Planner::stages); }
 
     std::string prepare(std::string input) const override {
         for (const auto& planner : planners_) {
@@ -76,11 +70,9 @@ void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
             double later_seconds) {
     const Point point = study.grid().point(task.point);
     const QuantityEntry& entry = entry_of(task.quantity);
-    Effort effort = guess_effort(study, point, task.quantity);
-    const double evaluating = evaluation_effort(task.controller);
+    const Effort effort = guess_effort(study, point, task.quantity);
+    const double item_seconds = guess_item_seconds(study, point, task.quantity, task.controller);
     if (task.quantity == Quantity::design) {
-        const Controller& controller = study.grid().controllers()[task.controller];
-        effort.per_item += typical_unit_seconds * guess_tuning_units(study, point, controller);
         later_seconds += seconds_after_design(study, point, task.controller);
     } else if (task.quantity == Quantity::control_weight) {
         const double design = guess_effort(study, point, Quantity::design).per_item;
@@ -99,8 +91,7 @@ void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
         const auto count = static_cast<double>(part.size());
         task.items.assign(part.begin(), part.end());
         // Each condition of a loop has a set-up of its own.
-        assignments.push_back({encode(task), point.index,
-                               effort.per_item * count * (is_loop ? evaluating : 1),
+        assignments.push_back({encode(task), point.index, item_seconds * count,
                                effort.setup * (is_loop ? count : 1), later_seconds,
                                effort.setup == 0 && later_seconds == 0});
     }

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <deque>
 #include <map>
 #include <optional>
@@ -20,6 +21,14 @@ std::vector<std::uint64_t> searched_together(const Study& study, const Point& po
                                                      : std::vector{point.index};
 }
 
+/// Of the trials that settle the counts from `first` to `last`, at all these points.
+double guess_search_seconds(const Study& study, const std::vector<std::uint64_t>& points,
+                            std::size_t first, std::size_t last) {
+    const Point point = study.grid().point(points.back());
+    return guess_trials(study, point, first, last).seconds(study, point) *
+           static_cast<double>(points.size());
+}
+
 /// The master's side of one sensor search, which serves the designs of one number of actuators at
 /// one point, or at all the wavenumbers of a shared layout. A set's score is its worst at those. It
 /// goes on from the trials in the archive, a batch at a time.
@@ -34,6 +43,8 @@ struct Search {
     std::optional<ResultStatus> obstacle{};  // why the search cannot go on
     std::size_t out = 0;                     // tasks of the last batch
     std::size_t settled = 0;                 // counts
+    double tried_seconds = 0;                // by their guesses, since a count was last settled
+    Stage counted{};                         // what the planner's stage has of it
 
     [[nodiscard]] std::size_t count_of(const Task& design) const {
         return study.grid().controllers()[design.controller].sensors();
@@ -125,6 +136,7 @@ struct Search {
 
     void step(std::vector<Task>& tasks) {
         const selection::SearchStep next = selection::next_step(map(), scores);
+        tried_seconds = next.chosen.size() == settled ? tried_seconds : 0;
         settled = next.chosen.size();
         for (const std::uint64_t point : points) {
             add_trials(next.trials, Quantity::confirmation, point, tasks);
@@ -174,12 +186,22 @@ struct Search {
     /// A guess at the work that remains after the batch that is out, for each task of that batch.
     [[nodiscard]] double later_seconds() const {
         const Point point = study.grid().point(points.back());
-        const TrialCounts trials =
-            guess_trials(study, point, settled + 1, count_of(designs.back()));
-        return (trials.screenings * guess_effort(study, point, Quantity::screening).per_item +
-                trials.confirmations * guess_effort(study, point, Quantity::confirmation).per_item +
-                guess_simulation_seconds(study, point, designs.back().controller)) *
-               static_cast<double>(points.size()) / static_cast<double>(out);
+        return (guess_search_seconds(study, points, settled + 1, count_of(designs.back())) +
+                guess_simulation_seconds(study, point, designs.back().controller) *
+                    static_cast<double>(points.size())) /
+               static_cast<double>(out);
+    }
+
+    /// The count in hand nears its share as its trials come in, however many it turns out to need.
+    [[nodiscard]] Stage stage() const {
+        Stage now = counted;
+        now.done = designs.empty() ? now.total : settled;
+        now.seconds_done = guess_search_seconds(study, points, 1, now.done);
+        if (!designs.empty()) {
+            const double share = guess_search_seconds(study, points, settled + 1, settled + 1);
+            now.seconds_done += share * std::tanh(tried_seconds / share);
+        }
+        return now;
     }
 };
 
@@ -189,14 +211,21 @@ class SearchPlanner final : public Planner {
         : study_(std::move(study)),
           archive_(std::move(archive)),
           searches_sensors_(std::ranges::count(study_.job().design.methods, job::Selection::search,
-                                               &job::Method::selection) > 0) {}
+                                               &job::Method::selection) > 0) {
+        for (std::uint64_t first = 0; searches_sensors_ && first < study_.grid().point_count();
+             ++first) {
+            if (is_first_of_search(first)) {
+                for (const auto& [key, stage] : stages_in_archive(first)) {
+                    stage_ += stage;
+                }
+            }
+        }
+    }
 
     std::vector<Assignment> draw() override {
         std::vector<Assignment> assignments;
         for (; assignments.empty() && next_point_ < study_.grid().point_count(); ++next_point_) {
-            if (searches_sensors_ &&
-                searched_together(study_, study_.grid().point(next_point_)).front() ==
-                    next_point_) {
+            if (searches_sensors_ && is_first_of_search(next_point_)) {
                 waiting_.insert(next_point_);
                 start_if_weighted(next_point_, assignments);
             }
@@ -212,6 +241,10 @@ class SearchPlanner final : public Planner {
             const auto task = decode<Task>(input);
             const auto search = searches_.find(key_of(task));
             search->second.absorb(task.point, records);
+            search->second.tried_seconds +=
+                static_cast<double>(task.items.size()) *
+                guess_item_seconds(study_, study_.grid().point(search->second.points.back()),
+                                   quantity, 0);
             advance(search, assignments);
         } else if (quantity == Quantity::control_weight) {
             start_if_weighted(key_of(decode<Task>(input)).first, assignments);
@@ -219,12 +252,43 @@ class SearchPlanner final : public Planner {
         return assignments;
     }
 
+    std::vector<Stage> stages() const override { return {stage_}; }
+
   private:
     using Key = std::pair<std::uint64_t, std::size_t>;  // the first point, and the actuators
 
     [[nodiscard]] Key key_of(const Task& task) const {
         return {searched_together(study_, study_.grid().point(task.point)).front(),
                 study_.grid().controllers()[task.controller].actuators()};
+    }
+
+    [[nodiscard]] bool is_first_of_search(std::uint64_t point) const {
+        return searched_together(study_, study_.grid().point(point)).front() == point;
+    }
+
+    /// Of the searches with this first point. A count is settled if it or a larger one has a
+    /// design.
+    [[nodiscard]] std::map<Key, Stage> stages_in_archive(std::uint64_t first) const {
+        const Grid& grid = study_.grid();
+        const Point point = with_weight(study_, archive_, grid.point(first));
+        std::map<Key, Stage> stages;
+        for (std::size_t index = 0; index < grid.controllers().size(); ++index) {
+            const Controller& design = grid.controllers()[index];
+            if (awaits_search(study_, task_at(point, Quantity::design, index)) &&
+                grid.is_requested(point, design)) {
+                Stage& stage = stages[{first, design.actuators()}];
+                stage.total = design.sensors();
+                if (!read_design(study_, archive_, point, index).is_missing()) {
+                    stage.done = design.sensors();
+                }
+            }
+        }
+        const std::vector<std::uint64_t> points = searched_together(study_, point);
+        for (auto& [key, stage] : stages) {
+            stage.seconds_done = guess_search_seconds(study_, points, 1, stage.done);
+            stage.seconds = guess_search_seconds(study_, points, 1, stage.total);
+        }
+        return stages;
     }
 
     /// Starts the searches that wait with this first point, once all their points have a weight.
@@ -243,6 +307,7 @@ class SearchPlanner final : public Planner {
             weights[index] = points.back().weight();
         }
         waiting_.erase(first);
+        std::map<Key, Stage> stages = stages_in_archive(first);
         for (auto& [key, designs] : missing_designs(points)) {
             const auto place =
                 searches_.emplace(key, Search{study_, indices, weights, std::move(designs)}).first;
@@ -250,7 +315,8 @@ class SearchPlanner final : public Planner {
                 const Task start = search.own_task(Quantity::search_start, point);
                 search.read(point, archive_(subject_of(study_, start)));
             }
-            advance(place, assignments);
+            place->second.counted = stages[key];
+            advance(place, assignments, true);
         }
     }
 
@@ -271,14 +337,21 @@ class SearchPlanner final : public Planner {
         return by_search;
     }
 
-    void advance(std::map<Key, Search>::iterator place, std::vector<Assignment>& assignments) {
+    /// What a search finds in the archive as it starts is no work of this run, and sets no pace.
+    void advance(std::map<Key, Search>::iterator place, std::vector<Assignment>& assignments,
+                 bool is_starting = false) {
         Search& search = place->second;
-        if (search.out > 0) {
-            return;
-        }
-        for (Task& task : search.next_tasks()) {
+        for (Task& task : search.out > 0 ? std::vector<Task>{} : search.next_tasks()) {
             const double later = task.quantity == Quantity::design ? 0 : search.later_seconds();
             assign(study_, std::move(task), assignments, later);
+        }
+        const Stage before = std::exchange(search.counted, search.stage());
+        const double gained = search.counted.seconds_done - before.seconds_done;
+        stage_.done += search.counted.done - before.done;
+        if (is_starting) {
+            stage_.seconds -= gained;
+        } else {
+            stage_.seconds_done += gained;
         }
         if (search.designs.empty()) {
             searches_.erase(place);
@@ -291,6 +364,7 @@ class SearchPlanner final : public Planner {
     std::uint64_t next_point_ = 0;
     std::set<std::uint64_t> waiting_;  // the first points of searches that lack a weight
     std::map<Key, Search> searches_;
+    Stage stage_{"search step"};  // A step settles one count of sensors.
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include "cache.hpp"
 #include "flows.hpp"
+#include "lazy.hpp"
 #include "plant_family.hpp"
 #include "records/format_1.hpp"
 #include "records/hash.hpp"
@@ -54,14 +55,18 @@ class OwnFlow final : public Flow {
         if (sample_time > 0) {
             attributes.emplace_back("sample_time", sample_time);
         }
-        std::ranges::transform(plants, hashes_, hashes_.begin(), format_1::filed_under);
     }
 
     std::size_t states(const Point& /*point*/) const override { return plants_->front().states; }
     const std::vector<Sensor>& library(const Point& /*point*/) const override { return library_; }
     Subject wave_hash(const Point& /*point*/) const override { return hash_of(subject_salt); }
     Subject reynolds_hash(double reynolds) const override {
-        return hash_of(reynolds, hashes_.at(index_of(reynolds)));
+        const std::vector<Subject>& names = names_.get([&] {
+            std::vector<Subject> all(hashes_.size());
+            std::ranges::transform(*plants_, hashes_, all.begin(), format_1::filed_under);
+            return all;
+        });
+        return hash_of(reynolds, names.at(index_of(reynolds)));
     }
     std::unique_ptr<PlantFamily> plants_at(const Point& point) const override;
 
@@ -78,6 +83,7 @@ class OwnFlow final : public Flow {
     std::vector<double> reynolds_;
     const OwnPlants* plants_;
     std::vector<Subject> hashes_;
+    Lazy<std::vector<Subject>> names_;  // in the journal; they take the eigenvalues of Q
     std::vector<Sensor> library_;
 };
 

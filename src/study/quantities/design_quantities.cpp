@@ -156,8 +156,8 @@ std::vector<QuantityEntry> design_quantities() {
     return {{Quantity::design, "design", Owner::design, 0.025, 0.2, compute_design, nullptr,
              list_design},
             search_step(Quantity::search_start, 0.05, 0.2, start_search),
-            search_step(Quantity::screening, 0.007, 0.2, score_trial<false>),
-            search_step(Quantity::confirmation, 0.025, 0.2, score_trial<true>)};
+            search_step(Quantity::screening, 0.01, 0.2, score_trial<false>),
+            search_step(Quantity::confirmation, 0.1, 0.2, score_trial<true>)};
 }
 
 }  // namespace sweep::study

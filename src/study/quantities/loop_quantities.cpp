@@ -156,9 +156,9 @@ std::vector<QuantityEntry> loop_quantities() {
             of_sensors({Quantity::sensor_lost, "growth with a sensor lost", Owner::loop, 0.1, 0,
                         &evaluate<&Evaluator::sensor_lost>, wants_margins<Coverage::featured>,
                         list_sensor_lost}),
-            {Quantity::curve, "growth curve", Owner::loop, 1, 0.04, &evaluate<&Evaluator::curve>,
+            {Quantity::curve, "growth curve", Owner::loop, 0.1, 0.04, &evaluate<&Evaluator::curve>,
              wants_curve, list_curve},
-            {Quantity::perturbation, "optimal perturbation", Owner::loop, 1, 0.04,
+            {Quantity::perturbation, "optimal perturbation", Owner::loop, 0.06, 0.04,
              &evaluate<&Evaluator::perturbation>, wants_perturbation, list_perturbation}};
 }
 

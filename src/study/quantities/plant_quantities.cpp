@@ -117,8 +117,8 @@ std::vector<QuantityEntry> plant_quantities() {
              wants_ranking, list_ranking},
             {Quantity::hankel_values, "Hankel values", Owner::plant, 0.02, 0.3,
              compute_hankel_values, wants_hankel_values, list_hankel_values},
-            {Quantity::truncation_error, "truncation error", Owner::plant, 0.3, 0.3, compute_error,
-             wants_errors, list_errors, count_orders}};
+            {Quantity::truncation_error, "truncation error", Owner::plant, 0.025, 0.3,
+             compute_error, wants_errors, list_errors, count_orders}};
 }
 
 }  // namespace sweep::study

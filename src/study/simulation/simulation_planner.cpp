@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include "estimates/effort.hpp"
@@ -15,8 +14,6 @@ namespace {
 /// What chunk_work takes, and what it takes to set a solver up.
 constexpr double chunk_seconds = 10;
 constexpr double solver_seconds = 0.5;
-/// Keeps the progress of the largest job within 64 bits.
-constexpr double most_evaluations_per_sample = 1e8;
 
 /// Replaces a share of the total.
 void exchange_share(RunCounts& total, RunCounts& share, const RunCounts& now) {
@@ -82,11 +79,6 @@ class SimulationPlanner final : public Planner {
         if (shares_.empty()) {
             return {};
         }
-        const Point point = study_.grid().point(0);
-        const double ratio =
-            sample_seconds(point) / guess_effort(study_, point, Quantity::growth).per_item;
-        const auto weight =
-            static_cast<std::uint64_t>(std::min(std::ceil(ratio), most_evaluations_per_sample));
         WorkCount count = count_of(total_);
         count.pending_is_bound =
             simulate_of(study_.job()).searches_threshold() && count.count(Status::pending) > 0;
@@ -94,10 +86,18 @@ class SimulationPlanner final : public Planner {
             count.remark = fmt::format("snapshots:  {} missing", total_.missing_snapshots);
         }
         count.uses_threads = true;
-        count.evaluations = weight * count.total() * samples();
-        count.evaluations_done = weight * total_.samples_done;
-        count.shows_pace = has_simulated_ || count.is_complete;
         return {count};
+    }
+
+    std::vector<Stage> stages() const override {
+        if (shares_.empty()) {
+            return {};
+        }
+        const WorkCount count = count_of(total_);
+        const double each = sample_seconds(study_.grid().point(0));
+        return {{count.noun, count.total() - count.count(Status::pending), count.total(),
+                 each * static_cast<double>(total_.samples_done),
+                 each * static_cast<double>(count.total() * samples())}};
     }
 
   private:
@@ -180,7 +180,6 @@ class SimulationPlanner final : public Planner {
 
     void follow_chunk(const Ticket& ticket, std::string_view payload,
                       std::vector<Assignment>& assignments) {
-        has_simulated_ = true;
         for (const Entry& failure : failures_in(payload)) {
             given_up_.insert(ticket.subject);
             storage_.report_failure(describe(study_, ticket) + " failed: " + failure.state.reason);
@@ -201,7 +200,6 @@ class SimulationPlanner final : public Planner {
     /// run, as the uncontrolled flow is the same at every control weight.
     std::map<Subject, std::set<std::size_t>> running_;
     std::set<Subject> given_up_;  // the runs that have failed since the start
-    bool has_simulated_ = false;  // since the start
 };
 
 }  // namespace
