@@ -22,4 +22,8 @@ class Solution:
     matrices: dict[str, Matrix]
 
 
-def solve(job: str, plant: Mapping[str, Matrix], goal: str) -> Solution: ...
+class Activity:
+    text: str
+
+
+def solve(job: str, plant: Mapping[str, Matrix], goal: str, activity: Activity) -> Solution: ...

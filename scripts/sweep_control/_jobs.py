@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sweep_control import _core
+from sweep_control import _core, _progress
 from sweep_control._arrays import Matrix
 from sweep_control._errors import JobError, SolveError, SweepWarning
 
@@ -85,10 +85,14 @@ def reworded(message: str) -> str:
     return message
 
 
-def solve(job: Job, plant: Mapping[str, Matrix], goal: str) -> _core.Solution:
-    """For a function that the user calls, to whose line the warnings point."""
+def solve(job: Job, plant: Mapping[str, Matrix], goal: str,
+          shown_as: str | None = None) -> _core.Solution:
+    """For a function that the user calls, to whose line the warnings point. With a name, a long
+    call shows its progress under it."""
+    activity = _core.Activity()
     try:
-        solution = _core.solve(to_toml(job), plant, goal)
+        with _progress.showing(shown_as, activity):
+            solution = _core.solve(to_toml(job), plant, goal, activity)
     except TypeError as error:
         raise TypeError(reworded(str(error))) from None
     except (ValueError, RuntimeError, IndexError) as error:  # as which C++'s exceptions arrive

@@ -31,22 +31,24 @@ SERVED = {"calibration_margin": "calibration_served", "teg_sensor_lost": "sensor
 @overload
 def select(system: Channel, *, method: str = ..., sensors: int, control_weight: Weight = ...,
            robust_reynolds: Numbers | None = ..., kinds: Iterable[str] | None = ...,
-           heights: Numbers | None = ..., normalise: bool = ...) -> Heights: ...
+           heights: Numbers | None = ..., normalise: bool = ..., quiet: bool = ...) -> Heights: ...
 
 
 @overload
 def select(system: Plant, *, method: str = ..., sensors: int, control_weight: Weight = ...,
-           normalise: bool = ...) -> list[int]: ...
+           normalise: bool = ..., quiet: bool = ...) -> list[int]: ...
 
 
 def select(system: Any, *, method: str = "bt", sensors: int, control_weight: Weight = "auto",
            robust_reynolds: Numbers | None = None, kinds: Iterable[str] | None = None,
-           heights: Numbers | None = None, normalise: bool = False) -> Heights | list[int]:
+           heights: Numbers | None = None, normalise: bool = False,
+           quiet: bool = False) -> Heights | list[int]:
     """Chooses so many sensors, in the form that `design` takes.
 
     `method` is "ce" (column norms of the LQR gain), "bt" (balanced truncation) or "search" (the
     least growth, which is slower). A plant's candidates are the rows of C, and a channel's are
-    the `kinds` at the `heights`. The other arguments are the job keys of their names.
+    the `kinds` at the `heights`. Unless it is `quiet`, a long call shows its progress. The other
+    arguments are the job keys of their names.
     """
     if str(method).lower() == "all":
         raise JobError('the method "all" chooses nothing; give design no sensors instead')
@@ -54,7 +56,7 @@ def select(system: Any, *, method: str = "bt", sensors: int, control_weight: Wei
     job = _job_of(system, control_weight, robust_reynolds)
     job["design"].update(methods=[method], sensors=number("sensors", sensors))
     job["library"] = {"kinds": kinds, "heights": heights, "normalise": normalise}
-    solution = _jobs.solve(job, system._matrices(), "sensors")
+    solution = _jobs.solve(job, system._matrices(), "sensors", None if quiet else "select")
     if not solution.sensors:
         raise SolveError(_jobs.reworded(solution.reason))
     return _in_users_form(system, solution.sensors)
@@ -63,13 +65,14 @@ def select(system: Any, *, method: str = "bt", sensors: int, control_weight: Wei
 def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = None, *,
            control_weight: Weight = "auto", objective: Objective = "cost", delay: float = 0,
            order: int = 0, robust_reynolds: Numbers | None = None, tolerance: float | None = None,
-           margins: bool = True) -> Design:
+           margins: bool = True, quiet: bool = False) -> Design:
     """Designs an output-feedback controller, and finds its growth and margins.
 
     `system` is a Channel, a Plant or a state-space system. For a channel, `sensors` gives heights
     by kind, as in {"v": [-1, 1], "p": [-1, 1]}. For a plant it gives rows of C, counted from 0,
-    or is None for all. The gain's columns keep that order. The other arguments are the job keys
-    of their names. Raises SolveError if no gain is found that stabilises the plant.
+    or is None for all. The gain's columns keep that order. Unless it is `quiet`, a long call shows
+    its progress. The other arguments are the job keys of their names. Raises SolveError if no gain
+    is found that stabilises the plant.
     """
     system = _as_system(system)
     listed = _list_sensors(system, sensors)
@@ -80,7 +83,7 @@ def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = 
                          tolerance=number("tolerance", tolerance))
     job["layouts"] = {_jobs.LAYOUT: {"rows": given} if isinstance(given, list) else given}
     job["evaluate"] = {"margins": margins}
-    solution = _jobs.solve(job, system._matrices(), "design")
+    solution = _jobs.solve(job, system._matrices(), "design", None if quiet else "design")
     fields = _fields(Design, solution)
 
     matrices = {name: unpack(matrix) for name, matrix in solution.matrices.items()}
@@ -102,10 +105,11 @@ def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = 
                   worse_than_open=1 in found["worse_than_open"])
 
 
-def growth(system: Any, *, control_weight: Weight = None) -> Growth:
+def growth(system: Any, *, control_weight: Weight = None, quiet: bool = False) -> Growth:
     """The worst-case growth of a Channel, a Plant, a state-space system, or dx/dt = A x for a
     square matrix with the energy x* x. It is that without control, or with a `control_weight` that
-    under LQR. "auto" gives the LQR that `design` compares with by default."""
+    under LQR. "auto" gives the LQR that `design` compares with by default. Unless it is `quiet`, a
+    long call shows its progress."""
     if not isinstance(system, (Channel, Plant)) and not is_state_space(system):
         if control_weight is not None:
             raise TypeError("LQR needs the B of a Plant(A, B, C)")
@@ -114,7 +118,7 @@ def growth(system: Any, *, control_weight: Weight = None) -> Growth:
         system = Plant(dynamics, unused, unused)
     system = _as_system(system)
     solution = _jobs.solve(_job_of(system, control_weight, None), system._matrices(),
-                           "open" if control_weight is None else "lqr")
+                           "open" if control_weight is None else "lqr", None if quiet else "growth")
     return Growth(**_fields(Growth, solution))
 
 

@@ -120,6 +120,9 @@ class Tuner {
         const double price = goal_.minimises_growth ? gain_price : 0;
         return descent.minimise(
             [&](const arma::vec& point, arma::vec& gradient) {
+                if (tuning_watcher != nullptr) {
+                    (*tuning_watcher)(goal_.order);
+                }
                 const Slope merit = merit_.evaluate(scaling.unpack(point), sharpness);
                 const double size = 1 + arma::dot(marks, arma::square(point));
                 if (std::isfinite(merit.value)) {

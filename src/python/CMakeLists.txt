@@ -20,7 +20,7 @@ if(NOT pybind11_FOUND)
 endif()
 
 set(packages ${PROJECT_BINARY_DIR}/python)
-Python_add_library(sweep_module MODULE WITH_SOABI module.cpp)
+Python_add_library(sweep_module MODULE WITH_SOABI gil.cpp module.cpp)
 set_target_properties(sweep_module PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY ${packages}/sweep_control INSTALL_RPATH_USE_LINK_PATH ON)
 target_link_libraries(sweep_module PRIVATE sweep::study sweep::linalg pybind11::headers)

@@ -4,10 +4,10 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <chrono>
+#include <mutex>
 
+#include "gil.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
-#include "sweep/linalg/interrupt.hpp"
 #include "sweep/linalg/threads.hpp"
 #include "sweep/study/solution.hpp"
 
@@ -22,29 +22,28 @@ template <class Bytes>
 using Packed = std::tuple<std::size_t, std::size_t, bool, Bytes>;
 using PackedPlant = std::map<std::string, Packed<std::string>>;
 
-/// A signal handler has raised an exception, which Python still holds.
-struct Interrupted {};
-
-void check_signals() {
-    using Clock = std::chrono::steady_clock;
-    // Taking the GIL from a busy thread costs 5 ms.
-    constexpr std::chrono::milliseconds interval(100);
-    thread_local Clock::time_point due;
-    if (Clock::now() >= due) {
-        const py::gil_scoped_acquire gil;
-        due = Clock::now() + interval;
-        if (PyErr_CheckSignals() != 0) {
-            throw Interrupted{};
-        }
+/// What a call is doing. Another thread shows it, since one routine of LAPACK may take minutes.
+class Activity {
+  public:
+    void set(std::string text) {
+        const std::scoped_lock lock(mutex_);
+        text_ = std::move(text);
     }
-}
+    [[nodiscard]] std::string get() const {
+        const std::scoped_lock lock(mutex_);
+        return text_;
+    }
+
+  private:
+    mutable std::mutex mutex_;
+    std::string text_ = "checking the plant";
+};
 
 /// While any call computes, the BLAS has one thread, as in the program: the results then have the
 /// same bits. NumPy may share it, and gets its threads back. It is made and ended with the GIL.
 class Computing {
   public:
     Computing() {
-        linalg::interrupt_check = check_signals;
         const int before = linalg::exchange_blas_threads(1);
         threads = calls++ == 0 ? before : threads;
     }
@@ -80,27 +79,34 @@ io::Variables to_variables(const PackedPlant& plant) {
     return variables;
 }
 
-const std::map<std::string, Solution (*)(const study::Study&)> goals = {
-    {"check", [](const study::Study&) { return Solution{}; }},
+template <bool is_lqr>
+Solution baseline(const study::Study& study, const study::Narrator& narrate) {
+    return study::solve_baseline(study, is_lqr, narrate);
+}
+
+const std::map<std::string, Solution (*)(const study::Study&, const study::Narrator&)> goals = {
+    {"check", [](const study::Study&, const study::Narrator&) { return Solution{}; }},
     {"sensors", study::solve_sensors},
     {"design", study::solve_design},
-    {"open", [](const study::Study& one) { return study::solve_baseline(one, false); }},
-    {"lqr", [](const study::Study& one) { return study::solve_baseline(one, true); }}};
+    {"open", baseline<false>},
+    {"lqr", baseline<true>}};
 
-Solution solve(const std::string& text, const PackedPlant& plant, const std::string& goal) {
+Solution solve(const std::string& text, const PackedPlant& plant, const std::string& goal,
+               Activity& activity) {
     const Computing computing;
     try {
-        const py::gil_scoped_release released;
+        const python::WithoutGil released;
         job::Job job = job::parse_job(text, "job");
         study::PlantNotes notes;
         study::OwnPlants plants = study::load_own_plants(
             job, &notes, [&](const std::filesystem::path&) { return to_variables(plant); });
-        Solution solution = goals.at(goal)(study::Study(std::move(job), std::move(plants)));
+        Solution solution = goals.at(goal)(study::Study(std::move(job), std::move(plants)),
+                                           std::bind_front(&Activity::set, &activity));
         if (goal == "check") {  // which every plant has been through
             solution.warnings = notes.warnings;
         }
         return solution;
-    } catch (const Interrupted&) {
+    } catch (const python::Interrupted&) {
         throw py::error_already_set();
     }
 }
@@ -145,5 +151,9 @@ PYBIND11_MODULE(_core, module) {
         .def_readonly("variables", &Solution::variables)
         .def_property_readonly("sensors", sensors_of)
         .def_property_readonly("matrices", matrices_of);
+    py::class_<Activity>(module, "Activity", py::module_local())
+        .def(py::init())
+        .def_property_readonly("text", &Activity::get);
+    python::await_computing_at_exit();
     module.def("solve", solve);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -40,6 +41,9 @@ struct Tuned {
     arma::cx_mat gain;   // as in ControlLaw
     std::string reason;  // why the status is not `converged`
 };
+
+/// If it is set, it hears the order of each controller that a tuning on this thread tries.
+inline thread_local const std::function<void(arma::uword order)>* tuning_watcher = nullptr;
 
 /// Finds a local optimum, from `start` if that is given. Real plants get a real controller.
 /// Throws NotStabilisable as design_regulator does.

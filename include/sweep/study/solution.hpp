@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -21,11 +22,14 @@ struct Solution {
     io::Matrices matrices{};  // of an export, if there is a gain
 };
 
+/// Hears what is being done whenever that changes, as in "computing the margins".
+using Narrator = std::function<void(std::string)>;
+
 /// The sensors alone. It, a design and LQR throw job::JobError, as check_plants does.
-[[nodiscard]] Solution solve_sensors(const Study& study);
-[[nodiscard]] Solution solve_design(const Study& study);
+[[nodiscard]] Solution solve_sensors(const Study& study, const Narrator& narrate);
+[[nodiscard]] Solution solve_design(const Study& study, const Narrator& narrate);
 /// The LQR loop or else the uncontrolled flow, whose variables take the names that those of a
 /// design have.
-[[nodiscard]] Solution solve_baseline(const Study& study, bool is_lqr);
+[[nodiscard]] Solution solve_baseline(const Study& study, bool is_lqr, const Narrator& narrate);
 
 }  // namespace sweep::study

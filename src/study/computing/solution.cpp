@@ -1,5 +1,7 @@
 #include "sweep/study/solution.hpp"
 
+#include <fmt/format.h>
+
 #include <deque>
 
 #include "designer.hpp"
@@ -13,14 +15,58 @@ namespace {
 
 constexpr std::size_t only_design = Grid::lqr + 1;
 
+/// Words the tasks, and while it lives the tunings of this thread. It gives counts, and no guesses.
+class Narration {
+  public:
+    Narration(const Study& study, const Narrator& narrate)
+        : study_(&study),
+          narrate_(&narrate),
+          outer_(std::exchange(control::tuning_watcher, &watch_)) {}
+    Narration(const Narration&) = delete;
+    Narration& operator=(const Narration&) = delete;
+    ~Narration() { control::tuning_watcher = outer_; }
+
+    void begin(const Task& task, const Planner& planner) {
+        const QuantityEntry& entry = entry_of(task.quantity);
+        if (entry.owner == Owner::search) {
+            const Stage search = planner.stages().back();
+            (*narrate_)(fmt::format("searching for sensor {} of {}; sets tried: {}",
+                                    search.done + 1, search.total, sets_));
+            sets_ += task.sets.size();
+        } else {
+            const bool is_open = entry.owner == Owner::loop && task.controller == Grid::open;
+            (*narrate_)(fmt::format("computing the {}{}", entry.name,
+                                    task.controller == Grid::lqr ? " of LQR"
+                                    : is_open                    ? " without control"
+                                                                 : ""));
+        }
+    }
+
+  private:
+    void tune(arma::uword order) {
+        const double last = study_->grid().values(Axis::order).back();
+        (*narrate_)(fmt::format("tuning{}; controllers tried: {}",
+                                last > 0 ? fmt::format(" at order {} of {:.0f}", order, last) : "",
+                                controllers_++));
+    }
+
+    const Study* study_;
+    const Narrator* narrate_;
+    std::function<void(arma::uword)> watch_ = std::bind_front(&Narration::tune, this);
+    const std::function<void(arma::uword)>* outer_;
+    std::size_t sets_ = 0;
+    std::size_t controllers_ = 0;
+};
+
 /// Does the tasks that `wanted` accepts, and so none that only the others would release.
 Archive compute_in_memory(const Study& study, const std::function<bool(const Task&)>& wanted,
-                          std::vector<std::string>& failures) {
+                          const Narrator& narrate, std::vector<std::string>& failures) {
     const auto payloads = std::make_shared<std::map<Subject, std::vector<std::string>>>();
     Archive archive = [payloads](const Subject& subject) { return (*payloads)[subject]; };
     const auto report = [&](const std::string& failure) { failures.push_back(failure); };
     const auto planner = make_planner(study, {.archive = archive, .report_failure = report});
     const engine::Worker worker = make_worker(study);
+    Narration narration(study, narrate);
     std::deque<Assignment> queue;
     const auto enqueue = [&](const std::vector<Assignment>& more) {
         queue.insert(queue.end(), more.begin(), more.end());
@@ -28,7 +74,8 @@ Archive compute_in_memory(const Study& study, const std::function<bool(const Tas
     for (enqueue(planner->draw()); !queue.empty(); enqueue(planner->draw())) {
         const std::string input = std::move(queue.front().input);
         queue.pop_front();
-        if (wanted(decode<Task>(input))) {
+        if (const auto task = decode<Task>(input); wanted(task)) {
+            narration.begin(task, *planner);
             const std::vector<Record> records = worker(input);
             for (const Record& record : records) {
                 (*payloads)[record.subject].push_back(record.payload);
@@ -72,7 +119,7 @@ ResultStatus first_doubt(const Grid& grid, const LoopResults& loop) {
 
 }  // namespace
 
-Solution solve_sensors(const Study& study) {
+Solution solve_sensors(const Study& study, const Narrator& narrate) {
     Solution solution{{Status::ok}, check_plants(study).warnings};
     const Controller& controller = study.grid().controllers()[only_design];
     const job::Selection selection = study.job().design.methods[controller.method].selection;
@@ -84,26 +131,27 @@ Solution solve_sensors(const Study& study) {
                        ? selection != job::Selection::balanced
                        : searches && entry_of(task.quantity).owner != Owner::loop;
         },
-        solution.warnings);
+        narrate, solution.warnings);
     const Point point = with_weight(study, archive, study.grid().point(0));
     const Result<Design> design = read_design(study, archive, point, only_design);
     if (searches || design.status == Status::failed) {
         solution.status = design;
         solution.sensors = design.value.sensors;
     } else {
+        narrate("choosing the sensors");
         const std::unique_ptr<PlantFamily> plants = study.flow().plants_at(point);
         solution.sensors = Designer(study, *plants, point).sensors(controller, {});
     }
     return solution;
 }
 
-Solution solve_design(const Study& study) {
+Solution solve_design(const Study& study, const Narrator& narrate) {
     Solution solution{{}, check_plants(study).warnings};
     const bool has_margins = study.job().is_on("evaluate.margins");
     const Archive archive = compute_in_memory(
         study,
         [&](const Task& task) { return has_margins || !entry_of(task.quantity).needs_sensors; },
-        solution.warnings);
+        narrate, solution.warnings);
     const Point point = with_weight(study, archive, study.grid().point(0));
     const VariableList list(study);
     const PointResults results = read_point(study, archive, point, [&](const LoopResults& loop) {
@@ -133,7 +181,7 @@ Solution solve_design(const Study& study) {
     return solution;
 }
 
-Solution solve_baseline(const Study& study, bool is_lqr) {
+Solution solve_baseline(const Study& study, bool is_lqr, const Narrator& narrate) {
     const std::size_t controller = is_lqr ? Grid::lqr : Grid::open;
     Solution solution{{}, is_lqr ? check_plants(study).warnings : std::vector<std::string>{}};
     const Archive archive = compute_in_memory(
@@ -143,7 +191,7 @@ Solution solve_baseline(const Study& study, bool is_lqr) {
                        ? is_lqr && task.quantity == Quantity::control_weight
                        : task.controller == controller;
         },
-        solution.warnings);
+        narrate, solution.warnings);
     const LoopResults loop = read_loop(study, archive, study.grid().point(0), controller);
     add_variables(VariableList(study), is_lqr ? Scope::lqr : Scope::open, loop,
                   is_lqr ? "_lqr" : "_open", solution);
