@@ -47,9 +47,10 @@ def test_a_check_is_shorter_than_its_own_estimate(sweep):
 
 @pytest.mark.parametrize("states", [1200, pytest.param(4096, marks=pytest.mark.slow)])
 def test_a_check_says_what_it_leaves_to_the_run(sweep, states):
-    lopsided = scipy.sparse.eye(states) + 0.5 * scipy.sparse.eye(states, k=1)
-    save_plant(sweep, states, Q=lopsided)
     job = PLANT + "control_weight = 1\n"
+    save_plant(sweep, states)
+    assert "to tell whether it is well posed" in check(sweep, job).log
+    save_plant(sweep, states, Q=scipy.sparse.eye(states) + 0.5 * scipy.sparse.eye(states, k=1))
     log = check(sweep, job).log
     assert re.search("warning: .*too large.*symmetric.*stabilised; a run checks that", log)
     assert "valid" not in log

@@ -28,17 +28,17 @@ def test_a_search_moves_the_bar_before_any_design_exists(sweep):
 def test_one_tuning_moves_the_bar_and_promises_no_time(sweep):
     job = "[flow]\npoints = 41\n" + FLOW + """methods = ["walls"]
 objective = "growth"
-order = 2
+order = 4
 [layouts.walls]
 v = [-1, 1]
 p = [-1, 1]
 """
+    shown = bars(sweep, job)
     seen = set()
-    for percent, words in bars(sweep, job):
-        assert words == "(0 of 1 tuning)"
+    while len(seen) < 3:
+        percent, words = next(shown)
+        assert "left" not in words
         seen.add(percent)
-        if len(seen) == 3:
-            break
     assert re.search(r"alive.* at \d+% \(0 of 1 tuning\)\n",
                      sweep.call("--status", "job.toml").output)
 

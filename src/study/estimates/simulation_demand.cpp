@@ -155,9 +155,8 @@ double guess_simulation_seconds(const Study& study, const Point& point, std::siz
 void add_simulations(const Study& study, Estimate& estimate) {
     const job::Simulate& simulate = simulate_of(study.job());
     estimate.most_core_seconds = linear_spread * estimate.core_seconds;
-    // So much of it has just been done here.
-    estimate.core_seconds = std::max(estimate.core_seconds / linear_spread,
-                                     std::min(estimate.core_seconds, processor_seconds()));
+    const double sure = std::min(estimate.core_seconds, processor_seconds());  // as just done here
+    estimate.core_seconds = sure + (estimate.core_seconds - sure) / linear_spread;
     const dns::Demand demand = add_loops(study, find_pace(study), estimate);
     const auto runs = static_cast<double>(estimate.simulations);
     const double snapshots = runs * static_cast<double>(simulate.snapshots.size());
