@@ -152,10 +152,12 @@ def test_delays_and_orders(build, tmp_path, pages_of):
     served = cases.sel(delay=[0, 0.5]).transpose("order", "reynolds", ...)
     assert (served.teg.sel(delay=0.5) > served.teg.sel(delay=0)).any()
     rows = numbers("robustness-map", page)
-    for column, expected in {"growth": served.teg.max("delay"),
+    # The tuned design differs between processors, and one of its growths may be unresolved.
+    for column, expected in {"growth": served.teg.max("delay", skipna=False),
                              "growth_lqr": served.teg_lqr.max("delay").expand_dims(order=2),
                              "recovers": served.recovers.min("delay")}.items():
-        assert [float(row[column]) for row in rows] == expected.values.ravel().tolist()
+        np.testing.assert_array_equal([float(row[column] or "nan") for row in rows],
+                                      expected.values.ravel())
     assert "worst over delays up to 0.5" in titles(only("robustness-map", page))
     assert [float(row["growth"]) for row in numbers("growth-vs-delay", page)[:3]] == (
         root.teg.sel(order=0).values.tolist())
