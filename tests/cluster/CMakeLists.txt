@@ -11,6 +11,8 @@ foreach(suite launchers ranks faults hangs machines slurm)
     ${CMAKE_CURRENT_SOURCE_DIR}/test_${suite}.py --build=${PROJECT_BINARY_DIR})
   set_tests_properties(cluster_${suite} PROPERTIES TIMEOUT 900)
 endforeach()
+# These mostly wait, so they start early, beside those that compute.
+set_tests_properties(cluster_hangs cluster_slurm PROPERTIES COST 450)
 add_test(NAME cluster_campaign COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/campaign.py
   --build=${PROJECT_BINARY_DIR})
 set_tests_properties(cluster_campaign PROPERTIES TIMEOUT 900)

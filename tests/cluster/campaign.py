@@ -289,7 +289,7 @@ def start_two_runs(trial):
     codes = first.wait(), second.wait()
     assert 0 in codes, "neither run finished"
     trial.end(first if codes[0] == 0 else second)
-    return codes != (0, 0)
+    return codes != (0, 0) or "checking whether" in first.log + second.log
 
 
 # Each returns whether its fault struck, and did not come too late or miss.
