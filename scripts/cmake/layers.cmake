@@ -42,6 +42,31 @@ function(sweep_test_narrow_vectors name)
   endforeach()
 endfunction()
 
+# sweep_pytest(NAME PYTHON ARGUMENTS...) runs pytest in a network that has only loopback.
+# Give it a COST of about its seconds: the longest suites start first, and short ones fill the end.
+function(sweep_pytest name python)
+  add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/tests/cluster/on-loopback ${python} -B
+    -m pytest -q -rs -p no:cacheprovider ${ARGN})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900)
+endfunction()
+
+# sweep_pytest_parts(NAME COUNT OPTIONS...) deals the folder's test files out to the tests NAME_1 to
+# NAME_COUNT, and lists those in `parts`. Each loads Python and makes its fixtures anew.
+function(sweep_pytest_parts name count)
+  file(GLOB files CONFIGURE_DEPENDS test_*.py)
+  set(part 0)
+  foreach(file IN LISTS files)
+    math(EXPR part "${part} % ${count} + 1")
+    list(APPEND files_${part} ${file})
+  endforeach()
+  set(parts)
+  foreach(part RANGE 1 ${count})
+    sweep_pytest(${name}_${part} ${SWEEP_PYTHON} ${files_${part}} ${ARGN})
+    list(APPEND parts ${name}_${part})
+  endforeach()
+  set(parts ${parts} PARENT_SCOPE)
+endfunction()
+
 # For code on sweep/linalg/simd.hpp. Its vectors cross no call, so the note on their ABI is moot.
 # Position-independent code would inline no public function, lest another library replace it.
 set(SWEEP_KERNEL_OPTIONS -ffp-contract=fast -fno-math-errno -Wno-psabi -fno-semantic-interposition)

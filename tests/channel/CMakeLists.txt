@@ -4,3 +4,4 @@ sweep_test(channel
           ../support/banded_loop.cpp ../support/banded_twin.cpp
   LIBRARIES sweep::channel sweep::selection)
 target_compile_definitions(test_channel PRIVATE SWEEP_TESTS_DIR="${PROJECT_SOURCE_DIR}/tests")
+set_tests_properties(channel PROPERTIES COST 20)

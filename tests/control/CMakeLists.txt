@@ -4,3 +4,4 @@ sweep_test(control SOURCES balancing_test.cpp best_gain_test.cpp discrete_test.c
 sweep_test_narrow_vectors(control)
 set_property(TEST control_2_lanes control_4_lanes APPEND PROPERTY
   ENVIRONMENT "GTEST_FILTER=-BestGain*:Discrete*:Margins*:Scales*:StandardForm*:Tuning*")
+set_tests_properties(control PROPERTIES COST 20)

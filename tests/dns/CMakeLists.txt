@@ -5,3 +5,4 @@ target_compile_definitions(test_dns PRIVATE SWEEP_TESTS_DIR="${PROJECT_SOURCE_DI
 sweep_test_narrow_vectors(dns)
 set_property(TEST dns_2_lanes dns_4_lanes APPEND PROPERTY ENVIRONMENT
   "GTEST_FILTER=*Channelflow*:*OfABank*")
+set_tests_properties(dns PROPERTIES COST 20)

@@ -1,10 +1,8 @@
-add_test(NAME install
-  COMMAND ${PROJECT_SOURCE_DIR}/tests/cluster/on-loopback ${SWEEP_PYTHON} -B -m pytest -q
-    -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR})
+sweep_pytest(install ${SWEEP_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR})
 # The example must be compiled as the library was, with its sanitizers if it has any.
 set(environment SWEEP_BUILD=${PROJECT_BINARY_DIR} CXX=${CMAKE_CXX_COMPILER}
   "CXXFLAGS=${CMAKE_CXX_FLAGS}" OPENBLAS_NUM_THREADS=1)
-set_tests_properties(install PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}")
+set_tests_properties(install PROPERTIES COST 60 ENVIRONMENT "${environment}")
 
 # Never built here: this gives clang-tidy the example's compile command.
 add_executable(six_sensors EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/docs/example/six_sensors.cpp)

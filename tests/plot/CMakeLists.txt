@@ -1,5 +1,3 @@
-add_test(NAME plot
-  COMMAND ${PROJECT_SOURCE_DIR}/tests/cluster/on-loopback ${SWEEP_PYTHON} -B -m pytest -q
-    -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR})
-set_tests_properties(plot PROPERTIES COST 400 TIMEOUT 900
-  ENVIRONMENT "PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts;SWEEP_BUILD=${PROJECT_BINARY_DIR}")
+sweep_pytest_parts(plot 2)
+set_tests_properties(${parts} PROPERTIES COST 40
+  ENVIRONMENT "OPENBLAS_NUM_THREADS=1;SWEEP_BUILD=${PROJECT_BINARY_DIR}")

@@ -1,5 +1,2 @@
-add_test(NAME program
-  COMMAND ${PROJECT_SOURCE_DIR}/tests/cluster/on-loopback ${SWEEP_PYTHON} -B -m pytest -q -rs
-    -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR} --build=${PROJECT_BINARY_DIR})
-# The longest test starts first.
-set_tests_properties(program PROPERTIES COST 1000 TIMEOUT 1800 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+sweep_pytest_parts(program 4 --build=${PROJECT_BINARY_DIR})
+set_tests_properties(${parts} PROPERTIES COST 50 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
