@@ -27,6 +27,7 @@ def assert_shows(output, expected):
         assert (words, pytest.approx(numbers, rel=0.02)) in lines, output
 
 
+@pytest.mark.long
 def test_the_tutorial(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
