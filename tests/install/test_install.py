@@ -2,15 +2,21 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["SWEEP_BUILD"])
+CACHE = dict(re.findall(r"(?m)^(\w+):\w+=(.*)", (BUILD / "CMakeCache.txt").read_text()))
+SAME_OPTIONS = [f"-G{CACHE['CMAKE_GENERATOR']}"] + [
+    f"-D{name}={CACHE[name]}" for name in ("CMAKE_CXX_COMPILER_LAUNCHER", "SWEEP_WERROR")
+    if name in CACHE]
 
 
 needs_module = pytest.mark.skipif(not list(BUILD.glob("python/sweep_control/_core*.so")),
@@ -74,15 +80,12 @@ def test_python_finds_the_packages_of_its_prefix(prefix, tmp_path):
 
 @needs_module
 def test_pip_makes_a_wheel_that_runs_in_a_new_environment(tmp_path):
-    cache = dict(re.findall(r"(?m)^(\w+):\w+=(.*)", (BUILD / "CMakeCache.txt").read_text()))
-    same = [f"-D{name}={cache[name]}" for name in
-            ("CMAKE_CXX_COMPILER_LAUNCHER", "SWEEP_WERROR") if name in cache]
     shutil.rmtree(SOURCE / "build-wheel", ignore_errors=True)
     run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path / "new")
     python = tmp_path / "new/bin/python"
     pip = python, "-m", "pip", "--disable-pip-version-check"
     run(*pip, "wheel", "--no-index", "--no-deps", "--no-build-isolation", SOURCE, cwd=tmp_path,
-        CMAKE_ARGS=" ".join(same), CMAKE_GENERATOR=cache["CMAKE_GENERATOR"], CXXFLAGS="")
+        CMAKE_ARGS=shlex.join(SAME_OPTIONS), CXXFLAGS="")
     shutil.rmtree(SOURCE / "build-wheel")
     (wheel,) = tmp_path.glob("sweep_flow_control-*.whl")
     run(*pip, "install", "--no-index", "--no-deps", wheel)
@@ -121,10 +124,25 @@ def test_the_example_builds_without_mpi_or_hdf5(prefix, tmp_path):
     assert float(growth["six sensors"]) / float(growth["LQR"]) == pytest.approx(0.996, abs=2e-3)
 
 
-def test_the_library_alone_configures_without_mpi_or_hdf5(tmp_path):
-    run("cmake", "-S", SOURCE, "-B", tmp_path, "-DSWEEP_PROGRAM=OFF",
-        "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON")
-    assert "libsweep_channel.a" in (tmp_path / "cmake_install.cmake").read_text()
+def test_the_library_alone_builds_and_works_without_mpi_or_hdf5(tmp_path):
+    alone = tmp_path / "alone"
+    # A folder beside the present build finds its objects in the compiler's cache.
+    with tempfile.TemporaryDirectory(prefix="build-library-", dir=SOURCE) as build:
+        run("cmake", "-S", SOURCE, "-B", build, "-DSWEEP_PROGRAM=OFF",
+            "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON",
+            *SAME_OPTIONS, CXXFLAGS="")
+        run("cmake", "--build", build, "--parallel", "2")
+        run("cmake", "--install", build, "--prefix", alone)
+    assert not (alone / "bin").exists()
+    needed = run("nm", "--undefined-only", *alone.rglob("libsweep_*.a"))
+    assert not re.findall(r" U (?:MPI_|ompi_|H5)\w+", needed)
+
+    example = tmp_path / "example"
+    run("cmake", "-S", alone / "share/doc/sweep/docs/example", "-B", example,
+        f"-DCMAKE_PREFIX_PATH={alone}")
+    run("cmake", "--build", example, "--target", "six_sensors")
+    growth = dict(line.split(": ") for line in run(example / "six_sensors").splitlines())
+    assert float(growth["LQR"]) == pytest.approx(4.818, abs=1e-3)
 
 
 @pytest.mark.skipif(not shutil.which("man"), reason="needs man")

@@ -148,9 +148,29 @@ def test_a_singular_q_is_designed_for_and_its_growth_explained(sweep):
 
 
 def test_the_starts_are_counted(sweep):
-    save(sweep, random_plant(7, outputs=2))
-    results = sweep.solve(ALL).squeeze()
-    assert 2 <= results.starts_agreed <= results.starts
+    def counts(**plant):
+        save(sweep, plant)
+        results = sweep.solve(ALL).squeeze()
+        return results.starts.item(), results.starts_agreed.item()
+
+    # Sensors that read the whole state need no descent.
+    assert counts(**random_plant(7)) == (1, 1)
+
+    # This cost has one minimum. There are 32 seeded starts, and two that the plant suggests.
+    B = np.ones((2, 1))
+    assert counts(A=np.diag([-1.0, -2]), B=B, C=[[1.0, 0]], R=1.0) == (34, 34)
+
+    # This one has a minimum of 38.9, and another above 4000 in which some starts end.
+    starts, agreed = counts(A=[[2.0, -1, 3], [-2, 0, -3], [0, 2, -2]], B=np.ones((3, 1)),
+                            C=[[1.0, 0, -1], [1, 1, 0]], R=1.0)
+    assert sweep.results().cost.item() == pytest.approx(38.911293)
+    assert 1 < agreed < starts and 32 < starts <= 34
+
+    # No gain on its position steadies a free mass, so eight times as many are seeded in vain.
+    assert counts(A=np.eye(2, k=1), B=[[0.0], [1]], C=[[1.0, 0]], R=1.0) == (8 * 32 + 2, 0)
+
+    # Nothing is tried if the sensor cannot see a mode that grows.
+    assert counts(A=np.diag([1.0, -1]), B=B, C=[[0.0, 1]], R=1.0) == (-1, -1)
 
 
 @pytest.mark.parametrize("change, more, words", [

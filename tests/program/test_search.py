@@ -1,7 +1,7 @@
 """The method "search" as the program runs it. The algorithm has tests of its own."""
 
 import itertools
-import shutil
+import re
 
 import numpy as np
 import pytest
@@ -58,8 +58,24 @@ def test_a_count_does_not_depend_on_the_others_and_reuses_their_trials(sweep, se
 
 
 def test_check_estimates_a_search(sweep, searched):
-    shutil.copy(searched.directory / "job.toml", sweep.directory)
-    assert "core-hours" in sweep.call("--check", "job.toml").output
+    def estimate(job):
+        """The cases, the seconds and the bytes of the journal."""
+        sweep.write(job)
+        found = re.search(r"cases: +(\d+).*\(([\d.]+) s on one core.* ([\d.]+) MB for its journal",
+                          sweep.call("--check", "job.toml").output, re.DOTALL)
+        return int(found[1]), float(found[2]), 1e6 * float(found[3])
+
+    cases, _, journal = estimate(SEARCH)
+    assert cases == searched.results().status.size
+    # Trials fill most of the journal. So small a search ends after fewer than the guess.
+    assert 1 < journal / len(searched.journal()) < 4
+
+    # One design, which takes thousands of trials. It is put at about 15 times a plain one.
+    large = SEARCH.replace("[1, 3, 4]", "12")
+    _, seconds, more = estimate(large.replace('"ce", "bt", ', ""))
+    _, without, _ = estimate(large.replace('"ce", "bt", "search"', '"bt"'))
+    assert seconds > 4 * without > 0
+    assert more > 4 * journal
 
 
 def test_on_a_small_plant_it_finds_the_best_pair(sweep):
