@@ -153,9 +153,11 @@ def test_delays_and_orders(build, tmp_path, pages_of):
     assert (served.teg.sel(delay=0.5) > served.teg.sel(delay=0)).any()
     rows = numbers("robustness-map", page)
     # The tuned design differs between processors, and one of its growths may be unresolved.
+    recovers = served.recovers.where(served.recovers >= 0).min("delay", skipna=False).where(
+        (served.recovers != 0).all("delay"), 0)
     for column, expected in {"growth": served.teg.max("delay", skipna=False),
                              "growth_lqr": served.teg_lqr.max("delay").expand_dims(order=2),
-                             "recovers": served.recovers.min("delay")}.items():
+                             "recovers": recovers}.items():
         np.testing.assert_array_equal([float(row[column] or "nan") for row in rows],
                                       expected.values.ravel())
     assert "worst over delays up to 0.5" in titles(only("robustness-map", page))
