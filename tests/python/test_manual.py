@@ -59,12 +59,12 @@ def test_the_notebook():
 
 def test_the_recipe_for_a_buildable_controller(matrices):
     names = {"sc": sc, "plant": sc.Plant(*matrices)}
-    exec(snippet("own-plant.md", "python"), names)
+    exec(snippet("buildable.md", "python"), names)
     assert names["design"].delay_margin > 1.2 * 0.2 and not names["design"].worse_than_open
 
 
 def test_the_python_page(folder):
-    """With a small job in place of the main one. The figures are those of the README."""
+    """With a small job in place of the main one. The figures are those of docs/buildable.md."""
     (folder / "robustness.toml").write_text((ROOT / "jobs/first.toml").read_text())
     names = scipy.io.loadmat(ROOT / "jobs/ginzburg-landau.mat")
     exec(snippet("python.md", "python"), names)
