@@ -8,7 +8,7 @@
 #include "file.hpp"
 #include "sweep/engine/journal.hpp"
 
-/// The bytes of a journal, as docs/journal.md lays them out.
+/// The bytes of a journal, as docs/internals/storage.md lays them out.
 namespace sweep::engine::format {
 
 constexpr std::uint32_t version = 1;

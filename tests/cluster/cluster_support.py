@@ -53,7 +53,8 @@ def faulty(build, **faults):
 
 
 def records_in(journal):
-    """How often a journal holds each record, up to the first unsound one; see docs/journal.md."""
+    """How often a journal holds each record, up to the first unsound one; see
+    docs/internals/storage.md."""
     data = journal.read_bytes() if journal.exists() else b""
     found = collections.Counter()
     offset = 16

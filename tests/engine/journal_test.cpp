@@ -19,7 +19,8 @@ using ::testing::HasSubstr;
 using ::testing::ThrowsMessage;
 using Mode = Journal::Mode;
 
-/// Format 1, written from docs/journal.md with Python's struct and zlib. It must never change.
+/// Format 1, written from docs/internals/storage.md with Python's struct and zlib. It must never
+/// change.
 constexpr std::string_view format_1 =
     "53574545504a4e4c01000000586c9328"
     "5357523120000000000000000000000000000000000000000eb55977403eff9f"

@@ -6,7 +6,8 @@ from urllib.parse import unquote, urlsplit
 from cluster_support import ROOT
 
 README = ROOT / "README.md"
-PAGES = [*sorted((ROOT / "docs").glob("*.md")), ROOT / "CHANGELOG.md"]
+PAGES = [*sorted((ROOT / "docs").rglob("*.md")), ROOT / "CHANGELOG.md"]
+NOTEBOOK = ROOT / "docs/first-steps.ipynb"
 
 
 def prose(page):
@@ -43,9 +44,21 @@ def resolves(file, anchor):
 
 
 def test_every_link_resolves_and_the_readme_links_every_page():
-    faults = [f"{page.relative_to(ROOT)}: {link} leads nowhere" for page in [README, *PAGES]
+    faults = [f"{page.relative_to(ROOT)}: {link} leads nowhere"
+              for page in [README, NOTEBOOK, *PAGES]
               for link, file, anchor in links(page) if not resolves(file, anchor)]
     linked = {file for _, file, _ in links(README)}
     faults += [f"README.md does not link {page.name}" for page in PAGES if page not in linked]
     assert PAGES
     assert not faults, "\n".join(faults)
+
+
+def test_every_page_that_the_source_names_exists():
+    files = [ROOT / "setup.py", *(ROOT / "docs").glob("*.1")]
+    for folder in ("include", "jobs", "scripts", "src", "tests"):
+        files += [file for file in (ROOT / folder).rglob("*")
+                  if file.is_file() and file.suffix != ".pyc"]
+    named = {(name.decode(), file) for file in files
+             for name in re.findall(rb"docs/[\w/-]+\.md", file.read_bytes())}
+    assert named
+    assert [(name, file) for name, file in named if not (ROOT / name).exists()] == []

@@ -38,7 +38,8 @@ LONG_SAMPLES = 2 * 201
 
 
 def stretches(sweep):
-    """The journal's records of histories, as (offset, samples), read as docs/journal.md says."""
+    """The journal's records of histories, as (offset, samples), read as
+    docs/internals/storage.md says."""
     path = sweep.directory / "job.h5.journal"
     data = path.read_bytes() if path.exists() else b""
     found, offset = [], 16

@@ -30,7 +30,7 @@ class BlowUp : public std::runtime_error {
 };
 
 /// The incompressible Navier-Stokes equations in the channel, at constant bulk velocity.
-/// docs/simulation.md describes the method. No result depends on the number of threads.
+/// docs/internals/algorithms.md has the method. No result depends on the number of threads.
 class Simulation {
   public:
     /// Throws std::invalid_argument as `validate` does, or if the state does not fit the domain.

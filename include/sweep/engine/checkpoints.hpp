@@ -9,7 +9,7 @@ namespace sweep::engine {
 
 /// The large states from which long work goes on. Only the newest of each is of use, so they are
 /// kept out of the journal: a folder holds a checksummed file for each, which is replaced whole.
-/// docs/journal.md gives the format.
+/// docs/internals/storage.md gives the format.
 class Checkpoints {
   public:
     /// The journal and the lock must outlive this. An empty journal has no work to go on with, so

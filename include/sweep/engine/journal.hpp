@@ -19,8 +19,8 @@ class JournalError : public std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
-/// An append-only file of checksummed records; docs/journal.md gives the format. Memory holds only
-/// where each record is. Any thread may call any method at any time.
+/// An append-only file of checksummed records; docs/internals/storage.md gives the format. Memory
+/// holds only where each record is. Any thread may call any method at any time.
 class Journal {
   public:
     enum class Mode {

@@ -6,7 +6,7 @@
 
 #include "sweep/io/matrices.hpp"
 
-// Which names in a user's file may stand for which of job::plant_roles. See docs/plant-files.md.
+// Which names in a user's file may stand for which of job::plant_roles. See docs/own-plant.md.
 // A scope is what the names of a struct's members start with: "sys.", or "" at the top.
 
 namespace sweep::study {
