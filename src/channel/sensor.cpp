@@ -1,6 +1,7 @@
 #include "sweep/channel/sensor.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <stdexcept>

@@ -27,8 +27,9 @@ TEST(Tables, SensorKindsAreInTheOrderOfTheirValuesAndKeepTheirNames) {
     for (std::size_t index = 0; index < kinds.size(); ++index) {
         EXPECT_EQ(static_cast<std::size_t>(kinds[index].kind), index + 1);
     }
-    for (std::size_t index = 0; index < channel::sensor_kind_names.size(); ++index) {
-        EXPECT_EQ(kinds.at(index).name, channel::sensor_kind_names[index]);
+    const std::vector<std::string_view> stored = {"v", "u", "w", "tau_x", "tau_z", "p"};
+    for (std::size_t index = 0; index < stored.size(); ++index) {
+        EXPECT_EQ(kinds.at(index).name, stored[index]);
     }
 }
 

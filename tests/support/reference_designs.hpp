@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "sweep/channel/model.hpp"
+#include "sweep/channel/sensor_kinds.hpp"
 #include "sweep/control/margins.hpp"
 
 namespace sweep::testing {
@@ -50,9 +51,9 @@ inline void read_sensor(std::istream& words, ReferenceDesign& design) {
     double height = 0;
     arma::cx_vec gains(2);
     words >> kind >> height >> gains(0) >> gains(1);
-    const auto& names = channel::sensor_kind_names;
-    const auto index = std::find(names.begin(), names.end(), kind) - names.begin();
-    design.sensors.push_back({static_cast<channel::SensorKind>(index + 1), height});
+    const auto kinds = channel::sensor_kinds();
+    design.sensors.push_back(
+        {std::ranges::find(kinds, kind, &channel::NamedSensorKind::name)->kind, height});
     design.gain = arma::join_rows(design.gain, gains);
 }
 

@@ -1,19 +1,13 @@
 #pragma once
 
-#include <array>
 #include <compare>
 #include <cstdint>
-#include <string_view>
 #include <vector>
 
 namespace sweep::channel {
 
 /// The values are those of `sensor_kind` in a results file, where 0 is an empty slot.
 enum class SensorKind : std::int8_t { v = 1, u, w, tau_x, tau_z, p };
-
-/// The names of the first five kinds, each at its value minus one. It does not grow with the enum.
-inline constexpr std::array<std::string_view, 5> sensor_kind_names = {"v", "u", "w", "tau_x",
-                                                                      "tau_z"};
 
 /// One complex Fourier coefficient at one height. tau_x = u'/Re and tau_z = w'/Re.
 /// p is the pressure at a wall, less the part that the inputs make at once.
