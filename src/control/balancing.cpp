@@ -31,8 +31,6 @@ System in_modes(const System& triangular, double sample_time) {
 
 }  // namespace
 
-Balancing balance(const System& system) { return balance(system, 0); }
-
 Balancing balance(const System& system, double sample_time) {
     const arma::uword n = system.dynamics.n_rows;
     require("A", system.dynamics, n, n);

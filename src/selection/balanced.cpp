@@ -34,7 +34,8 @@ BalancedSelector::BalancedSelector(const control::Plant& plant, const arma::cx_m
     const arma::uword flow = L.n_rows - L.n_cols;
     const arma::cx_mat inputs = arma::join_rows(plant.dynamics * L, plant.inputs - L);
     balancing_ = control::balance(
-        {plant.dynamics(0, 0, arma::size(flow, flow)), inputs.head_rows(flow), C.head_cols(flow)});
+        {plant.dynamics(0, 0, arma::size(flow, flow)), inputs.head_rows(flow), C.head_cols(flow)},
+        0);
     integrator_outputs_ = C * L;
 }
 

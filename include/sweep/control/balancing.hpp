@@ -22,7 +22,7 @@ struct Balancing {
 };
 
 /// Splits off the unstable modes and balances the rest, by Hammarling's square-root method.
-[[nodiscard]] Balancing balance(const System& system);
+/// The sample time is 0 for a system in continuous time.
 [[nodiscard]] Balancing balance(const System& system, double sample_time);
 
 struct SystemNorms {
