@@ -123,9 +123,7 @@ double SearchProblem::score(const Trial& trial) const {
         const bool known = growth.converged && !std::isnan(growth.energy);
         worst = std::max(worst, known ? growth.energy / targets_[k] : arma::datum::inf);
     }
-    const bool vetoed = trial.confirm && options_.accept && std::isfinite(worst) &&
-                        !options_.accept(trial.sensors, design);
-    return vetoed ? arma::datum::inf : worst;
+    return worst;
 }
 
 std::vector<SensorSet> search_sensors(const SearchProblem& problem, arma::uword max_count) {

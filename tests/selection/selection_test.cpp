@@ -107,16 +107,6 @@ TEST(Search, BeatsItsSeedsAndIgnoresLargerCounts) {
     EXPECT_EQ(search_sensors(problem, 2), chosen);
 }
 
-TEST(Search, ObeysAVeto) {
-    const SensorSet favourite = search_sensors(seeded_problem(2), 3).back();
-    const auto others = [&](const SensorSet& set, const auto&) { return set != favourite; };
-    const SensorSet second = search_sensors(seeded_problem(2, {.accept = others}), 3).back();
-    EXPECT_EQ(second.size(), 3U);
-    EXPECT_NE(second, favourite);
-    const auto none = [](const SensorSet&, const auto&) { return false; };
-    EXPECT_TRUE(search_sensors(seeded_problem(2, {.accept = none}), 2).back().empty());
-}
-
 TEST(Search, GoesByTheTrueGrowthWhereThatIsGiven) {
     const SearchProblem plain = seeded_problem(2);
     const SensorSet favourite = search_sensors(plain, 3).back();

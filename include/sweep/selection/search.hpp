@@ -32,9 +32,6 @@ struct SearchOptions {
     /// As for rank_sensors and BalancedSelector, whose sets the search always tries.
     bool normalise = false;
 
-    /// May veto a confirmed design, for example one that the plant's grid does not resolve.
-    std::function<bool(const SensorSet&, const control::OutputFeedback&)> accept{};
-
     /// If given, it sets the targets and scores the confirmed designs. Screens use the plants.
     std::optional<TrueGrowth> truth{};
 
@@ -71,7 +68,7 @@ class SearchProblem {
 
     /// Lower is better: the largest, over the loops, of the growth over its target. At the design
     /// point that is the growth under LQR. Elsewhere it is 5% below the uncontrolled growth, or
-    /// that flow's own LQR growth if it is unstable. +inf for a set that fails or is vetoed.
+    /// that flow's own LQR growth if it is unstable. +inf for a set that fails.
     [[nodiscard]] double score(const Trial& trial) const;
 
   private:
