@@ -199,9 +199,8 @@ struct OutputLock::State {
     }
 
     void beat() {
-        // Earlier releases take an output over without looking for folders.
-        if (const auto holder = read_claim(path);
-            holder ? holder->token != claim.token : is_gone(path)) {
+        // Without its lock file, nothing tells the next run that this one lives.
+        if (is_gone(path)) {
             fs::remove_all(folder);
         }
         if (!is_gone(folder)) {
@@ -231,11 +230,6 @@ OutputLock::OutputLock(const fs::path& output, std::chrono::milliseconds heartbe
 
 OutputLock::~OutputLock() {
     state_->heart.reset();
-    if (const auto holder = read_claim(state_->path);
-        holder && holder->token != state_->claim.token) {
-        std::error_code ignored;
-        fs::remove_all(state_->folder, ignored);
-    }
     state_->release();
 }
 

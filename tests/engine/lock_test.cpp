@@ -84,17 +84,19 @@ TEST_F(Lock, YieldsToABeatingRunOnAnotherNode) {
     EXPECT_TRUE(std::filesystem::exists(file));
 }
 
-TEST_F(Lock, AHolderWhoseClaimWasOverwrittenStopsAndLeavesTheNewOne) {
-    {
-        const OutputLock lock(output, quick);
-        const auto folder = lock.staging(output.parent_path());
-        while (std::filesystem::exists(folder)) {
-            beat_elsewhere(0);
-            std::this_thread::sleep_for(quick);
-        }
-        EXPECT_THROW(lock.verify(), OutputBusy);
+TEST_F(Lock, AHolderWhoseFileWasDeletedStopsAndLeavesTheNextOneAlone) {
+    std::optional<OutputLock> first(std::in_place, output, quick);
+    const auto folder = first->staging(output.parent_path());
+    std::filesystem::remove(file);
+    while (std::filesystem::exists(folder)) {
+        std::this_thread::sleep_for(quick);
     }
-    EXPECT_THAT(contents(file), HasSubstr("node7"));
+    EXPECT_THAT([&] { first->verify(); }, ThrowsMessage<OutputBusy>(HasSubstr("lock was deleted")));
+
+    const OutputLock second(output, quick);
+    first.reset();
+    EXPECT_EQ(find_holder(output).state, Holder::State::alive);
+    EXPECT_NO_THROW(second.verify());
 }
 
 TEST_F(Lock, ATakeoverLeavesTheOldHolderNothingToWriteTo) {
