@@ -3,16 +3,12 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-# The library. linalg has no public header, but the other three need it to link.
-set(public_layers control selection channel)
+# The library.
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/sweep)
-foreach(layer linalg ${public_layers})
+foreach(layer linalg control selection channel)
   target_compile_features(sweep_${layer} INTERFACE cxx_std_20)
   install(TARGETS sweep_${layer} EXPORT sweep INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-endforeach()
-foreach(layer IN LISTS public_layers)
-  install(DIRECTORY include/sweep/${layer} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sweep
-    REGEX "/(basis|closed_loop|converged|histories|margins|profiles|response|sensor_kinds|standard_form|tuning)[.]hpp$" EXCLUDE)
+  install(DIRECTORY include/sweep/${layer} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sweep)
 endforeach()
 install(EXPORT sweep NAMESPACE sweep:: FILE sweep-config.cmake DESTINATION ${package_dir})
 write_basic_package_version_file(sweep-config-version.cmake COMPATIBILITY SameMajorVersion)

@@ -100,9 +100,11 @@ def test_nothing_leads_back_to_the_checkout(prefix):
     assert not [text for text in texts if f"{SOURCE}/" in text or f"{BUILD}/" in text]
 
 
-def test_only_the_public_headers_are_installed_and_they_need_no_others(prefix):
+def test_the_headers_of_the_library_are_installed_and_need_no_others(prefix):
     include = prefix / "include"
-    assert {path.name for path in include.glob("sweep/*")} == {"control", "selection", "channel"}
+    assert {path.relative_to(prefix) for path in include.rglob("*.hpp")} == {
+        path.relative_to(SOURCE) for layer in ("linalg", "control", "selection", "channel")
+        for path in SOURCE.glob(f"include/sweep/{layer}/*.hpp")}
     for header in include.rglob("*.hpp"):
         for name in re.findall(r'#include ["<](sweep/.*)[">]', header.read_text()):
             assert (include / name).exists(), f"{header.name} needs {name}"

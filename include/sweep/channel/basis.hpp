@@ -4,7 +4,7 @@
 
 #include "sweep/channel/base_flow.hpp"
 
-/// What the model shares with the nonlinear simulation. This header is not installed.
+/// What the model shares with the nonlinear simulation.
 /// Polynomials are columns of Legendre coefficients, `points` rows long.
 namespace sweep::channel {
 

@@ -8,7 +8,7 @@
 #include "sweep/channel/model.hpp"
 #include "sweep/control/closed_loop.hpp"
 
-// The worst-case growth as the points go to infinity. This header is not installed.
+// The worst-case growth as the points go to infinity.
 
 namespace sweep::channel {
 

@@ -2,8 +2,7 @@
 
 #include "sweep/channel/converged.hpp"
 
-// What a loop does over time, on the models that gave its converged growth. This header is not
-// installed.
+// What a loop does over time, on the models that gave its converged growth.
 
 namespace sweep::channel {
 

@@ -5,7 +5,7 @@
 
 #include "sweep/channel/base_flow.hpp"
 
-// The table of base flows. This header is not installed.
+// The table of base flows.
 
 namespace sweep::channel {
 

@@ -5,7 +5,7 @@
 
 #include "sweep/channel/sensor.hpp"
 
-// What the table of sensor kinds, in sensor.cpp, tells other layers. This header is not installed.
+// What the table of sensor kinds, in sensor.cpp, tells other layers.
 
 namespace sweep::channel {
 

@@ -6,7 +6,7 @@
 #include "sweep/control/response.hpp"
 #include "sweep/linalg/schur.hpp"
 
-// Loops whose controller has states of its own, or a delay. This header is not installed.
+// Loops whose controller has states of its own, or a delay.
 
 namespace sweep::control {
 

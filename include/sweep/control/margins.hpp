@@ -4,7 +4,7 @@
 
 #include "sweep/control/closed_loop.hpp"
 
-// How much a loop can take. This header is not installed.
+// How much a loop can take.
 
 namespace sweep::control {
 

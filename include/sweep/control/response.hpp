@@ -7,7 +7,7 @@
 
 #include "sweep/control/growth.hpp"
 
-// More than the worst-case growth of a loop. This header is not installed.
+// More than the worst-case growth of a loop.
 
 namespace sweep::control {
 

@@ -4,7 +4,7 @@
 
 #include "sweep/control/plant.hpp"
 
-// From a plant as people have it to a Plant. This header is not installed.
+// From a plant as people have it to a Plant.
 
 namespace sweep::control {
 

@@ -7,7 +7,7 @@
 #include "sweep/control/closed_loop.hpp"
 #include "sweep/control/output_feedback.hpp"
 
-// Controllers that the static output-feedback LQR cannot give. This header is not installed.
+// Controllers that the static output-feedback LQR cannot give.
 
 namespace sweep::control {
 
