@@ -77,15 +77,10 @@ const std::vector<Hint>& hints() {
     return table;
 }
 
-std::string character_hint(Character character) {
-    const char32_t code = character.code;
+std::string character_hint(char32_t code) {
     std::array<char, 16> digits{};
     std::snprintf(digits.data(), digits.size(), "U+%04X", static_cast<unsigned>(code));
     const std::string name = digits.data();
-    if (character.length == 0) {
-        return "this text is in a legacy code page, and which one is unknown; "
-               "save the file as UTF-8";
-    }
     if ((code >= 0x2018 && code <= 0x201F) || code == 0xAB || code == 0xBB) {
         return "a curly quotation mark (" + name + "); type a straight one, \"";
     }
@@ -115,7 +110,7 @@ Problem explain(const Statement& statement, Position place, std::string said) {
     const std::string_view text = statement.text;
     if (statement.foreign < text.size()) {
         return {position(statement, statement.foreign),
-                character_hint(first_character(text.substr(statement.foreign)))};
+                character_hint(first_code_point(text.substr(statement.foreign)))};
     }
     std::size_t at = 0;
     for (Position now{1, 1}; at < text.size() && (now < place || is_continuation(text[at]));) {

@@ -6,7 +6,6 @@
 #include <fstream>
 #include <system_error>
 
-#include "decode.hpp"
 #include "readers.hpp"
 
 namespace sweep::job {
@@ -26,7 +25,7 @@ std::size_t Simulate::sample_at(double time) const {
 
 Job parse_job(std::string_view bytes, const std::string& name) {
     Report report(name);
-    const Document document = parse_document(decode(bytes, report), report);
+    const Document document = parse_document(bytes, report);
     const Field root(document, report);
     Job job = read_sections(root);
     complete_axes(job, report);

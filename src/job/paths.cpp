@@ -3,7 +3,7 @@
 #include <iomanip>
 #include <sstream>
 
-#include "decode.hpp"
+#include "characters.hpp"
 #include "screen.hpp"
 #include "syntax.hpp"
 
@@ -17,7 +17,7 @@ std::size_t offset_of(std::string_view text, const toml::source_position& positi
         at = text.find('\n', at) + 1;
     }
     for (std::uint32_t column = 1; column < position.column; ++column) {
-        at += first_character(text.substr(at)).length;
+        at += first_character(text.substr(at)).size();
     }
     return at;
 }

@@ -16,10 +16,8 @@ constexpr char rejected = '\x01';
 
 /// Gives the offset of the comment's line end.
 std::size_t clean_comment(std::string& text, std::size_t at) {
-    while (at < text.size() && text[at] != '\n') {
-        const std::size_t length = first_character(std::string_view(text).substr(at)).length;
-        text[at] = length == 0 || (is_control(text[at]) && text[at] != '\t') ? '?' : text[at];
-        at += std::max<std::size_t>(length, 1);
+    for (; at < text.size() && text[at] != '\n'; ++at) {
+        text[at] = is_control(text[at]) && text[at] != '\t' ? '?' : text[at];
     }
     return at;
 }
@@ -35,13 +33,13 @@ std::size_t copy_string(std::string_view text, const std::size_t begin, Statemen
     bool continued = false;  // in the blanks after one
     while (at < text.size() && (marks == 1 ? run == 0 && text[at] != '\n'
                                            : run < 3 || (run < 5 && text[at] == quote))) {
-        const auto [code, length] = first_character(text.substr(at));
-        if (length == 0 || (escaped && length > 1)) {
+        const std::size_t length = first_character(text.substr(at)).size();
+        if (escaped && length > 1) {
             statement.safe += rejected;
-            statement.foreign = escaped ? statement.foreign : std::min(statement.foreign, at);
         } else if (continued && length > 1) {  // valid, but toml++ can take it only as an escape
             std::array<char, 16> escape{};
-            std::snprintf(escape.data(), escape.size(), "\\U%08X", static_cast<unsigned>(code));
+            std::snprintf(escape.data(), escape.size(), "\\U%08X",
+                          static_cast<unsigned>(first_code_point(text.substr(at))));
             statement.safe += escape.data();
         } else {
             statement.safe += text.substr(at, length);
@@ -49,7 +47,7 @@ std::size_t copy_string(std::string_view text, const std::size_t begin, Statemen
         run = text[at] == quote && !escaped ? run + 1 : 0;
         continued = (escaped || continued) && is_blank(text[at]);
         escaped = !escaped && text[at] == '\\' && quote == '"';
-        at += std::max<std::size_t>(length, 1);
+        at += length;
     }
     statement.unclosed = run < marks ? begin : statement.unclosed;
     return at;

@@ -19,8 +19,8 @@ struct Statement {
     std::size_t unclosed = std::string::npos;  // a quotation mark, or else a bracket
 };
 
-/// The statement that starts at `begin`. Writes "?" over each byte of its comments that is not
-/// printable UTF-8. A bracket that is never closed does not swallow the statements after it.
+/// The statement that starts at `begin`. Writes "?" over each control character in its
+/// comments. A bracket that is never closed does not swallow the statements after it.
 ///
 /// `safe` has a control character, which toml++ 3.3 rejects, for nesting past the limit, which
 /// overflows its stack, and for each mistake that is undefined behaviour there: a character that is

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "characters.hpp"
+#include "decode.hpp"
 #include "hints.hpp"
 #include "sweep/job/limits.hpp"
 
@@ -77,8 +78,8 @@ Statements split(std::string& text, Report& report) {
 
 }  // namespace
 
-Document parse_document(std::string_view text, Report& report) {
-    Document document{std::string(text), {}};
+Document parse_document(std::string_view bytes, Report& report) {
+    Document document{decode(bytes, report), {}};
     Statements statements;
     bool in_lost_table = false;
     for (Statement& statement : split(document.text, report)) {
@@ -92,7 +93,7 @@ Document parse_document(std::string_view text, Report& report) {
         report.throw_if_any();
     }
     // Only clashes are left. toml++ stops at the first, so each costs a pass.
-    for (std::size_t work = 0; work < max_parsed_bytes; work += text.size()) {
+    for (std::size_t work = 0; work < max_parsed_bytes; work += document.text.size()) {
         const auto error = parse(statements, document.root);
         if (!error) {
             return document;

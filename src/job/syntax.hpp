@@ -10,13 +10,13 @@
 namespace sweep::job {
 
 struct Document {
-    std::string text;  // valid UTF-8, unless the report has a problem
+    std::string text;  // as decoded
     toml::table root;
     bool lost_keys = false;  // a key may be absent only because its line could not be read
 };
 
-/// Parses decoded text as TOML. It reports a statement that cannot be read, leaves it out and goes
-/// on, so that one run shows the other mistakes too.
-[[nodiscard]] Document parse_document(std::string_view text, Report& report);
+/// Parses a file's bytes as TOML. It reports a statement that cannot be read, leaves it out and
+/// goes on, so that one run shows the other mistakes too.
+[[nodiscard]] Document parse_document(std::string_view bytes, Report& report);
 
 }  // namespace sweep::job

@@ -118,7 +118,6 @@ TEST(Mistakes, WhatIsAmbiguousIsNamed) {
     expect_only(replaced(small_job, "bt", "WALL") + "[layouts]\nwall.v = 1\nWall.v = -1",
                 R"(could mean "Wall" or "wall")");
     expect_only(small_job + "sensors = 5", "a.toml:6:");
-    expect_only("output = 'r\xE9sultat.h5'\n" + small_job, "1:12: this text is in a legacy code");
 }
 
 TEST(Mistakes, AWallSpeedGoesWithItsProfileAlone) {
@@ -205,8 +204,8 @@ TEST(Mistakes, ASlipOfSyntaxGetsItsCause) {
 
 TEST(Mistakes, AnotherKindOfFileIsNamed) {
     expect_only("\x89HDF\r\n\x1A\n", "this is an HDF5 file");
-    expect_only(std::string("PK\3\4\0\0", 6), "not a plain text file");
-    expect_only(std::string("\xFF\xFE[\0d", 5), "starts like UTF-16");
+    expect_only(std::string("PK\3\4\0\0", 6), "not plain UTF-8 text");
+    expect_only("{\\rtf1\\ansi\n" + small_job, "not plain UTF-8 text");
 }
 
 TEST(Mistakes, AreAllReportedTogetherInTheOrderOfTheFile) {

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "examples.hpp"
+#include "sweep/job/paths.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size);
 
@@ -47,23 +48,49 @@ std::string encoded(std::string text, const char* encoding) {
     return bytes.substr(0, bytes.size() - out_left);
 }
 
-TEST(SavedForms, EveryUnicodeEncodingAndLineEndGivesTheSameText) {
-    for (const char* encoding : {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"}) {
-        for (const std::string mark : {"", "\uFEFF"}) {
-            for (const char* line_end : {"\n", "\r\n", "\r", "\r\r\n"}) {
-                EXPECT_EQ(parse(encoded(mark + replaced(clean, "\n", line_end), encoding)).text,
-                          clean)
-                    << encoding;
-            }
+std::string not_utf8_at(const std::string& place) {
+    return "a.toml:" + place +
+           ": this is not plain UTF-8 text; save the job as UTF-8, with LF or CRLF line ends";
+}
+
+// Results store this text, and are out of date if it differs.
+TEST(SavedForms, AByteOrderMarkAndCrlfChangeNeitherTheTextNorThePlaceOfAMistake) {
+    const std::string wrong = "output = 'é' 1\n" + replaced(clean, "3000", "3,000");
+    for (const std::string mark : {"", "\uFEFF"}) {
+        for (const char* line_end : {"\n", "\r\n"}) {
+            EXPECT_EQ(parse(mark + replaced(clean, "\n", line_end)).text, clean);
+            EXPECT_EQ(refusal(mark + replaced(wrong, "\n", line_end)), refusal(wrong));
         }
+    }
+    EXPECT_THAT(refusal(wrong), testing::StartsWith("a.toml:1:14: "));
+}
+
+TEST(SavedForms, AnyOtherEncodingGetsOneMessage) {
+    for (const char* encoding : {"UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"}) {
+        EXPECT_EQ(refusal(encoded("\uFEFF" + clean, encoding)), not_utf8_at("1:1")) << encoding;
+    }
+    EXPECT_EQ(refusal(encoded(clean, "UTF-16LE")), not_utf8_at("1:2"));
+    EXPECT_EQ(refusal(replaced(clean, "°", encoded("°", "WINDOWS-1252"))), not_utf8_at("1:14"));
+    EXPECT_EQ(refusal(replaced(clean, "é", encoded("é", "WINDOWS-1252"))), not_utf8_at("2:12"));
+    // Cut short, overlong, half of a pair, and past the last character.
+    for (const char* bytes : {"\xC3", "\xC0\xAF", "\xED\xA0\x80", "\xF4\x90\x80\x80"}) {
+        EXPECT_EQ(refusal(clean + "#" + bytes), not_utf8_at("14:2"));
     }
 }
 
-TEST(SavedForms, ALegacyCodePageInACommentDoesNotMatter) {
-    const std::string legacy =
-        replaced(clean, "Étude à 20 °C", encoded("Étude à 20 °C", "WINDOWS-1252"));
-    EXPECT_EQ(meaning(legacy), meaning(clean));
-    EXPECT_THAT(parse(legacy).text, testing::StartsWith("# ?tude ? 20 ?C\n"));
+TEST(SavedForms, ACarriageReturnAloneHidesNoLineInAComment) {
+    EXPECT_EQ(refusal(replaced(clean, "\n", "\r")), not_utf8_at("1:16"));
+    EXPECT_EQ(refusal(replaced(clean, "°C\n", "°C\r")), not_utf8_at("1:16"));
+    EXPECT_EQ(refusal(replaced(clean, "\n", "\r\r\n")), not_utf8_at("1:16"));
+}
+
+TEST(SavedForms, APathIsReplacedBehindCharactersOfSeveralBytes) {
+    const std::string design = "\n[design]\nmethods = 'all'\n";
+    const Job job = parse("\uFEFFplant.files = { A = 'é🌊', B = 'b', C = 'c' }\r" + design);
+    EXPECT_EQ(text_with(job, {{"plant.files.B", "ü"}, {"plant.files.C", "d"}}),
+              R"(plant.files = { A = 'é🌊', B = "ü", C = "d" })" + design);
+    EXPECT_THROW(std::ignore = text_with(job, {{"plant.files.B", "\xFC"}, {"plant.files.C", "d"}}),
+                 JobError);
 }
 
 TEST(SavedForms, SpellingsOfTheSameJobAgree) {
@@ -82,8 +109,7 @@ TEST(SavedForms, SpellingsOfTheSameJobAgree) {
         {"\n", "  \n\n  "},
         {"é", "\\u00e9"},
         {"[layouts.shear]\n", "[ layouts ]\n\"shear\"."},
-        {"step = 2 }\n", "step = 2 }"},
-        {"step = 2 }\n", "step = 2 }\n\x1A"}};
+        {"step = 2 }\n", "step = 2 }"}};
     for (const auto& [old, with] : changes) {
         EXPECT_EQ(meaning(replaced(clean, old, with)), meaning(clean)) << with;
     }
