@@ -7,7 +7,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+import orr_sommerfeld
 
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["SWEEP_BUILD"])
@@ -110,17 +113,37 @@ def test_the_headers_of_the_library_are_installed_and_need_no_others(prefix):
             assert (include / name).exists(), f"{header.name} needs {name}"
 
 
-def test_the_example_builds_without_mpi_or_hdf5(prefix, tmp_path):
-    run("cmake", "-S", prefix / "share/doc/sweep/docs/example", "-B", tmp_path,
+@pytest.fixture(scope="module")
+def examples(prefix, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    run("cmake", "-S", prefix / "share/doc/sweep/docs/example", "-B", folder,
         f"-DCMAKE_PREFIX_PATH={prefix}")
-    commands = run("cmake", "--build", tmp_path, "--verbose").replace(str(tmp_path), "")
+    (folder / "commands").write_text(run("cmake", "--build", folder, "--verbose"))
+    return folder
+
+
+def test_the_example_builds_without_mpi_or_hdf5(examples):
+    commands = (examples / "commands").read_text().replace(str(examples), "")
     assert "libsweep_control.a" in commands
     assert not re.search(r"libmpi|-lmpi|openmpi|hdf5", commands)
 
-    growth = dict(line.split(": ") for line in run(tmp_path / "six_sensors").splitlines())
+    growth = dict(line.split(": ") for line in run(examples / "six_sensors").splitlines())
     # From an independent model in SciPy.
     assert float(growth["LQR"]) == pytest.approx(4.818, abs=1e-3)
     assert float(growth["six sensors"]) / float(growth["LQR"]) == pytest.approx(0.996, abs=2e-3)
+
+
+def test_the_library_tunes_a_gain_and_gives_its_converged_growth_and_margin(examples):
+    output = run(examples / "tuned_gain", OPENBLAS_NUM_THREADS="1")
+    gain = np.array([complex(float(real), float(imaginary))
+                     for real, imaginary in re.findall(r"\((\S+),(\S+)\)", output)]).reshape(2, 4)
+    found = {name: float(value) for name, value in re.findall(r"(.+): (.+)", output)}
+    A, B, C = orr_sommerfeld.plant(alpha=1, reynolds=3000, heights=[1, -1, 0.6, -0.6])
+    assert found["growth"] == pytest.approx(orr_sommerfeld.growth(A + B @ gain @ C), rel=5e-3)
+    margin = orr_sommerfeld.delay_margin(A, B, gain @ C)
+    assert found["delay margin"] == pytest.approx(margin, rel=1e-3) and margin > 1.2 * 0.5
+    # A separate tuning in SciPy reached 4.9097: see tests/support/buildable_designs.txt.
+    assert found["growth"] < 1.01 * 4.9097 and found["growth with the delay"] < 1.01 * 4.9097
 
 
 def test_the_library_alone_configures_without_mpi_or_hdf5(tmp_path):
