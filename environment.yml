@@ -25,6 +25,7 @@ dependencies:
   - spdlog=1.17.0
   - fmt=12.1.0
   - zlib=1.3.2
+  - libzip=1.12.1
   - fftw=3.3.11=nompi*
   # For Python and the plots
   - python=3.13

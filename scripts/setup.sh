@@ -12,7 +12,7 @@ fi
 build_packages=(
     g++ make cmake ninja-build pkg-config openmpi-bin libopenmpi-dev libarmadillo-dev
     libopenblas-dev liblapacke-dev libhdf5-dev libmatio-dev libtomlplusplus-dev libcli11-dev
-    libspdlog-dev libfmt-dev zlib1g-dev libfftw3-dev
+    libspdlog-dev libfmt-dev zlib1g-dev libzip-dev libfftw3-dev
 )
 python_packages=(
     python3-xarray python3-h5netcdf python3-h5py python3-matplotlib python3-dev pybind11-dev

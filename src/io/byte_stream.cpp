@@ -1,6 +1,8 @@
 #include "byte_stream.hpp"
 
 #include <algorithm>
+#include <fstream>
+#include <memory>
 #include <new>
 
 #include "sweep/io/matrices.hpp"
@@ -14,9 +16,19 @@ Bytef* zlib_bytes(std::string& bytes) { return reinterpret_cast<Bytef*>(bytes.da
 
 }  // namespace
 
-ByteStream::ByteStream(const Stretch& stretch)
-    : file_(stretch.path, std::ios::binary), packing_(stretch.packing), unread_(stretch.size) {
-    file_.seekg(static_cast<std::streamoff>(stretch.offset));
+ByteSource open_stretch(const Stretch& stretch) {
+    const auto file = std::make_shared<std::ifstream>(stretch.path, std::ios::binary);
+    file->seekg(static_cast<std::streamoff>(stretch.offset));
+    return [file, unread = stretch.size](std::span<char> room) mutable -> std::size_t {
+        room = room.first(std::min<std::uint64_t>(room.size(), unread));
+        unread -= file->read(room.data(), std::ssize(room)).gcount();
+        require_intact(!file->bad(), "the system cannot read it");
+        return file->gcount();
+    };
+}
+
+ByteStream::ByteStream(ByteSource source, Packing packing)
+    : source_(std::move(source)), packing_(packing) {
     if (packing_ != Packing::stored &&
         inflateInit2(&inflater_, static_cast<int>(packing_)) != Z_OK) {
         throw std::bad_alloc();
@@ -26,10 +38,8 @@ ByteStream::ByteStream(const Stretch& stretch)
 ByteStream::~ByteStream() { inflateEnd(&inflater_); }
 
 std::string ByteStream::read_stored(std::uint64_t most) {
-    std::string bytes(std::min(most, unread_), '\0');
-    bytes.resize(file_.read(bytes.data(), std::ssize(bytes)).gcount());
-    require_intact(!file_.bad(), "the system cannot read it");
-    unread_ -= bytes.size();
+    std::string bytes(most, '\0');
+    bytes.resize(source_(bytes));
     return bytes;
 }
 
@@ -62,11 +72,11 @@ std::string ByteStream::read(std::uint64_t most) {
     std::string bytes;
     while (bytes.size() < most) {
         const std::uint64_t wanted = std::min(most - bytes.size(), piece_bytes);
-        std::string piece = packing_ == Packing::stored ? read_stored(wanted) : read_packed(wanted);
+        const std::string piece =
+            packing_ == Packing::stored ? read_stored(wanted) : read_packed(wanted);
         if (piece.empty()) {
             break;
         }
-        checksum_ = crc32(checksum_, zlib_bytes(piece), static_cast<uInt>(piece.size()));
         bytes += piece;
     }
     return bytes;

@@ -4,14 +4,15 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <fstream>
+#include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 
 namespace sweep::io {
 
 /// Each value is what zlib takes as its window bits.
-enum class Packing { stored = 0, deflate = -MAX_WBITS, zlib = MAX_WBITS, gzip = MAX_WBITS + 16 };
+enum class Packing { stored = 0, zlib = MAX_WBITS, gzip = MAX_WBITS + 16 };
 
 /// A part of a file, or by default all of it.
 struct Stretch {
@@ -21,11 +22,19 @@ struct Stretch {
     std::uint64_t size = UINT64_MAX;  // in the file
 };
 
+/// Puts its next bytes into the room, and counts them: 0 at the end. Throws BadMatrix.
+using ByteSource = std::function<std::size_t(std::span<char> room)>;
+
+/// The bytes of a stretch as they are in the file.
+[[nodiscard]] ByteSource open_stretch(const Stretch& stretch);
+
 /// Unpacks a stretch bit by bit, so that memory follows the bytes that are there and not a length
 /// that a header claims. Throws BadMatrix if they are damaged.
 class ByteStream {
   public:
-    explicit ByteStream(const Stretch& stretch);
+    explicit ByteStream(ByteSource source, Packing packing = Packing::stored);
+    explicit ByteStream(const Stretch& stretch)
+        : ByteStream(open_stretch(stretch), stretch.packing) {}
     ByteStream(const ByteStream&) = delete;
     ByteStream& operator=(const ByteStream&) = delete;
     ~ByteStream();
@@ -37,20 +46,16 @@ class ByteStream {
 
     /// After the last byte: whether packed data lacked their end, and so their checksum.
     [[nodiscard]] bool is_cut_short() const { return packing_ != Packing::stored && !ended_; }
-    /// The CRC-32 of all the bytes so far.
-    [[nodiscard]] std::uint64_t checksum() const { return checksum_; }
 
   private:
     std::string read_stored(std::uint64_t most);
     std::string read_packed(std::uint64_t most);
 
-    std::ifstream file_;
+    ByteSource source_;
     Packing packing_;
-    std::uint64_t unread_;
     std::string input_;
     z_stream inflater_{};
     bool ended_ = false;
-    uLong checksum_ = 0;
 };
 
 /// Throws BadMatrix, "is truncated or damaged (sign)", unless the condition holds.

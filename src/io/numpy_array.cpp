@@ -65,7 +65,7 @@ double from_bits(char kind, std::uint64_t width, std::uint64_t bits) {
 }  // namespace
 
 NumpyArray::NumpyArray(ZipMember source) : source_(std::move(source)) {
-    ByteStream stream(source_.stretch);
+    ByteStream stream(source_.open());
     const std::string start = stream.read(8);
     const std::uint64_t version = number_at(start, 6, 1);
     require_intact(start.starts_with("\x93NUMPY") && version >= 1 && version <= 3,
@@ -77,7 +77,7 @@ NumpyArray::NumpyArray(ZipMember source) : source_(std::move(source)) {
     parse_header(stream.read(length));
 
     if (type_obstacle()) {
-        if (source_.checksum) {  // Damage must not pass for a variable that is no matrix.
+        if (source_.has_checksum) {  // Damage must not pass for a variable that is no matrix.
             read_data(0);
         }
         return;
@@ -140,13 +140,11 @@ std::optional<Variable> NumpyArray::type_obstacle() const {
 }
 
 std::string NumpyArray::read_data(std::uint64_t most) const {
-    ByteStream stream(source_.stretch);
+    ByteStream stream(source_.open());
     const std::uint64_t header = stream.read(header_bytes_).size();
     std::string data = stream.read(most);
     require_intact(header + data.size() + stream.skip_rest() == source_.size,
                    "an array has the wrong length");
-    require_intact(source_.checksum.value_or(stream.checksum()) == stream.checksum(),
-                   "an array fails its checksum");
     return data;
 }
 

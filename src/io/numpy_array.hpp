@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "matrix_formats.hpp"
 #include "zip.hpp"
 

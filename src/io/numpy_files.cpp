@@ -92,7 +92,9 @@ Variable scipy_sparse(const std::filesystem::path& path, const NumpyArrays& arra
 }  // namespace
 
 Variables list_npy_file(const std::filesystem::path& path) {
-    return {{"", NumpyArray({{path}, std::filesystem::file_size(path)}).as_variable()}};
+    const ZipMember whole{[path] { return open_stretch({path}); },
+                          std::filesystem::file_size(path)};
+    return {{"", NumpyArray(whole).as_variable()}};
 }
 
 Variables list_npz_file(const std::filesystem::path& path) {

@@ -170,7 +170,8 @@ def test_the_debian_package_declares_what_it_needs_and_runs(tmp_path):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     (package,) = tmp_path.glob("sweep-flow-control_*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends")
-    for name in ("libarmadillo", "libhdf5", "libopenmpi", "openmpi-bin", "python3-xarray"):
+    for name in ("libarmadillo", "libhdf5", "libzip", "libopenmpi", "openmpi-bin",
+                 "python3-xarray"):
         assert name in depends
     run("dpkg-deb", "--extract", package, tmp_path / "root")
     run_and_plot_small_job(tmp_path / "root/usr", tmp_path)

@@ -140,6 +140,24 @@ TEST_F(MatrixFiles, NoFlippedBitGetsPastAChecksum) {
     }
 }
 
+TEST_F(MatrixFiles, WhatIsWrongWithAnArchiveIsNamed) {
+    const std::string whole = npz(two_arrays);
+    const auto changed = [](std::string bytes, std::string_view mark, std::size_t offset,
+                            const std::string& with) {
+        for (auto at = bytes.find(mark); at != std::string::npos; at = bytes.find(mark, at + 1)) {
+            bytes.replace(at + offset, with.size(), with);
+        }
+        return bytes;
+    };
+    expect_refusal(whole.substr(0, whole.size() / 2), "lacks its end");
+    expect_refusal(changed(whole, "aabb", 0, "b"), "an array fails its checksum");
+    expect_refusal(changed(whole, "Q.npy", 0, "A"), "the archive has a name twice");
+    expect_refusal(changed(changed(npz(two_arrays, true), "PK\3\4", 6, "\1"), "PK\1\2", 8, "\1"),
+                   "is encrypted");
+    expect_refusal(changed(whole, "PK\5\6", 8, "\xff\x7f\xff\x7f"),
+                   "truncated or damaged");  // its count
+}
+
 TEST_F(MatrixFiles, ACutInsideAnyVariableOfAMatFileIsRefused) {
     const Matrix matrix{2, 1, {{1, 2}, {3, 0}}};
     write_mat_file(scratch / "a.mat", {{"A", matrix}}, {});

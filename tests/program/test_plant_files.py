@@ -119,9 +119,12 @@ def test_npz(sweep, plain, monkeypatch):
     arrays = {**PLANT, **MORE, "B": B.ravel(), "D": MORE["D"].ravel(), "note": "text"}
     np.savez("stored.npz", **arrays)
     np.savez_compressed("deflated.npz", **arrays)
+    with open("piped.npz", "wb") as file, subprocess.Popen("cat", stdin=subprocess.PIPE,
+                                                           stdout=file) as pipe:
+        np.savez_compressed(pipe.stdin, **arrays)  # puts each length behind its array
     monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 1)  # as past 2 GB
     np.savez("wide.npz", **arrays)
-    for name in "stored", "deflated", "wide":
+    for name in "stored", "deflated", "piped", "wide":
         assert fingerprint(sweep, f'file = "{name}.npz"') == plain(**MORE), name
     assert "used A, B, C, D, E, Q, R; not used: note" in sweep.last.log
 
