@@ -1,10 +1,11 @@
 #pragma once
 
+#include <string_view>
 #include <vector>
 
 #include "sweep/channel/sensor.hpp"
 
-// What the table of sensor kinds, in sensor.cpp, tells other layers. This header is not installed.
+// What the table of sensor kinds, in sensor.cpp, tells other layers.
 
 namespace sweep::channel {
 
