@@ -153,7 +153,8 @@ def test_delays_and_orders(build, tmp_path, pages_of):
     assert (served.teg.sel(delay=0.5) > served.teg.sel(delay=0)).any()
     rows = numbers("robustness-map", page)
     # The tuned design differs between processors, and one of its growths may be unresolved.
-    recovers = served.recovers.min("delay").where(served.recovers.all("delay"), 0)
+    recovers = served.recovers.where(served.recovers >= 0).min("delay", skipna=False).where(
+        (served.recovers != 0).all("delay"), 0)
     for column, expected in {"growth": served.teg.max("delay", skipna=False),
                              "growth_lqr": served.teg_lqr.max("delay").expand_dims(order=2),
                              "recovers": recovers}.items():
