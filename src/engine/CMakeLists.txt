@@ -4,4 +4,5 @@ find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 
-sweep_layer(engine PRIVATE MPI::MPI_CXX spdlog::spdlog Threads::Threads ZLIB::ZLIB)
+# Before glibc 2.34, the timers are in librt.
+sweep_layer(engine PRIVATE MPI::MPI_CXX spdlog::spdlog Threads::Threads ZLIB::ZLIB rt)
