@@ -112,7 +112,6 @@ Ending run_job(const Request& request, const study::Study& study, engine::Sessio
         lock.set_remark(allocation + ", running " + progress);
     };
     const engine::RunOptions options{.briefing = study.pack(),
-                                     .unit = "evaluations",
                                      .publish = [&] { publisher.publish(); },
                                      .publish_seconds = request.publish_seconds,
                                      .report = report};
