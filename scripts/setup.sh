@@ -21,7 +21,7 @@ test_packages=(
     ccache libgtest-dev libgmock-dev python3-pytest python3-scipy python3-netcdf4
     octave octave-control slurmctld slurmd slurm-client munge dpkg-dev file git man-db procps
     iproute2 mpich libopenblas0-openmp libblis4-openmp python3-venv python3-pip python3-setuptools
-    python3-wheel python3-nbclient python3-ipykernel
+    python3-wheel python3-nbclient python3-ipykernel clang
 )
 lint_packages=(
     clang-format clang-tidy flake8 mypy shellcheck libbenchmark-dev libslicot-dev libomp-dev
