@@ -52,13 +52,6 @@ void log_notes(const study::PlantNotes& read, const auto& check) {
     std::ranges::for_each(found.usage, engine::log_info);
 }
 
-study::Study load_quickly(const std::filesystem::path& job_file, study::PlantNotes& notes) {
-    job::Job job = job::read_job(job_file);
-    study::OwnPlants plants =
-        study::load_own_plants(job, &notes, io::list_variables, study::quick_weight_size(job));
-    return study::Study(std::move(job), std::move(plants));
-}
-
 void check_quickly(const study::Study& study, const study::PlantNotes& notes) {
     std::vector<std::string> left_out;
     log_notes(notes, [&] { return study::check_plants_quickly(study, left_out); });
@@ -74,8 +67,9 @@ void check_quickly(const study::Study& study, const study::PlantNotes& notes) {
 
 }  // namespace
 
-study::Study load_study(job::Job job, study::PlantNotes* notes) {
-    study::OwnPlants plants = study::load_own_plants(job, notes);
+study::Study load_study(job::Job job, study::PlantNotes* notes, std::size_t checked_weight_size) {
+    study::OwnPlants plants =
+        study::load_own_plants(job, notes, io::list_variables, checked_weight_size);
     return study::Study(std::move(job), std::move(plants));
 }
 
@@ -85,7 +79,8 @@ void check_and_warn(const study::Study& study, const study::PlantNotes& notes) {
 
 void check_job(const Request& request) {
     study::PlantNotes notes;
-    const study::Study study = load_quickly(request.file, notes);
+    const job::Job job = job::read_job(request.file);
+    const study::Study study = load_study(job, &notes, study::quick_weight_size(job));
     const std::filesystem::path path = output_path(request, study.job());
     require_writable(path, input_paths(study.job()));
     try {

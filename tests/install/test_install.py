@@ -13,10 +13,8 @@ import numpy as np
 import pytest
 
 import orr_sommerfeld
+from present_build import BUILD, CACHE, SOURCE
 
-SOURCE = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ["SWEEP_BUILD"])
-CACHE = dict(re.findall(r"(?m)^(\w+):\w+=(.*)", (BUILD / "CMakeCache.txt").read_text()))
 SAME_OPTIONS = [f"-G{CACHE['CMAKE_GENERATOR']}"] + [
     f"-D{name}={CACHE[name]}" for name in ("CMAKE_CXX_COMPILER_LAUNCHER", "SWEEP_WERROR")
     if name in CACHE]

@@ -7,13 +7,11 @@ import re
 import shlex
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
-SOURCE = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ["SWEEP_BUILD"])
-CACHE = dict(re.findall(r"(?m)^(\w+):\w+=(.*)", (BUILD / "CMakeCache.txt").read_text()))
+from present_build import CACHE, SOURCE
+
 KERNELS = sorted(str(path.relative_to(SOURCE)) for path in SOURCE.glob("src/**/*.cpp")
                  if "vectorised(" in path.read_text())
 

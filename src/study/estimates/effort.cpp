@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 #include <span>
 #include <utility>
 
 #include "quantities/table.hpp"
 #include "sweep/linalg/random.hpp"
+#include "time_limit.hpp"
 
 namespace sweep::study {
 namespace {
@@ -161,9 +161,9 @@ double measure_unit() {
     const arma::cx_mat matrix = linalg::seeded_matrix(size, size, 1);
     arma::cx_mat unitary;
     arma::cx_mat triangular;
-    const std::clock_t start = std::clock();
+    const double start = processor_seconds();
     arma::schur(unitary, triangular, matrix);
-    return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    return processor_seconds() - start;
 }
 
 double guess_tuning_units(const Study& study, const Point& point, const Controller& controller) {
