@@ -1,7 +1,7 @@
 // Tunes a gain on four sensors of v, for readings that are up to 0.5 late.
 
 #include <iostream>
-#include <sweep/channel/converged.hpp>
+#include <sweep/channel/judge.hpp>
 #include <sweep/control/margins.hpp>
 #include <sweep/control/tuning.hpp>
 
@@ -13,23 +13,17 @@ int main() {
     const std::vector<channel::Sensor> sensors = {{v, 1}, {v, -1}, {v, 0.6}, {v, -0.6}};
     const double delay = 0.5;
 
-    const control::System model = channel::tuning_model(wave, sensors, /*level=*/0);
-    const control::Tuned tuned = control::tune_controller(
-        {{.plant = {model.dynamics, model.inputs}, .outputs = model.outputs}}, {.delay = delay});
+    const auto judge = std::make_shared<channel::ChannelJudge>(wave, sensors, /*weight=*/1);
+    const control::Tuned tuned = control::tune_judged({judge}, {.delay = delay});
     if (tuned.status != control::FeedbackStatus::converged) {
         std::cerr << tuned.reason << '\n';
         return 1;
     }
     tuned.gain.raw_print("gain");
 
-    // The gain was tuned on a small model, so others must judge it.
-    channel::ConvergedAnalyser converged;
-    const channel::Model grid(wave.flow, wave.points, wave.alpha, wave.beta);
-    const control::Margins margins = control::margins(
-        {grid.plant(wave.reynolds), grid.outputs(sensors, wave.reynolds)}, {tuned.gain});
-    std::cout << "growth: " << converged.growth(wave, sensors, {tuned.gain}).established()
-              << "\ngrowth with the delay: "
-              << converged.growth(wave, sensors, {tuned.gain, delay}).established()
+    const control::Margins margins = control::margins(judge->plant(), {tuned.gain});
+    std::cout << "growth: " << judge->growth({tuned.gain}).established()
+              << "\ngrowth with the delay: " << judge->growth({tuned.gain, delay}).established()
               << "\ndelay margin: " << margins.delay
               << "\ncalibration margin: " << margins.calibration << '\n';
 }

@@ -187,7 +187,7 @@ std::optional<ConvergedGrowth> join(const Wave& wave, const Resolution& small,
     const double handover = std::min(early_time(wave), 2 * resolved);
     const double rate = slow_rate(wave, late);
     const auto found = [&](const control::Growth& best) {
-        return ConvergedGrowth{{best.energy, best.time, rate},
+        return ConvergedGrowth{{{best.energy, best.time, rate}},
                                {small, std::max(handover, resolved), points}};
     };
     control::Peak peak = worst_case(wave, late, points);
@@ -237,7 +237,7 @@ ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid) {
     const auto growth_on = [&](int points) -> ConvergedGrowth {
         points = points == wave.points + 1 ? wave.points : points;
         control::Response loop = on_grid(points);
-        return {worst_case(wave, loop, points), {.points = points}};
+        return {{worst_case(wave, loop, points)}, {.points = points}};
     };
     if (coarser > cheap_witness && cheap_witness >= needed_points(wave) / 3) {
         ConvergedGrowth own = growth_on(wave.points);
@@ -264,7 +264,7 @@ struct ConvergedAnalyser::Models {
     control::Response response(const Wave& wave, const Resolution& resolution) {
         const control::System open = system(wave, resolution);
         if (wave.has_eta()) {  // Without the loop, the two fields are factored apart.
-            return {control::GrowthAnalyser({open.dynamics, open.inputs}), open.outputs};
+            return {control::GrowthAnalyser(open), open.outputs};
         }
         return control::Response(open.dynamics + open.inputs * open.outputs);
     }
@@ -308,11 +308,11 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
                                ladder(wave, fineness * steepest, layer_factor)},
                               arma::datum::inf};
         if (is_plain) {
-            return {models_->response(wave, witness.layered).peak({.tolerance = peak_tolerance}),
+            return {{models_->response(wave, witness.layered).peak({.tolerance = peak_tolerance})},
                     witness};
         }
         return {
-            control::loop_growth(models_->system(wave, witness.layered), on_sums, peak_tolerance),
+            {control::loop_growth(models_->system(wave, witness.layered), on_sums, peak_tolerance)},
             witness};
     });
     if (std::isinf(limit.growth.energy) && std::isnan(limit.growth.growth_rate)) {
@@ -323,6 +323,15 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
         limit.obstacle = "the loop is too fast for double precision; raise design.control_weight";
     }
     return limit;
+}
+
+double ConvergedAnalyser::squire_rate(const Wave& wave) {
+    const auto [U0, U1, U2] = wave.flow;
+    const std::array key{U0, U1, U2, wave.alpha, wave.beta, wave.reynolds, 1.0 * wave.points};
+    if (!squire_rates_.contains(key)) {
+        squire_rates_.emplace(key, arma::real(squire_response(wave).eigenvalues()).max());
+    }
+    return squire_rates_.at(key);
 }
 
 int coarse_points(const Wave& wave) {

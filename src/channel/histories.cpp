@@ -41,7 +41,7 @@ ModelledLoop on_layers(const ClosedChannel& loop, const Resolution& resolution) 
     control::ControlLaw on_sums = loop.law;
     const Feedback feedback(loop.wave, loop.sensors, split_off_sums(on_sums, loop.sensors.size()));
     const LayeredModel model(loop.wave, feedback, resolution);
-    const control::OpenLoop open = control::augmented(model.system(loop.wave.reynolds), on_sums);
+    const control::System open = control::augmented(model.system(loop.wave.reynolds), on_sums);
     const arma::cx_mat closed = open.closed(on_sums.gain);
     const control::Response response(closed, open.hidden);
     return {response, open.hidden == 0 ? response : control::Response(closed),

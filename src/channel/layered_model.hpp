@@ -32,7 +32,10 @@ class LayeredModel {
 
     /// In coordinates where the energy is x*x. Its outputs are the feedback's sums.
     [[nodiscard]] control::System system(double reynolds) const {
-        return {inviscid_ + viscosity_ * (1 / reynolds), inputs_, outputs_};
+        return {{.dynamics = inviscid_ + viscosity_ * (1 / reynolds),
+                 .inputs = inputs_,
+                 .has_one_valley = true},
+                outputs_};
     }
 
     [[nodiscard]] Velocities velocities(const arma::vec& heights) const;

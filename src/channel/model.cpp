@@ -166,12 +166,13 @@ control::Plant Model::plant(double reynolds) const {
     inputs.tail_rows(2) = liftings.tail_rows(2);
     return {.dynamics = arma::cx_mat(d.viscosity / reynolds, d.inertia),
             .inputs = arma::conv_to<arma::cx_mat>::from(inputs),
-            .liftings = arma::conv_to<arma::cx_mat>::from(liftings)};
+            .liftings = arma::conv_to<arma::cx_mat>::from(liftings),
+            .integrators = 2,
+            .has_one_valley = true};
 }
 
 arma::cx_mat Model::uncontrolled(double reynolds) const {
-    const arma::uword states = data_->inertia.n_rows - 2;
-    return plant(reynolds).dynamics(0, 0, arma::size(states, states));
+    return control::uncontrolled(plant(reynolds)).dynamics;
 }
 
 arma::cx_mat Model::outputs(const std::vector<Sensor>& sensors, double reynolds) const {

@@ -13,7 +13,7 @@ constexpr double hankel_floor = 1e-13;
 
 /// The triangular system in its eigenvectors, of unit norm and fastest first, if it has a basis of
 /// them; otherwise as it is.
-System in_modes(const System& triangular, double sample_time) {
+System in_modes(const System& triangular) {
     const arma::uword n = triangular.dynamics.n_rows;
     if (n == 0) {
         return triangular;
@@ -24,14 +24,15 @@ System in_modes(const System& triangular, double sample_time) {
         return triangular;
     }
     const arma::uvec order = arma::stable_sort_index(
-        arma::real(linalg::exponents(modes.values, sample_time)), "descend");
+        arma::real(linalg::exponents(modes.values, triangular.sample_time)), "descend");
     return {arma::diagmat(modes.values(order)), modes.left.cols(order).t() * triangular.inputs,
-            triangular.outputs * modes.right.cols(order)};
+            triangular.outputs * modes.right.cols(order), triangular.sample_time};
 }
 
 }  // namespace
 
-Balancing balance(const System& system, double sample_time) {
+Balancing balance(const System& system) {
+    const double sample_time = system.sample_time;
     const arma::uword n = system.dynamics.n_rows;
     require("A", system.dynamics, n, n);
     require("B", system.inputs, n, system.inputs.n_cols);
@@ -49,10 +50,9 @@ Balancing balance(const System& system, double sample_time) {
     const arma::cx_mat B2 = block(B, stable, 0, rest, B.n_cols);
     const arma::cx_mat C1 = block(C, 0, 0, C.n_rows, stable);
     if (stable == 0) {
-        return {.stable = {T1, arma::cx_mat(0, B.n_cols), C1},
+        return {.stable = {T1, arma::cx_mat(0, B.n_cols), C1, sample_time},
                 .hankel_values = {},
-                .unstable = in_modes({T2, B, C}, sample_time),
-                .sample_time = sample_time};
+                .unstable = in_modes({T2, B, C, sample_time})};
     }
     const arma::cx_mat Y = linalg::solve_triangular_sylvester(
         T1, T2, -block(form.triangular, 0, stable, stable, rest));
@@ -69,10 +69,9 @@ Balancing balance(const System& system, double sample_time) {
     const arma::cx_mat basis = Lc * linalg::scale_columns(parts.right.head_cols(order), scales);
     const arma::cx_mat dual = Lo * linalg::scale_columns(parts.left.head_cols(order), scales);
     return {
-        .stable = {dual.t() * T1 * basis, dual.t() * B1, C1 * basis},
+        .stable = {dual.t() * T1 * basis, dual.t() * B1, C1 * basis, sample_time},
         .hankel_values = parts.values.head(order),
-        .unstable = in_modes({T2, B2, C1 * Y + block(C, 0, stable, C.n_rows, rest)}, sample_time),
-        .sample_time = sample_time};
+        .unstable = in_modes({T2, B2, C1 * Y + block(C, 0, stable, C.n_rows, rest), sample_time})};
 }
 
 }  // namespace sweep::control

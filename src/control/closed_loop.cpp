@@ -22,9 +22,9 @@ constexpr std::array marching_steps = {24, 37, 56, 85, 128, 193, 290};
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
 /// The loop on a Pade model of this order.
-Response respond(const OpenLoop& plant, const ControlLaw& law, int pade_order) {
-    const OpenLoop whole = augmented(plant, law, pade_order);
-    return {GrowthAnalyser(whole.plant()), whole.state_gain(law.gain)};
+Response respond(const System& plant, const ControlLaw& law, int pade_order) {
+    const System whole = augmented(plant, law, pade_order);
+    return {GrowthAnalyser(whole), whole.state_gain(law.gain)};
 }
 
 /// Goes through the resolutions, from `least` on, until two agree on that member.
@@ -47,7 +47,7 @@ std::optional<LoopGrowth> settle(std::span<const int> resolutions, double least,
 /// Pade models of rising order, which leave an early peak to exact means.
 class DelayedPeak {
   public:
-    DelayedPeak(const OpenLoop& plant, const ControlLaw& law, double tolerance)
+    DelayedPeak(const System& plant, const ControlLaw& law, double tolerance)
         : plant_(&plant),
           law_(&law),
           tolerance_(tolerance),
@@ -79,7 +79,7 @@ class DelayedPeak {
         }
     }
 
-    const OpenLoop* plant_;
+    const System* plant_;
     const ControlLaw* law_;
     double tolerance_;
     Growth early_;  // at first, before any feedback has arrived
@@ -88,7 +88,7 @@ class DelayedPeak {
 
 }  // namespace
 
-LoopGrowth loop_growth(const OpenLoop& plant, const ControlLaw& law, double tolerance) {
+LoopGrowth loop_growth(const System& plant, const ControlLaw& law, double tolerance) {
     if (law.delay == 0 || plant.sample_time > 0) {
         return {respond(plant, law, 0).peak({.tolerance = tolerance})};
     }
@@ -102,7 +102,7 @@ LoopGrowth loop_growth(const OpenLoop& plant, const ControlLaw& law, double tole
 }
 
 // A high gain gives a Pade model unstable roots of its own, beyond the range that it follows.
-LoopGrowth unstable_growth(const OpenLoop& plant, const ControlLaw& law) {
+LoopGrowth unstable_growth(const System& plant, const ControlLaw& law) {
     if (plant.sample_time > 0) {
         return loop_growth(plant, law);
     }

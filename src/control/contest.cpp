@@ -74,15 +74,14 @@ class Widening {
           dense_(frame),
           seeds_(frame),
           states_(frame.loops.front().point.plant().dynamics.n_rows),
-          has_liftings_(!frame.loops.front().point.plant().liftings.is_empty()),
           allowance_(allowance(states_)) {}
 
     void run(Objective* objective) {
         const bool is_large = objective != nullptr && states_ > most_dense_states;
         const int starts = options_.seeded_starts >= 0 ? options_.seeded_starts
-                           : has_liftings_             ? 0
-                           : is_large                  ? integral_starts
-                                                       : dense_starts;
+                           : frame_.loops.front().point.plant().has_one_valley ? 0
+                           : is_large                                          ? integral_starts
+                                                                               : dense_starts;
         if (objective != nullptr && starts == 0) {
             return go_on_afresh();
         }
@@ -223,7 +222,6 @@ class Widening {
     DenseDescent dense_;
     Seeds seeds_;
     arma::uword states_;
-    bool has_liftings_;
     double allowance_;
     bool is_rough_ = false;  // the best comes from a rough descent
 };

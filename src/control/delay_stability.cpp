@@ -17,9 +17,9 @@ namespace {
 constexpr double full_turn = 2 * std::numbers::pi;
 
 /// T, with the loop opened at the inputs or at the sensors, whichever are fewer.
-Transfer complementary_sensitivity(const OpenLoop& plant, const arma::cx_mat& gain,
+Transfer complementary_sensitivity(const System& plant, const arma::cx_mat& gain,
                                    const linalg::Schur& form) {
-    OpenLoop loop = augmented(plant, {gain});
+    System loop = augmented(plant, {gain});
     const arma::cx_mat F = loop.resolved(gain);
     const arma::cx_mat K = F * loop.outputs;
     const arma::cx_mat D = loop.feedthrough;
@@ -98,14 +98,14 @@ std::vector<std::pair<Node, Node>> brackets(const Function& function, const arma
 
 }  // namespace
 
-linalg::Schur loop_form(const OpenLoop& plant, const arma::cx_mat& gain) {
+linalg::Schur loop_form(const System& plant, const arma::cx_mat& gain) {
     return linalg::schur_form(augmented(plant, {gain}).closed(gain));
 }
 
-DelayStability::DelayStability(const OpenLoop& plant, const arma::cx_mat& gain)
+DelayStability::DelayStability(const System& plant, const arma::cx_mat& gain)
     : DelayStability(plant, gain, loop_form(plant, gain)) {}
 
-DelayStability::DelayStability(const OpenLoop& plant, const arma::cx_mat& gain,
+DelayStability::DelayStability(const System& plant, const arma::cx_mat& gain,
                                const linalg::Schur& form)
     : sample_time_(plant.sample_time) {
     const Transfer transfer = complementary_sensitivity(plant, gain, form);

@@ -21,8 +21,8 @@ struct DenseOperator final : linalg::Operator {
 
 /// From the states and the inputs, which are held, to the states after the step and the mean of
 /// the command during it. A mean is right even where a sensor's reading has a spike.
-arma::cx_mat held_step(const OpenLoop& plant, const arma::cx_mat& gain, double step) {
-    const OpenLoop whole = augmented(plant, {gain});
+arma::cx_mat held_step(const System& plant, const arma::cx_mat& gain, double step) {
+    const System whole = augmented(plant, {gain});
     const arma::uword states = whole.dynamics.n_rows;
     const arma::uword inputs = plant.inputs.n_cols;
     // The readings come from the loop's states, the integral of the command, and the held inputs.
@@ -44,7 +44,7 @@ arma::cx_mat held_step(const OpenLoop& plant, const arma::cx_mat& gain, double s
 
 }  // namespace
 
-Growth marched_peak(const OpenLoop& plant, const ControlLaw& law, int delays, int steps) {
+Growth marched_peak(const System& plant, const ControlLaw& law, int delays, int steps) {
     constexpr double accuracy = 1e-5;
     const arma::uword states = plant.dynamics.n_rows - plant.hidden;
     const arma::uword inputs = plant.inputs.n_cols;

@@ -54,10 +54,10 @@ double calibration_margin(const Transfer& transfer, const arma::cx_mat& from_sen
 
 }  // namespace
 
-double growth_with_a_sensor_lost(const OpenLoop& plant, const ControlLaw& law,
+double growth_with_a_sensor_lost(const System& plant, const ControlLaw& law,
                                  const std::function<double(const ControlLaw&)>& growth_of) {
-    const OpenLoop whole = augmented(plant, {law.gain});
-    const GrowthAnalyser analyser(whole.plant());
+    const System whole = augmented(plant, {law.gain});
+    const GrowthAnalyser analyser(whole);
     double worst = 0;
     bool is_known = true;
     for (arma::uword lost = 0; lost < plant.outputs.n_rows && std::isfinite(worst); ++lost) {
@@ -76,7 +76,7 @@ double growth_with_a_sensor_lost(const OpenLoop& plant, const ControlLaw& law,
     return is_known || std::isinf(worst) ? worst : arma::datum::nan;
 }
 
-Margins margins(const OpenLoop& plant, const ControlLaw& law) {
+Margins margins(const System& plant, const ControlLaw& law) {
     const linalg::Schur form = loop_form(plant, law.gain);
     const DelayStability stability(plant, law.gain, form);
     if (!stability.is_stable(law.delay)) {
@@ -91,7 +91,7 @@ Margins margins(const OpenLoop& plant, const ControlLaw& law) {
         return result;
     }
     const arma::uword sensors = plant.outputs.n_rows;
-    OpenLoop loop = augmented(plant, law, pade_order);
+    System loop = augmented(plant, law, pade_order);
     const arma::cx_mat from_sensors = loop.resolved(law.gain).head_cols(sensors);
     const arma::cx_mat K = loop.state_gain(law.gain);
     loop.dynamics += loop.inputs * K;

@@ -23,7 +23,7 @@ constexpr double missed_peak = 1e-3;
 constexpr double least_factor = 1e-12;
 
 /// From the gradient in the gain on C x to that in the gain on y.
-arma::cx_mat on_readings(const OpenLoop& whole, const arma::cx_mat& gain, arma::cx_mat gradient) {
+arma::cx_mat on_readings(const System& whole, const arma::cx_mat& gain, arma::cx_mat gradient) {
     if (!whole.feedthrough.is_zero()) {
         const arma::cx_mat F = whole.resolved(gain);
         gradient += (F * whole.feedthrough).t() * gradient;
@@ -42,7 +42,7 @@ linalg::Modes by_exponents(const linalg::Modes& modes, double sample_time) {
 }
 
 /// The gradient that goes with the weights of a ModalTerm, which may be those of the first modes.
-arma::cx_mat gradient_of(const OpenLoop& whole, const linalg::Modes& modes, arma::cx_mat weights) {
+arma::cx_mat gradient_of(const System& whole, const linalg::Modes& modes, arma::cx_mat weights) {
     const arma::uword count = weights.n_rows;
     if (const double step = whole.sample_time; step > 0) {
         // The logarithm of a matrix changes by the divided differences of its eigenvalues.
@@ -62,13 +62,13 @@ arma::cx_mat gradient_of(const OpenLoop& whole, const linalg::Modes& modes, arma
 }
 
 /// The same for the sum of slopes_k Re(eigenvalue_k) over the first modes.
-arma::cx_mat gradient_of_rates(const OpenLoop& whole, const linalg::Modes& modes,
+arma::cx_mat gradient_of_rates(const System& whole, const linalg::Modes& modes,
                                const arma::vec& slopes) {
     return gradient_of(whole, modes, arma::diagmat(arma::conv_to<arma::cx_vec>::from(slopes)));
 }
 
 /// The sum of (least / decay - 1)^2 over the modes that decay more slowly than that.
-Slope barrier(const OpenLoop& whole, const linalg::Modes& modes, double least) {
+Slope barrier(const System& whole, const linalg::Modes& modes, double least) {
     const arma::vec all = -arma::real(modes.values);
     const arma::vec decays =
         arma::clamp(all.head(std::max<arma::uword>(arma::accu(all < least), 1)), 0, least);
@@ -80,30 +80,25 @@ Slope barrier(const OpenLoop& whole, const linalg::Modes& modes, double least) {
 
 }  // namespace
 
-Slope cost_slope(const OpenLoop& whole, const Plant& plant, double weight,
-                 const arma::cx_mat& gain) {
+Slope cost_slope(const System& whole, arma::uword inputs, double weight, const arma::cx_mat& gain) {
     const arma::cx_mat K = whole.state_gain(gain);
     if (!K.is_finite()) {
         return {arma::datum::inf};
     }
-    Plant extended = whole.plant();
-    if (!plant.covariance.is_empty()) {
-        extended.covariance = arma::resize(plant.covariance, arma::size(whole.dynamics));
-    }
     arma::vec weights(whole.inputs.n_cols, arma::fill::zeros);
-    weights.head(plant.inputs.n_cols).fill(weight);
-    const DenseLoop loop(extended, weights, K);
+    weights.head(inputs).fill(weight);
+    const DenseLoop loop(whole, weights, K);
     if (!std::isfinite(loop.cost())) {
         return {arma::datum::inf};
     }
     return {loop.cost(), on_readings(whole, gain, CostSlopes(loop, whole.outputs).gradient())};
 }
 
-Merit::Merit(const std::vector<SensedPlant>& plants, const TuningGoal& goal, Yardsticks yardsticks)
+Merit::Merit(const std::vector<System>& plants, const TuningGoal& goal, Yardsticks yardsticks)
     : plants_(&plants), goal_(goal), yardsticks_(std::move(yardsticks)) {
     for (std::size_t plant = 0; plant < plants.size(); ++plant) {
         // A trial fails most often at the longest delay, so that comes first.
-        const bool is_scored = plants[plant].is_scored;
+        const bool is_scored = plant + goal.only_guarded < plants.size();
         loop_at(plant, guarded_delay * goal.delay, is_scored && goal.delay == 0, first_pade_order);
         if (is_scored) {
             loop_at(plant, goal.delay, true, first_pade_order);
@@ -112,11 +107,13 @@ Merit::Merit(const std::vector<SensedPlant>& plants, const TuningGoal& goal, Yar
     }
 }
 
-Merit::Loop& Merit::loop_at(std::size_t plant, double delay, bool is_scored, int pade_order) {
-    const OpenLoop system = (*plants_)[plant].system();
+Merit::DelayedLoop& Merit::loop_at(std::size_t plant, double delay, bool is_scored,
+                                   int pade_order) {
+    const System& system = (*plants_)[plant];
     delay = whole_steps(delay, system.sample_time);
-    auto loop = std::ranges::find_if(
-        loops_, [&](const Loop& known) { return known.plant == plant && known.delay == delay; });
+    auto loop = std::ranges::find_if(loops_, [&](const DelayedLoop& known) {
+        return known.plant == plant && known.delay == delay;
+    });
     if (loop == loops_.end()) {
         loop = loops_.insert(
             loop, {plant,
@@ -135,7 +132,8 @@ Merit::Loop& Merit::loop_at(std::size_t plant, double delay, bool is_scored, int
 
 // A defective loop has no modes, but those of one nearby serve: Davies 2007, SIAM J. Matrix Anal.
 // Appl. 29.
-std::optional<linalg::Modes> Merit::modes_of(const Loop& loop, const arma::cx_mat& gain) const {
+std::optional<linalg::Modes> Merit::modes_of(const DelayedLoop& loop,
+                                             const arma::cx_mat& gain) const {
     const double step = loop.whole.sample_time;
     const arma::cx_mat K = loop.whole.state_gain(gain);
     const arma::cx_mat closed = loop.whole.dynamics + loop.whole.inputs * K;
@@ -171,10 +169,10 @@ Slope Merit::evaluate(const arma::cx_mat& gain, double sharpness) {
     const double power = goal_.minimises_growth ? sharpness : 1;
     Slope total{0, arma::cx_mat(arma::size(gain), arma::fill::zeros)};
     std::vector<Slope> scores;
-    for (Loop& loop : loops_) {
+    for (DelayedLoop& loop : loops_) {
         if (loop.is_scored && !goal_.minimises_growth) {
             const Slope cost =
-                cost_slope(loop.whole, (*plants_)[loop.plant].plant, goal_.weight, gain);
+                cost_slope(loop.whole, plants_->front().inputs.n_cols, goal_.weight, gain);
             if (!std::isfinite(cost.value)) {
                 return {arma::datum::inf};
             }
@@ -214,7 +212,7 @@ Slope Merit::evaluate(const arma::cx_mat& gain, double sharpness) {
 
 Slope Merit::growth_rate(const arma::cx_mat& gain) {
     Slope worst{-arma::datum::inf};
-    for (const Loop& loop : loops_) {
+    for (const DelayedLoop& loop : loops_) {
         const std::optional<linalg::Modes> modes = modes_of(loop, gain);
         if (!modes) {
             return {arma::datum::inf};
@@ -231,7 +229,7 @@ Slope Merit::growth_rate(const arma::cx_mat& gain) {
 
 bool Merit::review_growth(std::size_t plant, const arma::cx_mat& gain, double& worst) {
     double sampled = 0;
-    for (const Loop& loop : loops_) {
+    for (const DelayedLoop& loop : loops_) {
         if (loop.is_scored) {
             sampled = std::max(sampled, loop.growth.largest() / yardsticks_.targets[loop.plant]);
         }
@@ -239,14 +237,13 @@ bool Merit::review_growth(std::size_t plant, const arma::cx_mat& gain, double& w
     bool was_complete = true;
     for (int third = 0; third <= (goal_.delay > 0 ? 3 : 0); ++third) {
         const double delay = whole_steps(third == 3 ? goal_.delay : goal_.delay * third / 3,
-                                         (*plants_)[plant].plant.sample_time);
-        const LoopGrowth growth =
-            loop_growth((*plants_)[plant].system(), {gain, delay}, missed_peak / 10);
+                                         (*plants_)[plant].sample_time);
+        const LoopGrowth growth = loop_growth((*plants_)[plant], {gain, delay}, missed_peak / 10);
         const double ratio = growth.energy / yardsticks_.targets[plant];
         worst = std::isnan(ratio) ? arma::datum::inf : std::max(worst, ratio);
         if (std::isfinite(ratio) && ratio > (1 + missed_peak) * sampled) {
             // The order below the one that settled was good enough.
-            Loop& loop =
+            DelayedLoop& loop =
                 loop_at(plant, delay, true, std::max(2 * growth.pade_order / 3, first_pade_order));
             // A Pade model blurs a peak at the very end of the delay, and no time mends that.
             was_complete = !loop.growth.add_peak(growth.time) && was_complete;
@@ -267,7 +264,7 @@ Merit::Review Merit::review(const arma::cx_mat& gain) {
     bool was_complete = true;
     for (std::size_t plant = 0; plant < plants_->size(); ++plant) {
         if (goal_.delay > 0) {
-            const DelayStability exact((*plants_)[plant].system(), gain);
+            const DelayStability exact((*plants_)[plant], gain);
             if (exact.margin() < (1 - 1e-12) * delay_safety * goal_.delay) {
                 // The Pade model was too low, or the loop is unstable only between the delays.
                 const double order =
@@ -277,7 +274,7 @@ Merit::Review Merit::review(const arma::cx_mat& gain) {
                 return {};
             }
         }
-        if (goal_.minimises_growth && (*plants_)[plant].is_scored) {
+        if (goal_.minimises_growth && plant + goal_.only_guarded < plants_->size()) {
             was_complete = review_growth(plant, gain, worst) && was_complete;
         }
     }

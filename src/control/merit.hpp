@@ -20,8 +20,8 @@ struct Yardsticks {
     double least_decay = 0;       // no mode should decay more slowly
 };
 
-/// J of u = gain y on an augmented system. Its first inputs and states are those of the plant.
-[[nodiscard]] Slope cost_slope(const OpenLoop& whole, const Plant& plant, double weight,
+/// J of u = gain y on an augmented system. Its first `inputs` are those of the plant.
+[[nodiscard]] Slope cost_slope(const System& whole, arma::uword inputs, double weight,
                                const arma::cx_mat& gain);
 
 /// A smooth stand-in for a TuningGoal, on some delays and times. `review` adds those that it lacks.
@@ -30,7 +30,7 @@ class Merit {
     static constexpr double last_sharpness = 512;
 
     /// The plants must outlive it.
-    Merit(const std::vector<SensedPlant>& plants, const TuningGoal& goal, Yardsticks yardsticks);
+    Merit(const std::vector<System>& plants, const TuningGoal& goal, Yardsticks yardsticks);
 
     /// The logarithm of what the goal minimises, with a barrier that keeps the modes decaying, at a
     /// delay beyond the promised margin too. `sharpness` is as in SampledGrowth. A lower one
@@ -48,25 +48,25 @@ class Merit {
     Review review(const arma::cx_mat& gain);
 
   private:
-    struct Loop {
+    struct DelayedLoop {
         std::size_t plant;
         double delay;
         bool is_scored;  // or only kept stable
         SampledGrowth growth;
         int pade_order = 0;
-        OpenLoop whole{};
+        System whole{};
         std::optional<linalg::ModeUpdater> open{};  // if the closed modes can be had by an update
     };
 
-    Loop& loop_at(std::size_t plant, double delay, bool is_scored, int pade_order);
-    [[nodiscard]] std::optional<linalg::Modes> modes_of(const Loop& loop,
+    DelayedLoop& loop_at(std::size_t plant, double delay, bool is_scored, int pade_order);
+    [[nodiscard]] std::optional<linalg::Modes> modes_of(const DelayedLoop& loop,
                                                         const arma::cx_mat& gain) const;
     [[nodiscard]] bool review_growth(std::size_t plant, const arma::cx_mat& gain, double& worst);
 
-    const std::vector<SensedPlant>* plants_;
+    const std::vector<System>* plants_;
     TuningGoal goal_;
     Yardsticks yardsticks_;
-    std::vector<Loop> loops_;
+    std::vector<DelayedLoop> loops_;
 };
 
 }  // namespace sweep::control

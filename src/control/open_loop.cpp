@@ -2,12 +2,12 @@
 #include <cmath>
 
 #include "checks.hpp"
-#include "sweep/control/closed_loop.hpp"
+#include "sweep/control/system.hpp"
 
 namespace sweep::control {
 namespace {
 
-OpenLoop dual(OpenLoop loop) {
+System dual(System loop) {
     std::swap(loop.inputs, loop.outputs);
     for (arma::cx_mat* matrix : {&loop.dynamics, &loop.inputs, &loop.outputs, &loop.feedthrough}) {
         arma::inplace_trans(*matrix);
@@ -50,7 +50,7 @@ DelayLine shift_register(arma::uword steps) {
             identity.row(steps).tail(steps)};
 }
 
-OpenLoop with_delayed_inputs(OpenLoop plant, const DelayLine& line) {
+System with_delayed_inputs(System plant, const DelayLine& line) {
     const arma::cx_mat B = plant.inputs;
     const auto for_each_input = [&](const arma::mat& part) {
         return arma::conv_to<arma::cx_mat>::from(
@@ -68,20 +68,12 @@ OpenLoop with_delayed_inputs(OpenLoop plant, const DelayLine& line) {
 
 }  // namespace
 
-OpenLoop::OpenLoop(System system)
-    : System(std::move(system)), feedthrough(outputs.n_rows, inputs.n_cols, arma::fill::zeros) {}
+System::System(Plant plant, arma::cx_mat rows, const arma::cx_mat& direct)
+    : Plant(std::move(plant)),
+      outputs(std::move(rows)),
+      feedthrough(arma::resize(direct, outputs.n_rows, inputs.n_cols)) {}
 
-OpenLoop::OpenLoop(const Plant& plant, const arma::cx_mat& rows, const arma::cx_mat& direct)
-    : System{plant.dynamics, plant.inputs, rows},
-      feedthrough(arma::resize(direct, rows.n_rows, inputs.n_cols)),
-      sample_time(plant.sample_time),
-      hidden(plant.hidden) {}
-
-Plant OpenLoop::plant() const {
-    return {.dynamics = dynamics, .inputs = inputs, .sample_time = sample_time, .hidden = hidden};
-}
-
-arma::cx_mat OpenLoop::resolved(const arma::cx_mat& gain) const {
+arma::cx_mat System::resolved(const arma::cx_mat& gain) const {
     return through_feedthrough(gain, feedthrough);
 }
 
@@ -98,7 +90,7 @@ arma::cx_mat through_feedthrough(const arma::cx_mat& gain, const arma::cx_mat& f
     return result;
 }
 
-OpenLoop augmented(OpenLoop plant, arma::uword order, double delay, int pade_order) {
+System augmented(System plant, arma::uword order, double delay, int pade_order) {
     // The delay commutes with the controller, so it goes where it takes fewer states.
     if (delay > 0) {
         const DelayLine line = plant.sample_time > 0
@@ -114,10 +106,15 @@ OpenLoop augmented(OpenLoop plant, arma::uword order, double delay, int pade_ord
     plant.outputs = diagonal_blocks(plant.outputs, identity);
     plant.feedthrough.resize(plant.outputs.n_rows, plant.inputs.n_cols);
     plant.hidden += order;
+    if (!plant.covariance.is_empty()) {
+        plant.covariance.resize(arma::size(plant.dynamics));
+    }
+    plant.integrators = 0;  // They may no longer be the last states.
+    plant.liftings.reset();
     return plant;
 }
 
-OpenLoop augmented(const OpenLoop& plant, const ControlLaw& law, int pade_order) {
+System augmented(const System& plant, const ControlLaw& law, int pade_order) {
     const arma::uword order = law.gain.n_rows - std::min(plant.inputs.n_cols, law.gain.n_rows);
     require("the gain", law.gain, plant.inputs.n_cols + order, plant.outputs.n_rows + order);
     return augmented(plant, order, law.delay, pade_order);

@@ -99,7 +99,7 @@ bool suits_integral(const SensorFrame& frame) {
     const arma::uword inputs = plant.inputs.n_cols;
     const arma::uword entries = inputs * frame.mixing.n_rows;
     const bool is_affordable = entries <= std::clamp<arma::uword>(4 * states, 256, 2048);
-    return plant.sample_time == 0 && entries > 0 && (is_affordable || !plant.liftings.is_empty()) &&
+    return plant.sample_time == 0 && entries > 0 && (is_affordable || plant.has_one_valley) &&
            (inputs <= 2 || states > few_states);
 }
 
@@ -189,7 +189,7 @@ Contest first_descents(const SensorFrame& frame, Objective* objective,
         starts = find_starts(frame, *objective, contest.iterations);
     }
     if (options.solver == Solver::anderson_moore) {
-        if (starts.empty() && frame.loops.front().point.plant().liftings.is_empty()) {
+        if (starts.empty() && !frame.loops.front().point.plant().has_one_valley) {
             if (const auto gain = DenseDescent(frame).stabilise(frame.centre, {})) {
                 starts = {frame.step(*gain)};
             }

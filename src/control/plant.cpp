@@ -53,9 +53,20 @@ void validate(const Plant& plant) {
     if (!plant.covariance.is_empty()) {
         require("X", plant.covariance, states, states);
     }
-    if (!plant.liftings.is_empty()) {
-        require("the matrix of liftings", plant.liftings, states, plant.inputs.n_cols);
+    if (plant.integrators > 0 || !plant.liftings.is_empty()) {
+        if (plant.integrators != plant.inputs.n_cols) {
+            throw std::invalid_argument("a plant with liftings must count an integrator per input");
+        }
+        require("the matrix of liftings", plant.liftings, states, plant.integrators);
     }
+}
+
+Plant uncontrolled(const Plant& plant) {
+    const arma::uword states = plant.dynamics.n_rows - plant.integrators;
+    return {.dynamics = plant.dynamics(0, 0, arma::size(states, states)),
+            .inputs = {},
+            .sample_time = plant.sample_time,
+            .hidden = plant.hidden};
 }
 
 }  // namespace sweep::control

@@ -7,9 +7,9 @@
 
 namespace sweep::control {
 
-Scaling::Scaling(const SensedPlant& plant, const arma::cx_mat& gain, double time, bool is_real)
-    : inputs_(plant.plant.inputs.n_cols), sensors_(plant.outputs.n_rows), is_real_(is_real) {
-    const OpenLoop whole = augmented(plant.system(), {gain});
+Scaling::Scaling(const System& plant, const arma::cx_mat& gain, double time, bool is_real)
+    : inputs_(plant.inputs.n_cols), sensors_(plant.outputs.n_rows), is_real_(is_real) {
+    const System whole = augmented(plant, {gain});
     linalg::Schur form = linalg::schur_form(whole.closed(gain));
     origin_.zeros(arma::size(gain));
     const double step = whole.sample_time > 0 ? whole.sample_time : 1;
@@ -26,7 +26,7 @@ Scaling::Scaling(const SensedPlant& plant, const arma::cx_mat& gain, double time
     const arma::cx_mat readings = whole.outputs * spread;
     arma::vec pushes = linalg::row_norms((gain - origin_) * readings);
     // All inputs get the same share in the change of the state, and never none.
-    const arma::vec reach = linalg::row_norms(plant.plant.inputs.st());
+    const arma::vec reach = linalg::row_norms(plant.inputs.st());
     const double push = arma::norm(pushes.head(inputs_) % reach);
     pushes.head(inputs_) = std::max(push, 0.01 * arma::norm(spread, "fro") * step / time) / reach;
     units_ = pushes * (1 / linalg::row_norms(readings)).t();

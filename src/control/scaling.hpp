@@ -9,7 +9,7 @@ class Scaling {
   public:
     /// Each signal is measured by its root mean square in the loop under this gain, over at most
     /// some multiples of `time`. A real scaling has no entries for the imaginary parts.
-    Scaling(const SensedPlant& plant, const arma::cx_mat& gain, double time, bool is_real);
+    Scaling(const System& plant, const arma::cx_mat& gain, double time, bool is_real);
 
     [[nodiscard]] arma::vec pack(const arma::cx_mat& gain) const;
     [[nodiscard]] arma::vec pack_gradient(const arma::cx_mat& gradient) const {

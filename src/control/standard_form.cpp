@@ -110,18 +110,17 @@ Coordinates split_states(const Spectrum& energy, const Plant& plant, const arma:
 }  // namespace
 
 StandardForm::StandardForm(const Descriptor& given)
-    : plant{.dynamics = given.dynamics,
-            .inputs = given.inputs,
-            .covariance = given.covariance,
-            .sample_time = given.sample_time},
-      outputs(given.outputs),
-      feedthrough(arma::resize(given.feedthrough, given.outputs.n_rows, given.inputs.n_cols)),
+    : System({.dynamics = given.dynamics,
+              .inputs = given.inputs,
+              .covariance = given.covariance,
+              .sample_time = given.sample_time},
+             given.outputs, given.feedthrough),
       to_user(arma::size(given.dynamics), arma::fill::eye),
       from_user(to_user) {
     const auto carry_over = [&](const arma::cx_mat& from, const arma::cx_mat& to) {
         outputs *= to;
-        if (!plant.covariance.is_empty()) {
-            plant.covariance = hermitian(from * plant.covariance * from.t());
+        if (!covariance.is_empty()) {
+            covariance = hermitian(from * covariance * from.t());
         }
     };
     if (given.mass.is_empty() && given.energy.is_empty()) {
@@ -132,8 +131,8 @@ StandardForm::StandardForm(const Descriptor& given)
     if (!given.mass.is_empty()) {
         FreeStates free = free_states(given);
         carry_over(free.from_user, free.to_user);
-        plant.dynamics = std::move(free.dynamics);
-        plant.inputs = std::move(free.inputs);
+        dynamics = std::move(free.dynamics);
+        inputs = std::move(free.inputs);
         feedthrough += free.feedthrough;
         to_user = std::move(free.to_user);
         from_user = std::move(free.from_user);
@@ -141,17 +140,17 @@ StandardForm::StandardForm(const Descriptor& given)
         sizes = arma::square(arma::abs(to_user)).t() * sizes;
     }
     const Spectrum energy(Q, sizes);
-    plant.hidden = energy.zeros;
+    hidden = energy.zeros;
     Coordinates change;
-    if (plant.hidden > 0) {
-        change = split_states(energy, plant, to_user);
+    if (hidden > 0) {
+        change = split_states(energy, *this, to_user);
     } else {
         change.from = arma::chol(Q);
         change.to = arma::inv(arma::trimatu(change.from));
     }
     carry_over(change.from, change.to);
-    plant.dynamics = change.from * plant.dynamics * change.to;
-    plant.inputs = change.from * plant.inputs;
+    dynamics = change.from * dynamics * change.to;
+    inputs = change.from * inputs;
     to_user = given.mass.is_empty() ? change.to : to_user * change.to;
     from_user = given.mass.is_empty() ? change.from : change.from * from_user;
 }

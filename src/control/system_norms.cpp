@@ -17,8 +17,8 @@ constexpr double convergence = 3;
 /// at each frequency: Gramians of the error system would lose half of the digits.
 class TruncationError {
   public:
-    TruncationError(const System& system, arma::uword order, double sample_time)
-        : sample_time_(sample_time),
+    TruncationError(const System& system, arma::uword order)
+        : sample_time_(system.sample_time),
           whole_(triangular(system, system.dynamics.n_rows)),
           kept_(triangular(system, order)) {
         // No norm changes if the many outputs are replaced by their triangular factor.
@@ -66,7 +66,7 @@ SystemNorms truncation_error(const Balancing& balancing, arma::uword order) {
     if (order >= balancing.hankel_values.n_elem) {
         return {};
     }
-    const TruncationError error(balancing.stable, order, balancing.sample_time);
+    const TruncationError error(balancing.stable, order);
     const FrequencyAxis axis(error.poles());
     const std::vector<Panel> panels = axis.panels(convergence);
     const arma::vec frequencies = axis.frequencies(panels);
@@ -77,7 +77,7 @@ SystemNorms truncation_error(const Balancing& balancing, arma::uword order) {
         sums(k) = arma::accu(squares);
         tops(k) = squares.max();
     }
-    if (balancing.sample_time > 0) {
+    if (balancing.stable.sample_time > 0) {
         sums %= 2 / (1 + arma::square(frequencies));
     }
     const double peak =

@@ -10,9 +10,9 @@ namespace sweep::control {
 /// C (i omega - A)^-1 B + D, by a Schur form of A. With a sample time, (1 + i omega) / (1 - i
 /// omega) takes the place of i omega, and so goes once round the unit circle.
 struct Transfer {
-    explicit Transfer(const OpenLoop& system)
+    explicit Transfer(const System& system)
         : Transfer(system, linalg::schur_form(system.dynamics)) {}
-    Transfer(const OpenLoop& system, linalg::Schur known)
+    Transfer(const System& system, linalg::Schur known)
         : form(std::move(known)),
           inputs(form.left().t() * system.inputs),
           outputs(system.outputs * form.right()),

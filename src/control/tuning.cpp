@@ -42,14 +42,12 @@ struct Candidate {
 /// The descents for one order of the controller.
 class Tuner {
   public:
-    Tuner(const std::vector<SensedPlant>& plants, const TuningGoal& goal,
-          const Yardsticks& yardsticks)
+    Tuner(const std::vector<System>& plants, const TuningGoal& goal, const Yardsticks& yardsticks)
         : first_(&plants.front()),
           goal_(goal),
           time_(yardsticks.time),
           is_real_(std::ranges::all_of(
-              plants,
-              [](const SensedPlant& one) { return is_real(one.plant) && is_real(one.outputs); })),
+              plants, [](const System& one) { return is_real(one) && is_real(one.outputs); })),
           merit_(plants, goal, yardsticks) {}
 
     /// Gives a controller of a lower order the states that it lacks.
@@ -57,13 +55,13 @@ class Tuner {
         const arma::rowvec weights = scaling_at(gain).even_weights();
         const arma::uword sensors = weights.n_elem;
         arma::cx_mat larger =
-            arma::resize(gain, first_->plant.inputs.n_cols + goal_.order, sensors + goal_.order);
+            arma::resize(gain, first_->inputs.n_cols + goal_.order, sensors + goal_.order);
         for (arma::uword row = gain.n_rows, column = gain.n_cols; row < larger.n_rows;
              ++row, ++column) {
             // Poles that coincide would have no modes.
             double rate =
                 filter_rate / time_ * std::pow(3, variant - 1) * std::pow(1.2, column - sensors);
-            const double step = first_->plant.sample_time;
+            const double step = first_->sample_time;
             rate = step > 0 ? rate * step / (1 + rate * step) : rate;
             const arma::cx_mat mix = linalg::seeded_matrix(1, sensors, row + 100 * variant);
             larger.row(row).head(sensors) = rate * (is_real_ ? real_part(mix) : mix) % weights;
@@ -154,7 +152,7 @@ class Tuner {
         return best;
     }
 
-    const SensedPlant* first_;
+    const System* first_;
     TuningGoal goal_;
     double time_;
     bool is_real_;
@@ -162,14 +160,14 @@ class Tuner {
 };
 
 /// The cost-optimal static gains at weights around this one. Without any, `reason` says why.
-std::vector<arma::cx_mat> cost_optimal_gains(const std::vector<SensedPlant>& plants, double weight,
+std::vector<arma::cx_mat> cost_optimal_gains(const std::vector<System>& plants, double weight,
                                              int seeded_starts, std::string& reason) {
     std::vector<arma::cx_mat> gains;
     for (const double factor : {1.0, 0.1, 10.0}) {
         try {
             std::vector<Loop> loops;
-            for (const SensedPlant& one : plants) {
-                loops.push_back({DesignPoint(one.plant, factor * weight), one.outputs});
+            for (const System& one : plants) {
+                loops.push_back({DesignPoint(one, factor * weight), one.outputs});
             }
             const OutputFeedback design = design_output_feedback(
                 loops, {.max_iterations = 50, .seeded_starts = seeded_starts});
@@ -187,10 +185,10 @@ std::vector<arma::cx_mat> cost_optimal_gains(const std::vector<SensedPlant>& pla
 
 }  // namespace
 
-Tuned tune_controller(const std::vector<SensedPlant>& plants, const TuningGoal& goal,
+Tuned tune_controller(const std::vector<System>& plants, const TuningGoal& goal,
                       const arma::cx_mat& start) {
-    const SensedPlant& first = plants.at(0);
-    const double weight = suitable_weight(first.plant, goal);
+    const System& first = plants.at(0);
+    const double weight = suitable_weight(first, goal);
     const Yardsticks yardsticks = measure_yardsticks(plants, goal, weight);
     std::string reason;
     Candidate best;
@@ -198,7 +196,7 @@ Tuned tune_controller(const std::vector<SensedPlant>& plants, const TuningGoal& 
         std::vector<arma::cx_mat> starts =
             cost_optimal_gains(plants, weight, goal.seeded_starts, reason);
         if (starts.empty()) {
-            starts.emplace_back(first.plant.inputs.n_cols, first.outputs.n_rows, arma::fill::zeros);
+            starts.emplace_back(first.inputs.n_cols, first.outputs.n_rows, arma::fill::zeros);
         } else {
             reason.clear();
         }
@@ -235,8 +233,8 @@ Tuned tune_controller(const std::vector<SensedPlant>& plants, const TuningGoal& 
     return {FeedbackStatus::converged, best.gain, ""};
 }
 
-double controller_cost(const SensedPlant& plant, double weight, const arma::cx_mat& gain) {
-    return cost_slope(augmented(plant.system(), {gain}), plant.plant, weight, gain).value;
+double controller_cost(const System& plant, double weight, const arma::cx_mat& gain) {
+    return cost_slope(augmented(plant, {gain}), plant.inputs.n_cols, weight, gain).value;
 }
 
 }  // namespace sweep::control

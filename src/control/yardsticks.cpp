@@ -3,6 +3,7 @@
 #include "yardsticks.hpp"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "regulator_ladder.hpp"
@@ -25,7 +26,7 @@ double suitable_weight(const Plant& plant, const TuningGoal& goal) {
     const arma::cx_mat identity(plant.inputs.n_cols, plant.inputs.n_cols, arma::fill::eye);
     double margin = 0;
     for (int decade = 0; decade < most_decades && goal.delay > 0; ++decade, weight *= 10) {
-        const OpenLoop loop(plant, design_regulator(plant, weight).gain);
+        const System loop(plant, design_regulator(plant, weight).gain);
         const double before = std::exchange(margin, DelayStability(loop, identity).margin());
         // An unstable plant sets a limit, which higher weights only approach.
         if (margin >= delay_reserve * goal.delay || margin < least_widening * before) {
@@ -35,15 +36,10 @@ double suitable_weight(const Plant& plant, const TuningGoal& goal) {
     return weight;
 }
 
-Yardsticks measure_yardsticks(const std::vector<SensedPlant>& plants, const TuningGoal& goal,
+Yardsticks measure_yardsticks(const std::vector<System>& plants, const TuningGoal& goal,
                               double weight) {
     Yardsticks found{.targets = {}, .least_decay = arma::datum::inf};
-    for (const SensedPlant& sensed : plants) {
-        const Plant& plant = sensed.plant;
-        if (!sensed.is_scored) {
-            found.targets.push_back(1);
-            continue;
-        }
+    for (const Plant& plant : std::span(plants).first(plants.size() - goal.only_guarded)) {
         const Growth lqr = GrowthAnalyser(plant).worst_case(design_regulator(plant, weight).gain);
         if (found.targets.empty()) {
             found.time =
@@ -58,6 +54,7 @@ Yardsticks measure_yardsticks(const std::vector<SensedPlant>& plants, const Tuni
                                     ? RegulatorLadder(plant).least_growth()
                                     : design_regulator(plant, goal.weight).cost);
     }
+    found.targets.resize(plants.size(), 1);
     return found;
 }
 

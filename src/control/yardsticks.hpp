@@ -5,7 +5,7 @@
 namespace sweep::control {
 
 /// From the LQR at the weight that suits the goal.
-[[nodiscard]] Yardsticks measure_yardsticks(const std::vector<SensedPlant>& plants,
+[[nodiscard]] Yardsticks measure_yardsticks(const std::vector<System>& plants,
                                             const TuningGoal& goal, double weight);
 
 }  // namespace sweep::control

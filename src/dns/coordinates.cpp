@@ -80,7 +80,7 @@ Feedback conjugate(Feedback feedback) {
 
 Feedback mirror_image(Feedback feedback, int points) {
     // w and eta change their signs. The states of eta lie between those of v and of the walls.
-    if (feedback.sensors.empty() && feedback.wavenumber.beta != 0) {
+    if (feedback.is_lqr() && feedback.wavenumber.beta != 0) {
         const auto count = static_cast<arma::uword>(points);
         feedback.gain.cols(count - 4, 2 * count - 7) *= -1;
     }
@@ -93,7 +93,7 @@ Feedback mirror_image(Feedback feedback, int points) {
 }
 
 arma::cx_mat state_gain(const Setup& setup, const channel::Model& model, const Feedback& feedback) {
-    if (feedback.sensors.empty()) {
+    if (feedback.is_lqr()) {
         return feedback.gain;
     }
     return feedback.gain.head_cols(feedback.sensors.size()) *

@@ -90,10 +90,10 @@ control::Plant linear_loop(const Setup& setup) {
         }
         const Feedback feedback = own.conjugate == place.conjugate ? given : conjugate(given);
         const control::Plant plant = model.plant(setup.reynolds);
-        if (feedback.sensors.empty()) {
+        if (feedback.is_lqr()) {
             return {plant.dynamics + plant.inputs * feedback.gain, {}};
         }
-        const control::OpenLoop whole =
+        const control::System whole =
             control::augmented({plant, model.outputs(feedback.sensors, setup.reynolds)},
                                {feedback.gain, feedback.delay}, pade_order);
         return {.dynamics = whole.closed(feedback.gain), .inputs = {}, .hidden = whole.hidden};

@@ -38,7 +38,7 @@ arma::mat restriction(const arma::mat& embedding) {
 
 Setup refined(Setup setup, const Domain& finer) {
     for (Feedback& feedback : setup.feedback) {
-        if (feedback.sensors.empty() && finer.points != setup.domain.points) {
+        if (feedback.is_lqr() && finer.points != setup.domain.points) {
             feedback.gain =
                 feedback.gain * restriction(embedding(setup, feedback.wavenumber, finer.points));
         }

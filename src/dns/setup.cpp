@@ -27,19 +27,23 @@ void require_at_least(const char* name, int value, int least) {
 void validate_feedback(const Setup& setup) {
     const auto points = static_cast<arma::uword>(setup.domain.points);
     std::set<std::size_t> taken;
-    for (const auto& [wavenumber, gain, sensors, delay, noise] : setup.feedback) {
+    for (const auto& [wavenumber, gain, sensors, delay, noise, kind] : setup.feedback) {
         const std::string name = fmt::format("({}, {})", wavenumber.alpha, wavenumber.beta);
         if (!taken.insert(find_mode(setup.domain, wavenumber).mode).second) {
             throw std::invalid_argument("two gains act on " + name + " or its conjugate");
         }
+        const bool is_lqr = kind == control::LoopKind::lqr;
+        if (is_lqr != sensors.empty()) {
+            throw std::invalid_argument("the gain at " + name + " must be an LQR or have sensors");
+        }
         const arma::uword states = wavenumber.beta == 0 ? points - 2 : 2 * points - 4;
-        const arma::uword order = sensors.empty() ? 0 : std::max<arma::uword>(gain.n_rows, 2) - 2;
-        const arma::uword columns = sensors.empty() ? states : sensors.size() + order;
+        const arma::uword order = is_lqr ? 0 : std::max<arma::uword>(gain.n_rows, 2) - 2;
+        const arma::uword columns = is_lqr ? states : sensors.size() + order;
         if (gain.n_rows != 2 + order || gain.n_cols != columns || !gain.is_finite()) {
             throw std::invalid_argument(
                 fmt::format("the gain at {} must be {} x {} and finite", name, 2 + order, columns));
         }
-        if (delay != 0 && !(delay > 0 && std::isfinite(delay) && !sensors.empty())) {
+        if (delay != 0 && !(delay > 0 && std::isfinite(delay) && !is_lqr)) {
             throw std::invalid_argument("a delay at " + name + " must be positive, with sensors");
         }
         if (!noise.empty() && (noise.size() != sensors.size() || !arma::vec(noise).is_finite())) {

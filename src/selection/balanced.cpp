@@ -25,8 +25,8 @@ BalancedSelector::BalancedSelector(const control::Plant& plant, const arma::cx_m
     }
     const arma::cx_mat C = normalise ? linalg::unit_rows(library) : library;
     const arma::cx_mat& L = plant.liftings;
-    if (L.is_empty()) {
-        balancing_ = control::balance({plant.dynamics, plant.inputs, C}, plant.sample_time);
+    if (plant.integrators == 0) {
+        balancing_ = control::balance({plant, C});
         integrator_outputs_.set_size(C.n_rows, 0);
         return;
     }
@@ -34,8 +34,7 @@ BalancedSelector::BalancedSelector(const control::Plant& plant, const arma::cx_m
     const arma::uword flow = L.n_rows - L.n_cols;
     const arma::cx_mat inputs = arma::join_rows(plant.dynamics * L, plant.inputs - L);
     balancing_ = control::balance(
-        {plant.dynamics(0, 0, arma::size(flow, flow)), inputs.head_rows(flow), C.head_cols(flow)},
-        0);
+        {plant.dynamics(0, 0, arma::size(flow, flow)), inputs.head_rows(flow), C.head_cols(flow)});
     integrator_outputs_ = C * L;
 }
 

@@ -28,13 +28,9 @@ double delay_factor(const control::Loop& loop, const arma::cx_mat& gain, double 
     return std::pow(std::max(control::delay_safety * delay / margin, 1.0), price_of_delay);
 }
 
-/// With the actuators at rest: a plant with liftings then has no integrator states.
 double uncontrolled_growth(const control::Plant& plant) {
-    const arma::uword states = plant.dynamics.n_rows - plant.liftings.n_cols;
-    return control::Response(plant.dynamics(0, 0, arma::size(states, states)), plant.hidden,
-                             plant.sample_time)
-        .worst_case()
-        .energy;
+    const control::Plant open = control::uncontrolled(plant);
+    return control::Response(open.dynamics, open.hidden, open.sample_time).worst_case().energy;
 }
 
 SensorSet sorted(const arma::uvec& rows) {
@@ -67,20 +63,20 @@ SearchProblem::SearchProblem(std::vector<control::Loop> loops, SearchOptions opt
             throw std::invalid_argument("all loops of a search must have the same library");
         }
         const control::GrowthAnalyser& analyser = analysers_.emplace_back(loop.point.plant());
-        // A target that the truth leaves unknown still ranks the sets, if taken from the plant.
-        const auto growth = [&](auto TrueGrowth::*member, const auto& on_plant) {
+        // A target that the judge leaves unknown still ranks the sets, if taken from the plant.
+        const auto baseline = [&](control::LoopKind kind) {
             const double known =
-                options_.truth ? (*options_.truth.*member)(targets_.size()) : arma::datum::nan;
-            return std::isnan(known) ? on_plant() : known;
+                options_.judge
+                    ? options_.judge(targets_.size(), {})->growth({{}, 0, kind}).established()
+                    : arma::datum::nan;
+            return !std::isnan(known) ? known
+                   : kind == control::LoopKind::open
+                       ? uncontrolled_growth(loop.point.plant())
+                       : analyser.worst_case(loop.point.regulator().gain).energy;
         };
-        const double open =
-            targets_.empty() ? arma::datum::inf : growth(&TrueGrowth::uncontrolled, [&] {
-                return uncontrolled_growth(loop.point.plant());
-            });
-        targets_.push_back(
-            std::isfinite(open) ? open / off_design_margin : growth(&TrueGrowth::regulated, [&] {
-                return analyser.worst_case(loop.point.regulator().gain).energy;
-            }));
+        const double open = targets_.empty() ? arma::datum::inf : baseline(control::LoopKind::open);
+        targets_.push_back(std::isfinite(open) ? open / off_design_margin
+                                               : baseline(control::LoopKind::lqr));
     }
 }
 
@@ -111,8 +107,8 @@ double SearchProblem::score(const Trial& trial) const {
     double worst = 0;
     for (std::size_t k = 0; k < loops.size(); ++k) {
         control::Growth growth;
-        if (trial.confirm && options_.truth) {
-            growth.energy = options_.truth->closed(k, trial.sensors, design.gain);
+        if (trial.confirm && options_.judge) {
+            growth.energy = options_.judge(k, trial.sensors)->growth({design.gain}).established();
         } else {
             growth = control::Response(analysers_[k], design.gain * loops[k].outputs)
                          .peak(trial.confirm ? control::PeakOptions{} : screening);

@@ -215,11 +215,14 @@ std::vector<std::uint32_t> DesignReader::actuators(const Case& at) {
 }
 
 study::Design DesignReader::design(const Case& at) {
-    study::Design design{sensors(at), actuators(at), {}, results_->column("cost", On::designs)(at)};
     const auto highest = results_->file().number_attribute("highest_order").value_or(0);
     const auto order =
         static_cast<std::size_t>(results_->designs().value(at.design, "order").value_or(highest));
-    const std::size_t rows = design.actuators.size() + order;
+    study::Design design{
+        {sensors(at), actuators(at), {}, results_->column("cost", On::designs)(at)},
+        study::LoopKind::output_feedback,
+        order};
+    const std::size_t rows = design.rows();
     design.gain.resize(rows * (design.sensors.size() + order));
     /// The rows or the columns of one block of the gain.
     struct Side {

@@ -8,7 +8,7 @@
 #include "support/converged_loop.hpp"
 #include "support/reference_designs.hpp"
 #include "support/seeded_loops.hpp"
-#include "sweep/channel/histories.hpp"
+#include "sweep/channel/judge.hpp"
 
 namespace sweep::channel {
 namespace {
@@ -194,6 +194,38 @@ TEST(Converged, BaselinesOnACoarseGridMatchTheReference) {
         EXPECT_LT(difference(converged_growth(wave, lqr).established(), flow.lqr.back().energy),
                   promised);
     }
+}
+
+TEST(ChannelJudge, JudgesEachKindOfLoopFromACoarseGrid) {
+    using enum control::LoopKind;
+    for (const testing::ReferenceFlow& flow : testing::reference_flows()) {
+        const auto at_design = [](const auto& values) {
+            return std::ranges::find_if(values, [](const auto& at) { return at.reynolds == 3000; })
+                ->energy;
+        };
+        ChannelJudge judge({poiseuille_flow, flow.alpha, flow.beta, 3000, 15}, {}, 1e-6);
+        EXPECT_LT(difference(judge.growth({{}, 0, open}).established(), at_design(flow.open)),
+                  promised);
+        EXPECT_LT(difference(judge.growth({{}, 0, lqr}).established(), at_design(flow.lqr)),
+                  promised);
+    }
+    const ChannelLoop loop = spiky_loop();
+    ChannelJudge judge({loop.flow, loop.alpha, loop.beta, loop.reynolds, 41}, loop.sensors, 1);
+    EXPECT_LT(difference(judge.growth({loop.gain}).established(), 67.381), promised);
+}
+
+TEST(ChannelJudge, AGainThatReadsEtaHasNoJumpAtBetaZero) {
+    const std::vector<Sensor> sensors{
+        {SensorKind::v, 1}, {SensorKind::v, -1}, {SensorKind::w, 0.5}};
+    const arma::cx_mat gain(arma::mat{{-1, 0, 3}, {0, -1, 0}}, arma::mat(2, 3));
+    const auto growth = [&](double beta, const arma::cx_mat& of) {
+        return ChannelJudge({poiseuille_flow, 1, beta, 500, 41}, sensors, 1)
+            .growth({of})
+            .established();
+    };
+    EXPECT_LT(difference(growth(0, gain), growth(1e-6, gain)), promised);
+    EXPECT_GT(difference(growth(0, gain), growth(0, arma::resize(gain.head_cols(2), 2, 3))),
+              3 * promised);
 }
 
 TEST(Converged, SaysWhyItDoesNotKnow) {

@@ -23,8 +23,9 @@ arma::cx_mat transfer(const System& system, double frequency) {
 }
 
 TEST(Balancing, BothGramiansAreTheHankelValues) {
-    const Balancing balancing = balance(seeded_system(-0.1, 1), 0);
-    const auto& [A, B, C] = balancing.stable;
+    const Balancing balancing = balance(seeded_system(-0.1, 1));
+    const auto& [A, B, C] =
+        std::tie(balancing.stable.dynamics, balancing.stable.inputs, balancing.stable.outputs);
     const arma::cx_mat expected =
         arma::diagmat(arma::conv_to<arma::cx_vec>::from(balancing.hankel_values));
     EXPECT_LT(distance(plain_lyapunov(A, B * B.t()), expected), 1e-10);
@@ -34,7 +35,7 @@ TEST(Balancing, BothGramiansAreTheHankelValues) {
 
 TEST(Balancing, KeepsTheUnstableModes) {
     const System system = seeded_system(0.8, 2);
-    const Balancing balancing = balance(system, 0);
+    const Balancing balancing = balance(system);
     EXPECT_EQ(balancing.unstable.dynamics.n_rows,
               arma::accu(arma::real(arma::eig_gen(system.dynamics)) > 0));
     EXPECT_NEAR(balancing.unstable.dynamics(0, 0).real(), 0.8, 1e-10);
@@ -45,14 +46,14 @@ TEST(Balancing, KeepsTheUnstableModes) {
 
 TEST(Balancing, ASystemMayHaveNoStablePart) {
     const System system = seeded_system(50, 2);
-    const Balancing balancing = balance(system, 0);
+    const Balancing balancing = balance(system);
     EXPECT_TRUE(balancing.hankel_values.is_empty());
     EXPECT_LT(distance(transfer(balancing.unstable, 0.7), transfer(system, 0.7)), 1e-10);
 }
 
 TEST(Balancing, TheErrorLiesWithinTheHankelBounds) {
     for (std::uint64_t seed = 0; seed < 5; ++seed) {
-        const Balancing balancing = balance(seeded_system(-0.02, seed), 0);
+        const Balancing balancing = balance(seeded_system(-0.02, seed));
         const arma::vec& hankel = balancing.hankel_values;
         for (arma::uword order = 0; order < hankel.n_elem; ++order) {
             const double error = truncation_error(balancing, order).h_infinity;
@@ -65,7 +66,7 @@ TEST(Balancing, TheErrorLiesWithinTheHankelBounds) {
 
 TEST(Balancing, TheNormsMatchAGramianAndAFineScan) {
     const System system = seeded_system(-0.1, 3);
-    const SystemNorms norms = truncation_error(balance(system, 0), 0);
+    const SystemNorms norms = truncation_error(balance(system), 0);
     const arma::cx_mat H = plain_lyapunov(system.dynamics, system.inputs * system.inputs.t());
     EXPECT_NEAR(norms.h2 / std::sqrt(arma::trace(system.outputs * H * system.outputs.t()).real()),
                 1, 1e-6);

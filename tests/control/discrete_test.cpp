@@ -38,7 +38,7 @@ struct Stepped {
 };
 
 /// u = gain y, so many steps late, with y = C x + D u.
-Stepped run(const OpenLoop& loop, const arma::cx_mat& gain, int late, int steps) {
+Stepped run(const System& loop, const arma::cx_mat& gain, int late, int steps) {
     const arma::uword shown = loop.dynamics.n_rows - loop.hidden;
     arma::cx_mat x(loop.dynamics.n_rows, shown, arma::fill::eye);
     std::deque commands(late, arma::cx_mat(gain.n_rows, shown, arma::fill::zeros));
@@ -139,7 +139,7 @@ TEST(Discrete, TheDelayMarginIsTheFirstUnstableNumberOfSteps) {
         const arma::cx_mat C = random_matrix(3, 5, seed + 50, seed % 2 == 0);
         const arma::cx_mat D =
             (seed % 3 == 0 ? 0.1 : 0.0) * random_matrix(3, plant.inputs.n_cols, 3, true);
-        const OpenLoop loop(plant, C, D);
+        const System loop(plant, C, D);
         const arma::cx_mat gain = through_feedthrough(
             design_output_feedback(DesignPoint(plant, 3), C, {.seeded_starts = 3}).gain, -D);
         const double margin = DelayStability(loop, gain).margin();
@@ -156,8 +156,8 @@ TEST(Discrete, TheDelayMarginIsTheFirstUnstableNumberOfSteps) {
 }
 
 TEST(Discrete, TheMarginsOfASummerAreThoseOfTheTextbook) {
-    const OpenLoop summer({.dynamics = matrix({{1}}), .inputs = matrix({{1}}), .sample_time = Ts},
-                          matrix({{1}}));
+    const System summer({.dynamics = matrix({{1}}), .inputs = matrix({{1}}), .sample_time = Ts},
+                        matrix({{1}}));
     // Levin and May 1976, Theor. Popul. Biol. 9: k steps late, gains below 2 cos(k pi / (2 k + 1))
     // are stable.
     EXPECT_EQ(margins(summer, {matrix({{-0.44}})}).delay, 4 * Ts);
@@ -167,22 +167,23 @@ TEST(Discrete, TheMarginsOfASummerAreThoseOfTheTextbook) {
     EXPECT_NEAR(found.calibration, 1.0 / 3, 1e-6);
     EXPECT_NEAR(found.noise_energy, 3, 1e-12);
     // This loop gain is above 1 at every frequency.
-    const OpenLoop quick({.dynamics = matrix({{0.1}}), .inputs = matrix({{1}}), .sample_time = Ts},
-                         matrix({{1}}), matrix({{3}}));
+    const System quick({.dynamics = matrix({{0.1}}), .inputs = matrix({{1}}), .sample_time = Ts},
+                       matrix({{1}}), matrix({{3}}));
     EXPECT_EQ(margins(quick, {matrix({{-1}})}).delay, Ts);
 }
 
 TEST(Discrete, BalancingKeepsTheResponseAndEvensTheGramians) {
     const Plant plant = sampled_plant(3, 2, -0.3);
-    const System system{plant.dynamics, plant.inputs, random_matrix(2, 5, 4)};
-    const Balancing found = balance(system, Ts);
-    const auto& [A, B, C] = found.stable;
+    const System system{plant, random_matrix(2, 5, 4)};
+    const Balancing found = balance(system);
+    const auto& [A, B, C] =
+        std::tie(found.stable.dynamics, found.stable.inputs, found.stable.outputs);
     const arma::cx_mat gramian =
         arma::diagmat(arma::conv_to<arma::cx_vec>::from(found.hankel_values));
     EXPECT_LT(distance(A * gramian * A.t() + B * B.t(), gramian), 1e-10);
     EXPECT_LT(distance(A.t() * gramian * A + C.t() * C, gramian), 1e-10);
     EXPECT_LT(distance(C * A * B, system.outputs * system.dynamics * system.inputs), 1e-10);
-    EXPECT_EQ(balance({1.2 * system.dynamics, system.inputs, system.outputs}, Ts)
+    EXPECT_EQ(balance({1.2 * system.dynamics, system.inputs, system.outputs, Ts})
                   .unstable.dynamics.n_rows,
               arma::accu(1.2 * arma::abs(arma::eig_gen(system.dynamics)) > 1));
 
@@ -198,21 +199,20 @@ TEST(Discrete, BalancingKeepsTheResponseAndEvensTheGramians) {
 
 TEST(Discrete, TuningLowersTheGrowthAndKeepsTheMargin) {
     for (const double time : {Ts, 0.0}) {
-        SensedPlant plant{
+        System plant{
             time > 0 ? sampled_plant(2, 1, -0.1) : testing::random_plant(5, 1, -0.1, 2, true),
             random_matrix(2, 5, 52, true)};
         const arma::vec stretch{1, 4, 0.3, 2, 1};
-        plant.plant.dynamics %=
-            arma::conv_to<arma::cx_mat>::from(arma::mat(stretch * (1 / stretch).t()));
-        plant.plant.hidden = 1;
+        plant.dynamics %= arma::conv_to<arma::cx_mat>::from(arma::mat(stretch * (1 / stretch).t()));
+        plant.hidden = 1;
         plant.feedthrough = matrix({{0.2}, {-0.1}});
         const auto worst = [&](const arma::cx_mat& gain) {
-            if (DelayStability(plant.system(), gain).margin() < 1.2 * 2 * Ts) {
+            if (DelayStability(plant, gain).margin() < 1.2 * 2 * Ts) {
                 return arma::datum::inf;
             }
-            return std::max({loop_growth(plant.system(), {gain}).energy,
-                             loop_growth(plant.system(), {gain, Ts}).energy,
-                             loop_growth(plant.system(), {gain, 2 * Ts}).energy});
+            return std::max({loop_growth(plant, {gain}).energy,
+                             loop_growth(plant, {gain, Ts}).energy,
+                             loop_growth(plant, {gain, 2 * Ts}).energy});
         };
         const Tuned tuned = tune_controller({plant}, {.delay = 2 * Ts, .seeded_starts = 3});
         ASSERT_FALSE(tuned.gain.is_empty()) << tuned.reason;

@@ -76,9 +76,9 @@ Descriptor multiplied(Descriptor given, const arma::cx_mat& factor) {
 /// The cost and the growth under LQR, and under the best gain.
 arma::vec answers(const Descriptor& given) {
     const StandardForm form(given);
-    const DesignPoint point(form.plant, 1);
+    const DesignPoint point(form, 1);
     const OutputFeedback design = design_output_feedback(point, form.outputs, {.seeded_starts = 6});
-    const GrowthAnalyser analyser(form.plant);
+    const GrowthAnalyser analyser(form);
     return {point.regulator().cost, analyser.worst_case(point.regulator().gain).energy, design.cost,
             analyser.worst_case(design.gain * form.outputs).energy};
 }
@@ -147,8 +147,7 @@ void expect_same_response(const Descriptor& given) {
     for (const arma::cx_double s : {arma::cx_double(0.3, 1), arma::cx_double(-2, 30)}) {
         const arma::cx_mat x = arma::solve(s * given.mass - given.dynamics, given.inputs);
         const arma::cx_mat z =
-            arma::solve(s * arma::eye(arma::size(form.plant.dynamics)) - form.plant.dynamics,
-                        form.plant.inputs);
+            arma::solve(s * arma::eye(arma::size(form.dynamics)) - form.dynamics, form.inputs);
         EXPECT_LT(distance(form.outputs * z + form.feedthrough, given.outputs * x), 1e-9);
         EXPECT_LT(distance(given.energy * form.to_user * z, given.energy * x), 1e-9);
         EXPECT_LT(distance(form.from_user * x, z), 1e-9);
@@ -173,7 +172,7 @@ TEST(StandardForm, RespondsAsTheDescriptorDoes) {
         expect_same_response(multiplied(seeded_descriptor(seed), random_matrix(8, 8, seed)));
     }
     expect_same_response(on_a_rail());
-    EXPECT_EQ(StandardForm(on_a_rail()).plant.dynamics.n_rows, 2U);
+    EXPECT_EQ(StandardForm(on_a_rail()).dynamics.n_rows, 2U);
     expect_same_response({.dynamics = random_matrix(4, 4, 1),
                           .inputs = random_matrix(4, 2, 2),
                           .outputs = random_matrix(2, 4, 3),
@@ -187,7 +186,7 @@ TEST(StandardForm, WithoutXItIsThePseudoInverseOfQOnTheAllowedStates) {
         given.covariance.reset();
         const StandardForm form(given);
         const arma::cx_mat allowed = arma::orth(form.to_user);
-        const arma::cx_mat shown = form.to_user.head_cols(form.to_user.n_cols - form.plant.hidden);
+        const arma::cx_mat shown = form.to_user.head_cols(form.to_user.n_cols - form.hidden);
         EXPECT_LT(distance(shown * shown.t(),
                            allowed * arma::pinv(allowed.t() * given.energy * allowed, 1e-10) *
                                allowed.t()),
@@ -217,11 +216,10 @@ TEST(StandardForm, AWeightWithTailsThatUnderflowLosesNothing) {
                            .outputs = measures,
                            .energy = measures.t() * measures};
     const StandardForm form(given);
-    ASSERT_EQ(form.plant.hidden, 28U);
+    ASSERT_EQ(form.hidden, 28U);
     const arma::cx_mat H = testing::plain_lyapunov(given.dynamics, arma::pinv(given.energy, 1e-10));
-    EXPECT_NEAR(
-        feedback_cost(form.plant, 1, arma::cx_mat(1, 30)) / arma::trace(given.energy * H).real(), 1,
-        1e-9);
+    EXPECT_NEAR(feedback_cost(form, 1, arma::cx_mat(1, 30)) / arma::trace(given.energy * H).real(),
+                1, 1e-9);
 }
 
 // The least cost leaves that mode as it is, so no stabilising gain quite has it.
@@ -230,7 +228,7 @@ TEST(StandardForm, ANeutralModeThatQDoesNotWeighIsBarelyStabilised) {
                              .inputs = matrix({{1, 0}}).t(),
                              .outputs = diagonal({1, 1}),
                              .energy = diagonal({1, 0})});
-    const OutputFeedback design = design_output_feedback(DesignPoint(form.plant, 1), form.outputs);
+    const OutputFeedback design = design_output_feedback(DesignPoint(form, 1), form.outputs);
     EXPECT_NEAR(design.cost, std::sqrt(2) - 1, 1e-5);
 }
 
@@ -240,7 +238,7 @@ TEST(StandardForm, ACostThatFallsTowardInstabilityIsFlaggedAndStillRight) {
                            .outputs = matrix({{0, 1}}),
                            .energy = matrix({{1, -1}, {-1, 1}})};
     const StandardForm form(given);
-    const OutputFeedback design = design_output_feedback(DesignPoint(form.plant, 1), form.outputs);
+    const OutputFeedback design = design_output_feedback(DesignPoint(form, 1), form.outputs);
     EXPECT_EQ(design.status, FeedbackStatus::not_converged);
     EXPECT_THAT(design.reason, HasSubstr("nears instability"));
     const arma::cx_mat K = design.gain * given.outputs;
@@ -290,8 +288,8 @@ TEST(StandardForm, AFeedthroughHasTheMarginsOfAVeryShortLag) {
                      arma::join_cols(plant.inputs, fast)};
         lagged.dynamics(4, 4, arma::size(fast)) = -fast;
         lagged.hidden = inputs;
-        const OpenLoop twin(lagged, arma::join_rows(C, D));
-        const OpenLoop direct(plant, C, D);
+        const System twin(lagged, arma::join_rows(C, D));
+        const System direct(plant, C, D);
         for (const double share : {0.0, 0.5}) {
             const ControlLaw law{gain, share * margins(twin, {gain}).delay};
             const Margins found = margins(direct, law);
@@ -307,7 +305,7 @@ TEST(StandardForm, AFeedthroughHasTheMarginsOfAVeryShortLag) {
 }
 
 TEST(StandardForm, ALoopGainAboveOneAtAllFrequenciesTakesNoDelay) {
-    const OpenLoop loop({matrix({{-1}}), matrix({{1}})}, matrix({{1}}), matrix({{1}}));
+    const System loop({matrix({{-1}}), matrix({{1}})}, matrix({{1}}), matrix({{1}}));
     const Margins found = margins(loop, {matrix({{-2}})});
     EXPECT_EQ(found.delay, 0);
     EXPECT_NEAR(found.noise_energy, 4.0 / 9 / (2 * 5.0 / 3), 1e-12);

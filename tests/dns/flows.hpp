@@ -23,7 +23,9 @@ inline channel::Model model_of(const Setup& setup, Wavenumber wavenumber) {
 
 inline Feedback regulator_at(const Setup& setup, Wavenumber wavenumber) {
     const control::Plant plant = model_of(setup, wavenumber).plant(setup.reynolds);
-    return {wavenumber, control::design_regulator(plant, 1e-6).gain};
+    return {.wavenumber = wavenumber,
+            .gain = control::design_regulator(plant, 1e-6).gain,
+            .kind = control::LoopKind::lqr};
 }
 
 inline Setup with_regulator(Setup setup) {

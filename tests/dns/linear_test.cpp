@@ -22,8 +22,9 @@ Feedback output_feedback(const Setup& setup, arma::uword count) {
     const arma::cx_mat library = model.outputs(
         channel::default_library(setup.domain.points, setup.wavenumber.beta), setup.reynolds);
     const arma::cx_mat C = library.rows(selection::BalancedSelector(plant, library).sensors(count));
-    return {setup.wavenumber,
-            control::design_output_feedback(control::DesignPoint(plant, 1e-6), C).gain * C};
+    return {.wavenumber = setup.wavenumber,
+            .gain = control::design_output_feedback(control::DesignPoint(plant, 1e-6), C).gain * C,
+            .kind = control::LoopKind::lqr};  // as a gain on the whole state
 }
 
 /// The greatest relative errors up to `end`: of the energy, and of the wall velocities.
@@ -126,7 +127,9 @@ TEST(Optimal, IsThatOfTheFlowAndNotOfTheSpike) {
     const sweep::testing::ReferenceDesign design = sweep::testing::reference_flows()[0].designs[0];
     dns::Setup setup = small_box({1, 0}, 4, 101);
     const channel::Model model = model_of(setup, {1, 0});
-    setup.feedback = {{{1, 0}, design.gain * model.outputs(design.sensors, 3000)}};
+    setup.feedback = {{.wavenumber = {1, 0},
+                       .gain = design.gain * model.outputs(design.sensors, 3000),
+                       .kind = control::LoopKind::lqr}};
     const control::Plant plant = model.plant(3000);
     const arma::cx_mat loop = plant.dynamics + plant.inputs * setup.feedback[0].gain;
     ASSERT_LT(control::worst_case_growth(loop).time, 0.1);

@@ -134,7 +134,7 @@ TEST(Loops, AMirrorImageIsTheDesignOfTheMirroredWave) {
     }
     right.sensors.insert(right.sensors.end(), {{SensorKind::v, 1}, {SensorKind::v, -1}});
     const auto growth = [&](const Feedback& feedback) {
-        const control::OpenLoop loop(system_of(setup, feedback));
+        const control::System loop(system_of(setup, feedback));
         return control::growth_curve(loop.closed(feedback.gain), {5})(0);
     };
     EXPECT_NEAR(growth(mirror_image(right, 25)) / growth(right), 1, 1e-8);

@@ -107,15 +107,26 @@ TEST(Search, BeatsItsSeedsAndIgnoresLargerCounts) {
     EXPECT_EQ(search_sensors(problem, 2), chosen);
 }
 
-TEST(Search, GoesByTheTrueGrowthWhereThatIsGiven) {
+/// Its baselines grow twofold.
+struct MadeUpJudge final : control::Judge {
+    explicit MadeUpJudge(double closed) : energy(closed) {}
+    control::System plant() override { return {}; }
+    control::System model(int /*level*/) override { return {}; }
+    control::Judgement growth(const control::ControlLaw& law) override {
+        return {{law.kind == control::LoopKind::output_feedback ? energy : 2}};
+    }
+    double energy;
+};
+
+TEST(Search, GoesByTheJudgeWhereThereIsOne) {
     const SearchProblem plain = seeded_problem(2);
     const SensorSet favourite = search_sensors(plain, 3).back();
     for (const double truth : {1e3, arma::datum::nan}) {
-        const auto baseline = [](std::size_t) { return 2.0; };
-        const auto closed = [&](std::size_t, const SensorSet& set, const arma::cx_mat&) {
-            return set == favourite ? truth : 2 * plain.score({set, true});
+        const auto judge = [&](std::size_t, const SensorSet& set) {
+            return std::make_unique<MadeUpJudge>(
+                set.empty() || set == favourite ? truth : 2 * plain.score({set, true}));
         };
-        const SearchProblem problem = seeded_problem(2, {.truth = {{baseline, baseline, closed}}});
+        const SearchProblem problem = seeded_problem(2, {.judge = judge});
         const SensorSet second = search_sensors(problem, 3).back();
         EXPECT_NE(second, favourite);
         EXPECT_DOUBLE_EQ(problem.score({second, true}), plain.score({second, true}));

@@ -133,7 +133,7 @@ TEST(Planner, EvaluationsOutliveTheirDesignOnlyIfItComesOutTheSame) {
     EXPECT_EQ(rehearsal.run(study, hopeless), (Counts{{Quantity::design, 1}}));
     EXPECT_EQ(rehearsal.count.evaluations_done, rehearsal.count.evaluations);
 
-    Result<Design> other = find_result<Design>(payloads, Quantity::design, 0);
+    auto other = find_result<DesignRecord>(payloads, Quantity::design, 0);
     other.value.gain[0] *= 2;
     PayloadWriter payload(Quantity::design);
     payload.add(0, other);

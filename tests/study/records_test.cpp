@@ -60,7 +60,8 @@ void expect_both_formats(Quantity quantity, const std::string& code, const Value
 TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
     const std::string ones = single + one;
     const std::string complex = single + two + half;
-    expect_format(Quantity::design, "01 0200", Design{{{4, -0.5}}, {1}, {{2, -0.5}}, 1, {1, 0}},
+    expect_format(Quantity::design, "01 0200",
+                  DesignRecord{{{4, -0.5}}, {1}, {{2, -0.5}}, 1, {1, 0}},
                   single + "04" + half + single + single + complex + one + single + empty);
     expect_format(Quantity::growth, "02 0200", Growth{2, 1, -0.5}, two + one + half);
     expect_format(Quantity::curve, "04 0200", Curve{{1}, {2}}, ones + single + two);
@@ -127,9 +128,9 @@ TEST(RecordFormat, ASimulationKeepsItsSubject) {
         grid = [32, 16]
         end_time = 1
         snapshots = 0)");
-    const Design design{{{1, -1}}, {0, 1}, {{1, 2}, {3, 4}}};
+    const DesignRecord design{{{1, -1}}, {0, 1}, {{1, 2}, {3, 4}}};
     PayloadWriter payload(Quantity::design);
-    payload.add(0, Result<Design>{{Status::ok}, design});
+    payload.add(0, Result<DesignRecord>{{Status::ok}, design});
     const Archive archive = [stored = payload.take()](const Subject&) {
         return std::vector{stored};
     };
@@ -157,7 +158,7 @@ TEST(RecordFormat, AFailureHasAReasonAndNoValue) {
 TEST(RecordFormat, ADesignWithoutAGainKeepsItsSensors) {
     const std::string payload = from_hex("0101" + single + "0000000000000000 04" + empty + single +
                                          "01" + one + empty + empty + two);
-    const auto design = find_result<Design>({payload}, Quantity::design, 0, 1);
+    const auto design = find_result<DesignRecord>({payload}, Quantity::design, 0, 1);
     EXPECT_EQ(design.status, Status::no_stabilising_gain);
     EXPECT_EQ(design.value.sensors, (std::vector<Sensor>{{1, 1}}));
 }
@@ -176,7 +177,7 @@ TEST(Format1, OnlyTheDesignsThatNewNumericsMayMoveAreOfAnEarlierRevision) {
         const std::string payload = from_hex("0101" + single + "0000000000000000" + status + empty +
                                              sensors + single + empty + gain + two + starts);
         const auto is_of = [&](Revision which) {
-            return find_result<Design>({payload}, Quantity::design, 0, which).value.cost == 2;
+            return find_result<DesignRecord>({payload}, Quantity::design, 0, which).value.cost == 2;
         };
         EXPECT_NE(is_of(1), is_of(2));
         return is_of(1) ? 1 : 2;

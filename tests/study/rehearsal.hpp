@@ -36,13 +36,13 @@ inline Result<Growth> made_up_result(double growth) {
     return {{Status::ok}, {growth, 9 / growth, -1 / growth}};
 }
 
-inline Design made_up_design(const Study& study, const Task& task) {
+inline DesignRecord made_up_design(const Study& study, const Task& task) {
     const Grid& grid = study.grid();
     const Controller& controller = grid.controllers().at(task.controller);
-    Design design{{},
-                  std::vector<std::uint32_t>(controller.actuators()),
-                  {},
-                  made_up_growth(task, Condition())};
+    DesignRecord design{{},
+                        std::vector<std::uint32_t>(controller.actuators()),
+                        {},
+                        made_up_growth(task, Condition())};
     std::iota(design.actuators.begin(), design.actuators.end(), 0U);
     for (std::size_t slot = 0; slot < controller.sensors(); ++slot) {
         design.sensors.push_back({1, 1 / static_cast<double>(slot + 1)});

@@ -72,7 +72,9 @@ TEST(Simulations, ChunksGiveTheHistoryOfTheSolverByItself) {
                            .reynolds = 500,
                            .domain = {4 * std::numbers::pi, 2 * std::numbers::pi, 10, 8, 15},
                            .wavenumber = {1, 1},
-                           .feedback = {{{1, 1}, arma::cx_mat(gain.data(), 2, gain.size() / 2)}},
+                           .feedback = {{.wavenumber = {1, 1},
+                                         .gain = arma::cx_mat(gain.data(), 2, gain.size() / 2),
+                                         .kind = LoopKind::lqr}},
                            .sample_interval = 1,
                            .cfl = 0.05,
                            .max_step = 0.07};
@@ -203,7 +205,7 @@ TEST(Simulations, AreTiedToTheVeryGain) {
     const Study study = small_study();
     Laboratory laboratory = undisturbed(study);
     auto& payloads = laboratory.records[study.loop_subject(study.grid().point(0), Grid::lqr)];
-    auto design = find_result<Design>(payloads, Quantity::design, 0);
+    auto design = find_result<DesignRecord>(payloads, Quantity::design, 0);
     design.value.gain[0] *= 1 + 1e-15;
     PayloadWriter other(Quantity::design);
     other.add(0, design);
@@ -247,8 +249,9 @@ TEST(Simulations, TakeTheStatusOfADoubtfulOrMissingDesign) {
 
     auto& payloads = laboratory.records[study.loop_subject(study.grid().point(0), Grid::lqr)];
     PayloadWriter doubtful(Quantity::design);
-    doubtful.add(0, Result<Design>{{Status::not_converged, "out of steps"},
-                                   find_result<Design>(payloads, Quantity::design, 0).value});
+    doubtful.add(
+        0, Result<DesignRecord>{{Status::not_converged, "out of steps"},
+                                find_result<DesignRecord>(payloads, Quantity::design, 0).value});
     payloads = {doubtful.take()};
     const study::Run run = laboratory.results(study, 0, 1).runs[0];
     EXPECT_EQ(run.status, Status::not_converged);

@@ -1,14 +1,17 @@
 #pragma once
 
+#include <array>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "sweep/channel/model.hpp"
 #include "sweep/control/closed_loop.hpp"
+#include "sweep/control/judge.hpp"
 
-// The worst-case growth as the points go to infinity.
+// The worst-case growth as the points go to infinity. ChannelJudge puts these parts together.
 
 namespace sweep::channel {
 
@@ -40,16 +43,8 @@ struct Witness {
     int points = 0;  // of that grid
 };
 
-struct ConvergedGrowth {
-    /// On the finest model that was needed, or NaN if none served. The energy is +inf if the loop
-    /// is unstable.
-    control::Growth growth{arma::datum::nan, arma::datum::nan, arma::datum::nan};
+struct ConvergedGrowth : control::Judgement {
     Witness witness{};
-    std::string obstacle{};  // why that energy is not established to 1%, if it is not
-
-    [[nodiscard]] double established() const {
-        return obstacle.empty() ? growth.energy : arma::datum::nan;
-    }
 };
 
 /// The same loop on a Model with so many points.
@@ -68,9 +63,13 @@ class ConvergedAnalyser {
                                          const control::ControlLaw& law,
                                          const OnGrid& on_grid = {});
 
+    /// The highest growth rate of `squire_response`.
+    [[nodiscard]] double squire_rate(const Wave& wave);
+
   private:
     struct Models;
     std::shared_ptr<Models> models_;
+    std::map<std::array<double, 7>, double> squire_rates_;  // by the wave
 };
 
 /// A grid on which the growth without control or under LQR is good to a per cent or so. It is no

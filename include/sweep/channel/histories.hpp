@@ -6,7 +6,7 @@
 
 namespace sweep::channel {
 
-/// A loop without delay. The baselines have neither sensors nor a law.
+/// A loop without delay. The baselines have neither sensors nor a gain.
 struct ClosedChannel {
     Wave wave;
     std::vector<Sensor> sensors;

@@ -1,15 +1,8 @@
 #pragma once
 
-#include "sweep/control/plant.hpp"
+#include "sweep/control/system.hpp"
 
 namespace sweep::control {
-
-/// dx/dt = A x + B u,  y = C x.
-struct System {
-    arma::cx_mat dynamics;
-    arma::cx_mat inputs;
-    arma::cx_mat outputs;
-};
 
 struct Balancing {
     /// The stable part of the system, with both Gramians equal to diag(hankel_values).
@@ -18,12 +11,10 @@ struct Balancing {
     arma::vec hankel_values;  // largest first
     /// The modes that do not decay, fastest first. They have no Gramians and are never truncated.
     System unstable;
-    double sample_time = 0;  // of both, as in Plant
 };
 
 /// Splits off the unstable modes and balances the rest, by Hammarling's square-root method.
-/// The sample time is 0 for a system in continuous time.
-[[nodiscard]] Balancing balance(const System& system, double sample_time);
+[[nodiscard]] Balancing balance(const System& system);
 
 struct SystemNorms {
     double h2 = 0;

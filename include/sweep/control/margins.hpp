@@ -21,12 +21,12 @@ struct Margins {
     double noise_energy = arma::datum::inf;
 };
 
-[[nodiscard]] Margins margins(const OpenLoop& plant, const ControlLaw& law);
+[[nodiscard]] Margins margins(const System& plant, const ControlLaw& law);
 
 /// The worst growth with any one of the plant's sensors reading zero. `growth_of` gives that of
 /// such a law, or NaN, perhaps on a finer model.
 [[nodiscard]] double growth_with_a_sensor_lost(
-    const OpenLoop& plant, const ControlLaw& law,
+    const System& plant, const ControlLaw& law,
     const std::function<double(const ControlLaw&)>& growth_of);
 
 }  // namespace sweep::control

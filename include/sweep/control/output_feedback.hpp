@@ -41,7 +41,7 @@ struct FeedbackOptions {
     /// is then an estimate, and the status is never `converged`.
     bool screen = false;
     /// How many seeded gains to descend from as well. Below 0, the plant's size decides, and one
-    /// with liftings gets none. Until a start stabilises, up to eight times as many are tried.
+    /// with one valley gets none. Until a start stabilises, up to eight times as many are tried.
     int seeded_starts = -1;
 };
 

@@ -13,9 +13,8 @@ struct Plant {
     /// X, the covariance of the initial state. Empty means the identity.
     arma::cx_mat covariance{};
 
-    /// For actuators driven through their rate, and otherwise empty: states x inputs. Column j is
-    /// the state that goes with a unit value of actuator j. The last `inputs.n_cols` states must
-    /// then be the integrators. Only balanced truncation reads this.
+    /// A column for each of the `integrators`: the state that goes with a unit value of its
+    /// actuator. Only balanced truncation reads this.
     arma::cx_mat liftings{};
 
     /// Above 0, the state a step of this length later is A x + B u. Costs are then sums over the
@@ -25,7 +24,18 @@ struct Plant {
     /// So many of the last states have no energy. They start at rest where the growth is measured,
     /// and in the cost too unless X is given.
     arma::uword hidden = 0;
+
+    /// If the actuators are driven through their rate, as many of the last states integrate the
+    /// inputs, and the uncontrolled plant lacks them. Otherwise 0.
+    arma::uword integrators = 0;
+
+    /// Whether the cost of output feedback is known to have one valley, which the integral over
+    /// frequency reaches from the LQR, as in the channel. The solvers then look no further.
+    bool has_one_valley = false;
 };
+
+/// With the actuators at rest. It has no inputs.
+[[nodiscard]] Plant uncontrolled(const Plant& plant);
 
 /// Throws std::invalid_argument, naming the matrix, on a wrong shape or a value that is not finite.
 void validate(const Plant& plant);

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "sweep/control/plant.hpp"
+#include "sweep/control/system.hpp"
 
 // From a plant as people have it to a Plant.
 
@@ -30,14 +30,12 @@ class UnusablePlant : public std::runtime_error {
 ///
 /// If Q is singular there, the hidden states are those that it does not measure. With them at rest,
 /// x is the most likely state under X for what Q measures; without X, it is the shortest.
-struct StandardForm {
+/// Its D includes what the constraints pass from u to y at once.
+struct StandardForm : System {
     /// Throws UnusablePlant.
     explicit StandardForm(const Descriptor& given);
 
-    Plant plant;
-    arma::cx_mat outputs;
-    arma::cx_mat feedthrough;  // with what the constraints pass from u to y at once
-    arma::cx_mat to_user;      // x = to_user z
+    arma::cx_mat to_user;  // x = to_user z
     /// z = from_user x. A state that breaks the constraints jumps to that z. Without E and hidden
     /// states, this is the Cholesky factor of Q.
     arma::cx_mat from_user;

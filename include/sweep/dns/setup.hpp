@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sweep/channel/model.hpp"
+#include "sweep/control/loop_kind.hpp"
 #include "sweep/dns/domain.hpp"
 
 namespace sweep::dns {
@@ -13,14 +14,16 @@ namespace sweep::dns {
 /// Blowing and suction at one wavenumber. The inputs are d/dt v(+1) and d/dt v(-1).
 struct Feedback {
     Wavenumber wavenumber;
-    /// As control::ControlLaw::gain on the sensors' readings. Without sensors it acts on the state
-    /// of channel::Model, and has no delay and no states of its own.
+    /// As control::ControlLaw::gain on the sensors' readings. That of an LQR acts on the state
+    /// of channel::Model, and has no sensors, no delay and no states of its own.
     arma::cx_mat gain;
     std::vector<channel::Sensor> sensors{};
     double delay = 0;
     /// For each sensor, the root of the intensity of the white noise in its reading; or empty.
     std::vector<double> noise{};
+    control::LoopKind kind = control::LoopKind::output_feedback;
 
+    [[nodiscard]] bool is_lqr() const { return kind == control::LoopKind::lqr; }
     [[nodiscard]] arma::uword order() const { return gain.n_rows - 2; }
 };
 

@@ -3,10 +3,10 @@
 #include <compare>
 #include <functional>
 #include <map>
-#include <optional>
+#include <memory>
 #include <vector>
 
-#include "sweep/control/growth.hpp"
+#include "sweep/control/judge.hpp"
 #include "sweep/control/output_feedback.hpp"
 
 /// Chooses sensors by the worst-case growth of the loop that is designed for them.
@@ -16,14 +16,6 @@ namespace sweep::selection {
 /// Rows of the library, rising.
 using SensorSet = std::vector<arma::uword>;
 
-/// The worst-case growths of a system that the plants only approximate. Each takes the position of
-/// a loop in the search, and returns NaN if it does not know.
-struct TrueGrowth {
-    std::function<double(std::size_t loop)> uncontrolled;
-    std::function<double(std::size_t loop)> regulated;  // by that loop's own LQR
-    std::function<double(std::size_t loop, const SensorSet&, const arma::cx_mat& gain)> closed;
-};
-
 struct SearchOptions {
     /// For each row of the library, the row of its mirror image, or itself. Mirror pairs are also
     /// tried together. Empty if the plant has no symmetry.
@@ -32,8 +24,9 @@ struct SearchOptions {
     /// As for rank_sensors and BalancedSelector, whose sets the search always tries.
     bool normalise = false;
 
+    /// The real system behind the loop at that position, with those sensors and no feedthrough.
     /// If given, it sets the targets and scores the confirmed designs. Screens use the plants.
-    std::optional<TrueGrowth> truth{};
+    std::function<std::unique_ptr<control::Judge>(std::size_t loop, const SensorSet&)> judge{};
 
     /// The delay that the sensors are to serve. A confirmed design that would need less gain to
     /// take it scores somewhat worse.

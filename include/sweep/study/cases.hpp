@@ -60,9 +60,7 @@ struct Condition : Coordinates {
 
 /// What closes a loop at each point.
 struct Controller : Coordinates {
-    enum class Kind : std::uint8_t { open, lqr, design };
-
-    Kind kind = Kind::design;
+    LoopKind kind = LoopKind::output_feedback;
     std::size_t method = 0;  // in design.methods
     std::size_t series = 0;  // shared by the designs that differ in their sensor count alone
     std::uint64_t cell = 0;  // in row-major order over `selection` and the axes of a design
@@ -72,6 +70,11 @@ struct Controller : Coordinates {
     [[nodiscard]] std::size_t order() const { return count(Axis::order); }
     [[nodiscard]] std::size_t count(Axis axis) const {
         return static_cast<std::size_t>((*this)[axis]);
+    }
+    /// What a record of this controller holds.
+    [[nodiscard]] Result<Design> design(Result<DesignRecord> record) const {
+        return {{record.status, std::move(record.reason)},
+                {std::move(record.value), kind, order()}};
     }
 };
 

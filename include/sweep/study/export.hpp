@@ -10,7 +10,7 @@ namespace sweep::study {
 /// The design with its plant and its LQR, in the coordinates and units of the user, as
 /// docs/command-line.md describes. The kinds of the sensors go to `words`.
 [[nodiscard]] io::Matrices export_matrices(const Study& study, const Point& point,
-                                           const Design& design, const Design& regulator,
+                                           const Design& design, const DesignRecord& regulator,
                                            io::WordLists& words);
 
 /// Writes them as a MAT file. Throws io::WriteError.

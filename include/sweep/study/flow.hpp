@@ -11,7 +11,7 @@ namespace sweep::study {
 
 class PlantFamily;
 
-/// The channel or the user's plant. Code that treats them differently asks here what differs.
+/// The channel or the user's plant. Other code asks here how they differ.
 class Flow {
   public:
     virtual ~Flow() = default;
@@ -28,13 +28,12 @@ class Flow {
     /// The flow must outlive them.
     [[nodiscard]] virtual std::unique_ptr<PlantFamily> plants_at(const Point& point) const = 0;
 
-    /// Whether sensors have heights, states have profiles, and the resolution can be checked.
-    [[nodiscard]] bool has_grid() const { return !heights.empty(); }
-
     std::size_t inputs = 0;
     double sample_time = 0;       // above 0 in discrete time
     std::vector<double> heights;  // of the grid
     std::string library_name;     // in messages
+    bool is_exact = false;  // its plants are their own judges, and not models of something else
+    bool has_grid = false;  // of flow.points: sensors have heights, and states have profiles
     bool has_wavenumbers = false;
     bool is_mirror_symmetric = false;  // it stays the same when y becomes -y
     bool is_surely_stabilisable = false;

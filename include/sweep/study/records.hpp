@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "sweep/control/loop_kind.hpp"
 #include "sweep/engine/codec.hpp"
 #include "sweep/engine/record.hpp"
 
@@ -21,6 +22,7 @@
 
 namespace sweep::study {
 
+using control::LoopKind;
 using engine::decode;
 using engine::encode;
 using engine::Record;  // of one or more results of one Quantity
@@ -59,7 +61,7 @@ struct Sensor {
 /// and takes the next free number.
 enum class Quantity : std::uint8_t {
     design = 1,
-    growth,  // of a plant without a grid
+    growth,  // of a plant that is its own judge
     curve = 4,
     perturbation,
     ranking,
@@ -70,7 +72,7 @@ enum class Quantity : std::uint8_t {
     confirmation,  // of one set in a search, in full
     history,       // of a simulation
     snapshot,
-    converged_growth,  // as the points go to infinity; `unresolved` if that is not known
+    converged_growth,  // by any other judge; `unresolved` if that is not known
     margins,
     control_weight,
     least_delay,
@@ -107,25 +109,28 @@ struct Starts {
 
 /// A gain in the user's units. That of the LQR baseline has no sensors and acts on the state.
 /// That of a compensator has a further row and column for each state, as in control::ControlLaw.
-struct Design {
+struct DesignRecord {
     std::vector<Sensor> sensors;
     std::vector<std::uint32_t> actuators;  // columns of B
     Complexes gain;                        // a row for each actuator, column after column
     double cost = absent;
     Starts starts{};
 
-    [[nodiscard]] std::size_t order() const {
-        std::size_t states = 0;
-        while (!sensors.empty() &&
-               (actuators.size() + states) * (sensors.size() + states) < gain.size()) {
-            ++states;
-        }
-        return states;
-    }
-    [[nodiscard]] std::size_t rows() const { return actuators.size() + order(); }
-
     static void fields(auto& self, auto& visit) {
         visit(self.sensors, self.actuators, self.gain, self.cost, self.starts);
+    }
+};
+
+/// With what it is, which a journal has in the record's subject.
+struct Design : DesignRecord {
+    LoopKind kind = LoopKind::open;
+    std::uint64_t order = 0;  // the states of a compensator
+
+    [[nodiscard]] std::size_t rows() const { return actuators.size() + order; }
+
+    static void fields(auto& self, auto& visit) {
+        DesignRecord::fields(self, visit);
+        visit(self.kind, self.order);
     }
 };
 

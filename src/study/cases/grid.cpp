@@ -131,7 +131,7 @@ std::vector<double> Grid::counts_of(std::size_t index) const {
 void Grid::list_controllers() {
     Controller controller;
     controller[Axis::actuator_count] = static_cast<double>(flow_->inputs);
-    for (const Controller::Kind kind : {Controller::Kind::open, Controller::Kind::lqr}) {
+    for (const LoopKind kind : {LoopKind::open, LoopKind::lqr}) {
         controllers_.emplace_back(controller).kind = kind;
     }
     const std::vector<Axis> axes = axes_of(Role::design);
@@ -264,7 +264,7 @@ const std::vector<Sensor>& Grid::library(const Point& point, const Controller& d
 }
 
 bool Grid::is_requested(const Point& point, const Controller& controller) const {
-    if (controller.kind != Controller::Kind::design) {
+    if (controller.kind != LoopKind::output_feedback) {
         return true;
     }
     const job::Method& method = job_->design.methods[controller.method];

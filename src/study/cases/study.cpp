@@ -84,7 +84,7 @@ struct Study::Data {
     Data(job::Job given_job, OwnPlants given_plants)
         : job(std::move(given_job)),
           plants(std::move(given_plants)),
-          flow(job.has_own_plant() ? make_own_flow(job, plants) : make_channel_flow(job)),
+          flow(make_flow(job, plants)),
           grid(job, *flow),
           library_hash(
               hash_of(job.library.kinds, job.library.heights, job.is_on("library.normalise"))) {}
@@ -185,7 +185,7 @@ Subject Study::search_subject(const Point& point, std::size_t controller) const 
     Controller design = grid().controllers()[controller];
     design[Axis::order] = 0;
     return design.extend(
-        hash_of(flow().has_grid() ? SubjectKind::converged_search : SubjectKind::search,
+        hash_of(flow().is_exact ? SubjectKind::search : SubjectKind::converged_search,
                 data_->point_hash(point), data_->method_hash(design.method),
                 std::uint64_t{design.actuators()}));
 }

@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "converged_tuning.hpp"
-#include "evaluator.hpp"
-
 namespace sweep::study {
 namespace {
 
@@ -16,6 +13,43 @@ Status to_status(control::FeedbackStatus status) {
     return status == control::FeedbackStatus::not_converged ? Status::not_converged
                                                             : Status::no_stabilising_gain;
 }
+
+/// From the solvers' inputs to the plant's. An empty scale means that they are the same.
+arma::cx_mat in_user_units(arma::cx_mat gain, const arma::cx_mat& scale) {
+    if (!scale.is_empty() && !gain.is_empty()) {
+        gain.head_rows(scale.n_rows) = scale * gain.head_rows(scale.n_rows);
+    }
+    return gain;
+}
+
+/// A judge as the solvers need it: with their inputs, and for gains on the readings less `direct`.
+class ScaledJudge final : public control::Judge {
+  public:
+    ScaledJudge(std::unique_ptr<control::Judge> real, arma::cx_mat scale, arma::cx_mat direct = {})
+        : real_(std::move(real)), scale_(std::move(scale)), direct_(std::move(direct)) {}
+
+    control::System plant() override { return scaled(real_->plant()); }
+    [[nodiscard]] bool is_exact() const override { return real_->is_exact(); }
+    control::System model(int level) override { return scaled(real_->model(level)); }
+    control::Judgement growth(const control::ControlLaw& law) override {
+        return real_->growth(
+            {in_user_units(control::through_feedthrough(law.gain, -direct_), scale_), law.delay,
+             law.kind});
+    }
+
+  private:
+    [[nodiscard]] control::System scaled(control::System system) const {
+        if (!scale_.is_empty()) {
+            system.inputs *= scale_;
+            system.feedthrough *= scale_;
+        }
+        return system;
+    }
+
+    std::unique_ptr<control::Judge> real_;
+    arma::cx_mat scale_;
+    arma::cx_mat direct_;
+};
 
 }  // namespace
 
@@ -72,8 +106,7 @@ double DesignProblem::weight() const { return scales_inputs() ? 1 : point_.weigh
 
 control::TuningGoal DesignProblem::goal(std::size_t order) const {
     const job::Design& design = study_->job().design;
-    return {design.objective == job::Objective::growth, weight(), design.delay, order,
-            study_->flow().has_grid() ? 0 : -1};
+    return {design.objective == job::Objective::growth, weight(), design.delay, order};
 }
 
 const control::DesignPoint& DesignProblem::design_point(double reynolds, double weight) {
@@ -85,20 +118,10 @@ const control::DesignPoint& DesignProblem::design_point(double reynolds, double 
     return design_points_.at(key);
 }
 
-Design DesignProblem::to_design(const std::vector<Sensor>& sensors, arma::cx_mat gain,
-                                double cost) const {
-    if (scales_inputs() && !gain.is_empty()) {
-        gain.head_rows(actuators_.size()) = input_scale_ * gain.head_rows(actuators_.size());
-    }
-    return {sensors, actuators_, to_values(gain), gain.is_empty() ? absent : cost};
-}
-
-control::SensedPlant DesignProblem::tuning_model(const std::vector<Sensor>& sensors,
-                                                 double reynolds, int level) const {
-    const control::SensedPlant model = plants_->tuning_model(sensors, Condition(reynolds), level);
-    return {.plant = scaled(model.plant),
-            .outputs = model.outputs,
-            .feedthrough = scaled(model.feedthrough)};
+DesignRecord DesignProblem::to_design(const std::vector<Sensor>& sensors, const arma::cx_mat& gain,
+                                      double cost) const {
+    return {sensors, actuators_, to_values(in_user_units(gain, input_scale_)),
+            gain.is_empty() ? absent : cost};
 }
 
 arma::cx_mat DesignProblem::outputs(const std::vector<Sensor>& sensors, double reynolds) const {
@@ -107,14 +130,14 @@ arma::cx_mat DesignProblem::outputs(const std::vector<Sensor>& sensors, double r
 
 const std::vector<Sensor>& DesignProblem::library() const { return study_->flow().library(point_); }
 
-Design DesignProblem::regulator() {
+DesignRecord DesignProblem::regulator() {
     const control::Regulator& regulator = design_point(point_.reynolds(), weight()).regulator();
     return to_design({}, plants_->stored_gain(regulator.gain, point_.reynolds()), regulator.cost);
 }
 
 arma::cx_mat DesignProblem::state_gain() {
     const arma::cx_mat& gain = design_point(point_.reynolds(), weight()).regulator().gain;
-    return scales_inputs() ? input_scale_ * gain : gain;
+    return in_user_units(gain, input_scale_);
 }
 
 const selection::Ranking& DesignProblem::ranking() {
@@ -148,56 +171,41 @@ std::vector<control::Loop> DesignProblem::loops(const std::vector<Sensor>& senso
     return loops;
 }
 
-std::vector<control::Loop> DesignProblem::search_loops(const std::vector<Sensor>& sensors) {
+std::vector<control::Loop> DesignProblem::search_loops(Evaluator& evaluator,
+                                                       const std::vector<Sensor>& sensors) {
     if (!study_->job().design.is_tuned()) {
         return loops(sensors, weight());
     }
-    const control::Plant model = tuning_model({sensors.front()}, point_.reynolds(), 0).plant;
+    const control::System model =
+        search_judge(evaluator, {sensors.front()}, point_.reynolds(), {})->model(0);
     return loops(sensors, control::suitable_weight(model, goal(0)));
 }
 
-Result<Design> DesignProblem::tune(const std::vector<Sensor>& sensors, std::size_t order) {
-    const std::vector<double> served = served_reynolds();
-    std::vector<control::SensedPlant> on_grid;
-    for (const double reynolds : served) {
-        const Condition at(reynolds);
-        on_grid.push_back({.plant = scaled(plants_->plant(at)),
-                           .outputs = outputs(sensors, reynolds),
-                           .feedthrough = scaled(plants_->feedthrough(sensors, at))});
-    }
-    // A sensor that reads nothing in these plants may read something in the real flow, as one of w
-    // does at beta = 0. So whatever gain a start has left on it goes.
-    const auto design_of = [&](arma::cx_mat gain, double cost) {
-        for (arma::uword slot = 0; slot < sensors.size() && !gain.is_empty(); ++slot) {
-            if (std::ranges::all_of(on_grid, [&](const control::SensedPlant& sensed) {
-                    const control::OpenLoop open = sensed.system();
-                    return open.outputs.row(slot).is_zero() && open.feedthrough.row(slot).is_zero();
-                })) {
-                gain.col(slot).zeros();
-            }
-        }
-        return to_design(sensors, std::move(gain), cost);
-    };
-    Evaluator evaluator(*study_, *plants_, point_);
-    const GridLimit limit{
-        [&](std::size_t plant, int level) { return tuning_model(sensors, served[plant], level); },
-        [&](std::size_t plant, const control::ControlLaw& law) {
-            const Design design = design_of(law.gain, absent);
-            Condition at(served[plant]);
-            at[Axis::delay] = law.delay;
-            return evaluator.established_growth({&design, point_.reynolds()}, at);
-        }};
-    const control::Tuned tuned = study_->flow().has_grid() && goal(order).minimises_growth
-                                     ? tune_converged(on_grid, limit, goal(order))
-                                     : control::tune_controller(on_grid, goal(order));
-    const double cost = tuned.gain.is_empty()
-                            ? absent
-                            : control::controller_cost(on_grid.front(), weight(), tuned.gain);
-    return {{to_status(tuned.status), tuned.reason}, design_of(tuned.gain, cost)};
+std::unique_ptr<control::Judge> DesignProblem::search_judge(Evaluator& evaluator,
+                                                            const std::vector<Sensor>& sensors,
+                                                            double reynolds,
+                                                            decltype(Wiring::lqr) lqr) const {
+    const Condition at(reynolds);
+    return std::make_unique<ScaledJudge>(evaluator.judge({sensors, actuators_, std::move(lqr)}, at),
+                                         input_scale_, scaled(plants_->feedthrough(sensors, at)));
 }
 
-Result<Design> DesignProblem::output_feedback(const std::vector<Sensor>& sensors,
-                                              std::size_t order) {
+Result<DesignRecord> DesignProblem::tune(const std::vector<Sensor>& sensors, std::size_t order) {
+    Evaluator evaluator(*study_, *plants_, point_);
+    std::vector<std::shared_ptr<control::Judge>> judges;
+    for (const double reynolds : served_reynolds()) {
+        judges.push_back(std::make_shared<ScaledJudge>(
+            evaluator.judge({sensors, actuators_}, Condition(reynolds)), input_scale_));
+    }
+    const control::Tuned tuned = control::tune_judged(judges, goal(order));
+    const double cost = tuned.gain.is_empty() ? absent
+                                              : control::controller_cost(judges.front()->plant(),
+                                                                         weight(), tuned.gain);
+    return {{to_status(tuned.status), tuned.reason}, to_design(sensors, tuned.gain, cost)};
+}
+
+Result<DesignRecord> DesignProblem::output_feedback(const std::vector<Sensor>& sensors,
+                                                    std::size_t order) {
     const job::Design& design = study_->job().design;
     if (design.is_tuned(static_cast<double>(order))) {
         return tune(sensors, order);
@@ -213,7 +221,7 @@ Result<Design> DesignProblem::output_feedback(const std::vector<Sensor>& sensors
         throw std::runtime_error(
             "with this D, the best loop takes an infinite gain; change design.control_weight");
     }
-    Design found = to_design(sensors, gain, feedback.cost);
+    DesignRecord found = to_design(sensors, gain, feedback.cost);
     found.starts = {feedback.starts, feedback.starts_agreed};
     return {{to_status(feedback.status), feedback.reason}, std::move(found)};
 }

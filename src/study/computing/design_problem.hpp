@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "plants/plant_family.hpp"
-#include "sweep/control/output_feedback.hpp"
+#include "evaluator.hpp"
+#include "sweep/control/tuning.hpp"
 #include "sweep/selection/balanced.hpp"
 #include "sweep/selection/column_norms.hpp"
 #include "sweep/study/study.hpp"
@@ -24,7 +24,7 @@ class DesignProblem {
     [[nodiscard]] const std::vector<Sensor>& library() const;
 
     /// The full-information controller.
-    [[nodiscard]] Design regulator();
+    [[nodiscard]] DesignRecord regulator();
     /// Its gain on the states of `plant`.
     [[nodiscard]] arma::cx_mat state_gain();
     [[nodiscard]] const selection::Ranking& ranking();
@@ -37,11 +37,17 @@ class DesignProblem {
     [[nodiscard]] std::vector<double> served_reynolds() const;
     /// A loop on these sensors for each of those, for a search. If the job's controllers are tuned,
     /// its weight is one whose gains of least cost resemble them.
-    [[nodiscard]] std::vector<control::Loop> search_loops(const std::vector<Sensor>& sensors);
+    [[nodiscard]] std::vector<control::Loop> search_loops(Evaluator& evaluator,
+                                                          const std::vector<Sensor>& sensors);
+    /// The judge of such a loop's gains, which ignore the feedthrough.
+    [[nodiscard]] std::unique_ptr<control::Judge> search_judge(Evaluator& evaluator,
+                                                               const std::vector<Sensor>& sensors,
+                                                               double reynolds,
+                                                               decltype(Wiring::lqr) lqr) const;
 
     /// The best controller of that order on these sensors, for all those loops together.
-    [[nodiscard]] Result<Design> output_feedback(const std::vector<Sensor>& sensors,
-                                                 std::size_t order);
+    [[nodiscard]] Result<DesignRecord> output_feedback(const std::vector<Sensor>& sensors,
+                                                       std::size_t order);
 
   private:
     [[nodiscard]] control::Plant restricted(control::Plant plant) const;
@@ -53,12 +59,10 @@ class DesignProblem {
     [[nodiscard]] const control::DesignPoint& design_point(double reynolds, double weight);
     [[nodiscard]] std::vector<control::Loop> loops(const std::vector<Sensor>& sensors,
                                                    double weight);
-    [[nodiscard]] Design to_design(const std::vector<Sensor>& sensors, arma::cx_mat gain,
-                                   double cost) const;
+    [[nodiscard]] DesignRecord to_design(const std::vector<Sensor>& sensors,
+                                         const arma::cx_mat& gain, double cost) const;
     [[nodiscard]] arma::cx_mat outputs(const std::vector<Sensor>& sensors, double reynolds) const;
-    [[nodiscard]] control::SensedPlant tuning_model(const std::vector<Sensor>& sensors,
-                                                    double reynolds, int level) const;
-    [[nodiscard]] Result<Design> tune(const std::vector<Sensor>& sensors, std::size_t order);
+    [[nodiscard]] Result<DesignRecord> tune(const std::vector<Sensor>& sensors, std::size_t order);
 
     const Study* study_;
     PlantFamily* plants_;
@@ -81,10 +85,6 @@ class DesignProblem {
 /// Rising, so that the same set gets the same gain from every method.
 [[nodiscard]] inline Rows to_sorted_rows(const arma::uvec& indices) {
     return arma::conv_to<Rows>::from(arma::sort(indices));
-}
-
-[[nodiscard]] inline arma::uvec to_indices(const std::vector<std::uint32_t>& values) {
-    return arma::conv_to<arma::uvec>::from(values);
 }
 
 }  // namespace sweep::study

@@ -57,9 +57,9 @@ std::vector<Sensor> Designer::sensors(const Controller& controller, const Rows& 
     throw std::logic_error("no rule chooses the sensors of " + method.name);
 }
 
-Result<Design> Designer::design(const Controller& controller, const Rows& found) {
+Result<DesignRecord> Designer::design(const Controller& controller, const Rows& found) {
     try {
-        if (controller.kind == Controller::Kind::lqr) {
+        if (controller.kind == LoopKind::lqr) {
             return {{Status::ok}, whole_.regulator()};
         }
         const std::vector<Sensor> chosen = sensors(controller, found);
@@ -69,7 +69,15 @@ Result<Design> Designer::design(const Controller& controller, const Rows& found)
     }
 }
 
-const Design& Designer::regulator_at(double reynolds, int points) {
+decltype(Wiring::lqr) Designer::lqr(double reynolds, const DesignRecord* stored) {
+    return [=, this](const Condition& at) {
+        const DesignRecord& design =
+            stored != nullptr && at.points == 0 ? *stored : regulator_at(reynolds, at.points);
+        return plants_->adopt_gain(to_matrix(design.gain, design.actuators.size()), reynolds, at);
+    };
+}
+
+const DesignRecord& Designer::regulator_at(double reynolds, int points) {
     const std::pair key(reynolds, points);
     if (!regulators_.contains(key)) {
         Point there = point_;

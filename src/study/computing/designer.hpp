@@ -15,7 +15,7 @@ class Designer {
 
     /// Chooses the actuators, then the sensors for those, then the gain. `found` is what
     /// the search has chosen, if that is the method.
-    [[nodiscard]] Result<Design> design(const Controller& controller, const Rows& found);
+    [[nodiscard]] Result<DesignRecord> design(const Controller& controller, const Rows& found);
 
     /// Those of that design, without its gain.
     [[nodiscard]] std::vector<Sensor> sensors(const Controller& controller, const Rows& found);
@@ -26,16 +26,19 @@ class Designer {
     /// With every actuator.
     [[nodiscard]] DesignProblem& whole() { return whole_; }
 
-    /// The LQR of the plant at a Reynolds number and on a grid, as in Condition.
-    [[nodiscard]] const Design& regulator_at(double reynolds, int points);
+    /// For Wiring::lqr: that of the plant at a Reynolds number. A gain on the state has no meaning
+    /// on another grid, so it is designed anew there. On the job's own, `stored` serves if given.
+    [[nodiscard]] decltype(Wiring::lqr) lqr(double reynolds, const DesignRecord* stored = nullptr);
 
   private:
+    [[nodiscard]] const DesignRecord& regulator_at(double reynolds, int points);
+
     const Study* study_;
     PlantFamily* plants_;
     Point point_;
     DesignProblem whole_;
     Cache<std::vector<std::uint32_t>, DesignProblem> reduced_;
-    std::map<std::pair<double, int>, Design> regulators_;
+    std::map<std::pair<double, int>, DesignRecord> regulators_;
 };
 
 }  // namespace sweep::study

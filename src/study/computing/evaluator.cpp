@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "designer.hpp"
 #include "sweep/control/margins.hpp"
 
 namespace sweep::study {
@@ -17,11 +16,12 @@ constexpr double analyser_bytes_per_entry = 48;
 constexpr double fewest_analysers = 12;
 constexpr double most_analysers = 1024;
 
-Result<Growth> judge(const control::Growth& growth) {
-    if (std::isnan(growth.energy) || std::isnan(growth.growth_rate)) {
-        throw std::runtime_error("the growth is not a number");
-    }
+Result<Growth> to_result(const control::Judgement& judgement) {
+    const auto& [growth, obstacle] = judgement;
     const Growth value{growth.energy, growth.time, growth.growth_rate};
+    if (!obstacle.empty()) {
+        return {{Status::unresolved, obstacle}, value};
+    }
     if (std::isinf(growth.energy)) {
         return {{Status::unstable}, value};
     }
@@ -45,7 +45,6 @@ Evaluator::Evaluator(const Study& study, PlantFamily& plants, const Point& point
     : plants_(&plants),
       inputs_(study.flow().inputs),
       points_(study.job().flow.points),
-      has_grid_(study.flow().has_grid()),
       // An offset in beta can double the states.
       analysers_(kept_conditions(
           study.flow().states(point) *
@@ -53,129 +52,39 @@ Evaluator::Evaluator(const Study& study, PlantFamily& plants, const Point& point
       coarser_analysers_(static_cast<std::size_t>(fewest_analysers)),
       finer_analysers_(static_cast<std::size_t>(fewest_analysers)) {}
 
-arma::cx_mat Evaluator::state_gain(const Loop& loop, const Condition& at) {
-    const bool anew = at.points != 0 && loop.design->sensors.empty();
-    const Design& design =
-        anew ? loop.designer->regulator_at(loop.design_reynolds, at.points) : *loop.design;
-    const arma::cx_mat stored = to_matrix(design.gain, design.rows());
-    if (design.sensors.empty()) {
-        return plants_->adopt_gain(stored, loop.design_reynolds, at);
-    }
-    const arma::cx_mat gain = control::through_feedthrough(stored, feedthrough(loop, at));
-    const arma::uword order = design.order();
-    const arma::cx_mat rows = arma::join_rows(
-        gain.head_cols(design.sensors.size()) * plants_->outputs(design.sensors, at),
-        gain.tail_cols(order));
-    arma::cx_mat whole(inputs_, rows.n_cols, arma::fill::zeros);
-    whole.rows(to_indices(design.actuators)) = rows.head_rows(design.actuators.size());
-    return arma::join_cols(whole, rows.tail_rows(order));
+PlantItself Evaluator::at_hand(const Wiring& wiring, const Condition& at) {
+    const auto kept = [this](const Condition& there) {
+        auto& others = there.points < points_ ? coarser_analysers_ : finer_analysers_;
+        return (there.points == 0 ? analysers_ : others).get(there, [&] {
+            return control::GrowthAnalyser(plants_->plant(there));
+        });
+    };
+    return {*plants_, inputs_, kept, wiring, at};
 }
 
-arma::cx_mat Evaluator::feedthrough(const Loop& loop, const Condition& at) {
-    const arma::cx_mat direct = plants_->feedthrough(loop.design->sensors, at);
-    return direct.is_empty() ? direct : direct.cols(to_indices(loop.design->actuators));
+Result<Growth> Evaluator::growth(const Evaluation& loop) {
+    return to_result(judge(loop.wiring, loop.at)->growth(loop.law));
 }
 
-control::OpenLoop Evaluator::system(const Loop& loop, const Condition& at) {
-    control::Plant plant = plants_->plant(at);
-    plant.inputs = arma::cx_mat(plant.inputs.cols(to_indices(loop.design->actuators)));
-    return {plant, plants_->outputs(loop.design->sensors, at), feedthrough(loop, at)};
+Result<Growth> Evaluator::grid_growth(const Evaluation& loop) {
+    return to_result(at_hand(loop.wiring, loop.at).growth(loop.law));
 }
 
-control::Plant Evaluator::closed(const Loop& loop, const Condition& at) {
-    if (loop.is_open()) {
-        return plants_->uncontrolled(at);
-    }
-    control::Plant whole =
-        control::augmented({plants_->plant(at), {}}, loop.design->order()).plant();
-    whole.dynamics += whole.inputs * state_gain(loop, at);
-    return whole;
-}
-
-control::Response Evaluator::response(const Loop& loop, const Condition& at) {
-    if (loop.is_open() || loop.design->order() > 0) {
-        const control::Plant whole = closed(loop, at);
-        return control::Response(whole.dynamics, whole.hidden, whole.sample_time);
-    }
-    const auto make = [&] { return control::GrowthAnalyser(plants_->plant(at)); };
-    auto& others = at.points < points_ ? coarser_analysers_ : finer_analysers_;
-    return {(at.points == 0 ? analysers_ : others).get(at, make), state_gain(loop, at)};
-}
-
-Result<Growth> Evaluator::delayed_growth(const Loop& loop, const Condition& at) {
-    const control::OpenLoop plant = system(loop, at);
-    const control::ControlLaw law = to_law(*loop.design, at);
-    const control::Growth growth = control::loop_growth(plant, law);
-    if (std::isnan(growth.energy)) {
-        return {{Status::unresolved,
-                 "the loop is too fast for a model of this delay; set design.delay to it"}};
-    }
-    if (std::isinf(growth.energy)) {  // Its rate alone may stay unknown.
-        const double rate = control::unstable_growth(plant, law).growth_rate;
-        return {{Status::unstable}, {growth.energy, absent, rate}};
-    }
-    return judge(growth);
-}
-
-Condition Evaluator::seen(const Loop& loop, const Condition& at) const {
-    return plants_->read_by(*loop.design, loop.design->sensors.empty() ? at.without_delay() : at);
-}
-
-Result<Growth> Evaluator::grid_growth(const Loop& loop, const Condition& given) {
-    const Condition at = seen(loop, given);
-    return at[Axis::delay] == 0 ? judge(response(loop, at).worst_case()) : delayed_growth(loop, at);
-}
-
-channel::ClosedChannel Evaluator::closed_channel(const Loop& loop, const Condition& at) {
-    return plants_->closed_channel(*loop.design, seen(loop, at),
-                                   std::bind_front(&Evaluator::response, this, loop));
-}
-
-channel::ConvergedGrowth Evaluator::converge(const channel::ClosedChannel& channel) {
-    try {
-        return plants_->converged_growth(channel);
-    } catch (const std::runtime_error& error) {
-        // A model that defeats the numerics would do so on every retry.
-        return {.obstacle = error.what()};
-    }
-}
-
-Result<Growth> Evaluator::growth(const Loop& loop, const Condition& at) {
-    if (!has_grid_) {
-        return grid_growth(loop, at);
-    }
-    const auto [found, witness, obstacle] = converge(closed_channel(loop, at));
-    const Growth value{found.energy, found.time, found.growth_rate};
-    if (!obstacle.empty()) {
-        return {{Status::unresolved, "the growth is not established: " + obstacle}, value};
-    }
-    return {{std::isinf(found.energy) ? Status::unstable : Status::ok}, value};
-}
-
-double Evaluator::established_growth(const Loop& loop, const Condition& at) {
-    const Result<Growth> found = growth(loop, at);
-    const bool is_sure = found.status == Status::ok || found.status == Status::unstable;
-    return is_sure ? found.value.energy : absent;
-}
-
-Result<Margins> Evaluator::margins(const Loop& loop, const Condition& at) {
-    const control::Margins found =
-        control::margins(system(loop, seen(loop, at)), to_law(*loop.design, at));
+Result<Margins> Evaluator::margins(const Evaluation& loop) {
+    const control::Margins found = control::margins(judge(loop.wiring, loop.at)->plant(), loop.law);
     return {{Status::ok}, {found.delay, found.calibration, found.noise_energy}};
 }
 
-Result<Number> Evaluator::sensor_lost(const Loop& loop, const Condition& at) {
-    const control::OpenLoop plant = system(loop, seen(loop, at));
-    const control::ControlLaw law = to_law(*loop.design, at);
-    if (!control::DelayStability(plant, law.gain).is_stable(law.delay)) {
+Result<Number> Evaluator::sensor_lost(const Evaluation& loop) {
+    const std::unique_ptr<FlowJudge> real = judge(loop.wiring, loop.at);
+    const control::System plant = real->plant();
+    if (!control::DelayStability(plant, loop.law.gain).is_stable(loop.law.delay)) {
         return {{Status::ok}, {arma::datum::inf}};
     }
     const auto growth_of = [&](const control::ControlLaw& rest) {
-        Design lesser = *loop.design;
-        lesser.gain = to_values(rest.gain);
-        return established_growth({&lesser, loop.design_reynolds}, at);
+        return real->growth(rest).established();
     };
-    return {{Status::ok}, {control::growth_with_a_sensor_lost(plant, law, growth_of)}};
+    return {{Status::ok}, {control::growth_with_a_sensor_lost(plant, loop.law, growth_of)}};
 }
 
 }  // namespace sweep::study

@@ -5,7 +5,7 @@
 namespace sweep::study {
 
 io::Matrices export_matrices(const Study& study, const Point& point, const Design& design,
-                             const Design& regulator, io::WordLists& words) {
+                             const DesignRecord& regulator, io::WordLists& words) {
     const std::unique_ptr<PlantFamily> plants = study.flow().plants_at(point);
     const std::size_t inputs = study.flow().inputs;
     arma::cx_mat input_weight = plants->input_weight(Condition(point.reynolds()));
@@ -24,7 +24,7 @@ io::Matrices export_matrices(const Study& study, const Point& point, const Desig
                              {"cost_lqr", to_export(regulator.cost)},
                              {"reynolds", to_export(point.reynolds())},
                              {"delay", to_export(study.job().design.delay)}};
-    if (const arma::uword order = design.order(); order > 0) {
+    if (const arma::uword order = design.order; order > 0) {
         const arma::cx_mat rates = law.tail_rows(order);
         matrices["Ac"] = to_export(rates.tail_cols(order));
         matrices["Bc"] = to_export(rates.head_cols(sensors));
@@ -37,7 +37,8 @@ io::Matrices export_matrices(const Study& study, const Point& point, const Desig
 void export_design(const Study& study, const Point& point, const Design& design,
                    const std::filesystem::path& path) {
     const std::unique_ptr<PlantFamily> plants = study.flow().plants_at(point);
-    const Design regulator = DesignProblem(study, *plants, point, all_actuators(study)).regulator();
+    const DesignRecord regulator =
+        DesignProblem(study, *plants, point, all_actuators(study)).regulator();
     io::WordLists words;
     const io::Matrices matrices = export_matrices(study, point, design, regulator, words);
     io::replace_file(path, [&](const std::filesystem::path& temporary) {

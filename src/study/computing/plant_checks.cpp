@@ -76,7 +76,7 @@ void check_tuned_gains(const Study& study) {
     for (const Controller& controller : study.grid().controllers()) {
         const std::size_t entries = (controller.actuators() + controller.order()) *
                                     (controller.sensors() + controller.order());
-        if (controller.kind == Controller::Kind::design && entries > most_entries &&
+        if (controller.kind == LoopKind::output_feedback && entries > most_entries &&
             study.job().design.is_tuned(controller[Axis::order])) {
             refuse(study.job(), "design.methods",
                    fmt::format("asks to tune a controller of {} entries, above the limit of {}, "
@@ -128,7 +128,7 @@ void check_stabilisable(const Study& study, PlantFamily& plants) {
         if (!is_designed(study.job(), reynolds)) {
             continue;
         }
-        const control::Plant open = plants.uncontrolled(Condition(reynolds));
+        const control::Plant open = plants.plant(Condition(reynolds));
         const arma::cx_vec modes = linalg::schur_form(open.dynamics).triangular.diag();
         if (arma::real(linalg::exponents(modes, open.sample_time)).max() <
             neutral_factor * linalg::stability_limit(modes, open.sample_time)) {

@@ -37,28 +37,18 @@ const selection::SearchProblem& Searcher::problem(const Controller& controller) 
         if (study_->flow().is_mirror_symmetric) {
             options.mirrors = find_mirrors(library);
         }
-        if (study_->flow().has_grid()) {
-            options.truth = converged_growths(library);
+        if (!study_->flow().is_exact) {
+            options.judge = [this, controller, &library](std::size_t loop,
+                                                         const selection::SensorSet& rows) {
+                const DesignProblem& own = designer_->problem_for(controller);
+                const double reynolds = own.served_reynolds()[loop];
+                return own.search_judge(*evaluator_, pick(library, to_sorted_rows(rows)), reynolds,
+                                        designer_->lqr(reynolds));
+            };
         }
-        return selection::SearchProblem(design_problem.search_loops(library), std::move(options));
+        return selection::SearchProblem(design_problem.search_loops(*evaluator_, library),
+                                        std::move(options));
     });
-}
-
-selection::TrueGrowth Searcher::converged_growths(const std::vector<Sensor>& library) {
-    const std::vector<double> served = designer_->whole().served_reynolds();
-    const auto growth = [this, served](std::size_t loop, const Design& design) {
-        return evaluator_->established_growth({&design, served[loop], designer_},
-                                              Condition(served[loop]));
-    };
-    return {[growth](std::size_t loop) { return growth(loop, {}); },
-            [this, growth, served](std::size_t loop) {
-                return growth(loop, designer_->regulator_at(served[loop], 0));
-            },
-            [this, growth, &library](std::size_t loop, const selection::SensorSet& rows,
-                                     const arma::cx_mat& gain) {
-                return growth(loop, {pick(library, to_sorted_rows(rows)), all_actuators(*study_),
-                                     to_values(gain)});
-            }};
 }
 
 Result<SearchStart> Searcher::start(const Controller& controller, std::size_t counts) {

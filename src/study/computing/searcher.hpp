@@ -18,7 +18,6 @@ class Searcher {
 
   private:
     [[nodiscard]] const selection::SearchProblem& problem(const Controller& controller);
-    [[nodiscard]] selection::TrueGrowth converged_growths(const std::vector<Sensor>& library);
 
     const Study* study_;
     Designer* designer_;

@@ -65,7 +65,7 @@ double guess_items(const Study& study, const Point& point, Quantity quantity) {
 }
 
 double guess_scale(const Study& study, const Point& point, const QuantityEntry& entry) {
-    const bool has_grid = study.flow().has_grid();
+    const bool has_grid = study.flow().has_grid;
     const bool is_coarse =
         entry.code == Quantity::control_weight || entry.code == Quantity::least_delay;
     if (is_coarse && has_grid) {
@@ -168,12 +168,12 @@ double measure_unit() {
 
 double guess_tuning_units(const Study& study, const Point& point, const Controller& controller) {
     const job::Design& design = study.job().design;
-    if (controller.kind != Controller::Kind::design || !design.is_tuned(controller[Axis::order])) {
+    if (controller.kind != LoopKind::output_feedback || !design.is_tuned(controller[Axis::order])) {
         return 0;
     }
     const bool on_growth = design.objective == job::Objective::growth;
     // A tuning model has polynomials for one or two fields, and layers for each sensor.
-    const double states = on_growth && study.flow().has_grid()
+    const double states = on_growth && study.flow().has_grid
                               ? (point.beta() == 0 ? 26 : 52) + 4 * controller[Axis::sensors]
                               : static_cast<double>(study.flow().states(point));
     const double loops =

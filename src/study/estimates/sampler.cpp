@@ -67,7 +67,7 @@ class Sampler {
         }
         charge_loop({task_at(point_, Quantity::design, Grid::open)}, false);
         const Grid& grid = study_->grid();
-        std::map<std::pair<Controller::Kind, std::size_t>, std::vector<const Controller*>> methods;
+        std::map<std::pair<LoopKind, std::size_t>, std::vector<const Controller*>> methods;
         for (const Controller& controller : std::span(grid.controllers()).subspan(Grid::lqr)) {
             if (grid.is_requested(point_, controller)) {
                 methods[{controller.kind, controller.method}].push_back(&controller);
@@ -93,7 +93,7 @@ class Sampler {
 
     [[nodiscard]] Probe design_probe(const Controller& design) const {
         const Grid& grid = stand_in_->grid();
-        const bool takes_count = design.kind == Controller::Kind::design &&
+        const bool takes_count = design.kind == LoopKind::output_feedback &&
                                  study_->job().design.methods[design.method].takes_count;
         const auto same = std::ranges::find_if(grid.controllers(), [&](const Controller& one) {
             return one.kind == design.kind && one.method == design.method &&
@@ -117,7 +117,8 @@ class Sampler {
                 probe.task.sets = {*seed};
             }
             probe.can_run = probe.can_run && (!searches || seed != seeds.end());
-            const auto design = find_result<Design>(charge(probe), Quantity::design, 0);
+            const Result<Design> design = designs[index]->design(
+                find_result<DesignRecord>(charge(probe), Quantity::design, 0));
             if (design.status != Status::no_stabilising_gain || size_ratio() > 1) {
                 probe.task.design = design.value;
                 probe.can_run = design.has_value();

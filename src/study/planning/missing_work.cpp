@@ -110,7 +110,11 @@ Task design_task(const Study& study, const Archive& archive, const Point& point,
     const std::vector<std::string> payloads = archive(study.loop_subject(point, controller));
     for (Revision earlier = revision_of(Quantity::design);
          earlier > 0 && task.design.gain.empty();) {
-        task.design = find_result<Design>(payloads, Quantity::design, 0, --earlier).value;
+        task.design =
+            study.grid()
+                .controllers()[controller]
+                .design(find_result<DesignRecord>(payloads, Quantity::design, 0, --earlier))
+                .value;
     }
     return task;
 }

@@ -1,9 +1,9 @@
 #include "cache.hpp"
+#include "channel_limit.hpp"
 #include "flows.hpp"
 #include "plant_family.hpp"
 #include "records/hash.hpp"
 #include "records/subject_kind.hpp"
-#include "sweep/channel/model.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
 
 namespace sweep::study {
@@ -11,7 +11,6 @@ namespace {
 
 /// Enough for five offsets of one wavenumber, or three by three of both.
 constexpr std::size_t kept_models = 9;
-constexpr std::size_t kept_rates = 4096;
 /// No rig is quicker than this share of the time in which the fastest fluid goes a half-height.
 constexpr double share_of_passage = 0.1;
 
@@ -21,23 +20,15 @@ class ChannelPlants final : public PlantFamily {
 
     control::Plant plant(const Condition& at) override { return model(at).plant(at.reynolds()); }
 
-    control::Plant uncontrolled(const Condition& at) override {
-        return {model(at).uncontrolled(at.reynolds()), {}};
-    }
-
     arma::cx_mat outputs(const std::vector<Sensor>& sensors, const Condition& at) override {
         return model(at).outputs(physical(sensors), at.reynolds());
     }
 
-    /// At beta = 0 nothing drives eta, but a gain that reads it lets it drive the rest.
     Condition read_by(const Design& design, const Condition& at) const override {
-        const arma::cx_mat gain = to_matrix(design.gain, design.rows());
-        const std::vector<channel::Sensor> sensors = physical(design.sensors);
-        bool reads_eta = sensors.empty() && !gain.is_empty() && point_.beta() != 0;
-        for (arma::uword slot = 0; slot < sensors.size(); ++slot) {
-            reads_eta = reads_eta || (channel::named_kind(sensors[slot].kind).component == "w" &&
-                                      !gain.col(slot).is_zero());
-        }
+        const bool reads_eta = design.kind == LoopKind::lqr
+                                   ? point_.beta() != 0
+                                   : channel::reads_eta(physical(design.sensors),
+                                                        to_matrix(design.gain, design.rows()));
         Condition seen = at;
         seen.keeps_eta = reads_eta && wave(at).beta == 0;
         return seen;
@@ -50,39 +41,12 @@ class ChannelPlants final : public PlantFamily {
     double least_delay(double reynolds) override {
         Condition at = coarse(reynolds);
         at.keeps_eta = true;
-        return std::min(control::least_delay(uncontrolled(at)),
+        return std::min(control::least_delay(control::uncontrolled(plant(at))),
                         share_of_passage / flow_.velocity().top_speed());
     }
 
-    channel::ClosedChannel closed_channel(const Design& design, const Condition& at,
-                                          const LoopAt& loop_at) const override {
-        const auto on_grid = [at, loop_at, own = flow_.points](int points) {
-            Condition there = at;
-            there.points = points == own ? 0 : points;
-            return loop_at(there);
-        };
-        return {wave(at), physical(design.sensors),
-                design.sensors.empty() ? control::ControlLaw{} : to_law(design, at), on_grid};
-    }
-
-    channel::ConvergedGrowth converged_growth(const channel::ClosedChannel& loop) override {
-        channel::ConvergedGrowth limit =
-            loop.sensors.empty()
-                ? channel::converged_growth(loop.wave, loop.on_grid)
-                : converged_.growth(loop.wave, loop.sensors, loop.law, loop.on_grid);
-        if (!loop.wave.has_eta()) {
-            const double squire = squire_rates_.get({loop.wave.alpha, loop.wave.reynolds}, [&] {
-                return arma::real(channel::squire_response(loop.wave).eigenvalues()).max();
-            });
-            limit.growth.growth_rate = std::max(limit.growth.growth_rate, squire);  // keeps a NaN
-        }
-        return limit;
-    }
-
-    control::SensedPlant tuning_model(const std::vector<Sensor>& sensors, const Condition& at,
-                                      int level) override {
-        const control::System model = channel::tuning_model(wave(at), physical(sensors), level);
-        return {{model.dynamics, model.inputs}, model.outputs};
+    std::unique_ptr<FlowJudge> judge(const PlantItself& at_hand) override {
+        return std::make_unique<ChannelLimit>(at_hand, wave(at_hand.at), converged_);
     }
 
     arma::cx_mat adopt_gain(const arma::cx_mat& gain, double /*design_reynolds*/,
@@ -133,8 +97,8 @@ class ChannelPlants final : public PlantFamily {
     job::Flow flow_;
     Point point_;
     Cache<Condition, channel::Model> models_{kept_models};
-    channel::ConvergedAnalyser converged_;
-    Cache<std::pair<double, double>, double> squire_rates_{kept_rates};  // by alpha and Re
+    std::shared_ptr<channel::ConvergedAnalyser> converged_ =
+        std::make_shared<channel::ConvergedAnalyser>();
 };
 
 std::vector<Sensor> list_candidates(const job::Job& job,
@@ -169,6 +133,7 @@ class ChannelFlow final : public Flow {
         inputs = 2;
         heights = channel::chebyshev_heights(flow_.points);
         library_name = "the library";
+        has_grid = true;
         has_wavenumbers = true;
         is_mirror_symmetric = velocity.linear == 0;
         is_surely_stabilisable = true;
@@ -218,7 +183,7 @@ std::vector<channel::Sensor> physical(const std::vector<Sensor>& sensors) {
     return result;
 }
 
-std::unique_ptr<const Flow> make_channel_flow(const job::Job& job) {
+std::unique_ptr<const Flow> make_channel_flow(const job::Job& job, const OwnPlants& /*plants*/) {
     return std::make_unique<ChannelFlow>(job);
 }
 

@@ -5,10 +5,19 @@
 
 namespace sweep::study {
 
-// The job and the plants must outlive the flow.
-[[nodiscard]] std::unique_ptr<const Flow> make_channel_flow(const job::Job& job);
-[[nodiscard]] std::unique_ptr<const Flow> make_own_flow(const job::Job& job,
-                                                        const OwnPlants& plants);
+// Each of these gives null for a job that is not its own. The job and the plants must outlive it.
+using MakeFlow = std::unique_ptr<const Flow>(const job::Job& job, const OwnPlants& plants);
+MakeFlow make_own_flow, make_channel_flow;
+
+/// The first flow that takes the job. The channel takes any.
+[[nodiscard]] inline std::unique_ptr<const Flow> make_flow(const job::Job& job,
+                                                           const OwnPlants& plants) {
+    std::unique_ptr<const Flow> flow;
+    for (MakeFlow* const make : {make_own_flow, make_channel_flow}) {
+        flow = flow ? std::move(flow) : make(job, plants);
+    }
+    return flow;
+}
 
 /// The sensors of a design in the channel.
 [[nodiscard]] std::vector<channel::Sensor> physical(const std::vector<Sensor>& sensors);

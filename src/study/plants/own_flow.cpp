@@ -46,6 +46,7 @@ class OwnFlow final : public Flow {
         }
         inputs = plants[0].inputs;
         library_name = "C";
+        is_exact = true;
         chooses_actuators = true;
         has_input_weight = !plants[0].input_weight.empty();
         const Subject hash = hash_of(hashes_);
@@ -100,7 +101,7 @@ class OwnPlantFamily final : public PlantFamily {
   public:
     explicit OwnPlantFamily(const OwnFlow& flow) : flow_(&flow) {}
 
-    control::Plant plant(const Condition& at) override { return form(at.reynolds()).plant; }
+    control::Plant plant(const Condition& at) override { return form(at.reynolds()); }
 
     arma::cx_mat outputs(const std::vector<Sensor>& sensors, const Condition& at) override {
         return form(at.reynolds()).outputs.rows(to_rows(sensors));
@@ -109,6 +110,10 @@ class OwnPlantFamily final : public PlantFamily {
     arma::cx_mat feedthrough(const std::vector<Sensor>& sensors, const Condition& at) override {
         const arma::cx_mat& direct = form(at.reynolds()).feedthrough;
         return direct.is_zero() ? arma::cx_mat() : direct.rows(to_rows(sensors));
+    }
+
+    std::unique_ptr<FlowJudge> judge(const PlantItself& at_hand) override {
+        return std::make_unique<PlantItself>(at_hand);
     }
 
     arma::cx_mat stored_gain(const arma::cx_mat& gain, double reynolds) override {
@@ -146,7 +151,7 @@ class OwnPlantFamily final : public PlantFamily {
         matrices["Q"] = to_export(weight);
         const control::StandardForm& standard = form(reynolds);
         const arma::cx_mat shown =
-            standard.to_user.head_cols(standard.to_user.n_cols - standard.plant.hidden);
+            standard.to_user.head_cols(standard.to_user.n_cols - standard.hidden);
         matrices["X"] = to_export(own.covariance.empty() ? arma::cx_mat(shown * shown.t())
                                                          : to_matrix(own.covariance, own.states));
         matrices["K"] =
@@ -174,7 +179,7 @@ class OwnPlantFamily final : public PlantFamily {
 
     /// Rounding has a say in the choice of free and of hidden states, but not in a Cholesky factor.
     bool has_fixed_states(double reynolds) {
-        return flow_->at(reynolds).mass.empty() && form(reynolds).plant.hidden == 0;
+        return flow_->at(reynolds).mass.empty() && form(reynolds).hidden == 0;
     }
 
     arma::cx_mat on_user_states(const arma::cx_mat& stored, double reynolds) {
@@ -192,7 +197,7 @@ std::unique_ptr<PlantFamily> OwnFlow::plants_at(const Point& /*point*/) const {
 }  // namespace
 
 std::unique_ptr<const Flow> make_own_flow(const job::Job& job, const OwnPlants& plants) {
-    return std::make_unique<OwnFlow>(job, plants);
+    return job.has_own_plant() ? std::make_unique<OwnFlow>(job, plants) : nullptr;
 }
 
 }  // namespace sweep::study

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "sweep/channel/histories.hpp"
+#include "plant_itself.hpp"
 #include "sweep/control/scales.hpp"
-#include "sweep/control/tuning.hpp"
 #include "sweep/io/matrices.hpp"
 #include "sweep/study/flow.hpp"
 
@@ -18,8 +17,6 @@ class PlantFamily {
     virtual ~PlantFamily() = default;
 
     [[nodiscard]] virtual control::Plant plant(const Condition& at) = 0;
-    /// Its states are the first ones of the plant. It may have no inputs.
-    [[nodiscard]] virtual control::Plant uncontrolled(const Condition& at) { return plant(at); }
     [[nodiscard]] virtual arma::cx_mat outputs(const std::vector<Sensor>& sensors,
                                                const Condition& at) = 0;
 
@@ -49,29 +46,11 @@ class PlantFamily {
 
     /// The delay that any design at this Reynolds number should take.
     [[nodiscard]] virtual double least_delay(double reynolds) {
-        return control::least_delay(uncontrolled(Condition(reynolds)));
+        return control::least_delay(control::uncontrolled(plant(Condition(reynolds))));
     }
 
-    /// Only a flow with a grid has these two. `loop_at` closes the loop on the grid of any
-    /// condition without delay. The second gives the limit of its growth as the points go to
-    /// infinity.
-    using LoopAt = std::function<control::Response(const Condition&)>;
-    [[nodiscard]] virtual channel::ClosedChannel closed_channel(const Design&, const Condition&,
-                                                                const LoopAt&) const {
-        throw std::logic_error("the plant has no grid");
-    }
-    [[nodiscard]] virtual channel::ConvergedGrowth converged_growth(const channel::ClosedChannel&) {
-        throw std::logic_error("the plant has no grid");
-    }
-
-    /// A plant on which the growth can be tuned, with a row for each sensor. Each level, from 0, is
-    /// closer to the limit of fine grids.
-    [[nodiscard]] virtual control::SensedPlant tuning_model(const std::vector<Sensor>& sensors,
-                                                            const Condition& at, int /*level*/) {
-        return {.plant = plant(at),
-                .outputs = outputs(sensors, at),
-                .feedthrough = feedthrough(sensors, at)};
-    }
+    /// The judge of the real system that those matrices stand for. The family must outlive it.
+    [[nodiscard]] virtual std::unique_ptr<FlowJudge> judge(const PlantItself& at_hand) = 0;
 
     /// R, or empty if the control weight stands for it.
     [[nodiscard]] virtual arma::cx_mat input_weight(const Condition& at) = 0;
@@ -92,9 +71,8 @@ class PlantFamily {
                           : arma::cx_mat(values.data(), rows, values.size() / rows);
 }
 
-/// Of a design that has sensors.
-[[nodiscard]] inline control::ControlLaw to_law(const Design& design, const Condition& at) {
-    return {to_matrix(design.gain, design.rows()), at[Axis::delay]};
+[[nodiscard]] inline arma::uvec to_indices(const std::vector<std::uint32_t>& values) {
+    return arma::conv_to<arma::uvec>::from(values);
 }
 
 [[nodiscard]] inline Complexes to_values(const arma::cx_mat& matrix) {

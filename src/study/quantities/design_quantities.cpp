@@ -16,7 +16,7 @@ const Controller& controller_of(const Item& item) {
 constexpr double same_gain = 5e-3;
 constexpr double same_cost = 1e-4;
 
-bool is_same_design(const Design& one, const Design& other) {
+bool is_same_design(const DesignRecord& one, const DesignRecord& other) {
     return one.sensors == other.sensors && one.actuators == other.actuators &&
            one.gain.size() == other.gain.size() &&
            std::abs(one.cost / other.cost - 1) <= same_cost &&
@@ -25,12 +25,12 @@ bool is_same_design(const Design& one, const Design& other) {
 }
 
 /// A gain that a new revision finds again keeps its bits, and so all that was computed with it.
-Result<Design> compute_design(const Item& item) {
+Result<DesignRecord> compute_design(const Item& item) {
     const Task& task = item.task;
     if (task.search_status.status != Status::pending) {
         return {task.search_status};
     }
-    Result<Design> design = item.workspace.designer().design(
+    Result<DesignRecord> design = item.workspace.designer().design(
         controller_of(item), task.sets.empty() ? Rows{} : task.sets.front());
     if (is_same_design(design.value, task.design)) {
         design.value.gain = task.design.gain;
@@ -56,8 +56,8 @@ void list_block(VariableList& list, const std::string& group, const io::ArraySpe
     for (const Part& part : parts()) {
         const auto fill = [=](const LoopResults& loop, const Cells& cells) {
             const Design& design = loop.design.value;
-            const auto [top, height, tall] = rows.span(design.actuators.size(), design.order());
-            const auto [left, width, wide] = columns.span(design.sensors.size(), design.order());
+            const auto [top, height, tall] = rows.span(design.actuators.size(), design.order);
+            const auto [left, width, wide] = columns.span(design.sensors.size(), design.order);
             for (std::size_t row = 0; row < tall && !design.gain.empty(); ++row) {
                 for (std::size_t column = 0; column < wide; ++column) {
                     const std::size_t entry = (left + column) * design.rows() + top + row;

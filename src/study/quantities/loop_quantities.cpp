@@ -1,23 +1,25 @@
 // What is evaluated on a closed loop, or on the uncontrolled flow.
 
 #include "computing/workspace.hpp"
+#include "sweep/channel/histories.hpp"
 #include "table.hpp"
 
 namespace sweep::study {
 namespace {
 
-Loop loop_of(const Item& item) {
-    return {&item.task.design, item.workspace.point().reynolds(), &item.workspace.designer()};
-}
-
-Condition condition_of(const Item& item) {
-    return item.workspace.study().grid().condition(item.index);
-}
-
 /// The computation that is one function of the Evaluator.
 template <auto function>
 auto evaluate(const Item& item) {
-    return (item.workspace.evaluator().*function)(loop_of(item), condition_of(item));
+    Workspace& workspace = item.workspace;
+    const Design& design = item.task.design;
+    const Condition at = workspace.study().grid().condition(item.index);
+    const bool has_sensors = design.kind == LoopKind::output_feedback;
+    return (workspace.evaluator().*
+            function)({{design.sensors, design.actuators,
+                        workspace.designer().lqr(workspace.point().reynolds(), &design)},
+                       {has_sensors ? to_matrix(design.gain, design.rows()) : arma::cx_mat(),
+                        has_sensors ? at[Axis::delay] : 0, design.kind},
+                       workspace.plants().read_by(design, at.without_delay())});
 }
 
 io::ArraySpec over_time(std::string name, std::string long_name) {
@@ -26,8 +28,8 @@ io::ArraySpec over_time(std::string name, std::string long_name) {
 
 io::Axis sample_axis() { return counting_axis("sample", "sample in time", history_samples, 0); }
 
-Coverage wants_growth(const Study& study) { return only_if(!study.flow().has_grid()); }
-Coverage wants_converged_growth(const Study& study) { return only_if(study.flow().has_grid()); }
+Coverage wants_growth(const Study& study) { return only_if(study.flow().is_exact); }
+Coverage wants_converged_growth(const Study& study) { return only_if(!study.flow().is_exact); }
 
 void list_growth(VariableList& list) {
     const auto add = [&](const io::ArraySpec& spec, double Growth::*member, bool if_established) {
@@ -46,7 +48,7 @@ void list_growth(VariableList& list) {
 }
 
 Coverage wants_grid_growth(const Study& study) {
-    return only_if(study.flow().has_grid() && study.job().is_on("evaluate.check_resolution"));
+    return only_if(!study.flow().is_exact && study.job().is_on("evaluate.check_resolution"));
 }
 
 void list_grid_growth(VariableList& list) {
@@ -113,7 +115,7 @@ void list_perturbation(VariableList& list) {
     const io::Axis height{"y", "height", io::NumberType::float64, list.study.flow().heights};
     const io::Axis node = counting_axis("node", "height among those that show its layers",
                                         channel::fine_height_count, 0);
-    if (list.study.flow().has_grid()) {
+    if (list.study.flow().has_grid) {
         add({"fine_y", "height"}, {node}, &Perturbation::fine_heights);
     }
     for (const Part& part : parts()) {
@@ -124,7 +126,7 @@ void list_perturbation(VariableList& list) {
                 {axis}, member, part.of);
         };
         add_part("state", list.state, &Perturbation::state);
-        if (list.study.flow().has_grid()) {
+        if (list.study.flow().has_grid) {
             add_part("u", height, &Perturbation::u);
             add_part("v", height, &Perturbation::v);
             add_part("w", height, &Perturbation::w);

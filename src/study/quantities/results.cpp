@@ -24,7 +24,8 @@ Result<Design> design_among(const std::vector<std::string>& payloads, const Stud
                     ? ResultStatus{weight.status, "no control weight was found: " + weight.reason}
                     : ResultStatus{}};
     }
-    return find_result<Design>(payloads, Quantity::design, 0);
+    return study.grid().controllers()[controller].design(
+        find_result<DesignRecord>(payloads, Quantity::design, 0));
 }
 
 /// Reads what follows the verdicts as if the loop were shortlisted and featured.

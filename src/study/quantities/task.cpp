@@ -45,13 +45,13 @@ bool needs_weight(const Task& task) {
     return owner == Owner::loop ? task.controller != Grid::open : owner != Owner::plant;
 }
 
-std::uint64_t design_stamp(const Design& design) {
+std::uint64_t design_stamp(const DesignRecord& design) {
     return hash_of(design.sensors, design.actuators, design.gain).low;
 }
 
 bool awaits_search(const Study& study, const Task& task) {
     const Controller& controller = study.grid().controllers()[task.controller];
-    return task.quantity == Quantity::design && controller.kind == Controller::Kind::design &&
+    return task.quantity == Quantity::design && controller.kind == LoopKind::output_feedback &&
            study.job().design.methods[controller.method].selection == job::Selection::search;
 }
 

@@ -45,7 +45,7 @@ struct Task {
 
 /// Ties an evaluation to the very gain that it was made with. If a design's record is lost and
 /// another machine finds another gain, the evaluations that survived no longer count.
-[[nodiscard]] std::uint64_t design_stamp(const Design& design);
+[[nodiscard]] std::uint64_t design_stamp(const DesignRecord& design);
 
 /// Whether the task is the design of a controller whose sensors come from a search.
 [[nodiscard]] bool awaits_search(const Study& study, const Task& task);

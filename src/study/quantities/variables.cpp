@@ -171,7 +171,7 @@ std::array<Part, 2> parts() {
 }
 
 std::vector<SensorField> sensor_fields(const Flow& flow) {
-    if (!flow.has_grid()) {
+    if (!flow.has_grid) {
         return {{whole("sensor_row", "row of C, from 0", -1), &Sensor::place}};
     }
     io::ArraySpec spec = flag("sensor_kind", "what the sensor reads", std::array{"none"}, 0);

@@ -54,7 +54,7 @@ struct Payload {
 /// release knew no other kind but LQR, counted no starts, and gave up on some designs too soon.
 std::string upgrade_design(Payload& payload) {
     bool stands = true;
-    const auto results = payload.results<Design>([&](Design& design) {
+    const auto results = payload.results<DesignRecord>([&](DesignRecord& design) {
         payload.rest(design.sensors, design.actuators, design.gain, design.cost);
         const bool is_of_second_release = !payload.rest.is_at_end();
         if (is_of_second_release) {

@@ -56,14 +56,16 @@ dns::Setup closed_setup(const Study& study, const Point& point, const std::vecto
     setup.noise_seed = seed;
     for (const auto& [index, design] : gains) {
         const Point at = study.grid().point(index);
-        if (design.gain.empty()) {
+        if (design.kind == LoopKind::open) {
             continue;
         }
-        setup.feedback.push_back({.wavenumber = {at.alpha(), at.beta()},
-                                  .gain = to_matrix(design.gain, design.rows()),
-                                  .sensors = physical(design.sensors),
-                                  .delay = design.sensors.empty() ? 0 : study.job().design.delay,
-                                  .noise = noise_of(simulate, design)});
+        setup.feedback.push_back(
+            {.wavenumber = {at.alpha(), at.beta()},
+             .gain = to_matrix(design.gain, design.rows()),
+             .sensors = physical(design.sensors),
+             .delay = design.kind == LoopKind::lqr ? 0 : study.job().design.delay,
+             .noise = noise_of(simulate, design),
+             .kind = design.kind});
         if (is_mirrored(simulate, at)) {
             setup.feedback.push_back(dns::mirror_image(setup.feedback.back(), setup.domain.points));
         }

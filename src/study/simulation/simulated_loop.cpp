@@ -104,7 +104,8 @@ Subject SimulatedLoop::extend(Subject subject, const Trial& trial) const {
         const Point at = study_->grid().point(point);
         const std::vector<double> noise = noise_of(simulate, design);
         add(is_mirrored(simulate, at), "mirror", hash_of(at.alpha(), at.beta()));
-        add(job.design.delay > 0 && !design.sensors.empty(), "delay", job.design.delay);
+        add(job.design.delay > 0 && design.kind == LoopKind::output_feedback, "delay",
+            job.design.delay);
         add(!noise.empty(), "noise", noise);
     }
     add(simulate.wall_limit && !gains_.empty(), "limit", simulate.wall_limit.value_or(0));

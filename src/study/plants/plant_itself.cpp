@@ -1,0 +1,108 @@
+#include "plant_itself.hpp"
+
+#include <cmath>
+
+#include "plant_family.hpp"
+#include "sweep/control/closed_loop.hpp"
+
+namespace sweep::study {
+
+arma::uword PlantItself::order(const control::ControlLaw& law) const {
+    return law.kind == LoopKind::output_feedback ? law.gain.n_rows - wiring.actuators.size() : 0;
+}
+
+arma::cx_mat PlantItself::feedthrough() const {
+    const arma::cx_mat direct = plants->feedthrough(wiring.sensors, at);
+    return direct.is_empty() ? direct : direct.cols(to_indices(wiring.actuators));
+}
+
+control::System PlantItself::plant() {
+    control::Plant whole = plants->plant(at);
+    whole.inputs = arma::cx_mat(whole.inputs.cols(to_indices(wiring.actuators)));
+    return {whole, plants->outputs(wiring.sensors, at), feedthrough()};
+}
+
+arma::cx_mat PlantItself::state_gain(const control::ControlLaw& law) const {
+    if (law.kind == LoopKind::lqr) {
+        return wiring.lqr(at);
+    }
+    const arma::cx_mat gain = control::through_feedthrough(law.gain, feedthrough());
+    const arma::cx_mat rows =
+        arma::join_rows(gain.head_cols(wiring.sensors.size()) * plants->outputs(wiring.sensors, at),
+                        gain.tail_cols(order(law)));
+    arma::cx_mat whole(inputs, rows.n_cols, arma::fill::zeros);
+    whole.rows(to_indices(wiring.actuators)) = rows.head_rows(wiring.actuators.size());
+    return arma::join_cols(whole, rows.tail_rows(order(law)));
+}
+
+control::Plant PlantItself::closed(const control::ControlLaw& law) const {
+    if (law.kind == LoopKind::open) {
+        return control::uncontrolled(plants->plant(at));
+    }
+    control::System whole = control::augmented({plants->plant(at), {}}, order(law));
+    whole.dynamics += whole.inputs * state_gain(law);
+    return whole;
+}
+
+control::Response PlantItself::response(const control::ControlLaw& law) const {
+    if (law.kind == LoopKind::open || order(law) > 0) {
+        const control::Plant whole = closed(law);
+        return control::Response(whole.dynamics, whole.hidden, whole.sample_time);
+    }
+    return {analysers(at), state_gain(law)};
+}
+
+control::Judgement PlantItself::growth(const control::ControlLaw& law) {
+    control::Growth found;
+    if (law.delay == 0) {
+        found = response(law).worst_case();
+    } else {
+        const control::System open = plant();
+        found = control::loop_growth(open, law);
+        if (std::isnan(found.energy)) {
+            return {.obstacle =
+                        "the loop is too fast for a model of this delay; set design.delay to it"};
+        }
+        if (std::isinf(found.energy)) {  // Its rate alone may stay unknown.
+            return {{found.energy, absent, control::unstable_growth(open, law).growth_rate}};
+        }
+    }
+    if (std::isnan(found.energy) || std::isnan(found.growth_rate)) {
+        throw std::runtime_error("the growth is not a number");
+    }
+    return {found};
+}
+
+Result<Curve> PlantItself::curve(const control::ControlLaw& law) {
+    control::Response own = response(law);
+    const arma::vec times = history_times(own.worst_case(), plants->plant(at).sample_time);
+    return {{Status::ok}, {to_list(times), to_list(own.curve(times))}};
+}
+
+Result<Perturbation> PlantItself::perturbation(const control::ControlLaw& law) {
+    control::Response own = response(law);
+    const control::Growth peak = own.worst_case();
+    if (std::isinf(peak.energy)) {
+        return {{Status::unstable}};
+    }
+    const control::Plant whole = closed(law);
+    const arma::vec times = history_times(peak, whole.sample_time);
+    const arma::cx_vec initial = own.optimal_at(peak.time);
+    const arma::cx_mat history =
+        control::Response(whole.dynamics, 0, whole.sample_time).history(initial, times);
+    const arma::cx_mat measured = history.head_rows(history.n_rows - whole.hidden);
+
+    Perturbation found;
+    found.state = plants->user_state(initial.head(initial.n_elem - order(law)), at);
+    found.times = to_list(times);
+    found.energy = to_list(arma::sum(arma::square(arma::abs(measured))).t());
+    if (law.kind == LoopKind::open) {
+        found.actuation.resize(inputs * history_samples);
+    } else {
+        const arma::cx_mat rows = state_gain(law).rows(to_indices(wiring.actuators));
+        found.actuation = to_values((rows * history).st());
+    }
+    return {{Status::ok}, std::move(found)};
+}
+
+}  // namespace sweep::study
