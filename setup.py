@@ -40,7 +40,7 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
     def copy_extensions_to_source(self) -> None:
         """For pip install --editable."""
         super().copy_extensions_to_source()
-        self.copy_file(f"{self.build_lib}/sweep_control/sweep", "scripts/sweep_control/sweep")
+        self.copy_file(f"{self.build_lib}/sweep_control/sweep", "src/python/sweep_control/sweep")
 
 
 setup(version=re.findall(r"project\(sweep VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],

@@ -33,7 +33,7 @@ install(DIRECTORY jobs DESTINATION ${data_dir} USE_SOURCE_PERMISSIONS
   PATTERN "*.journal" EXCLUDE PATTERN "*.lock" EXCLUDE PATTERN "*.h5" EXCLUDE
   PATTERN "*.checkpoints" EXCLUDE PATTERN "*.writing" EXCLUDE PATTERN "*-snapshots" EXCLUDE
   PATTERN "*-figures" EXCLUDE PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY scripts/sweep_plot DESTINATION ${data_dir}/python PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY src/python/sweep_plot DESTINATION ${data_dir}/python PATTERN __pycache__ EXCLUDE)
 # The launcher finds the package from its own place, so the installation can be moved.
 file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
 sweep_plot_launcher(${PROJECT_BINARY_DIR}/installed/sweep-plot

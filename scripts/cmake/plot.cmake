@@ -17,4 +17,4 @@ function(sweep_plot_launcher file packages)
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 endfunction()
 
-sweep_plot_launcher(${PROJECT_BINARY_DIR}/sweep-plot ${PROJECT_SOURCE_DIR}/scripts)
+sweep_plot_launcher(${PROJECT_BINARY_DIR}/sweep-plot ${PROJECT_SOURCE_DIR}/src/python)

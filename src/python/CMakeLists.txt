@@ -31,14 +31,14 @@ target_compile_definitions(sweep_module PRIVATE
 sweep_compile_options(sweep_module)
 add_dependencies(programs sweep_module)
 
-set(package ${PROJECT_SOURCE_DIR}/scripts/sweep_control)
+set(package ${CMAKE_CURRENT_SOURCE_DIR}/sweep_control)
 file(GLOB sources CONFIGURE_DEPENDS ${package}/*.py ${package}/*.pyi ${package}/py.typed)
 file(MAKE_DIRECTORY ${packages}/sweep_control)
 foreach(source IN LISTS sources ITEMS ${PROJECT_BINARY_DIR}/sweep)
   get_filename_component(name ${source} NAME)
   file(CREATE_LINK ${source} ${packages}/sweep_control/${name} SYMBOLIC)
 endforeach()
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts/sweep_plot ${packages}/sweep_plot SYMBOLIC)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/sweep_plot ${packages}/sweep_plot SYMBOLIC)
 file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/sweep-python CONTENT "#!/bin/sh
 # Python, with the packages of this build.
 PYTHONPATH=\"${packages}\${PYTHONPATH:+:$PYTHONPATH}\" exec \"${Python_EXECUTABLE}\" \"$@\"
