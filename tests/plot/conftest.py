@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from sweep_plot import compose
-from sweep_plot.inputs import whole_pages
-from sweep_plot.results import open_results
+from sweep_plot.data.results import open_results
+from sweep_plot.layout import compose
+from sweep_plot.pages.case import whole_pages
 
 import made_up
 

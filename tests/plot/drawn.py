@@ -7,9 +7,9 @@ from unittest import mock
 
 from matplotlib.text import Text
 
-from sweep_plot import compose
-from sweep_plot.catalogue import catalogue
-from sweep_plot.table import as_csv
+from sweep_plot.drawing.csv_table import as_csv
+from sweep_plot.figures.catalogue import catalogue
+from sweep_plot.layout import compose
 
 
 def drawings(name, *pages, width=None):

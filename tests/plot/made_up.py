@@ -1,15 +1,15 @@
 """Results files with chosen numbers, for states that no small job reaches on demand.
 
 Their verdicts are filled in as they are saved, so that a test can change a number. That goes by the
-rules of sweep_plot.format_1, which test_format_1.py holds to what sweep stores.
+rules of format_1.upgrade, which test_format_1.py holds to what sweep stores.
 """
 
 import numpy as np
 import xarray as xr
 
-from sweep_plot import format_1
-from sweep_plot.results import Status
-from sweep_plot.runs import Outcome
+from sweep_plot.data import format_1
+from sweep_plot.data.status import Status
+from sweep_plot.pages.comparisons import Outcome
 
 POINT = ("alpha", "beta", "design_reynolds")
 DESIGN = (*POINT, "selection", "sensors")

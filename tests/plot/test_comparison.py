@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sweep_plot.cli import main
-from sweep_plot.inputs import file_labels
+from sweep_plot.pages.case import file_labels
 
 import made_up
 from drawn import fitting, numbers, only, titles

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from matplotlib.collections import LineCollection
 
-from sweep_plot import curves
-from sweep_plot.results import Status
+from sweep_plot.data.status import Status
+from sweep_plot.figures import growth_vs_axis
 
 import made_up
 from drawn import drawings, legend, marked, numbers, only, titles
@@ -107,7 +107,7 @@ def test_an_unstable_case_breaks_the_curve_and_gets_a_symbol(page_of):
     made_up.set_status(data, Status.UNSTABLE, sensors=4)
     axes = only("growth-vs-sensors", page_of(data)).axes[0]
     assert np.isnan(axes.lines[0].get_ydata()).tolist() == [False, True, False]
-    assert [x for x, _ in marked(axes, curves.LANE_MARKERS[Status.UNSTABLE])] == [4]
+    assert [x for x, _ in marked(axes, growth_vs_axis.LANE_MARKERS[Status.UNSTABLE])] == [4]
 
 
 def test_sensors_are_drawn_at_their_heights(page_of):

@@ -7,9 +7,10 @@ import h5py
 import pytest
 from matplotlib.figure import Figure
 
-from sweep_plot import compose, inputs
 from sweep_plot.cli import main
-from sweep_plot.results import open_results
+from sweep_plot.data.results import open_results
+from sweep_plot.layout import compose
+from sweep_plot.pages import case
 
 import made_up
 
@@ -76,5 +77,5 @@ def test_a_case_can_name_any_layout(tmp_path, capsys):
     assert "write a case as alpha=1,beta=0" in capsys.readouterr().err
     with open_results(path) as results:
         for name in names:
-            assert inputs.read_case(f"beta = 0,selection={name}, alpha=1", [results]) == {
+            assert case.read_case(f"beta = 0,selection={name}, alpha=1", [results]) == {
                 "beta": "0", "selection": name, "alpha": "1"}

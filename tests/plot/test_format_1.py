@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sweep_plot import answer, format_1
 from sweep_plot.cli import main
-from sweep_plot.results import Status, open_results
-from sweep_plot.summary import summary_row
+from sweep_plot.data import format_1
+from sweep_plot.data.results import open_results
+from sweep_plot.data.status import Status
+from sweep_plot.report import recommendation
+from sweep_plot.report.design_table import summary_row
 
 import made_up
 from drawn import legend, marked, numbers, only, titles
@@ -20,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def assert_is_described_alike(path):
-    """sweep_plot.format_1 must give an old file with the same growths what sweep now stores."""
+    """format_1.upgrade must give an old file with the same growths what sweep now stores."""
     with open_results(path) as results:
         new = results.root
         verdicts = [name for name in new.data_vars
@@ -85,7 +87,8 @@ def test_the_check_of_a_recommended_design_marks_its_design_condition(page_of):
     ("design = { control_weight = [2.5e-3], order = 1 }", "0.0025"),
     ("control_weight = 1_000", "–"), ("control_weight = { from = 1, to = 1 }", "–")])
 def test_the_weight_is_that_of_the_jobs_text_or_is_left_out(page_of, job, weight):
-    assert answer.of(page_of(made_up.first_release().assign_attrs(job=job))).rows[0][6] == weight
+    page = page_of(made_up.first_release().assign_attrs(job=job))
+    assert recommendation.of(page).rows[0][6] == weight
 
 
 def test_a_bound_on_the_growth_is_told_from_a_gain_that_may_not_be_the_best(page_of):
@@ -125,9 +128,9 @@ def test_a_margin_without_delay_does_not_pass_for_one_with_it(page_of):
     data["delay"].attrs.update(role="condition", neutral=0.0)
     made_up.fill(data, "calibration_margin", data.teg.dims, 0.048 - 0.0846 * data.delay)
     made_up.fill(data, "fragile", made_up.DESIGN, 1, np.int8)
-    assert answer.of(page_of(data)).rows[0][-2] == "0.57%"
+    assert recommendation.of(page_of(data)).rows[0][-2] == "0.57%"
     data["calibration_margin"].loc[{"delay": 0.5}] = np.nan
-    found = answer.of(page_of(data))
+    found = recommendation.of(page_of(data))
     assert found.rows[0][-2:] == ("4.8% without delay", "recommended; fragile to delay")
     assert "too small for a rig in 1 of 1" in found.sentence
     assert "4.8" not in found.sentence and "not fragile" not in found.sentence

@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgba_array
 
-from sweep_plot import compose, grid, slices, style
-from sweep_plot.catalogue import catalogue
 from sweep_plot.cli import main
-from sweep_plot.labels import tex
+from sweep_plot.drawing import cell_map, style
+from sweep_plot.drawing.labels import tex
+from sweep_plot.figures import slices
+from sweep_plot.figures.catalogue import catalogue
+from sweep_plot.layout import compose
 
 import made_up
 from drawn import drawings, faults, fitting, legend, only
@@ -127,10 +129,10 @@ def test_colours_stay_apart_and_levels_keep_their_order(vision):
     curves = lab([*style.COLOURS, style.LQR["color"]], vision)
     assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(curves, 2)) > 10
 
-    ratios, levels = grid.ratio_scale(0.05).key([1.05])
+    ratios, levels = cell_map.ratio_scale(0.05).key([1.05])
     bands = lab(ratios.to_rgba(np.array([0.5, *levels]) * 1.001), vision)
     assert np.diff(bands[:, 0]).max() < -4
-    assert np.diff(lab(grid.value_colours()(np.linspace(0, 1, 30)), vision)[:, 0]).max() < 0
+    assert np.diff(lab(cell_map.value_colours()(np.linspace(0, 1, 30)), vision)[:, 0]).max() < 0
     velocities, _ = slices._velocity_key([1])
     assert np.diff(lab(velocities.to_rgba(np.linspace(-1, 1, 30)), vision)[:, 0]).min() > 0
 

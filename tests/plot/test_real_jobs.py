@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 import scipy.io
 
-from sweep_plot import answer, format_1, report
-from sweep_plot.results import Status
-from sweep_plot.summary import summary_row
+from sweep_plot.data import format_1
+from sweep_plot.data.status import Status
+from sweep_plot.report import document, recommendation
+from sweep_plot.report.design_table import summary_row
 
 from drawn import fitting, numbers, only, titles
 from test_format_1 import assert_is_described_alike
@@ -58,7 +59,7 @@ def test_the_summary_the_report_and_sensors_needed_lead_with_the_same_designs(bu
     path = run(job, build, tmp_path, save="")
     summary = subprocess.check_output([build / "sweep", "--summary", path], text=True)
     (page,) = pages_of(path)
-    row, found = summary_row(page.points[0], "bt"), answer.of(page)
+    row, found = summary_row(page.points[0], "bt"), recommendation.of(page)
     assert re.findall(r"(\S+) +bt +(\d+) +recommended +([\d.]+)", summary) == [
         (row[7], row[2], row[4])]
     assert float(row[7]) == page.results.root.control_weight.item()
@@ -74,7 +75,8 @@ def test_the_report_says_where_control_does_not_help(build, tmp_path, pages_of):
         design = { reynolds = 3000, wavenumbers = [[1, 0]], methods = "bt", sensors = 2 }
     """
     (page,) = pages_of(run(job, build, tmp_path, save=""))
-    assert answer.of(page).sentence.startswith("Control does not help at (α, β) = (1, 0), since")
+    sentence = recommendation.of(page).sentence
+    assert sentence.startswith("Control does not help at (α, β) = (1, 0), since")
     assert summary_row(page.points[0], "bt")[2] == "0"
 
 
@@ -146,7 +148,7 @@ def test_delays_and_orders(build, tmp_path, pages_of):
     assert [[float(row["delay_margin"]), float(row["growth"])]
             for row in numbers("growth-vs-margin-by-order", page)] == line.get_xydata().tolist()
     assert summary_row(page.points[1], "wall")[4] == f"{worst[1].item():#.4g}"
-    assert [row[8] for row in answer.of(page).rows] == [
+    assert [row[8] for row in recommendation.of(page).rows] == [
         f"{100 * margin:.2g}%" for margin in root.calibration_served.values]
 
     served = cases.sel(delay=[0, 0.5]).transpose("order", "reynolds", ...)
@@ -176,7 +178,7 @@ def test_a_job_that_has_no_result_yet(build, tmp_path, pages_of):
         file.visititems(forget)
     pages = pages_of(path, max_points=1)
     assert fitting(*pages, widths=[85]) > COMMON_FIGURES
-    assert "Cases: 8 pending." in report.render(pages, [], [])
+    assert "Cases: 8 pending." in document.render(pages, [], [])
 
 
 def test_a_single_plant_of_the_users(build, tmp_path, figures_of):
@@ -211,7 +213,7 @@ def test_a_job_that_only_simulates_the_baselines(build, tmp_path, figures_of, pa
     assert figures_of(run(job, build, tmp_path, save="")) == {
         "growth-vs-beta", "simulation-histories", "slice-xy", "slice-yz", "slice-xz"}
     pages = pages_of(tmp_path / "job.h5", max_points=1, time="1")
-    assert "flow with wall speed 0.5" in report.render(pages, [], [])
+    assert "flow with wall speed 0.5" in document.render(pages, [], [])
     panels = [only("slice-" + plane, *pages).axes[0] for plane in ("xy", "yz", "xz")]
     # Without the laminar flow, the velocity is of the order of the root of the energy.
     for axes in panels:
@@ -227,4 +229,4 @@ def test_a_search_whose_design_is_missing_at_the_first_point(build, tmp_path, fi
     assert figures_of(run(job, build, tmp_path, save="")) == {
         "growth-vs-sensors", "growth-vs-beta", "sensor-positions", "simulation-histories",
         "thresholds"}
-    assert "not established" in report.render(pages_of(tmp_path / "job.h5"), [], [])
+    assert "not established" in document.render(pages_of(tmp_path / "job.h5"), [], [])

@@ -3,10 +3,10 @@ from html.parser import HTMLParser
 import pytest
 import xarray as xr
 
-from sweep_plot import answer, report
 from sweep_plot.cli import main
-from sweep_plot.status import Shortfall, Status
-from sweep_plot.summary import summary_row
+from sweep_plot.data.status import Shortfall, Status
+from sweep_plot.report import document, recommendation
+from sweep_plot.report.design_table import summary_row
 
 import made_up
 
@@ -42,8 +42,8 @@ def test_no_count_is_called_needed_while_a_smaller_one_is_pending(page_of):
     made_up.set_status(data, Status.PENDING, sensors=2)
     page = page_of(data)
     assert summary_row(page.points[0], "bt")[2] == "pending"
-    assert "since some growths or margins are not known" in answer.of(page).sentence
-    assert "These results are incomplete" in report.render([page], [], [])
+    assert "since some growths or margins are not known" in recommendation.of(page).sentence
+    assert "These results are incomplete" in document.render([page], [], [])
 
 
 def test_a_method_that_never_recovers_says_so(page_of):
@@ -78,7 +78,7 @@ def test_the_report_opens_with_the_designs_that_the_file_recommends(page_of):
     data["teg"].loc[{"beta": 0}] = 30
     for name, value in ("delay_margin", 0.0123), ("calibration_margin", 0.25):
         made_up.fill(data, name, data.teg.dims, value)
-    body = report.render([page_of(data)], [], []).partition("</h1>")[2]
+    body = document.render([page_of(data)], [], []).partition("</h1>")[2]
     texts = [text for text in Parsed(body).texts if text.strip()]
     assert texts[0] == (
         "The recommendation is 6 sensors (bt) at (α, β) = (1, 1). The worst-case growth is 10.22, "
@@ -99,7 +99,7 @@ def test_the_report_opens_with_the_designs_that_the_file_recommends(page_of):
      "fragile to delay"),
     (Shortfall.UNKNOWN, "some growths or margins are not known", "not known")])
 def test_without_a_recommendation_the_answer_says_what_fails(page_of, shortfall, reason, verdict):
-    found = answer.of(page_of(with_shortfalls([shortfall])))
+    found = recommendation.of(page_of(with_shortfalls([shortfall])))
     assert found.sentence.startswith(
         f"No design is recommended at (α, β) = (1, 0), since {reason}.")
     assert [(row[1], row[-1]) for row in found.rows] == [("bt, 6 sensors", verdict)]
@@ -107,13 +107,13 @@ def test_without_a_recommendation_the_answer_says_what_fails(page_of, shortfall,
 
 def test_the_answer_names_larger_counts_that_do_not_recover(page_of):
     data = made_up.results(sensors=range(2, 10))
-    assert answer.of(page_of(data)).failures == ""
+    assert recommendation.of(page_of(data)).failures == ""
     data["teg"].loc[{"sensors": [5, 6, 8]}] = 11
-    assert answer.of(page_of(data)).failures.endswith(
+    assert recommendation.of(page_of(data)).failures.endswith(
         "do not recover LQR: 5 to 6, 8 sensors (bt) at (α, β) = (1, 0).")
 
 
 def test_the_answer_of_a_large_job_stays_short_and_says_so(page_of):
-    found = answer.of(page_of(made_up.results(alpha=range(1, 21))))
+    found = recommendation.of(page_of(made_up.results(alpha=range(1, 21))))
     assert "4 sensors at 20 of 20 operating points" in found.sentence
     assert len(found.rows) == 8 and "8 of 20" in found.remark

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sweep_plot import served
-from sweep_plot.status import Status
+from sweep_plot.data import served
+from sweep_plot.data.status import Status
 
 NAN, INF = np.nan, np.inf
 

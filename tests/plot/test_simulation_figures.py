@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sweep_plot import report
-from sweep_plot.results import Status
-from sweep_plot.run_table import simulation_rows
-from sweep_plot.runs import Outcome
+from sweep_plot.data.status import Status
+from sweep_plot.pages.comparisons import Outcome
+from sweep_plot.report import document
+from sweep_plot.report.run_table import simulation_rows
 
 import made_up
 from drawn import drawings, fitting, legend, marked, numbers, only, titles
@@ -79,7 +79,7 @@ def test_the_report_gives_each_run_with_its_doubts(simulated, doubtful):
         ("22 at t = 10", "laminar", ""),
         ("33 at t = 10", "undecided", "a transition may follow after t = 10"),
         ("16 at t = 3", "failed", "failed: it blew up")]
-    html = report.render([page], [], [])
+    html = document.render([page], [], [])
     assert "Simulations: 3 ok, 1 failed." in html and "These results are incomplete" in html
     assert "2π × 2 × 1π on 8 × 101 × 4 points" in html
 

@@ -31,17 +31,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _plot(options: argparse.Namespace) -> None:
     # These take a second to import, which --help should not, and may not be installed.
-    from sweep_plot import inputs, output, results
+    from sweep_plot.data.results import open_results
+    from sweep_plot.output import write_all
+    from sweep_plot.pages.case import read_case, whole_pages
 
     first, *others = options.results
     folder = options.output or Path(("comparison" if others else first.stem) + "-figures")
     width = options.width or (COMPARISON_WIDTH if others else None)
     with ExitStack() as stack:
-        files = [stack.enter_context(results.open_results(path)) for path in options.results]
-        case = {} if options.case is None else inputs.read_case(options.case, files)
-        pages = inputs.whole_pages(files, case, options.max_points, width is not None)
-        paths, notes = output.write_all(pages, folder, width, options.only,
-                                        is_shared=bool(options.output and options.only))
+        files = [stack.enter_context(open_results(path)) for path in options.results]
+        case = {} if options.case is None else read_case(options.case, files)
+        pages = whole_pages(files, case, options.max_points, width is not None)
+        paths, notes = write_all(pages, folder, width, options.only,
+                                 is_shared=bool(options.output and options.only))
     print(*paths, sep="\n")
     for note in notes:
         print(note, file=sys.stderr)

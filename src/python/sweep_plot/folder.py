@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from sweep_plot.data.results import Results
 from sweep_plot.errors import PlotError
-from sweep_plot.results import Results
 
 LEDGER = ".sweep-plot.json"
 

@@ -7,10 +7,13 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from sweep_plot import catalogue, compose, format_1, report
+from sweep_plot.data import format_1
+from sweep_plot.drawing.csv_table import as_csv
+from sweep_plot.figures import catalogue
 from sweep_plot.folder import Folder
-from sweep_plot.page import Page
-from sweep_plot.table import as_csv
+from sweep_plot.layout import compose
+from sweep_plot.pages.page import Page
+from sweep_plot.report import document
 
 
 def write_all(pages: Sequence[Page], path: Path, millimetres: float | None, only: Sequence[str],
@@ -33,12 +36,12 @@ def write_all(pages: Sequence[Page], path: Path, millimetres: float | None, only
                 files = {"png": _render(figure, "png"), "pdf": _render(figure, "pdf"),
                          "csv": as_csv(drawing.sheet.blocks()).encode(errors="replace")}
                 paths += [folder.write(name, f"{stem}.{end}", data) for end, data in files.items()]
-                pictures.append(report.Picture(stem, drawing.title, drawing.caption, files["png"],
-                                               figure.get_figwidth()))
+                pictures.append(document.Picture(stem, drawing.title, drawing.caption,
+                                                 files["png"], figure.get_figwidth()))
     notes += [f"{label} has no data for {', '.join(names)}. There the other files stand alone."
               for label, names in missing.items() if names]
     if not only:
-        html = report.render(pages, pictures, notes).encode(errors="replace")
+        html = document.render(pages, pictures, notes).encode(errors="replace")
         paths.append(folder.write("report", "report.html", html))
     return paths, [*notes, *_tidy(folder, pages, is_shared)]
 

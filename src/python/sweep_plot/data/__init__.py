@@ -1,0 +1,1 @@
+"""Reads a results file, and slices it. Nothing here draws."""

@@ -1,0 +1,1 @@
+"""What all figures are drawn with: type, colours, panels, ticks and maps of cells."""

@@ -1,0 +1,1 @@
+"""The figures, as plates without a width. `catalogue` lists them."""

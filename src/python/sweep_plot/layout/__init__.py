@@ -1,0 +1,1 @@
+"""Sets plates on sheets of a given width. It knows no figure in particular."""
