@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from sweep_plot.data import format_1
+from sweep_plot.data.runs import Outcome
 from sweep_plot.data.status import Status
-from sweep_plot.pages.comparisons import Outcome
 
 POINT = ("alpha", "beta", "design_reynolds")
 DESIGN = (*POINT, "selection", "sensors")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from sweep_plot.data.runs import Outcome
 from sweep_plot.data.status import Status
-from sweep_plot.pages.comparisons import Outcome
 from sweep_plot.report import document
 from sweep_plot.report.run_table import simulation_rows
 

@@ -7,6 +7,7 @@ import matplotlib as mpl
 import numpy as np
 
 from sweep_plot.data.results import Array
+from sweep_plot.data.runs import Outcome, Run, is_search
 from sweep_plot.data.status import Status
 from sweep_plot.drawing.cell_map import CROSS
 from sweep_plot.drawing.labels import tex
@@ -15,9 +16,8 @@ from sweep_plot.drawing.plot import Plot, Quantity
 from sweep_plot.drawing.style import Style, line_style
 from sweep_plot.figures.growth_vs_axis import LANE_MARKERS
 from sweep_plot.figures.linear_responses import TIME
-from sweep_plot.pages.comparisons import (Outcome, Run, comparisons, controller_label,
-                                          controller_style, energies_note, energy_label, is_search,
-                                          short_energy)
+from sweep_plot.pages.comparisons import (comparisons, controller_label, controller_style,
+                                          energies_note, energy_label, short_energy)
 from sweep_plot.pages.page import Page, chunks
 
 LEAST_GROWTH = 0.01  # below this, a curve only shows the final decay

@@ -12,11 +12,11 @@ from matplotlib.patheffects import withStroke
 
 from sweep_plot.data.points import Where, spread
 from sweep_plot.data.results import Array, Results
+from sweep_plot.data.runs import Run, is_search
 from sweep_plot.drawing.labels import number, tex
 from sweep_plot.drawing.plate import Column, Key, Panel, Plate, Scale
 from sweep_plot.drawing.plot import Plot, Quantity
-from sweep_plot.pages.comparisons import (Run, comparisons, controller_label, energies_note,
-                                          energy_label, is_search)
+from sweep_plot.pages.comparisons import comparisons, controller_label, energies_note, energy_label
 from sweep_plot.pages.page import METHODS_PER_PAGE, POINTS_PER_PAGE, Page, chunks
 
 VORTEX_LEVEL = 0.2  # of the largest Q in a column

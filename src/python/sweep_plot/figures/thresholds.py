@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.patches import Patch
 
 from sweep_plot.data.points import Point
+from sweep_plot.data.runs import Bracket, Run, is_search
 from sweep_plot.data.status import Status
 from sweep_plot.drawing.plate import Column, Panel, Plate
 from sweep_plot.drawing.plot import NAMES, Plot, Quantity
 from sweep_plot.drawing.style import COLOURS, SMALL_TYPE_SIZE, Style
 from sweep_plot.figures.simulation_histories import UNDER_RESOLVED, UNFINISHED
-from sweep_plot.pages.comparisons import (Bracket, Run, controller_label, is_search, runs_at,
-                                          simulated_points)
+from sweep_plot.pages.comparisons import controller_label, runs_at, simulated_points
 from sweep_plot.pages.page import Page, chunks
 
 ENERGY = Quantity("initial_energy", "initial energy $E_0$")

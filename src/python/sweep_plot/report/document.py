@@ -9,9 +9,9 @@ from itertools import islice
 
 from sweep_plot.data.points import sample
 from sweep_plot.data.results import Results, reading
+from sweep_plot.data.runs import is_search
 from sweep_plot.data.status import Status
 from sweep_plot.drawing.labels import number
-from sweep_plot.pages.comparisons import is_search
 from sweep_plot.pages.page import Page
 from sweep_plot.report import recommendation
 from sweep_plot.report.design_table import HEADINGS, case_counts, summary_row

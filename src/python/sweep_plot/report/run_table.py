@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sweep_plot.data.runs import Bracket, Outcome, Run, is_search
 from sweep_plot.data.status import Status
 from sweep_plot.drawing.labels import number
-from sweep_plot.pages.comparisons import (Bracket, Outcome, Run, is_search, runs_at, seeded_points,
-                                          short_energy)
+from sweep_plot.pages.comparisons import runs_at, seeded_points, short_energy
 from sweep_plot.pages.page import Page
 
 RUN_HEADINGS = ("Operating point", "Controller", "E₀", "Linear peak", "Largest E/E₀", "Outcome",
