@@ -31,8 +31,8 @@ LEAST_ACTUATION = 1e-5  # of the largest
 
 
 @dataclass(frozen=True)
-class Loop:
-    """A baseline or a featured design, with its part of a group."""
+class Response:
+    """What a group holds for a baseline or a featured design."""
 
     results: Results
     name: str
@@ -107,8 +107,8 @@ def optimal_profiles(whole: Page) -> Iterator[Plate]:
                     + (", with the sensors on the component that they read." if in_channel
                        else ", in the coordinates of the exported plant."),
                     page.columns(lambda point: [
-                        Panel(partial(_draw_perturbation, loop), x, y, 1.3, loop.title)
-                        for loop in _loops(page, point, "perturbations")]), _heading(page))
+                        Panel(partial(_draw_perturbation, response), x, y, 1.3, response.title)
+                        for response in _responses(page, point, "perturbations")]), _heading(page))
 
 
 def _heading(page: Page) -> list[str]:
@@ -116,28 +116,28 @@ def _heading(page: Page) -> list[str]:
             + format_1.grid_histories(page.results.root))
 
 
-def _loops(page: Page, point: Point, group: str) -> list[Loop]:
+def _responses(page: Page, point: Point, group: str) -> list[Response]:
     cells = point.cells(delay=0).load()
-    loops = [Loop(page.results, name, [name], style, cells, point.group(group), suffix)
-             for suffix, name, style in BASELINES]
+    responses = [Response(page.results, name, [name], style, cells, point.group(group), suffix)
+                 for suffix, name, style in BASELINES]
     for method in page.methods:
         count = page.featured(point, method)
-        loops.append(Loop(page.results, method, design_title(method, count),
-                          {**line_style(page.rank(method)), "zorder": 1.9},
-                          cells.sel(selection=method, sensors=count),
-                          point.group(group, selection=method, sensors=count)))
-    return loops
+        responses.append(Response(page.results, method, design_title(method, count),
+                                  {**line_style(page.rank(method)), "zorder": 1.9},
+                                  cells.sel(selection=method, sensors=count),
+                                  point.group(group, selection=method, sensors=count)))
+    return responses
 
 
-def _notes(loops: list[Loop]) -> list[str]:
+def _notes(responses: list[Response]) -> list[str]:
     """What a panel's curves do not show by themselves."""
     names: dict[str, list[str]] = {}
-    for loop in loops:
-        if not np.isfinite(loop["time"]).any():
-            names.setdefault(loop.absence, []).append(name_label(loop.name))
-        elif loop.doubt:
-            names.setdefault(loop.doubt, []).append(name_label(loop.name))
-    return [reason if len(some) == len(loops) else f"{reason}: {', '.join(some)}"
+    for response in responses:
+        if not np.isfinite(response["time"]).any():
+            names.setdefault(response.absence, []).append(name_label(response.name))
+        elif response.doubt:
+            names.setdefault(response.doubt, []).append(name_label(response.name))
+    return [reason if len(some) == len(responses) else f"{reason}: {', '.join(some)}"
             for reason, some in names.items()]
 
 
@@ -148,41 +148,41 @@ def _total(by_actuator: Array) -> Array:
 
 
 def _draw_energies(page: Page, point: Point, group: str, plot: Plot) -> None:
-    loops = _loops(page, point, group)
-    plot.notes += page.featured_note(point) + _notes(loops)
-    _draw_histories(plot, [(loop, loop[plot.y.name]) for loop in loops], LEAST_ENERGY)
-    _limit_time(plot, loops, plot.y.name)
+    responses = _responses(page, point, group)
+    plot.notes += page.featured_note(point) + _notes(responses)
+    _draw_histories(plot, [(one, one[plot.y.name]) for one in responses], LEAST_ENERGY)
+    _limit_time(plot, responses, plot.y.name)
 
 
 def _draw_efforts(page: Page, point: Point, plot: Plot) -> None:
-    loops = _loops(page, point, "perturbations")
-    efforts = [(loop, _total(loop.magnitude("actuation")))
-               for loop in loops if loop.suffix != "_open"]
+    responses = _responses(page, point, "perturbations")
+    efforts = [(response, _total(response.magnitude("actuation")))
+               for response in responses if response.suffix != "_open"]
     largest = max(np.nan_to_num(effort).max() for _, effort in efforts)
     _draw_histories(plot, efforts, LEAST_ACTUATION * largest)
-    _limit_time(plot, loops, "energy")
+    _limit_time(plot, responses, "energy")
 
 
-def _shown(loop: Loop, values: Array, least: float) -> slice:
+def _shown(response: Response, values: Array, least: float) -> slice:
     """A curve keeps its first sample below `least`, and so runs out of the panel."""
-    above = np.flatnonzero((loop["time"] > 0) & (values > least))
+    above = np.flatnonzero((response["time"] > 0) & (values > least))
     return slice(1, above[-1] + 2 if above.size else 1)
 
 
-def _limit_time(plot: Plot, loops: list[Loop], energy: str) -> None:
+def _limit_time(plot: Plot, responses: list[Response], energy: str) -> None:
     """From a decade before the first energy has moved by 5%, until the last has decayed."""
-    times = np.concatenate([loop["time"][_shown(loop, loop[energy], LEAST_ENERGY)]
-                            for loop in loops])
-    moved = np.concatenate([loop["time"][np.abs(loop[energy] - 1) > 0.05] for loop in loops])
+    times = np.concatenate([one["time"][_shown(one, one[energy], LEAST_ENERGY)]
+                            for one in responses])
+    moved = np.concatenate([one["time"][np.abs(one[energy] - 1) > 0.05] for one in responses])
     if moved.size and times.size:
         plot.axes.set_xlim(max(moved.min() / 10, np.nanmin(times)), 1.5 * np.nanmax(times))
 
 
-def _draw_histories(plot: Plot, histories: list[tuple[Loop, Array]], least: float) -> None:
-    for loop, values in histories:
-        shown = _shown(loop, values, least)
-        plot.curve(loop["time"][shown], values[shown], name_label(loop.name), loop.style,
-                   **loop.columns)
+def _draw_histories(plot: Plot, histories: list[tuple[Response, Array]], least: float) -> None:
+    for response, values in histories:
+        shown = _shown(response, values, least)
+        plot.curve(response["time"][shown], values[shown], name_label(response.name),
+                   response.style, **response.columns)
     if not plot.axes.lines:
         plot.absence = "no data"
         return
@@ -190,35 +190,35 @@ def _draw_histories(plot: Plot, histories: list[tuple[Loop, Array]], least: floa
     plot.log_y(least)
 
 
-def _draw_perturbation(loop: Loop, plot: Plot) -> None:
-    if loop.doubt:
-        plot.notes.append(loop.doubt)
-    if not np.isfinite(loop["energy"]).any():
-        plot.absence = loop.absence
-        plot.record(**loop.columns)
+def _draw_perturbation(response: Response, plot: Plot) -> None:
+    if response.doubt:
+        plot.notes.append(response.doubt)
+    if not np.isfinite(response["energy"]).any():
+        plot.absence = response.absence
+        plot.record(**response.columns)
     elif plot.x == MAGNITUDE:
-        _draw_profiles(loop, plot)
+        _draw_profiles(response, plot)
     else:
-        plot.curve(loop.group["state"].values, loop.magnitude("state"), "", line_style(0),
-                   **loop.columns)
+        plot.curve(response.group["state"].values, response.magnitude("state"), "", line_style(0),
+                   **response.columns)
         plot.axes.set_ylim(bottom=0)
         plot.whole_ticks("x")
 
 
-def _draw_profiles(loop: Loop, plot: Plot) -> None:
+def _draw_profiles(response: Response, plot: Plot) -> None:
     # The job's own heights can step over the thin layers of a high gain.
-    prefix = "fine_" if "fine_y" in loop.group.variables else ""
-    y = loop["fine_y"] if prefix else loop.group["y"].values
-    profiles = {name: loop.magnitude(prefix + name) for name in COMPONENT_STYLES}
+    prefix = "fine_" if "fine_y" in response.group.variables else ""
+    y = response["fine_y"] if prefix else response.group["y"].values
+    profiles = {name: response.magnitude(prefix + name) for name in COMPONENT_STYLES}
     for name, style in COMPONENT_STYLES.items():
         if profiles[name].any():
-            plot.curve(profiles[name], y, f"${name}$", style, **loop.columns, component=name)
-    if not loop.suffix:
-        kinds, heights = loop.cells["sensor_kind"].values, loop.cells["sensor_y"].values
-        components = np.array(loop.results.sensor_kinds("components"))[kinds]
+            plot.curve(profiles[name], y, f"${name}$", style, **response.columns, component=name)
+    if not response.suffix:
+        kinds, heights = response.cells["sensor_kind"].values, response.cells["sensor_y"].values
+        components = np.array(response.results.sensor_kinds("components"))[kinds]
         x = [np.interp(height, y, profiles[component]) if component in profiles else np.nan
              for component, height in zip(components, heights)]
-        plot_by_kind(loop.results, plot, np.array(x), heights, kinds, 4.5, **loop.columns,
+        plot_by_kind(response.results, plot, np.array(x), heights, kinds, 4.5, **response.columns,
                      component=components)
     height_axis(plot)
     plot.axes.set_xlim(left=-0.05 * plot.axes.dataLim.x1)

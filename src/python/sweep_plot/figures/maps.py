@@ -17,7 +17,7 @@ from sweep_plot.drawing.cell_map import CROSS, widened
 from sweep_plot.drawing.plate import Column, Key, Panel, Plate, Scale
 from sweep_plot.drawing.plot import NAMES, Plot
 from sweep_plot.drawing.style import BASELINES, SMALL_TYPE_SIZE
-from sweep_plot.pages.page import POINTS_PER_PAGE, Page, Row, chunks, design_title
+from sweep_plot.pages.page import POINTS_PER_PAGE, DesignRow, Page, chunks, design_title
 
 WAVENUMBERS = ("alpha", "beta")
 OFFSETS = ("alpha_offset", "beta_offset")
@@ -105,7 +105,7 @@ def _label_plane(plot: Plot, cells: xr.Dataset) -> None:
     cell_map.label_cells(plot, "y", cells[plot.y.name].values)
 
 
-def _robustness_panel(page: Page, point: Point, row: Row) -> Panel:
+def _robustness_panel(page: Page, point: Point, row: DesignRow) -> Panel:
     counts = row.counts
     if page.is_compared and not row.is_layouts:
         counts = sorted({count for peer in page.peers for method in peer.selecting

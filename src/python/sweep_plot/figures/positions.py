@@ -13,7 +13,7 @@ from sweep_plot.drawing.cell_map import FILLS
 from sweep_plot.drawing.plate import Column, Panel, Plate
 from sweep_plot.drawing.plot import NAMES, Plot, Quantity
 from sweep_plot.drawing.style import Style, series_style
-from sweep_plot.pages.page import Page, Row
+from sweep_plot.pages.page import DesignRow, Page
 
 HEIGHT = Quantity("sensor_y", "$y$")
 ROW = Quantity("sensor_row", "row of $C$")
@@ -70,7 +70,7 @@ def _columns(page: Page, place: Quantity) -> list[Column]:
               place, 1.7, [row.title]) for row in page.rows()])
 
 
-def _draw(point: Point, row: Row, plot: Plot) -> None:
+def _draw(point: Point, row: DesignRow, plot: Plot) -> None:
     cells = row.of(point.designs)
     places = np.arange(len(row.counts)) if row.is_layouts else np.array(row.counts)
     y = cells[plot.y.name].values

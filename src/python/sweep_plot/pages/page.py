@@ -19,7 +19,7 @@ METHODS_PER_PAGE = len(COLOURS)
 
 
 @dataclass(frozen=True)
-class Row:
+class DesignRow:
     """The designs along one axis of a panel: a method's counts, or all fixed layouts."""
 
     methods: list[str]
@@ -105,13 +105,13 @@ class Page:
     def quantity(self, axis: str) -> Quantity:
         return Quantity(axis, self.results.root[axis].label)
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[DesignRow]:
         counts = self.results.counts
-        rows = [Row([method] * len(counts[method]), counts[method], False)
+        rows = [DesignRow([method] * len(counts[method]), counts[method], False)
                 for method in self.methods if method in self.results.selecting]
         layouts = [method for method in self.methods if method not in self.results.selecting]
         if layouts:
-            rows.append(Row(layouts, [counts[name][0] for name in layouts], True))
+            rows.append(DesignRow(layouts, [counts[name][0] for name in layouts], True))
         return rows
 
     def parts(self, where: Where) -> list[str]:

@@ -46,7 +46,7 @@ class Design(NamedTuple):
     sensors: int
 
 
-class Outcome(NamedTuple):
+class Conclusion(NamedTuple):
     point: Point
     finding: Finding
     designs: list[Design]  # those that are recommended, or else come nearest
@@ -62,27 +62,28 @@ class Answer(NamedTuple):
 def of(page: Page) -> Answer:
     if not page.methods:
         return Answer("This job designs no controller with sensors. It simulates the baselines.")
-    outcomes = _outcomes(page)
+    conclusions = _conclusions(page)
     by_finding = {finding: some for finding in Finding
-                  if (some := [one for one in outcomes if one.finding == finding])}
+                  if (some := [one for one in conclusions if one.finding == finding])}
     recommended = by_finding.pop(Finding.RECOMMENDED, [])
-    designs = [design for outcome in outcomes for design in outcome.designs]
+    total = sum(len(one.designs) for one in conclusions)
     # The recommended designs have the first claim on the rows.
-    shown = spread([design for outcome in recommended for design in outcome.designs], MAX_ROWS)
-    figures = _figures(shown, sum(len(outcome.designs) for outcome in recommended))
-    shown += spread([design for outcome in outcomes if outcome.finding != Finding.RECOMMENDED
-                     for design in outcome.designs], MAX_ROWS - len(shown))
+    first = [design for one in recommended for design in one.designs]
+    shown = spread(first, MAX_ROWS)
+    figures = _figures(shown, len(first))
+    shown += spread([design for one in conclusions if one.finding != Finding.RECOMMENDED
+                     for design in one.designs], MAX_ROWS - len(shown))
     sentences = [_recommendation(page, recommended), figures,
                  *(finding.value.format(_places(page, some))
                    for finding, some in by_finding.items()), _definition(page)]
     return Answer(
         " ".join(filter(None, sentences)), [_row(page, design) for design in shown],
         _failures(page, shown),
-        f"The table shows {len(shown)} of {len(designs)} designs. " * (len(shown) < len(designs))
+        f"The table shows {len(shown)} of {total} designs. " * (len(shown) < total)
         + "This is for the part of the results that --case chooses." * bool(page.case))
 
 
-def _outcomes(page: Page) -> list[Outcome]:
+def _conclusions(page: Page) -> list[Conclusion]:
     results, root = page.results, page.results.root
     # One slice of the file for all points, of which a map has thousands.
     cases = served.at_design(root[["status", "recovers"]])
@@ -101,8 +102,8 @@ def _outcomes(page: Page) -> list[Outcome]:
         finding = _finding(set(shortfall[featured == 1]), needless.any(), unsettled.any())
         if finding == Finding.RECOMMENDED:
             featured = featured * (shortfall == Shortfall.NONE)
-        found.append(Outcome(point, finding, [Design(point, page.methods[i], int(counts[j]))
-                                              for i, j in np.argwhere(featured == 1)]))
+        found.append(Conclusion(point, finding, [Design(point, page.methods[i], int(counts[j]))
+                                                 for i, j in np.argwhere(featured == 1)]))
     return found
 
 
@@ -118,16 +119,16 @@ def _finding(shortfalls: set[int], is_needless: bool, is_open: bool) -> Finding:
         (is_open, Finding.UNKNOWN)) if holds), Finding.NO_RECOVERY)
 
 
-def _recommendation(page: Page, outcomes: list[Outcome]) -> str:
-    if not outcomes:
+def _recommendation(page: Page, conclusions: list[Conclusion]) -> str:
+    if not conclusions:
         return ""
-    fewest = [min(outcome.designs, key=lambda design: design.sensors) for outcome in outcomes]
+    fewest = [min(one.designs, key=lambda design: design.sensors) for one in conclusions]
     if len(fewest) <= MAX_NAMED_POINTS:
         chosen = _listed([f"{counted(count, 'sensor')} ({method}){_place(page, point)}"
                           for point, method, count in fewest])
     else:
         chosen = f"{_span([design.sensors for design in fewest], 6)} sensors" + _places(
-            page, outcomes)
+            page, conclusions)
     return f"The recommendation is {chosen}."
 
 
@@ -144,10 +145,10 @@ def _place(page: Page, point: Point) -> str:
     return " at " + ", ".join(parts) if parts else ""
 
 
-def _places(page: Page, outcomes: list[Outcome]) -> str:
-    if len(outcomes) > MAX_NAMED_POINTS:
-        return f" at {len(outcomes)} of {len(page.points)} operating points"
-    return " and".join(_place(page, outcome.point) for outcome in outcomes)
+def _places(page: Page, conclusions: list[Conclusion]) -> str:
+    if len(conclusions) > MAX_NAMED_POINTS:
+        return f" at {len(conclusions)} of {len(page.points)} operating points"
+    return " and".join(_place(page, conclusion.point) for conclusion in conclusions)
 
 
 def _figures(shown: list[Design], total: int) -> str:
