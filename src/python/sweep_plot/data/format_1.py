@@ -136,13 +136,14 @@ def _standing(root: xr.Dataset) -> xr.Dataset:
     without delay, and those do not stand for the others."""
     names = [name for name in ("G", "recovers", "calibration_margin") if name in root]
     cases = served.at_design(root[names])
-    fails = (cases["recovers"] == Verdict.NO).any("delay")
-    found = xr.Dataset({"teg_served": cases["G"].max("delay", skipna=False)})
+    worst = served.worst(cases).reset_coords(drop=True)
+    found = xr.Dataset({"teg_served": worst["G"]})
     shortfall = xr.full_like(root["recommended"], Shortfall.UNKNOWN)
-    found["shortfall"] = shortfall.where(~fails, Shortfall.RECOVERY).where(
+    found["shortfall"] = shortfall.where(worst["recovers"] != Verdict.NO, Shortfall.RECOVERY).where(
         root["recommended"] != 1, Shortfall.NONE)
     if "calibration_margin" in cases:
-        found["calibration_served"] = cases["calibration_margin"].min("delay", skipna=False)
+        margins = served.delays(cases)["calibration_margin"]
+        found["calibration_served"] = margins.min("delay", skipna=False)
     return found
 
 

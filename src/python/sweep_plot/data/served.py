@@ -1,6 +1,7 @@
 """The worst of a design's cases over the delays that it serves, which are those up to design.delay.
 
-A results file has this at the design Reynolds number, and the figures need it at the others too.
+A file of format 2 has the growth as `teg_served`, but only at the design condition. The figures
+need it at the other conditions too, and a file of format 1 lacks it.
 """
 
 import numpy as np
@@ -42,11 +43,11 @@ def worst(cases: xr.Dataset) -> xr.Dataset:
 
 
 def at_design(cases: xr.Dataset) -> xr.Dataset:
-    """The served cases at the design Reynolds number and wavenumbers of each point."""
+    """The cases at the design Reynolds number and wavenumbers of each point."""
     offsets = {axis: cases[axis].neutral for axis in cases.dims
                if axis != "delay" and "neutral" in cases[axis].attrs}
-    return delays(cases.sel(offsets, drop=True).sel(reynolds=cases["design_reynolds"])
-                  .drop_vars("reynolds"))
+    cases = cases.sel(offsets, drop=True)
+    return cases.sel(reynolds=cases["design_reynolds"]).drop_vars("reynolds")
 
 
 def _last(flags: xr.DataArray, order: tuple[int, ...]) -> xr.DataArray:

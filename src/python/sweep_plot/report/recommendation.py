@@ -86,9 +86,8 @@ def of(page: Page) -> Answer:
 def _conclusions(page: Page) -> list[Conclusion]:
     results, root = page.results, page.results.root
     # One slice of the file for all points, of which a map has thousands.
-    cases = served.at_design(root[["status", "recovers"]])
-    is_open = ((cases["recovers"] == Verdict.UNKNOWN) & (cases["status"] != Status.NOT_REQUESTED)
-               ).any("delay") & (cases["recovers"] != Verdict.NO).all("delay")
+    worst = served.worst(served.at_design(root[["status", "recovers"]]))
+    is_open = (worst["recovers"] == Verdict.UNKNOWN) & (worst["status"] != Status.NOT_REQUESTED)
     table = root[["featured", "shortfall"]].assign(
         is_needless=root["sensors_needed"] == 0, is_open=is_open).sel(selection=page.methods)
     arrays = [array.transpose(*results.column_axes, "selection", "sensors").values
