@@ -35,6 +35,11 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     return [items[i] for i in np.linspace(0, len(items) - 1, most).round().astype(int)]
 
 
+def largest_finite(values: Array) -> float:
+    """At least 0."""
+    return float(values[np.isfinite(values)].max(initial=0))
+
+
 def coordinates(cases: xr.DataArray) -> dict[str, Array]:
     """Where each value lies on every axis, as columns of a CSV."""
     return {str(axis): place.variable.set_dims(cases.sizes).values if place.ndim else place.values

@@ -157,7 +157,7 @@ def _read(path: Path, file: BufferedReader, stack: ExitStack) -> Results:
     else:
         # G is the growth that is shown, and only one that is established may be. How well the
         # job's grid has it matters to no figure.
-        for suffix in "", "_open", "_lqr":
+        for suffix in format_1.SUFFIXES:
             root["G" + suffix] = root["teg_converged" + suffix]
             root = root.drop_vars("resolved" + suffix, errors="ignore")
     if "tolerance" not in root.attrs or any(name not in root.variables for name in REQUIRED):

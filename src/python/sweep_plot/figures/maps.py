@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, LogNorm
 
 from sweep_plot.data import format_1
-from sweep_plot.data.points import Point, Where, coordinates, flags, spread, without
+from sweep_plot.data.points import Point, Where, coordinates, flags, largest_finite, spread, without
 from sweep_plot.data.status import Status
 from sweep_plot.drawing import cell_map, ticks
 from sweep_plot.drawing.cell_map import CROSS, widened
@@ -64,7 +64,7 @@ def baseline_maps(whole: Page) -> Iterator[Plate]:
     for page in _planes(whole, whole.split_points(WAVENUMBERS, 1)):
         cells = _plane(page, page.points[0], WAVENUMBERS, delay=0)
         values = np.append(cells["G_open"].values, cells["G_lqr"].values)
-        scale = Scale("$G$", _growth_key, [values[np.isfinite(values)].max(initial=2)])
+        scale = Scale("$G$", _growth_key, [max(largest_finite(values), 2)])
         yield _plate(page, "Baselines over the wavenumbers",
                      "Worst-case growth without control and under full-information LQR, at the "
                      "design Reynolds number.",

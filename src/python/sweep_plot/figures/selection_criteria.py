@@ -1,11 +1,11 @@
 """What the two selection methods rank by: column norms, Hankel values and truncation errors."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
-from sweep_plot.data.points import Point
+from sweep_plot.data.points import Point, largest_finite
 from sweep_plot.data.results import Array
 from sweep_plot.drawing.plate import Panel, Plate
 from sweep_plot.drawing.plot import Plot, Quantity
@@ -35,28 +35,26 @@ def column_norms(whole: Page) -> Iterator[Plate]:
 
 
 def hankel_values(whole: Page) -> Iterator[Plate]:
-    if "hankel_value" not in whole.results.groups.get("balancing", ()):
-        return
-    free = [*whole.results.axes("design"), "control_weight"]
-    for page in whole.split_points(free):
-        yield Plate("Hankel singular values",
-                    "Of the plant's stable part, with the whole sensor library as its output.",
-                    page.columns(lambda point: [Panel(
-                        partial(_draw_hankel, point), Quantity("state", "balanced state $i$"),
-                        Quantity("hankel_value", r"Hankel singular value $\sigma_i$"),
-                        PANEL_HEIGHT)], *free))
+    return _balancing(whole, "hankel_value", "Hankel singular values",
+                      "Of the plant's stable part, with the whole sensor library as its output.",
+                      _draw_hankel, Quantity("state", "balanced state $i$"),
+                      Quantity("hankel_value", r"Hankel singular value $\sigma_i$"))
 
 
 def error_norms(whole: Page) -> Iterator[Plate]:
-    if "error_hinf" not in whole.results.groups.get("balancing", ()):
-        return
-    free = [*whole.results.axes("design"), "control_weight"]
-    for page in whole.split_points(free):
-        yield Plate("Truncation error",
-                    "The norms of what is lost when only the first balanced states are kept.",
-                    page.columns(lambda point: [Panel(
-                        partial(_draw_errors, point), Quantity("states_kept", "order $r$"),
-                        Quantity("error_norm", "norm of the error"), PANEL_HEIGHT)], *free))
+    return _balancing(whole, "error_hinf", "Truncation error",
+                      "The norms of what is lost when only the first balanced states are kept.",
+                      _draw_errors, Quantity("states_kept", "order $r$"),
+                      Quantity("error_norm", "norm of the error"))
+
+
+def _balancing(whole: Page, variable: str, title: str, caption: str,
+               draw: Callable[[Point, Plot], None], x: Quantity, y: Quantity) -> Iterator[Plate]:
+    if variable in whole.results.groups.get("balancing", ()):
+        free = [*whole.results.axes("design"), "control_weight"]
+        for page in whole.split_points(free):
+            yield Plate(title, caption, page.columns(
+                lambda point: [Panel(partial(draw, point), x, y, PANEL_HEIGHT)], *free))
 
 
 def _draw_norms(point: Point, plot: Plot) -> None:
@@ -90,8 +88,7 @@ def _draw_errors(point: Point, plot: Plot) -> None:
 
 
 def _above_noise(values: Array) -> Array:
-    largest = values[np.isfinite(values)].max(initial=0)
-    return np.where(values > NOISE_FLOOR * largest, values, np.nan)
+    return np.where(values > NOISE_FLOOR * largest_finite(values), values, np.nan)
 
 
 def _finish(plot: Plot, values: Array) -> None:

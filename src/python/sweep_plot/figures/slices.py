@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.patheffects import withStroke
 
-from sweep_plot.data.points import Where, spread
+from sweep_plot.data.points import Where, largest_finite, spread
 from sweep_plot.data.results import Array, Results
 from sweep_plot.data.runs import Run, is_search
 from sweep_plot.drawing.labels import number, tex
@@ -78,9 +78,10 @@ def _times(page: Page, runs: list[Run]) -> list[float]:
 def _column(plane: Plane, runs: list[Run], time: float, where: Where) -> Column:
     velocities = [_disturbance(run, plane, time) for run in runs]
     vortices = [_field(run, plane, "q", time) for run in runs]
-    level = VORTEX_LEVEL * _largest(np.array(vortices))
+    level = VORTEX_LEVEL * largest_finite(np.array(vortices))
     colour = COMPONENTS[plane.component][0]
-    scale = Scale(colour.label, _velocity_key, [_largest(np.abs(velocities))], per_column=True)
+    scale = Scale(colour.label, _velocity_key, [largest_finite(np.abs(velocities))],
+                  per_column=True)
     search = is_search(runs[0].point.results)
     return Column([tex(f"t = {number(time)}")], {**where, "time": time}, [
         Panel(partial(_draw, run, velocity.rename(colour.name), q.values, level),
@@ -117,10 +118,6 @@ def _draw(run: Run, velocity: xr.DataArray, q: Array, level: float, plot: Plot) 
         plot.explain("vortices, by the $Q$-criterion", VORTEX)
     if run["under_resolved_time"] <= float(velocity["time"]):
         plot.notes.append("under-resolved")
-
-
-def _largest(values: Array) -> float:
-    return float(values[np.isfinite(values)].max(initial=0))
 
 
 def _field(run: Run, plane: Plane, name: str, time: float) -> xr.DataArray:

@@ -38,7 +38,7 @@ MARGIN = 2.5  # the factor by which the axis, and an open-ended bar, go past the
 def thresholds(page: Page) -> Iterator[Plate]:
     if not is_search(page.results):
         return
-    for points in chunks(simulated_points(page, page.max_points), page.columns_per_plate):
+    for points in chunks(simulated_points(page), page.columns_per_plate):
         rows = max(len(runs_at(page, point)) for point in points)
         yield Plate("Transition thresholds",
                     "The smallest initial energy that causes transition lies in the bar. Each "

@@ -47,15 +47,15 @@ def seeded_points(page: Page) -> list[Point]:
             for seed in group["seed"].values if page.case.get("seed", seed) == seed]
 
 
-def simulated_points(page: Page, most: int) -> list[Point]:
+def simulated_points(page: Page) -> list[Point]:
     if "simulation" not in page.results.groups:
         return []
-    return sample([point for point in seeded_points(page) if runs_at(page, point)], most)
+    return sample([point for point in seeded_points(page) if runs_at(page, point)], page.max_points)
 
 
 def comparisons(page: Page) -> list[Comparison]:
     found = []
-    for point in simulated_points(page, page.max_points):
+    for point in simulated_points(page):
         title = page.title(point.where)
         by_controller = runs_at(page, point)
         if is_search(page.results):
