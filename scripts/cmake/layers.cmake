@@ -24,7 +24,8 @@ function(sweep_test name)
   cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
   add_executable(test_${name} ${arg_SOURCES})
   target_include_directories(test_${name} PRIVATE
-    ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/src/study ${PROJECT_SOURCE_DIR}/tests)
+    ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/src/${name} ${PROJECT_SOURCE_DIR}/src/study
+    ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(test_${name} PRIVATE ${arg_LIBRARIES} GTest::gmock_main)
   target_compile_options(test_${name} PRIVATE -O1)
   set_target_properties(test_${name} PROPERTIES UNITY_BUILD ${SWEEP_UNITY} UNITY_BUILD_BATCH_SIZE 0)

@@ -4,7 +4,7 @@
 
 #include "coordinates.hpp"
 #include "modes.hpp"
-#include "sweep/control/closed_loop.hpp"
+#include "sweep/control/delay.hpp"
 #include "sweep/control/response.hpp"
 #include "sweep/dns/initial.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "screen.hpp"
+#include "statement.hpp"
 
 namespace sweep::job {
 

@@ -4,7 +4,7 @@
 #include <sstream>
 
 #include "characters.hpp"
-#include "screen.hpp"
+#include "statement.hpp"
 #include "syntax.hpp"
 
 namespace sweep::job {

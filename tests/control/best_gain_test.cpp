@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "control/dense_loop.hpp"
+#include "control/feedback/dense_loop.hpp"
 #include "support/plain_feedback.hpp"
 #include "sweep/control/output_feedback.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <numbers>
 
-#include "control/peak_search.hpp"
+#include "control/growth/peak_search.hpp"
 #include "support/plain_growth.hpp"
 #include "support/random_plants.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "control/objective.hpp"
+#include "control/feedback/objective.hpp"
 #include "support/random_plants.hpp"
 
 namespace sweep::control {

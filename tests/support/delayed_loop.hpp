@@ -4,7 +4,7 @@
 #include <random>
 
 #include "support/plain_growth.hpp"
-#include "sweep/control/closed_loop.hpp"
+#include "sweep/control/delay.hpp"
 
 /// Doing to a loop what its margins speak of, with none of the program's code.
 namespace sweep::testing {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "sweep/channel/model.hpp"
-#include "sweep/control/closed_loop.hpp"
+#include "sweep/control/delay.hpp"
 #include "sweep/control/judge.hpp"
 
 // The worst-case growth as the points go to infinity. ChannelJudge puts these parts together.

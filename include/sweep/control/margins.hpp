@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "sweep/control/closed_loop.hpp"
+#include "sweep/control/delay.hpp"
 
 // How much a loop can take.
 

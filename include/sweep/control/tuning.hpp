@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "sweep/control/closed_loop.hpp"
+#include "sweep/control/delay.hpp"
 #include "sweep/control/judge.hpp"
 #include "sweep/control/output_feedback.hpp"
 

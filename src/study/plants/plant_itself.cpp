@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "plant_family.hpp"
-#include "sweep/control/closed_loop.hpp"
+#include "sweep/control/delay.hpp"
 
 namespace sweep::study {
 

@@ -1,0 +1,143 @@
+#include "plant_values.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "plants/plant_family.hpp"
+
+namespace sweep::study {
+namespace {
+
+/// Allows for a matrix that was assembled or stored in single precision.
+constexpr double symmetry_tolerance = 1e-6;
+/// Below this share of the largest eigenvalue, a negative one is taken for rounding.
+constexpr double semidefinite_tolerance = 1e-7;
+
+/// Empty if the matrix is left out or wrong.
+Complexes read_finite(PlantFiles& files, const std::string& role, std::size_t rows) {
+    Complexes values = files.read(role);
+    const auto bad = std::ranges::find_if(values, [](std::complex<double> value) {
+        return !std::isfinite(value.real()) || !std::isfinite(value.imag());
+    });
+    if (bad != values.end()) {
+        const auto index = static_cast<std::size_t>(bad - values.begin());
+        files.complain(role, fmt::format("has {} in row {}, column {} (counted from 0)",
+                                         std::isinf(std::abs(*bad)) ? "an infinity" : "a NaN",
+                                         index % rows, index / rows));
+        return {};
+    }
+    // Formats differ in the signs of their zeros, which must not change the fingerprint.
+    for (std::complex<double>& value : values) {
+        value += std::complex(0.0, 0.0);
+    }
+    return values;
+}
+
+/// Empty if the matrix is `diagonal` times the identity.
+Complexes read_unless_neutral(PlantFiles& files, const std::string& role, std::size_t rows,
+                              double diagonal) {
+    Complexes values = read_finite(files, role, rows);
+    for (std::size_t index = 0; index < values.size(); ++index) {
+        if (values[index] != (index % rows == index / rows ? diagonal : 0.0)) {
+            return values;
+        }
+    }
+    if (!values.empty()) {
+        files.mark_neutral(role);
+    }
+    return {};
+}
+
+/// The same weight in the units that make its positive diagonal entries 1. The others have no unit
+/// to go by. They take one in which only the rounding of the smallest positive entry passes for 0.
+arma::cx_mat with_unit_diagonal(arma::cx_mat weight) {
+    arma::vec diagonal = arma::real(weight.diag());
+    diagonal.clean(1e-280);  // The tails of a C* C underflow.
+    const arma::vec positive = diagonal(arma::find(diagonal > 0));
+    if (!positive.is_empty()) {
+        diagonal(arma::find(diagonal <= 0)).fill(semidefinite_tolerance * positive.min());
+        const arma::cx_vec scales = arma::conv_to<arma::cx_vec>::from(1 / arma::sqrt(diagonal));
+        weight.each_col() %= scales;
+        weight.each_row() %= scales.st();
+    }
+    return weight;
+}
+
+/// What keeps a matrix from being a weight, or nothing.
+std::string weight_flaw(const arma::cx_mat& given, bool definite) {
+    const arma::cx_mat weight = (given + given.t()) / 2.0;
+    if (arma::norm(given - weight, "fro") > symmetry_tolerance * arma::norm(given, "fro")) {
+        return "is not symmetric (Hermitian)";
+    }
+    if (arma::cx_mat factor; weight.is_finite() && arma::chol(factor, weight)) {
+        return "";
+    }
+    if (definite) {
+        return "is not positive definite";
+    }
+    arma::vec values;
+    const bool is_semidefinite = weight.is_finite() && arma::eig_sym(values, weight) &&
+                                 values.max() > 0 &&
+                                 values.min() >= -semidefinite_tolerance * values.max();
+    return is_semidefinite ? "" : "is zero or not positive semidefinite";
+}
+
+Complexes read_weight(PlantFiles& files, const std::string& role, std::size_t size,
+                      std::size_t checked_size) {
+    Complexes values = read_finite(files, role, size);
+    if (values.empty() || size > checked_size) {
+        return values;
+    }
+    const arma::cx_mat given = to_matrix(std::exchange(values, {}), size);
+    const std::string flaw = weight_flaw(with_unit_diagonal(given), role == "R");
+    // Scaling also magnifies the rounding in a row that should be zero. So a flaw that only it
+    // shows is no refusal, unless it may hide a negative energy.
+    if (!flaw.empty() && weight_flaw(given, role != "X").empty()) {
+        files.warn(role, flaw + " in its smallest entries, which is taken for rounding");
+    } else if (!flaw.empty()) {
+        files.complain(role, flaw);
+    }
+    return to_values((given + given.t()) / 2.0);
+}
+
+double read_sample_time(PlantFiles& files) {
+    const Complexes values = files.read("Ts");
+    if (values.empty()) {
+        return 0;
+    }
+    const std::complex<double> time = values.front();
+    if (time == 0.0) {
+        files.mark_neutral("Ts");
+        return 0;
+    }
+    if (time.imag() != 0 || !std::isfinite(time.real()) || time.real() < 0) {
+        files.complain("Ts",
+                       fmt::format("is {}; save the time between samples there, or 1 to count "
+                                   "time in steps, or 0 for continuous time",
+                                   time.imag() != 0 ? "complex" : fmt::to_string(time.real())));
+    }
+    return time.real();
+}
+
+}  // namespace
+
+OwnPlant read_plant_values(PlantFiles& files, std::size_t checked_weight_size) {
+    OwnPlant plant{.states = files.states,
+                   .inputs = files.inputs,
+                   .outputs = files.outputs,
+                   .dynamics = read_finite(files, "A", files.states),
+                   .input_matrix = read_finite(files, "B", files.states),
+                   .output_matrix = read_finite(files, "C", files.outputs),
+                   .energy_weight = read_weight(files, "Q", files.states, checked_weight_size),
+                   .input_weight = read_weight(files, "R", files.inputs, checked_weight_size),
+                   .covariance = read_weight(files, "X", files.states, checked_weight_size),
+                   .mass = read_unless_neutral(files, "E", files.states, 1),
+                   .feedthrough = read_unless_neutral(files, "D", files.outputs, 0),
+                   .sample_time = read_sample_time(files)};
+    files.throw_if_any();
+    return plant;
+}
+
+}  // namespace sweep::study
