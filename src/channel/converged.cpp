@@ -122,7 +122,7 @@ ConvergedGrowth settle(const Wave& wave, int points,
 /// The steepness of a layer that decays much faster than the feedback can act. A wall velocity of 1
 /// gives readings of about 1 in v, and k in v'. In v'' it gives k m in a layer of steepness m at
 /// the wall, and so no more than k / d at a distance d.
-double needed_steepness(const Wave& wave, const Feedback& feedback) {
+double needed_steepness(const Wave& wave, const SensorSums& sensor_sums) {
     // One value for a whole sweep lets it share its models.
     const double reynolds = std::max(1e4, std::pow(10, std::ceil(std::log10(wave.reynolds))));
     const double k = 1 + wavenumber(wave);
@@ -131,15 +131,16 @@ double needed_steepness(const Wave& wave, const Feedback& feedback) {
     };
     const auto outpacing = [&](double rate) { return std::sqrt(30 * rate * reynolds); };
     const double plain = std::max(
-        100 * k, outpacing(1 + arma::accu(sizes(feedback.v[0]) +
-                                          k * (sizes(feedback.v[1]) + sizes(feedback.eta[0])))));
-    if (!feedback.reads_shear()) {
+        100 * k,
+        outpacing(1 + arma::accu(sizes(sensor_sums.v[0]) +
+                                 k * (sizes(sensor_sums.v[1]) + sizes(sensor_sums.eta[0])))));
+    if (!sensor_sums.reads_shear()) {
         // Close sensors have large gains that cancel, so the loop is often much slower than that.
         const double least =
-            std::max(100 * k, outpacing(1 + std::sqrt(k * arma::accu(sizes(feedback.eta[0])))));
+            std::max(100 * k, outpacing(1 + std::sqrt(k * arma::accu(sizes(sensor_sums.eta[0])))));
         double steepness = plain;
         while (steepness > 2 * least &&
-               steepness > 2 * outpacing(reading_of_blowing(feedback.breaks, feedback.v,
+               steepness > 2 * outpacing(reading_of_blowing(sensor_sums.breaks, sensor_sums.v,
                                                             wavenumber(wave), steepness / 2))) {
             steepness /= 2;
         }
@@ -147,9 +148,9 @@ double needed_steepness(const Wave& wave, const Feedback& feedback) {
     }
     // A layered model reads shear with an error that falls only as its steepness rises.
     double steepness = 10 * plain;
-    const arma::vec shear = k * (sizes(feedback.v[2]) + sizes(feedback.eta[1]));
+    const arma::vec shear = k * (sizes(sensor_sums.v[2]) + sizes(sensor_sums.eta[1]));
     for (const arma::uword at : arma::find(shear).eval()) {
-        const double distance = 1 - std::abs(feedback.breaks(at));
+        const double distance = 1 - std::abs(sensor_sums.breaks(at));
         steepness = std::max(steepness, std::min(100 * shear(at) * wave.reynolds,
                                                  10 * outpacing(shear(at) / distance)));
     }
@@ -252,11 +253,11 @@ ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid) {
 /// The layered models of one loop.
 struct ConvergedAnalyser::Models {
     std::array<double, 6> flow;
-    Feedback feedback;
+    SensorSums sensor_sums;
     std::map<Resolution, LayeredModel> by_resolution{};
 
     control::System system(const Wave& wave, const Resolution& resolution) {
-        return by_resolution.try_emplace(resolution, wave, feedback, resolution)
+        return by_resolution.try_emplace(resolution, wave, sensor_sums, resolution)
             .first->second.system(wave.reynolds);
     }
 
@@ -276,15 +277,15 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
                           wave.alpha,         wave.beta,        wave.has_eta() ? 1.0 : 0.0};
     const bool is_plain = law.is_plain(2);
     control::ControlLaw on_sums = law;
-    const Feedback feedback(wave, sensors, split_off_sums(on_sums, sensors.size()));
-    if (!models_ || models_->flow != flow || models_->feedback != feedback) {
-        models_ = std::make_shared<Models>(Models{flow, feedback});
+    const SensorSums sensor_sums(wave, sensors, split_off_sums(on_sums, sensors.size()));
+    if (!models_ || models_->flow != flow || models_->sensor_sums != sensor_sums) {
+        models_ = std::make_shared<Models>(Models{flow, sensor_sums});
     }
-    const double needed = needed_steepness(wave, feedback);
+    const double needed = needed_steepness(wave, sensor_sums);
     const double steepest = std::min(needed, steepest_layer);
 
     // With shear sensors a grid's error falls only as 1 / points, and at all times.
-    const bool can_join = on_grid && is_plain && !feedback.reads_shear() && steepest == needed;
+    const bool can_join = on_grid && is_plain && !sensor_sums.reads_shear() && steepest == needed;
     for (int points = wave.points; can_join && points <= std::max(wave.points, most_quick_points);
          points = finer(points)) {
         if (points < needed_points(wave, longest_gap)) {
@@ -354,13 +355,14 @@ control::Response squire_response(const Wave& wave) {
 }
 
 control::System tuning_model(const Wave& wave, const std::vector<Sensor>& sensors, int level) {
-    const Feedback feedback(wave, sensors, arma::eye<arma::cx_mat>(sensors.size(), sensors.size()));
+    const SensorSums sensor_sums(wave, sensors,
+                                 arma::eye<arma::cx_mat>(sensors.size(), sensors.size()));
     const double points = std::max(needed_points(wave) / 2.5, 24.0) * std::pow(1.4, level);
     // This outpaces a loop with a rate of 10, and then one 16 times as fast at each level.
     const double steepest = std::max(100 * (1 + wavenumber(wave)), 17 * std::sqrt(wave.reynolds)) *
-                            (feedback.reads_shear() ? 10 : 1) * std::pow(4, level);
+                            (sensor_sums.reads_shear() ? 10 : 1) * std::pow(4, level);
     const std::vector<double> layers = ladder(wave, steepest, level == 0 ? 3 : 2.4);
-    return LayeredModel(wave, feedback, {static_cast<int>(points), layers, layers})
+    return LayeredModel(wave, sensor_sums, {static_cast<int>(points), layers, layers})
         .system(wave.reynolds);
 }
 

@@ -39,14 +39,15 @@ ModelledLoop on_plain_grid(const ClosedChannel& loop, int points) {
 
 ModelledLoop on_layers(const ClosedChannel& loop, const Resolution& resolution) {
     control::ControlLaw on_sums = loop.law;
-    const Feedback feedback(loop.wave, loop.sensors, split_off_sums(on_sums, loop.sensors.size()));
-    const LayeredModel model(loop.wave, feedback, resolution);
+    const SensorSums sensor_sums(loop.wave, loop.sensors,
+                                 split_off_sums(on_sums, loop.sensors.size()));
+    const LayeredModel model(loop.wave, sensor_sums, resolution);
     const control::System open = control::augmented(model.system(loop.wave.reynolds), on_sums);
     const arma::cx_mat closed = open.closed(on_sums.gain);
     const control::Response response(closed, open.hidden);
     return {response, open.hidden == 0 ? response : control::Response(closed),
             std::bind_front(&LayeredModel::velocities, model),
-            Mesh(feedback.breaks, resolution.at_sensors.back(),
+            Mesh(sensor_sums.breaks, resolution.at_sensors.back(),
                  std::max(resolution.points, loop.wave.points))};
 }
 

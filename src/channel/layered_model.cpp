@@ -160,7 +160,8 @@ arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors) {
     return sums;
 }
 
-Feedback::Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const arma::cx_mat& gain) {
+SensorSums::SensorSums(const Wave& wave, const std::vector<Sensor>& sensors,
+                       const arma::cx_mat& gain) {
     std::vector<double> heights{-1, 1};
     std::ranges::transform(sensors, std::back_inserter(heights), &Sensor::height);
     breaks = arma::unique(arma::vec(heights));
@@ -194,7 +195,7 @@ Feedback::Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const a
     pulls = all.tail_rows(2);
 }
 
-bool Feedback::operator==(const Feedback& other) const {
+bool SensorSums::operator==(const SensorSums& other) const {
     const auto same = [](const auto& left, const auto& right) {
         return std::ranges::equal(left, right);
     };
@@ -202,11 +203,12 @@ bool Feedback::operator==(const Feedback& other) const {
            std::ranges::equal(v, other.v, same) && std::ranges::equal(eta, other.eta, same);
 }
 
-LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback, const Resolution& resolution)
-    : wave_(wave), feedback_(feedback), resolution_(resolution) {
+LayeredModel::LayeredModel(const Wave& wave, const SensorSums& sensor_sums,
+                           const Resolution& resolution)
+    : wave_(wave), sensor_sums_(sensor_sums), resolution_(resolution) {
     const double k = std::hypot(wave.alpha, wave.beta);
     const arma::cx_double i(0, 1);
-    const Mesh mesh(feedback.breaks,
+    const Mesh mesh(sensor_sums.breaks,
                     std::max(resolution.at_sensors.back(), resolution.at_walls.back()),
                     resolution.points);
     const arma::vec& w = mesh.weights;
@@ -215,7 +217,7 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback, const Res
         w % (flow.constant + mesh.nodes % (flow.linear + flow.quadratic * mesh.nodes));
     const arma::vec w_slope = w % (flow.linear + 2 * flow.quadratic * mesh.nodes);
 
-    const Field v = velocity_field(mesh, feedback.v, k, resolution);
+    const Field v = velocity_field(mesh, sensor_sums.v, k, resolution);
     v_unit_ = v.unit;
     const Samples& f = v.samples;
     const arma::cx_mat laplacian = f[2] - k * k * f[0];
@@ -225,15 +227,15 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback, const Res
                     linalg::scale_rows(k * k * w_U + 2 * flow.quadratic * w, f[0]));
     inviscid_ = -i * wave.alpha * v.unit.t() * advection * v.unit;
     viscosity_ = -v.unit.t() * squares(laplacian, w) * v.unit;
-    outputs_ = v.read(mesh, feedback.v, resolution.at_sensors);
-    if (!feedback.pulls.is_zero()) {
+    outputs_ = v.read(mesh, sensor_sums.v, resolution.at_sensors);
+    if (!sensor_sums.pulls.is_zero()) {
         const arma::mat pulls = arma::join_rows(w % pull_weights(flow, k, -1, mesh.nodes),
                                                 w % pull_weights(flow, k, 1, mesh.nodes));
-        outputs_ += (pulls * feedback.pulls).st() * f[0] * v.unit;
+        outputs_ += (pulls * sensor_sums.pulls).st() * f[0] * v.unit;
     }
 
     if (wave.has_eta()) {
-        const Field eta = vorticity_field(mesh, feedback.eta, k, resolution);
+        const Field eta = vorticity_field(mesh, sensor_sums.eta, k, resolution);
         eta_unit_ = eta.unit;
         const Samples& g = eta.samples;
         const arma::cx_mat none(v.unit.n_cols, eta.unit.n_cols, arma::fill::zeros);
@@ -245,7 +247,8 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback, const Res
         add_squire(inviscid_, -i * wave.alpha * sums(g[0], w_U, g[0]),
                    -i * wave.beta * eta.unit.t() * sums(g[0], w_slope, f[0]) * v.unit);
         add_squire(viscosity_, -squares(g[1], w) - k * k * eta.gram, none.t());
-        outputs_ = arma::join_rows(eta.read(mesh, feedback.eta, resolution.at_sensors), outputs_);
+        outputs_ =
+            arma::join_rows(eta.read(mesh, sensor_sums.eta, resolution.at_sensors), outputs_);
     }
     // The upper and lower liftings are half the sum and half the difference of the even and odd.
     const arma::cx_mat walls = v.factor.tail_rows(2);
@@ -258,15 +261,16 @@ LayeredModel::LayeredModel(const Wave& wave, const Feedback& feedback, const Res
 Velocities LayeredModel::velocities(const arma::vec& heights) const {
     const double k = std::hypot(wave_.alpha, wave_.beta);
     const double shared_factor = std::numbers::sqrt2 * k;
-    const Mesh places(feedback_.breaks, heights);
-    const Samples f = velocity_samples(places, feedback_.v, k, resolution_);
+    const Mesh places(sensor_sums_.breaks, heights);
+    const Samples f = velocity_samples(places, sensor_sums_.v, k, resolution_);
     std::array<arma::cx_mat, 3> rows;  // of v, v' and eta
     rows.fill(arma::cx_mat(heights.n_elem, inputs_.n_rows, arma::fill::zeros));
     rows[0].tail_cols(v_unit_.n_cols) = shared_factor * f[0] * v_unit_;
     rows[1].tail_cols(v_unit_.n_cols) = shared_factor * f[1] * v_unit_;
     if (wave_.has_eta()) {
         rows[2].head_cols(eta_unit_.n_cols) =
-            shared_factor * vorticity_samples(places, feedback_.eta, k, resolution_)[0] * eta_unit_;
+            shared_factor * vorticity_samples(places, sensor_sums_.eta, k, resolution_)[0] *
+            eta_unit_;
     }
     return Velocities::of(wave_.alpha, wave_.beta, rows[0], rows[1], rows[2]);
 }

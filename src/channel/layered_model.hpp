@@ -8,11 +8,11 @@
 namespace sweep::channel {
 
 /// The sums F y of the sensors, one for each row of the gain F, as readings of the two fields.
-struct Feedback {
-    Feedback(const Wave& wave, const std::vector<Sensor>& sensors, const arma::cx_mat& gain);
+struct SensorSums {
+    SensorSums(const Wave& wave, const std::vector<Sensor>& sensors, const arma::cx_mat& gain);
 
     [[nodiscard]] bool reads_shear() const { return !v.back().is_zero() || !eta.back().is_zero(); }
-    [[nodiscard]] bool operator==(const Feedback& other) const;
+    [[nodiscard]] bool operator==(const SensorSums& other) const;
 
     arma::vec breaks;  // the walls and the sensors' heights
     Readings v;
@@ -25,10 +25,10 @@ struct Feedback {
 [[nodiscard]] arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors);
 
 /// The plant by Galerkin projection, like Model, but on thin layers at the walls and the sensors
-/// besides the polynomials. It serves every Reynolds number that has the same feedback.
+/// besides the polynomials. It serves every Reynolds number that has the same sums.
 class LayeredModel {
   public:
-    LayeredModel(const Wave& wave, const Feedback& feedback, const Resolution& resolution);
+    LayeredModel(const Wave& wave, const SensorSums& sensor_sums, const Resolution& resolution);
 
     /// In coordinates where the energy is x*x. Its outputs are the feedback's sums.
     [[nodiscard]] control::System system(double reynolds) const {
@@ -42,7 +42,7 @@ class LayeredModel {
 
   private:
     Wave wave_;
-    Feedback feedback_;
+    SensorSums sensor_sums_;
     Resolution resolution_;
     arma::cx_mat v_unit_, eta_unit_;  // from the states of each field to its raw functions
     arma::cx_mat inviscid_;

@@ -109,8 +109,8 @@ double laminar_friction_velocity(const channel::BaseFlow& laminar, double reynol
     return std::sqrt(shear / reynolds);
 }
 
-Judge::Judge(const channel::BaseFlow& laminar, double reynolds,
-             std::optional<double> friction_ratio, bool is_noisy)
+FateRules::FateRules(const channel::BaseFlow& laminar, double reynolds,
+                     std::optional<double> friction_ratio, bool is_noisy)
     : reynolds_(reynolds), is_noisy_(is_noisy) {
     const double calm = laminar_friction_velocity(laminar, reynolds);
     const double half_way = (1 + turbulent_friction_velocity(laminar, reynolds) / calm) / 2;
@@ -121,7 +121,7 @@ Judge::Judge(const channel::BaseFlow& laminar, double reynolds,
     earliest_calm_ = stable ? std::max(streak_time * reynolds, calm_duration) : HUGE_VAL;
 }
 
-bool Judge::is_dying(std::span<const Sample> history) const {
+bool FateRules::is_dying(std::span<const Sample> history) const {
     if (history.back().time < earliest_calm_ || !(history.back().energy < calm_energy)) {
         return false;
     }
@@ -130,7 +130,7 @@ bool Judge::is_dying(std::span<const Sample> history) const {
            has_fallen(recent, streak_energy, is_noisy_);
 }
 
-Outcome Judge::outcome(std::span<const Sample> history) const {
+Outcome FateRules::outcome(std::span<const Sample> history) const {
     const Sample* onset = nullptr;
     for (const Sample& sample : history) {
         if (!(sample.friction_velocity > level_)) {
@@ -150,7 +150,7 @@ Outcome Judge::outcome(std::span<const Sample> history) const {
             std::numeric_limits<double>::quiet_NaN(), history.empty() ? 0 : history.back().time};
 }
 
-bool Judge::precedes_decision(std::span<const Sample> history) const {
+bool FateRules::precedes_decision(std::span<const Sample> history) const {
     for (std::size_t at = 0, dip = 0; at + 1 < history.size(); ++at) {
         dip = at > 0 && history[at - 1].wave_energy < history[at].wave_energy ? dip : at;
         if ((history[at].friction_velocity > level_ && has_waves(history[at])) ||
@@ -161,7 +161,7 @@ bool Judge::precedes_decision(std::span<const Sample> history) const {
     return true;
 }
 
-double Judge::settling_time(std::span<const Sample> history) const {
+double FateRules::settling_time(std::span<const Sample> history) const {
     const Sample& first = calm_window(history).front();
     const Sample& last = history.back();
     const double seen = std::log(first.energy / last.energy) / (last.time - first.time);

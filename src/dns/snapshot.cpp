@@ -6,7 +6,7 @@
 
 namespace sweep::dns {
 
-Snapshot photograph(const Setup& setup, const Field& field) {
+Snapshot take_snapshot(const Setup& setup, const Field& field) {
     const Domain& domain = setup.domain;
     Snapshot snapshot;
     snapshot.time = field.time;

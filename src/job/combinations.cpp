@@ -28,7 +28,7 @@ void check_wall_kinds(const Field& heights, const Library& library) {
 }  // namespace
 
 void check_combinations(const Field& root, const Job& job) {
-    const Design& design = job.design;
+    const DesignSettings& design = job.design;
     if (design.solver == Solver::anderson_moore &&
         design.is_tuned(job.values(Axis::order).back())) {
         const std::string key = dynamic_key(job);

@@ -73,7 +73,7 @@ bool check_direction(const Field& section, const Simulate& simulate,
     return points >= needed;
 }
 
-void check_controller_wavenumbers(const Field& list, const Design& design) {
+void check_controller_wavenumbers(const Field& list, const DesignSettings& design) {
     for (const Field& entry : list.entries(limits::methods)) {
         for (const Wavenumber& wavenumber : read_wavenumber_list(entry["wavenumbers"])) {
             if (!std::ranges::binary_search(design.wavenumbers, wavenumber)) {

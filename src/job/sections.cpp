@@ -76,7 +76,7 @@ void record_positions(const Field& root, Job& job) {
     }
 }
 
-void read_profile(const Field& root, Flow& flow) {
+void read_profile(const Field& root, FlowSettings& flow) {
     Words names;
     std::ranges::transform(channel::profiles, std::back_inserter(names),
                            &channel::NamedProfile::name);
@@ -101,7 +101,7 @@ void read_profile(const Field& root, Flow& flow) {
 
 /// The keys that only the channel has.
 void read_channel(const Field& root, Job& job) {
-    Flow& flow = job.flow;
+    FlowSettings& flow = job.flow;
     read_profile(root, flow);
     const Domain points{limits::min_points, limits::max_points, true};
     flow.points = static_cast<int>(root["flow"]["points"].number(points).value_or(flow.points));
@@ -127,7 +127,7 @@ std::string selecting_methods() {
 
 void read_design(const Field& root, const Catalogue& catalogue, Job& job) {
     const Field design = root["design"];
-    Design& result = job.design;
+    DesignSettings& result = job.design;
     result.robust_reynolds = read_values(design["robust_reynolds"], reynolds_domain);
     result.tolerance = design["tolerance"].number({0}).value_or(result.tolerance);
     if (const auto solver = design["solver"].choice({"fast", "anderson-moore"})) {

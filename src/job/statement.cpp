@@ -128,7 +128,7 @@ std::size_t end_of_string(std::string_view text, std::size_t begin) {
     return copy_string(text, begin, copy);
 }
 
-Statement screen(std::string& text, std::size_t begin, std::uint32_t line) {
+Statement next_statement(std::string& text, std::size_t begin, std::uint32_t line) {
     Scan scan{std::string_view(text).substr(begin), {line}};
     Statement& statement = scan.statement;
     const std::size_t first = std::min(text.find_first_not_of(" \t", begin), text.size());

@@ -26,7 +26,7 @@ struct Statement {
 /// overflows its stack, and for each mistake that is undefined behaviour there: a character that is
 /// not ASCII outside quotes or after a backslash, a string joined to a number, a header that starts
 /// with no key, a "}" for a value of a list, and a date with "T" but no hour.
-[[nodiscard]] Statement screen(std::string& text, std::size_t begin, std::uint32_t line);
+[[nodiscard]] Statement next_statement(std::string& text, std::size_t begin, std::uint32_t line);
 
 /// The offset after the string whose first quotation mark is at `begin`.
 [[nodiscard]] std::size_t end_of_string(std::string_view text, std::size_t begin);

@@ -62,7 +62,7 @@ Statements split(std::string& text, Report& report) {
     int keys = 0;
     std::uint32_t line = 1;
     for (std::size_t at = 0; at < text.size();) {
-        Statement statement = screen(text, at, line);
+        Statement statement = next_statement(text, at, line);
         at += statement.text.size();
         line += std::ranges::count(statement.text, '\n');
         keys += statement.keys;

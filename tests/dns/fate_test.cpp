@@ -20,27 +20,27 @@ std::vector<Sample> history_of(double end, const auto& describe, double reynolds
 }
 
 Outcome outcome_of(double end, const auto& describe, double reynolds = 3000) {
-    return Judge(poiseuille, reynolds).outcome(history_of(end, describe, reynolds));
+    return FateRules(poiseuille, reynolds).outcome(history_of(end, describe, reynolds));
 }
 
-TEST(Judge, TheLevelIsHalfWayToTurbulence) {
+TEST(FateRules, TheLevelIsHalfWayToTurbulence) {
     // Kim, Moin and Moser have Re_tau = 180 at a bulk Reynolds number of 5600, which is Re = 4200.
     const double laminar = std::sqrt(2.0 / 4200);
     EXPECT_DOUBLE_EQ(laminar_friction_velocity(poiseuille, 4200), laminar);
-    EXPECT_NEAR(Judge(poiseuille, 4200).level() / ((laminar + 180.0 / 4200) / 2), 1, 0.02);
-    EXPECT_DOUBLE_EQ(Judge(poiseuille, 4200, 1.2).level(), 1.2 * laminar);
-    EXPECT_NEAR(Judge(poiseuille, 3000).level() / std::sqrt(2.0 / 3000), 1.375, 5e-4);
-    EXPECT_DOUBLE_EQ(Judge(poiseuille, 100).level(), 1.15 * std::sqrt(2.0 / 100));
+    EXPECT_NEAR(FateRules(poiseuille, 4200).level() / ((laminar + 180.0 / 4200) / 2), 1, 0.02);
+    EXPECT_DOUBLE_EQ(FateRules(poiseuille, 4200, 1.2).level(), 1.2 * laminar);
+    EXPECT_NEAR(FateRules(poiseuille, 3000).level() / std::sqrt(2.0 / 3000), 1.375, 5e-4);
+    EXPECT_DOUBLE_EQ(FateRules(poiseuille, 100).level(), 1.15 * std::sqrt(2.0 / 100));
 }
 
-TEST(Judge, CouettePoiseuilleFlowTakesTheLargerOfTheTwoStresses) {
-    const auto level = [](const channel::BaseFlow& flow) { return Judge(flow, 3000).level(); };
+TEST(FateRules, CouettePoiseuilleFlowTakesTheLargerOfTheTwoStresses) {
+    const auto level = [](const channel::BaseFlow& flow) { return FateRules(flow, 3000).level(); };
     EXPECT_EQ(level({1, -0.5, -1}), level(poiseuille));
     EXPECT_NEAR(level({1, 1, -1}), (std::sqrt(2.0 / 3000) + 0.19 / std::log10(3000)) / 2, 1e-15);
-    EXPECT_NEAR(level({1, 3, -1}), 3 * Judge(channel::couette_flow, 9000).level(), 1e-15);
+    EXPECT_NEAR(level({1, 3, -1}), 3 * FateRules(channel::couette_flow, 9000).level(), 1e-15);
 }
 
-TEST(Judge, OnlyALastingRiseIsATransition) {
+TEST(FateRules, OnlyALastingRiseIsATransition) {
     const auto rise = [](double t) {
         return std::array{1e-2, 1e-3, (t >= 10 && t < 25) || (t >= 100 && t < 150) ? 1.7 : 1.1};
     };
@@ -50,13 +50,13 @@ TEST(Judge, OnlyALastingRiseIsATransition) {
     EXPECT_EQ(outcome_of(400, rise).transition_time, 100);
 }
 
-TEST(Judge, FrictionFromSuctionOnAStreakIsNone) {
+TEST(FateRules, FrictionFromSuctionOnAStreakIsNone) {
     const auto suction = [](double t) { return std::array{1e-2, t < 80 ? 1e-5 : 3e-3, 1.7}; };
     EXPECT_EQ(outcome_of(100, suction).fate, Fate::undecided);
     EXPECT_EQ(outcome_of(120, suction).transition_time, 80);
 }
 
-TEST(Judge, AFlowIsLaminarOnlyIfAllOfItIsSmallAndFalling) {
+TEST(FateRules, AFlowIsLaminarOnlyIfAllOfItIsSmallAndFalling) {
     const auto flow = [](double streaks, double streak_rate, double waves, double wave_rate) {
         return [=](double t) {
             const double wave_energy = waves * std::exp(wave_rate * t) * (1.5 + std::sin(t));
@@ -74,7 +74,7 @@ TEST(Judge, AFlowIsLaminarOnlyIfAllOfItIsSmallAndFalling) {
     EXPECT_EQ(outcome_of(160, flow(1e-8, 0.005, 1e-4, -0.02)).fate, Fate::undecided);
 }
 
-TEST(Judge, ATransitionIsDecidedWhenItsWavesBreakDown) {
+TEST(FateRules, ATransitionIsDecidedWhenItsWavesBreakDown) {
     // The waves dip, and double every 9.9 time units. The friction jumps at t = 120.
     const auto flow = [](double dip_time, double dip_energy) {
         return [=](double t) {
@@ -92,24 +92,24 @@ TEST(Judge, ATransitionIsDecidedWhenItsWavesBreakDown) {
     EXPECT_EQ(outcome_of(140, flow(80, 1.25e-4)).decision_time, 140);
 }
 
-TEST(Judge, KnowsInTimeThatASamplePrecedesTheDecision) {
-    const Judge judge(poiseuille, 3000);
+TEST(FateRules, KnowsInTimeThatASamplePrecedesTheDecision) {
+    const FateRules rules(poiseuille, 3000);
     // The waves dip at t = 80, and the friction is up from `onset` on.
     for (const auto& [onset, last_sure] : {std::pair(120.0, 110.0), {100.0, 100.0}}) {
         const std::vector<Sample> history = history_of(200, [start = onset](double t) {
             return std::array{2e-3, 1.25e-4 * std::exp2(std::abs(t - 80) / 10) * 1.001,
                               t >= start ? 1.7 : 1.0};
         });
-        EXPECT_EQ(judge.outcome(history).decision_time, 110);
+        EXPECT_EQ(rules.outcome(history).decision_time, 110);
         for (std::size_t count = 1; count <= history.size(); ++count) {
-            EXPECT_EQ(judge.precedes_decision(std::span(history).first(count)),
+            EXPECT_EQ(rules.precedes_decision(std::span(history).first(count)),
                       history[count - 1].time <= last_sure);
         }
     }
 }
 
-TEST(Judge, TheEndTimeThatItNamesSettlesADecayingStreak) {
-    const Judge judge(poiseuille, 3000);
+TEST(FateRules, TheEndTimeThatItNamesSettlesADecayingStreak) {
+    const FateRules rules(poiseuille, 3000);
     for (const double peak : {1e-5, 1e-3, 2e-2}) {
         // Lift-up by a decaying roll, with its peak at t = 230.
         const auto streak = [=](double t) {
@@ -119,18 +119,18 @@ TEST(Judge, TheEndTimeThatItNamesSettlesADecayingStreak) {
         };
         for (const double end : {5, 100, 240}) {
             ASSERT_EQ(outcome_of(end, streak).fate, Fate::undecided);
-            const double named = judge.settling_time(history_of(end, streak));
+            const double named = rules.settling_time(history_of(end, streak));
             EXPECT_EQ(outcome_of(named, streak).fate, Fate::laminar) << peak << " at " << end;
             EXPECT_EQ(outcome_of(named / (end < 230 ? 20 : 4), streak).fate, Fate::undecided)
                 << peak << " at " << end;
         }
     }
     const auto steady = [](double) { return std::array{1e-6, 1e-7, 1.0}; };
-    EXPECT_TRUE(std::isinf(Judge(poiseuille, 7500).settling_time(history_of(9, steady, 7500))));
+    EXPECT_TRUE(std::isinf(FateRules(poiseuille, 7500).settling_time(history_of(9, steady, 7500))));
 }
 
-TEST(Judge, WithNoisySensorsASmallDisturbanceNeedOnlyStopGrowing) {
-    const Judge noisy(poiseuille, 3000, {}, true);
+TEST(FateRules, WithNoisySensorsASmallDisturbanceNeedOnlyStopGrowing) {
+    const FateRules noisy(poiseuille, 3000, {}, true);
     const auto floor = [](double t) { return std::array{1e-6 * (1 + t / 1000), 1e-7, 1.0}; };
     EXPECT_EQ(outcome_of(160, floor).fate, Fate::undecided);
     EXPECT_EQ(noisy.outcome(history_of(160, floor)).fate, Fate::laminar);

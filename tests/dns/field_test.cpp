@@ -41,7 +41,7 @@ TEST(Snapshot, HasTheVelocityAndQOfAFlowWithoutDivergence) {
     Simulation simulation(setup, optimal_start(setup, 1e-3, 0.5));
     run_to(simulation, setup, 1);
     const Field field = simulation.field();
-    const Snapshot snapshot = photograph(setup, simulation.field());
+    const Snapshot snapshot = take_snapshot(setup, simulation.field());
     ASSERT_EQ(snapshot.q.size(), 10 * 21 * 7);
     double largest_q = 0;
     for (std::size_t k = 0; k < snapshot.q.size(); k += 13) {

@@ -222,7 +222,7 @@ TEST(Loops, TheWallsKeepToTheirLimit) {
         for (int k = 0; k < 12; ++k) {
             simulation.advance();
             // The snapshot's first and last heights are the walls.
-            const arma::fcube v(photograph(setup, simulation.field()).v.data(), 12, 25, 12);
+            const arma::fcube v(take_snapshot(setup, simulation.field()).v.data(), 12, 25, 12);
             const double found = std::max(arma::abs(v.col(0)).max(), arma::abs(v.col(24)).max());
             EXPECT_NEAR(simulation.sample().actuation_peak, found, 1e-6 * found);
             largest = std::max(largest, simulation.sample().actuation_peak);

@@ -259,7 +259,7 @@ TEST(Nonlinear, AgreesWithChannelflow) {
         const Sample sample = simulation.sample();
         EXPECT_NEAR(sample.energy / reference.energy, 1, 1e-6);
         EXPECT_NEAR(sample.friction_velocity / reference.friction_velocity, 1, 1e-7);
-        const Snapshot snapshot = photograph(setup, simulation.field());
+        const Snapshot snapshot = take_snapshot(setup, simulation.field());
         const std::size_t point = (5 * 49 + 36) * 18 + 7;
         const double laminar = setup.laminar.at(snapshot.y[36]);
         EXPECT_NEAR(snapshot.u[point] - laminar, reference.velocity[0], 2e-7);

@@ -25,7 +25,7 @@ void require_axis(const std::vector<double>& values) {
     }
 }
 
-void require_valid(const Simulate& simulate, const Design& design) {
+void require_valid(const Simulate& simulate, const DesignSettings& design) {
     for (const auto* axis : {&simulate.energies, &simulate.times, &simulate.snapshots}) {
         require_axis(*axis);
     }
@@ -39,7 +39,7 @@ void require_valid(const Simulate& simulate, const Design& design) {
 }
 
 void require_valid(const Job& job) {
-    const Design& design = job.design;
+    const DesignSettings& design = job.design;
     for (const auto* axis :
          {&job.values(Axis::design_reynolds), &job.values(Axis::alpha), &job.values(Axis::beta),
           &job.values(Axis::control_weight), &job.values(Axis::reynolds),

@@ -29,7 +29,7 @@ tau_x = { from = -1, to = 1, step = 2 }
 
 auto meaning(const std::string& text) {
     const Job job = parse(text);
-    const Design& design = job.design;
+    const DesignSettings& design = job.design;
     return std::tuple(job.output, job.values(Axis::design_reynolds), design.wavenumbers,
                       job.values(Axis::sensors), design.solver, design.methods.size(),
                       design.methods.at(0).name, design.methods.at(1).name,

@@ -101,7 +101,7 @@ TEST(Syntax, OneMistakeGivesOneMessage) {
     expect_only("output = '''a.h5\n" + small_job, "1:10: this quotation mark is never closed");
 }
 
-// The pieces avoid what toml++ cannot take, as it reads the same text with no screen.
+// The pieces avoid what toml++ cannot take, as it reads the same text with no guard.
 TEST(Syntax, AgreesWithTheParserAloneOnRandomTexts) {
     std::mt19937 random(1);
     const auto any = [&](const std::vector<std::string>& all) {

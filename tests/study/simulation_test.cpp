@@ -340,9 +340,9 @@ TEST(Simulations, ASearchThatIsStoppedAfterEveryChunkEndsTheSame) {
 
 TEST(Simulations, ARepeatEndsOnceItIsSureToBeUnderResolved) {
     const Study study = small_study({{"simulate.threshold", "{ from = 1e-7, to = 2e-7 }"}});
-    const dns::Judge judge(channel::poiseuille_flow, 500);
+    const dns::FateRules rules(channel::poiseuille_flow, 500);
     const auto ends = [&](bool is_repeat, double friction, double waves = 0.1) {
-        TransitionMonitor monitor(study, judge, {.is_repeat = is_repeat});
+        TransitionMonitor monitor(study, rules, {.is_repeat = is_repeat});
         EXPECT_FALSE(
             monitor.add({.energy = 1, .wave_energy = waves, .friction_velocity = friction}));
         return monitor.add({.time = 1, .energy = 1, .tail = {0, 1, 0}}) && monitor.is_abandoned();

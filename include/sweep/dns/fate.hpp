@@ -24,13 +24,13 @@ struct Outcome {
 [[nodiscard]] double laminar_friction_velocity(const channel::BaseFlow& laminar, double reynolds);
 
 /// Tells a simulation's fate from its history. docs/simulation.md gives the rule.
-class Judge {
+class FateRules {
   public:
     /// `friction_ratio` is the multiple of the laminar friction velocity that counts as turbulent.
     /// By default it lies half way to that of developed turbulence. Noisy sensors keep a
     /// disturbance from dying, so with those it need only stop growing.
-    Judge(const channel::BaseFlow& laminar, double reynolds,
-          std::optional<double> friction_ratio = {}, bool is_noisy = false);
+    FateRules(const channel::BaseFlow& laminar, double reynolds,
+              std::optional<double> friction_ratio = {}, bool is_noisy = false);
 
     /// The friction velocity that counts as turbulent.
     [[nodiscard]] double level() const { return level_; }

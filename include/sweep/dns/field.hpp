@@ -19,6 +19,6 @@ struct Field {
 
 [[nodiscard]] Sample measure(const Setup& setup, const Field& field);
 /// The values at the points of Setup::domain, whose grid need not be that of the field.
-[[nodiscard]] Snapshot photograph(const Setup& setup, const Field& field);
+[[nodiscard]] Snapshot take_snapshot(const Setup& setup, const Field& field);
 
 }  // namespace sweep::dns

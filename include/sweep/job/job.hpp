@@ -62,7 +62,7 @@ inline const std::vector<Method> built_in_methods{
     {Selection::all, "all", false, Plants::own},
 };
 
-struct Flow {
+struct FlowSettings {
     channel::NamedProfile profile = channel::profiles.front();
     double parameter = 0;  // of the profile
     int points = 101;
@@ -70,7 +70,7 @@ struct Flow {
     [[nodiscard]] channel::BaseFlow velocity() const { return profile.velocity(parameter); }
 };
 
-struct Design {
+struct DesignSettings {
     std::vector<double> robust_reynolds;  // may include a design Reynolds number
     /// The pairs to design for, sorted, never (0, 0). Empty for a user's plant.
     std::vector<Wavenumber> wavenumbers;
@@ -172,8 +172,8 @@ struct Job {
     std::string plant_file;
     TextByRole plant_files;
     TextByRole plant_variables;  // an empty name leaves the role out
-    Flow flow;
-    Design design;
+    FlowSettings flow;
+    DesignSettings design;
     Library library;
     /// An axis that the job leaves out has its neutral value or 0, but `sensors` is empty unless a
     /// listed method takes a count. `alpha` and `beta` span design.wavenumbers, and `reynolds`

@@ -66,22 +66,22 @@ class RateSteps {
 class GainShrinker {
   public:
     /// Without an objective, it takes dense steps, for at most that work.
-    GainShrinker(Contest& contest, const SensorFrame& frame, Objective* objective,
+    GainShrinker(Multistart& multistart, const SensorFrame& frame, Objective* objective,
                  int max_iterations, double most_work)
-        : contest_(contest),
+        : multistart_(multistart),
           frame_(frame),
           objective_(objective),
           most_work_(most_work),
           max_iterations_(max_iterations),
-          rise_(std::min(allowed_rise * contest.best.ratio, contest.best.ratio - 1)),
-          largest_(far_smaller * size_of(contest.best.gain)) {}
+          rise_(std::min(allowed_rise * multistart.best.ratio, multistart.best.ratio - 1)),
+          largest_(far_smaller * size_of(multistart.best.gain)) {}
 
-    /// Replaces the contest's best if the cost is flat. False if the descents could not tell.
+    /// Replaces the best of its starts if the cost is flat. False if the descents could not tell.
     bool run() {
         if (frame_.is_stable_without_gain()) {
             const Minimum none =
                 DenseDescent(frame_).measure(arma::zeros<arma::cx_mat>(arma::size(frame_.centre)));
-            if (none.ratio < contest_.best.ratio + rise_) {
+            if (none.ratio < multistart_.best.ratio + rise_) {
                 return take(none);
             }
         }
@@ -98,7 +98,7 @@ class GainShrinker {
   private:
     /// The best keeps its status, which says whether the minimum is known.
     bool take(const Minimum& found) {
-        Minimum& best = contest_.best;
+        Minimum& best = multistart_.best;
         if (!(found.ratio < (1 + cost_tolerance) * best.ratio)) {
             return false;
         }
@@ -116,15 +116,15 @@ class GainShrinker {
     std::optional<Priced> find_least() {
         constexpr double nearly_there = 0.25;  // of the rise
         // If the rise goes as 1 / size, this rate ends at the aim where the cost is just flat.
-        Priced here = descend_from(contest_.best.gain, {rise_ / (2 * largest_ * largest_)});
-        double lowest = contest_.best.ratio;
+        Priced here = descend_from(multistart_.best.gain, {rise_ / (2 * largest_ * largest_)});
+        double lowest = multistart_.best.ratio;
         std::optional<Priced> least;
         RateSteps steps;
         bool has_rival = false;
         for (int trial = 0; trial < most_rates && std::isfinite(here.value()); ++trial) {
             // No gain has a lower value, which bounds the size of all within the rise.
             if (here.value() - here.rate * largest_ * largest_ > lowest + rise_) {
-                return Priced{contest_.best, 0, size_of(contest_.best.gain)};
+                return Priced{multistart_.best, 0, size_of(multistart_.best.gain)};
             }
             if (!has_rival && here.minimum.ratio - lowest > nearly_there * rise_) {
                 here = or_from_rest(here);
@@ -150,14 +150,14 @@ class GainShrinker {
             const Descent descent =
                 descend(*objective_, frame_.step(gain), max_iterations_, priced_tolerance);
             objective_->price = {};
-            contest_.iterations += descent.iterations;
+            multistart_.iterations += descent.iterations;
             end = {.gain = frame_.gain(descent.step), .ratio = 1 + descent.value};
         } else {
             DenseDescent dense(frame_);
             dense.price = price;
             dense.most_work = most_work_;
             end = dense.descend(gain, max_iterations_, priced_tolerance);
-            contest_.iterations += dense.iterations;
+            multistart_.iterations += dense.iterations;
             most_work_ -= dense.work;
         }
         end.ratio -= price.of(frame_.on_signals(end.gain));
@@ -191,7 +191,7 @@ class GainShrinker {
                                                                        : any;
     }
 
-    Contest& contest_;
+    Multistart& multistart_;
     const SensorFrame& frame_;
     Objective* objective_;
     double most_work_;  // that is left
@@ -204,17 +204,18 @@ class GainShrinker {
 
 }  // namespace
 
-void take_least_gain(Contest& contest, const SensorFrame& frame, Objective* objective,
+void take_least_gain(Multistart& multistart, const SensorFrame& frame, Objective* objective,
                      int max_iterations) {
-    const Minimum& best = contest.best;
+    const Minimum& best = multistart.best;
     if (best.is_firm || best.gain.is_zero() || best.ratio < 1 + least_excess) {
         return;
     }
     if (objective == nullptr) {  // Dense steps are the design, and no size may cut them short.
-        GainShrinker(contest, frame, nullptr, max_iterations, arma::datum::inf).run();
-    } else if (!GainShrinker(contest, frame, objective, max_iterations, 0).run()) {
+        GainShrinker(multistart, frame, nullptr, max_iterations, arma::datum::inf).run();
+    } else if (!GainShrinker(multistart, frame, objective, max_iterations, 0).run()) {
         const arma::uword states = frame.loops.front().point.plant().dynamics.n_rows;
-        GainShrinker(contest, frame, nullptr, max_iterations, patience * allowance(states)).run();
+        GainShrinker(multistart, frame, nullptr, max_iterations, patience * allowance(states))
+            .run();
     }
 }
 

@@ -67,8 +67,8 @@ class Seeds {
 
 class Widening {
   public:
-    Widening(Contest& contest, const SensorFrame& frame, const FeedbackOptions& options)
-        : contest_(contest),
+    Widening(Multistart& multistart, const SensorFrame& frame, const FeedbackOptions& options)
+        : multistart_(multistart),
           frame_(frame),
           options_(options),
           dense_(frame),
@@ -103,16 +103,16 @@ class Widening {
                 seed_dense(number);
             }
         }
-        if (has_gain() && (!is_large || is_rough_ || !contest_.best.converged)) {
+        if (has_gain() && (!is_large || is_rough_ || !multistart_.best.converged)) {
             dense_.most_work = dense_.work + limit;
             polish();
         }
-        contest_.iterations += dense_.iterations;
+        multistart_.iterations += dense_.iterations;
     }
 
   private:
-    [[nodiscard]] bool has_gain() const { return std::isfinite(contest_.best.ratio); }
-    [[nodiscard]] bool can_win() const { return contest_.best.ratio > 1 + nothing_to_win; }
+    [[nodiscard]] bool has_gain() const { return std::isfinite(multistart_.best.ratio); }
+    [[nodiscard]] bool can_win() const { return multistart_.best.ratio > 1 + nothing_to_win; }
     [[nodiscard]] int rough_steps() const {
         return std::min(rough_iterations, options_.max_iterations);
     }
@@ -120,37 +120,37 @@ class Widening {
     void start_from(const arma::cx_mat& gain, const DenseDescent::Easing& easing = {}) {
         const std::optional<arma::cx_mat> stable = dense_.stabilise(gain, easing);
         Minimum end = stable ? dense_.descend(*stable, rough_steps(), rough_tolerance) : Minimum{};
-        if (end.ratio < contest_.best.ratio && !is_sound(end)) {
-            contest_.is_spoilt = true;
+        if (end.ratio < multistart_.best.ratio && !is_sound(end)) {
+            multistart_.is_spoilt = true;
             end = {};
         }
-        is_rough_ = contest_.enter(end) || is_rough_;
+        is_rough_ = multistart_.enter(end) || is_rough_;
     }
 
     /// A descent that has stalled in a flat valley often ends with new panels and new damping.
     void go_on_afresh() {
         constexpr int attempts = 2;
-        Minimum& best = contest_.best;
+        Minimum& best = multistart_.best;
         for (int attempt = 0; attempt < attempts && has_gain() && !best.converged; ++attempt) {
             Objective fresh(frame_);
             const Descent end = settle(fresh, frame_.step(best.gain), options_.max_iterations);
-            contest_.iterations += end.iterations;
+            multistart_.iterations += end.iterations;
             const Minimum found = confirmed(frame_, end);
             if (found.ratio < (1 + same_minimum) * best.ratio) {
                 best = found;
-                *std::ranges::min_element(contest_.ends) = best.ratio;
+                *std::ranges::min_element(multistart_.ends) = best.ratio;
             }
         }
     }
 
     /// Where the integral has failed, or has ended above the cost of no gain at all.
     void start_plainly() {
-        if (!contest_.best.converged) {
+        if (!multistart_.best.converged) {
             start_from(frame_.centre);
         }
         const arma::cx_mat none(arma::size(frame_.centre), arma::fill::zeros);
-        if (!has_gain() ||
-            (frame_.is_stable_without_gain() && dense_.measure(none).ratio < contest_.best.ratio)) {
+        if (!has_gain() || (frame_.is_stable_without_gain() &&
+                            dense_.measure(none).ratio < multistart_.best.ratio)) {
             start_from(none);
         }
     }
@@ -174,12 +174,13 @@ class Widening {
         for (int draw = 0; draw < draws && std::isinf(end.value); ++draw) {
             end = descend(objective, frame_.step(seeds_.gain(number, draw)), rough_steps(),
                           rough_tolerance);
-            contest_.iterations += end.iterations;
+            multistart_.iterations += end.iterations;
         }
-        if (1 + end.value < (1 - agreeing) * contest_.best.ratio) {
-            contest_.enter(confirmed(frame_, settle(objective, end.step, options_.max_iterations)));
+        if (1 + end.value < (1 - agreeing) * multistart_.best.ratio) {
+            multistart_.enter(
+                confirmed(frame_, settle(objective, end.step, options_.max_iterations)));
         } else {
-            contest_.ends.push_back(1 + end.value);
+            multistart_.ends.push_back(1 + end.value);
         }
     }
 
@@ -191,7 +192,7 @@ class Widening {
     }
 
     void polish() {
-        Minimum& best = contest_.best;
+        Minimum& best = multistart_.best;
         const Minimum polished =
             dense_.descend(best.gain, options_.max_iterations, DenseDescent::strict);
         // A descent that was cut short, and found nothing, says nothing against an earlier one.
@@ -205,7 +206,7 @@ class Widening {
                 "weight";
         } else {
             best = polished;
-            *std::ranges::min_element(contest_.ends) = best.ratio;
+            *std::ranges::min_element(multistart_.ends) = best.ratio;
             if (-dense_.growth_rate(best.gain) <
                 10 * frame_.loops.front().point.data().least_decay) {
                 best.doubt =
@@ -216,7 +217,7 @@ class Widening {
         best.converged = best.converged && best.doubt.empty();
     }
 
-    Contest& contest_;
+    Multistart& multistart_;
     const SensorFrame& frame_;
     const FeedbackOptions& options_;
     DenseDescent dense_;
@@ -243,7 +244,7 @@ Minimum measure(const SensorFrame& frame, const arma::cx_mat& gain) {
 
 }  // namespace
 
-bool Contest::enter(const Minimum& minimum) {
+bool Multistart::enter(const Minimum& minimum) {
     ends.push_back(minimum.ratio);
     const bool wins = minimum.ratio < (1 - same_minimum) * best.ratio;
     if (wins) {
@@ -252,7 +253,7 @@ bool Contest::enter(const Minimum& minimum) {
     return wins;
 }
 
-int Contest::agreed() const {
+int Multistart::agreed() const {
     return static_cast<int>(std::ranges::count_if(
         ends, [&](double ratio) { return std::abs(ratio / best.ratio - 1) <= agreeing; }));
 }
@@ -270,9 +271,9 @@ Minimum confirmed(const SensorFrame& frame, const Descent& descent) {
     return minimum;
 }
 
-void widen(Contest& contest, const SensorFrame& frame, Objective* objective,
+void widen(Multistart& multistart, const SensorFrame& frame, Objective* objective,
            const FeedbackOptions& options) {
-    Widening(contest, frame, options).run(objective);
+    Widening(multistart, frame, options).run(objective);
 }
 
 }  // namespace sweep::control

@@ -19,7 +19,7 @@ inline constexpr double nothing_to_win = 5e-4;
 inline constexpr double patience = 5;
 
 /// The descents of one design, from all its starts.
-struct Contest {
+struct Multistart {
     /// Records the end of a start. A later one must be clearly better to win. Says if it has.
     bool enter(const Minimum& minimum);
     /// How many starts ended within 0.1% of the best.
@@ -36,7 +36,7 @@ struct Contest {
 
 /// Goes on from no gain, from the frame's centre and from seeded gains, for as long as the plant's
 /// size allows, and polishes the best. The objective may be null.
-void widen(Contest& contest, const SensorFrame& frame, Objective* objective,
+void widen(Multistart& multistart, const SensorFrame& frame, Objective* objective,
            const FeedbackOptions& options);
 
 }  // namespace sweep::control

@@ -56,35 +56,35 @@ std::vector<arma::cx_mat> find_starts(const SensorFrame& frame, Objective& objec
 
 /// Most starts end in the same minimum, so a later one is polished only if it does better.
 std::vector<Descent> descend_from_all(Objective& objective, const std::vector<arma::cx_mat>& starts,
-                                      int max_iterations, Contest& contest) {
+                                      int max_iterations, Multistart& multistart) {
     constexpr double rough_tolerance = 1e-5;
     constexpr double same_minimum = 1e-6;
     std::vector<Descent> minima;
     for (const arma::cx_mat& start : starts) {
         if (minima.empty() || !minima.back().converged) {
             minima.push_back(settle(objective, start, max_iterations));
-            contest.ends.push_back(1 + minima.back().value);
+            multistart.ends.push_back(1 + minima.back().value);
         } else if (const double best = minima.back().value; best > nothing_to_win) {
             const Descent rough = descend(objective, start, max_iterations, rough_tolerance);
-            contest.iterations += rough.iterations;
-            contest.ends.push_back(1 + rough.value);
+            multistart.iterations += rough.iterations;
+            multistart.ends.push_back(1 + rough.value);
             if (rough.value < best - same_minimum * (1 + best)) {
                 minima.push_back(settle(objective, rough.step, max_iterations));
-                contest.ends.back() = 1 + minima.back().value;
+                multistart.ends.back() = 1 + minima.back().value;
             }
         }
     }
     return minima;
 }
 
-/// The best of the minima that dense Schur forms find stable leads the contest.
-void confirm(const SensorFrame& frame, std::vector<Descent> minima, Contest& contest) {
+/// The best of the minima that dense Schur forms find stable becomes the best so far.
+void confirm(const SensorFrame& frame, std::vector<Descent> minima, Multistart& multistart) {
     std::stable_sort(minima.begin(), minima.end(),
                      [](const Descent& a, const Descent& b) { return a.value < b.value; });
     for (const Descent& minimum : minima) {
-        contest.iterations += minimum.iterations;
-        if (!std::isfinite(contest.best.ratio)) {
-            contest.best = confirmed(frame, minimum);
+        multistart.iterations += minimum.iterations;
+        if (!std::isfinite(multistart.best.ratio)) {
+            multistart.best = confirmed(frame, minimum);
         }
     }
 }
@@ -103,27 +103,27 @@ bool suits_integral(const SensorFrame& frame) {
            (inputs <= 2 || states > few_states);
 }
 
-OutputFeedback failure(std::string reason, const Contest& contest = {}) {
+OutputFeedback failure(std::string reason, const Multistart& multistart = {}) {
     OutputFeedback design;
     design.reason = std::move(reason);
-    design.iterations = contest.iterations;
-    design.starts = static_cast<int>(contest.ends.size());
+    design.iterations = multistart.iterations;
+    design.starts = static_cast<int>(multistart.ends.size());
     return design;
 }
 
-OutputFeedback conclude(const Contest& contest) {
-    const Minimum& best = contest.best;
-    OutputFeedback design = failure("", contest);
+OutputFeedback conclude(const Multistart& multistart) {
+    const Minimum& best = multistart.best;
+    OutputFeedback design = failure("", multistart);
     if (!best.converged) {
         design.reason = !best.doubt.empty()
                             ? best.doubt
-                            : "the descent stopped after " + std::to_string(contest.iterations) +
+                            : "the descent stopped after " + std::to_string(multistart.iterations) +
                                   " steps with the gradient not yet zero";
     }
     design.status = best.converged ? FeedbackStatus::converged : FeedbackStatus::not_converged;
     design.gain = best.gain;
     design.cost = best.cost;
-    design.starts_agreed = contest.agreed();
+    design.starts_agreed = multistart.agreed();
     return design;
 }
 
@@ -179,14 +179,14 @@ OutputFeedback screen(const SensorFrame& frame) {
 }
 
 /// From the starts that the plant suggests, or else from the caller's.
-Contest first_descents(const SensorFrame& frame, Objective* objective,
-                       const FeedbackOptions& options) {
-    Contest contest;
+Multistart first_descents(const SensorFrame& frame, Objective* objective,
+                          const FeedbackOptions& options) {
+    Multistart multistart;
     std::vector<arma::cx_mat> starts;
     if (!options.start.is_empty()) {
         starts = {frame.step(options.start)};
     } else if (objective != nullptr) {
-        starts = find_starts(frame, *objective, contest.iterations);
+        starts = find_starts(frame, *objective, multistart.iterations);
     }
     if (options.solver == Solver::anderson_moore) {
         if (starts.empty() && !frame.loops.front().point.plant().has_one_valley) {
@@ -196,18 +196,19 @@ Contest first_descents(const SensorFrame& frame, Objective* objective,
         }
         if (!starts.empty()) {
             confirm(frame, {anderson_moore(frame, starts.front(), options.max_iterations)},
-                    contest);
-            contest.ends = {contest.best.ratio};
+                    multistart);
+            multistart.ends = {multistart.best.ratio};
         }
     } else if (objective != nullptr) {
-        confirm(frame, descend_from_all(*objective, starts, options.max_iterations, contest),
-                contest);
+        confirm(frame, descend_from_all(*objective, starts, options.max_iterations, multistart),
+                multistart);
     } else if (!starts.empty()) {
         DenseDescent dense(frame);
-        contest.enter(dense.descend(options.start, options.max_iterations, DenseDescent::strict));
-        contest.iterations = dense.iterations;
+        multistart.enter(
+            dense.descend(options.start, options.max_iterations, DenseDescent::strict));
+        multistart.iterations = dense.iterations;
     }
-    return contest;
+    return multistart;
 }
 
 }  // namespace
@@ -233,25 +234,25 @@ OutputFeedback design_output_feedback(const std::vector<Loop>& loops,
     }
     std::optional<Objective> integral;
     Objective* const objective = suits_integral(frame) ? &integral.emplace(frame) : nullptr;
-    Contest contest = first_descents(frame, objective, options);
-    contest.is_spoilt = !contest.ends.empty() && std::isinf(contest.best.ratio);
+    Multistart multistart = first_descents(frame, objective, options);
+    multistart.is_spoilt = !multistart.ends.empty() && std::isinf(multistart.best.ratio);
     if (is_free && options.solver == Solver::fast) {
-        widen(contest, frame, objective, options);
+        widen(multistart, frame, objective, options);
     }
-    if (std::isfinite(contest.best.ratio)) {
+    if (std::isfinite(multistart.best.ratio)) {
         if (options.solver == Solver::fast) {
-            take_least_gain(contest, frame, objective, options.max_iterations);
+            take_least_gain(multistart, frame, objective, options.max_iterations);
         }
-        return conclude(contest);
+        return conclude(multistart);
     }
-    if (is_free && contest.is_spoilt) {
+    if (is_free && multistart.is_spoilt) {
         throw std::runtime_error(
             "every design failed the dense check, so rounding has spoilt them; try a larger "
             "control weight");
     }
     return failure(is_free ? "no start led to a stabilising gain by continuation"
                            : "the starting gain does not stabilise",
-                   contest);
+                   multistart);
 }
 
 OutputFeedback design_output_feedback(const DesignPoint& point, const arma::cx_mat& outputs,

@@ -105,7 +105,7 @@ arma::cx_mat DesignProblem::scaled(const arma::cx_mat& columns) const {
 double DesignProblem::weight() const { return scales_inputs() ? 1 : point_.weight(); }
 
 control::TuningGoal DesignProblem::goal(std::size_t order) const {
-    const job::Design& design = study_->job().design;
+    const job::DesignSettings& design = study_->job().design;
     return {design.objective == job::Objective::growth, weight(), design.delay, order};
 }
 
@@ -206,7 +206,7 @@ Result<DesignRecord> DesignProblem::tune(const std::vector<Sensor>& sensors, std
 
 Result<DesignRecord> DesignProblem::output_feedback(const std::vector<Sensor>& sensors,
                                                     std::size_t order) {
-    const job::Design& design = study_->job().design;
+    const job::DesignSettings& design = study_->job().design;
     if (design.is_tuned(static_cast<double>(order))) {
         return tune(sensors, order);
     }

@@ -167,7 +167,7 @@ double measure_unit() {
 }
 
 double guess_tuning_units(const Study& study, const Point& point, const Controller& controller) {
-    const job::Design& design = study.job().design;
+    const job::DesignSettings& design = study.job().design;
     if (controller.kind != LoopKind::output_feedback || !design.is_tuned(controller[Axis::order])) {
         return 0;
     }

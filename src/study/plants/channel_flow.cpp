@@ -16,7 +16,7 @@ constexpr double share_of_passage = 0.1;
 
 class ChannelPlants final : public PlantFamily {
   public:
-    ChannelPlants(const job::Flow& flow, const Point& point) : flow_(flow), point_(point) {}
+    ChannelPlants(const job::FlowSettings& flow, const Point& point) : flow_(flow), point_(point) {}
 
     control::Plant plant(const Condition& at) override { return model(at).plant(at.reynolds()); }
 
@@ -94,7 +94,7 @@ class ChannelPlants final : public PlantFamily {
         });
     }
 
-    job::Flow flow_;
+    job::FlowSettings flow_;
     Point point_;
     Cache<Condition, channel::Model> models_{kept_models};
     std::shared_ptr<channel::ConvergedAnalyser> converged_ =
@@ -167,7 +167,7 @@ class ChannelFlow final : public Flow {
     }
 
   private:
-    job::Flow flow_;
+    job::FlowSettings flow_;
     std::vector<Sensor> planar_library_;
     std::vector<Sensor> oblique_library_;
 };

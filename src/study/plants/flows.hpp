@@ -25,7 +25,7 @@ MakeFlow make_own_flow, make_channel_flow;
 /// Stands for a base flow and its grid in the journal's hashes. Journal format 1 has two flows, as
 /// the bytes 0 and 1. Any other is known by its name and its velocity, so none shares a record.
 struct ChannelKey {
-    job::Flow flow;
+    job::FlowSettings flow;
 
     static void fields(auto& self, auto& visit) {
         const std::string name(self.flow.profile.name);

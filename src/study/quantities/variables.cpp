@@ -65,7 +65,7 @@ void list_standing(VariableList& list) {
 }
 
 void list_verdicts(VariableList& list) {
-    const job::Design& design = list.study.job().design;
+    const job::DesignSettings& design = list.study.job().design;
     list.add_to_designs(
         verdict_spec("recovers", "whether the growth is within the tolerance of LQR's"),
         list.conditions, each_condition([&design](const LoopResults& loop, std::size_t at) {

@@ -73,7 +73,7 @@ dns::Setup closed_setup(const Study& study, const Point& point, const std::vecto
     return setup;
 }
 
-dns::Judge make_judge(const Study& study, const Point& point, const std::vector<Gain>& gains) {
+dns::FateRules fate_rules(const Study& study, const Point& point, const std::vector<Gain>& gains) {
     const job::Simulate& simulate = simulate_of(study.job());
     const bool is_noisy = std::ranges::any_of(
         gains, [&](const Gain& gain) { return !noise_of(simulate, gain.design).empty(); });

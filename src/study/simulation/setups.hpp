@@ -47,7 +47,7 @@ struct Gain {
                                       const std::vector<Gain>& gains, std::uint64_t seed);
 
 /// The job's rule for a transition under these gains.
-[[nodiscard]] dns::Judge make_judge(const Study& study, const Point& point,
-                                    const std::vector<Gain>& gains);
+[[nodiscard]] dns::FateRules fate_rules(const Study& study, const Point& point,
+                                        const std::vector<Gain>& gains);
 
 }  // namespace sweep::study

@@ -90,7 +90,7 @@ Gain SimulatedLoop::read_gain(std::uint64_t point, std::size_t controller) {
     return {point, std::move(design.value)};
 }
 
-dns::Judge SimulatedLoop::judge() const { return make_judge(*study_, point_, gains_); }
+dns::FateRules SimulatedLoop::rules() const { return fate_rules(*study_, point_, gains_); }
 
 /// Adds what journal format 1 lacks, but only where it has an effect. So stored runs keep their
 /// subjects.
@@ -151,7 +151,7 @@ Run SimulatedLoop::read_run(const Trial& trial) const {
     const History stored = read_history((*archive_)(run.subject), samples);
     run.optimum = stored.stretch.optimum;
 
-    TransitionMonitor monitor(*study_, judge(), trial);
+    TransitionMonitor monitor(*study_, rules(), trial);
     bool ended = false;
     for (auto sample = stored.stretch.samples.begin();
          !ended && sample != stored.stretch.samples.end(); ++sample) {
@@ -167,7 +167,7 @@ Run SimulatedLoop::read_run(const Trial& trial) const {
         run.is_abandoned = monitor.is_abandoned();
         if (run.fate == Fate::undecided && !run.is_abandoned) {
             run.settling_time =
-                rounded_up(judge().settling_time(run.history), simulate.sample_interval);
+                rounded_up(rules().settling_time(run.history), simulate.sample_interval);
         }
     } else if (stored.failure) {
         static_cast<ResultStatus&>(run) = {Status::failed, *stored.failure};
@@ -186,9 +186,9 @@ ThresholdSearch SimulatedLoop::read_search() const {
     return search;
 }
 
-TransitionMonitor::TransitionMonitor(const Study& study, const dns::Judge& judge,
+TransitionMonitor::TransitionMonitor(const Study& study, const dns::FateRules& rules,
                                      const Trial& trial)
-    : judge_(judge),
+    : rules_(rules),
       searches_(simulate_of(study.job()).searches_threshold()),
       watches_tail_(trial.is_repeat) {}
 
@@ -197,7 +197,7 @@ bool TransitionMonitor::add(const Sample& sample) {
     history_.push_back(sample);
     if (watches_tail_ && std::ranges::any_of(sample.tail, is_too_large)) {
         watches_tail_ = false;
-        is_abandoned_ = judge_.precedes_decision(history_);
+        is_abandoned_ = rules_.precedes_decision(history_);
     }
     return is_abandoned_ || (searches_ && index % (1 + index / samples_per_stride) == 0 &&
                              outcome().fate != dns::Fate::undecided);

@@ -23,7 +23,7 @@ class SimulatedLoop {
     /// The loop whose optimal perturbation is this start of the job, unless that is its own. Its
     /// gain is empty for the uncontrolled flow.
     [[nodiscard]] std::optional<Gain> origin(Start start) const;
-    [[nodiscard]] dns::Judge judge() const;
+    [[nodiscard]] dns::FateRules rules() const;
     [[nodiscard]] SearchSpace space() const { return search_space(*study_, controller_); }
 
     /// The run from Simulate::energies[energy] as the job states it.
@@ -54,16 +54,16 @@ class SimulatedLoop {
 /// Follows a history as it grows.
 class TransitionMonitor {
   public:
-    TransitionMonitor(const Study& study, const dns::Judge& judge, const Trial& trial);
+    TransitionMonitor(const Study& study, const dns::FateRules& rules, const Trial& trial);
 
     /// Returns whether the run may end with this sample, which only one in a search does.
     bool add(const Sample& sample);
-    [[nodiscard]] dns::Outcome outcome() const { return judge_.outcome(history_); }
+    [[nodiscard]] dns::Outcome outcome() const { return rules_.outcome(history_); }
     /// Whether it is a repeat whose last sample has made it under-resolved.
     [[nodiscard]] bool is_abandoned() const { return is_abandoned_; }
 
   private:
-    dns::Judge judge_;
+    dns::FateRules rules_;
     bool searches_;
     bool watches_tail_;
     bool is_abandoned_ = false;

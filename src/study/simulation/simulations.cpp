@@ -21,7 +21,7 @@ SimulationResults read_simulations(const Study& study, const Archive& archive, c
         .bracket = {{Status::not_requested}},
         .laminar_friction =
             dns::laminar_friction_velocity(study.job().flow.velocity(), point.reynolds()),
-        .transition_friction = loop.judge().level()};
+        .transition_friction = loop.rules().level()};
     const auto note_optimum = [&](const Run& run) {
         results.optimum = std::isnan(run.optimum.growth) ? results.optimum : run.optimum;
     };

@@ -71,7 +71,7 @@ struct Simulator {
         const auto [nx, ny, nz] = chunk.ticket.trial.grid;
         const double most_steps = work / (1.0 * nx * nz * ny);
         TransitionMonitor monitor(
-            study, make_judge(study, study.grid().point(chunk.ticket.point), chunk.gains),
+            study, fate_rules(study, study.grid().point(chunk.ticket.point), chunk.gains),
             chunk.ticket.trial);
         bool settled = false;
         for (const Sample& sample : chunk.history) {
@@ -91,7 +91,7 @@ struct Simulator {
         const Ticket& ticket = chunk.ticket;
         const dns::Setup setup = open_setup(study, study.grid().point(ticket.point));
         PayloadWriter payload(Quantity::snapshot);
-        payload.add(0, Result<Snapshot>{{Status::ok}, dns::photograph(setup, solver->field())});
+        payload.add(0, Result<Snapshot>{{Status::ok}, dns::take_snapshot(setup, solver->field())});
         return {snapshot_subject(study, ticket.subject, ticket.trial.grid, chunk.history),
                 payload.take()};
     }
