@@ -62,6 +62,15 @@ ClosedChannel ChannelJudge::closed(const control::ControlLaw& law) const {
     return loop;
 }
 
+control::ForcedGains ChannelJudge::forced(const control::ControlLaw& law) {
+    const ClosedChannel loop = closed(law);
+    try {
+        return analyser_->forced(loop.wave, loop.sensors, law, loop.on_grid);
+    } catch (const std::runtime_error& error) {
+        return {.obstacle = error.what()};
+    }
+}
+
 ConvergedGrowth ChannelJudge::limit(const ClosedChannel& loop) {
     try {
         ConvergedGrowth found =

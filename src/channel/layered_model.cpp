@@ -155,6 +155,12 @@ arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors) {
         scales(2 + state) = effect > 0 ? effect : 1;
     }
     const arma::cx_mat sums = linalg::scale_rows(scales, law.gain.head_cols(sensors));
+    if (order > 0 && sums.n_rows > sensors) {
+        arma::vec sizes = arma::max(arma::abs(sums)).t();
+        sizes.replace(0, 1);
+        law.gain.head_cols(sensors) = linalg::scale_columns(law.gain.head_cols(sensors), 1 / sizes);
+        return arma::conv_to<arma::cx_mat>::from(arma::diagmat(sizes).eval());
+    }
     law.gain = arma::join_rows(arma::conv_to<arma::cx_mat>::from(arma::diagmat(1 / scales).eval()),
                                law.gain.tail_cols(order));
     return sums;

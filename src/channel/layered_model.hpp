@@ -22,6 +22,7 @@ struct SensorSums {
 
 /// Splits a law into the sums that it makes of the sensors, which are returned, and a law on those.
 /// The states are scaled so that their sums have about the size of their effect on the inputs.
+/// Where those sums would outnumber the sensors, each sensor is a sum of its own.
 [[nodiscard]] arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors);
 
 /// The plant by Galerkin projection, like Model, but on thin layers at the walls and the sensors
@@ -30,13 +31,17 @@ class LayeredModel {
   public:
     LayeredModel(const Wave& wave, const SensorSums& sensor_sums, const Resolution& resolution);
 
-    /// In coordinates where the energy is x*x. Its outputs are the feedback's sums.
+    /// In coordinates where x*x is 2 k^2 times the energy. Its outputs are the sensors' sums.
     [[nodiscard]] control::System system(double reynolds) const {
         return {{.dynamics = inviscid_ + viscosity_ * (1 / reynolds),
                  .inputs = inputs_,
+                 .integrators = 2,
                  .has_one_valley = true},
                 outputs_};
     }
+
+    /// The part of the dynamics that falls as 1 / Re.
+    [[nodiscard]] const arma::cx_mat& viscosity() const { return viscosity_; }
 
     [[nodiscard]] Velocities velocities(const arma::vec& heights) const;
 

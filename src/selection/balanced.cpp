@@ -30,6 +30,9 @@ BalancedSelector::BalancedSelector(const control::Plant& plant, const arma::cx_m
         integrator_outputs_.set_size(C.n_rows, 0);
         return;
     }
+    if (L.is_empty()) {
+        throw std::invalid_argument("a plant with integrators needs its liftings to be balanced");
+    }
     // x = [z; 0] + L q  and  dq/dt = u  give  B1 = A L  and  B2 = B - L.
     const arma::uword flow = L.n_rows - L.n_cols;
     const arma::cx_mat inputs = arma::join_rows(plant.dynamics * L, plant.inputs - L);

@@ -9,6 +9,7 @@
 
 #include "sweep/channel/model.hpp"
 #include "sweep/control/delay.hpp"
+#include "sweep/control/forcing.hpp"
 #include "sweep/control/judge.hpp"
 
 // The worst-case growth as the points go to infinity. ChannelJudge puts these parts together.
@@ -25,6 +26,9 @@ struct Wave {
     bool keeps_eta = false;  // as in Model
 
     [[nodiscard]] bool has_eta() const { return beta != 0 || keeps_eta; }
+    [[nodiscard]] std::array<double, 7> key() const {
+        return {flow.constant, flow.linear, flow.quadratic, alpha, beta, reynolds, 1.0 * points};
+    }
 };
 
 /// The functions that a layered model is made of: polynomials, and layers of these steepnesses.
@@ -54,6 +58,8 @@ using OnGrid = std::function<control::Response(int points)>;
 /// until the growth settles.
 [[nodiscard]] ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid);
 
+struct LayeredModels;
+
 /// For a controller of both walls. It keeps what the last loop can share with the next, as at
 /// another Reynolds number. No result depends on that. Without `on_grid`, layered models serve
 /// all times.
@@ -63,13 +69,20 @@ class ConvergedAnalyser {
                                          const control::ControlLaw& law,
                                          const OnGrid& on_grid = {});
 
+    /// As the points go to infinity, to 1%, for a force in every state without slip or blowing. At
+    /// beta = 0 that includes eta. Any kind of law serves.
+    [[nodiscard]] control::ForcedGains forced(const Wave& wave, const std::vector<Sensor>& sensors,
+                                              const control::ControlLaw& law,
+                                              const OnGrid& on_grid);
+
     /// The highest growth rate of `squire_response`.
     [[nodiscard]] double squire_rate(const Wave& wave);
 
   private:
-    struct Models;
-    std::shared_ptr<Models> models_;
-    std::map<std::array<double, 7>, double> squire_rates_;  // by the wave
+    std::shared_ptr<LayeredModels> models_;
+    std::map<std::array<double, 7>, double> squire_rates_;  // by Wave::key
+    std::map<std::array<double, 7>, control::ForcedGains> squire_gains_;
+    std::map<std::tuple<double, int, bool>, double> lacks_;  // of a grid, by k, points and eta
 };
 
 /// A grid on which the growth without control or under LQR is good to a per cent or so. It is no

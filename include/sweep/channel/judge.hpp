@@ -28,6 +28,9 @@ class ChannelJudge final : public control::Judge {
         return limit(closed(law));
     }
 
+    /// As ConvergedAnalyser::forced.
+    [[nodiscard]] control::ForcedGains forced(const control::ControlLaw& law);
+
     /// The two steps of `growth`, whose results the loop's histories need.
     [[nodiscard]] ClosedChannel closed(const control::ControlLaw& law) const;
     [[nodiscard]] ConvergedGrowth limit(const ClosedChannel& loop);

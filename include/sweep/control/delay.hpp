@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "sweep/control/response.hpp"
@@ -9,6 +10,11 @@
 // The stability and the growth of loops whose controller may have states of its own, or a delay.
 
 namespace sweep::control {
+
+/// A Pade model of order N follows the delay up to about |s| delay = N.
+inline constexpr std::array pade_orders = {4, 6, 10, 16, 24, 36};
+/// Two resolutions that agree this well leave less than the promised 0.1% to the higher ones.
+inline constexpr double pade_agreement = 2e-4;
 
 /// Of the loop without delay.
 [[nodiscard]] linalg::Schur loop_form(const System& plant, const arma::cx_mat& gain);

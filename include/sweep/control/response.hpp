@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "sweep/control/growth.hpp"
+#include "sweep/linalg/modes.hpp"
 
 // More than the worst-case growth of a loop.
 
@@ -43,6 +44,11 @@ class Response {
     Response(const GrowthAnalyser& plant, const arma::cx_mat& state_gain);
 
     [[nodiscard]] const arma::cx_vec& eigenvalues() const;
+    [[nodiscard]] arma::cx_mat dynamics() const;
+    [[nodiscard]] arma::uword hidden() const;
+    [[nodiscard]] double sample_time() const;
+    /// Null unless they give the resolvent to five digits. They last until the next question.
+    [[nodiscard]] const linalg::Modes* sound_modes() const;
 
     /// Over all times, as worst_case_growth. It is sought once.
     [[nodiscard]] const Peak& worst_case();

@@ -78,6 +78,10 @@ enum class Quantity : std::uint8_t {
     least_delay,
     grid_growth,
     sensor_lost,
+    forced_gains,
+    resolvent_curve,
+    lqg,
+    forced_lqg,  // the same with its forced gains
 };
 
 /// Each record says which revision of its quantity made it, and only the present one counts. Raise
@@ -153,6 +157,30 @@ struct Margins {
     }
 };
 
+/// As control::ForcedGains.
+struct ForcedGains {
+    double variance = absent;
+    double resolvent = absent;
+    double frequency = absent;
+
+    static void fields(auto& self, auto& visit) {
+        visit(self.variance, self.resolvent, self.frequency);
+    }
+};
+
+/// The LQG on a design's sensors, at one condition.
+struct LqgLoop {
+    double growth = absent;
+    ForcedGains forced{};
+    /// These two are of the design condition, as in control::Lqg.
+    double order = absent;
+    double full_growth = absent;
+
+    static void fields(auto& self, auto& visit) {
+        visit(self.growth, self.forced, self.order, self.full_growth);
+    }
+};
+
 /// Of a quantity that is one number.
 struct Number {
     double value = absent;
@@ -160,11 +188,12 @@ struct Number {
     static void fields(auto& self, auto& visit) { visit(self.value); }
 };
 
+/// A ratio of energies, over time or frequency.
 struct Curve {
-    std::vector<double> times;
-    std::vector<double> growth;
+    std::vector<double> places;
+    std::vector<double> ratios;
 
-    static void fields(auto& self, auto& visit) { visit(self.times, self.growth); }
+    static void fields(auto& self, auto& visit) { visit(self.places, self.ratios); }
 };
 
 /// The profiles are empty for a user's plant.

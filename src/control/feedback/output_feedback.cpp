@@ -57,18 +57,18 @@ std::vector<arma::cx_mat> find_starts(const SensorFrame& frame, Objective& objec
 /// Most starts end in the same minimum, so a later one is polished only if it does better.
 std::vector<Descent> descend_from_all(Objective& objective, const std::vector<arma::cx_mat>& starts,
                                       int max_iterations, Multistart& multistart) {
-    constexpr double rough_tolerance = 1e-5;
-    constexpr double same_minimum = 1e-6;
+    constexpr double first_tolerance = 1e-5;
+    constexpr double same_end = 1e-6;
     std::vector<Descent> minima;
     for (const arma::cx_mat& start : starts) {
         if (minima.empty() || !minima.back().converged) {
             minima.push_back(settle(objective, start, max_iterations));
             multistart.ends.push_back(1 + minima.back().value);
         } else if (const double best = minima.back().value; best > nothing_to_win) {
-            const Descent rough = descend(objective, start, max_iterations, rough_tolerance);
+            const Descent rough = descend(objective, start, max_iterations, first_tolerance);
             multistart.iterations += rough.iterations;
             multistart.ends.push_back(1 + rough.value);
-            if (rough.value < best - same_minimum * (1 + best)) {
+            if (rough.value < best - same_end * (1 + best)) {
                 minima.push_back(settle(objective, rough.step, max_iterations));
                 multistart.ends.back() = 1 + minima.back().value;
             }

@@ -10,7 +10,7 @@ namespace sweep::control {
 namespace {
 
 /// Sensors of unit norm that read less than this of a mode of unit norm read rounding errors.
-constexpr double unseen = 1e-10;
+constexpr double least_reading = 1e-10;
 
 /// A stage of a continuation only has to move well inside the stable set.
 constexpr int stage_iterations = 10;
@@ -36,7 +36,7 @@ std::optional<std::string> unseen_modes(const Loop& loop) {
     for (const PersistentModes& modes : loop.point.data().persistent) {
         const arma::uword count = modes.right.n_cols;
         const arma::uword seen =
-            count == 0 ? 0 : arma::accu(linalg::svd(rows * modes.right).values > unseen);
+            count == 0 ? 0 : arma::accu(linalg::svd(rows * modes.right).values > least_reading);
         if (seen < count) {
             std::ostringstream text;
             text << "the sensors see " << seen << " of the " << count;
@@ -96,8 +96,9 @@ std::optional<arma::cx_mat> gentle_start(const SensorFrame& frame, Objective& ob
         const arma::cx_mat& V = modes.right;
         const arma::cx_mat& W = modes.left;
         const double epsilon = std::isfinite(point.slowest_decay) ? point.slowest_decay : 1;
-        F = -epsilon * linalg::pseudo_inverse(W.t() * point.plant.inputs, unseen) * (W.t() * V) *
-            linalg::pseudo_inverse(frame.mixing * loop.outputs * V, unseen) * frame.mixing;
+        F = -epsilon * linalg::pseudo_inverse(W.t() * point.plant.inputs, least_reading) *
+            (W.t() * V) * linalg::pseudo_inverse(frame.mixing * loop.outputs * V, least_reading) *
+            frame.mixing;
     }
     for (int attempt = 0; attempt < max_attempts; ++attempt, F /= 4) {
         const arma::cx_mat step = frame.step(frame.gain(frame.step(F)));  // real, if it must be

@@ -11,7 +11,7 @@ namespace {
 
 /// The norm is flat in the scales at their best, so it is far more accurate than they are.
 constexpr double scale_tolerance = 1e-5;
-constexpr int most_sweeps = 200;
+constexpr int most_balancing_sweeps = 200;
 /// An eigenvalue within so many roundings of 0 is that of an integrator.
 constexpr double neutral_roundings = 30;
 
@@ -25,7 +25,7 @@ void balance_scales(const arma::cx_mat& T, arma::vec& scales) {
     const arma::mat transposed = squares.t();
     arma::vec inverses = 1 / scales;
     double change = scales.n_elem > 1 ? 1 : 0;
-    for (int sweep = 0; sweep < most_sweeps && change > scale_tolerance; ++sweep) {
+    for (int sweep = 0; sweep < most_balancing_sweeps && change > scale_tolerance; ++sweep) {
         change = 0;
         for (arma::uword k = 0; k < scales.n_elem; ++k) {
             scales(k) = std::sqrt(arma::dot(squares.col(k), scales) /

@@ -12,10 +12,6 @@
 namespace sweep::control {
 namespace {
 
-/// A model of order N follows the delay up to about |s| delay = N.
-constexpr std::array pade_orders = {4, 6, 10, 16, 24, 36};
-/// Two resolutions that agree this well leave less than the promised 0.1% to the higher ones.
-constexpr double pade_agreement = 2e-4;
 /// A peak within so many delays of the start is found by marching, with these steps in each.
 constexpr int early_delays = 4;
 constexpr std::array marching_steps = {24, 37, 56, 85, 128, 193, 290};

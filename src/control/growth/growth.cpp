@@ -67,6 +67,16 @@ void Response::remove_doubt() {
 
 const arma::cx_vec& Response::eigenvalues() const { return propagator_->eigenvalues; }
 
+arma::cx_mat Response::dynamics() const { return propagator_->dynamics(); }
+
+arma::uword Response::hidden() const { return propagator_->hidden; }
+
+double Response::sample_time() const { return propagator_->sample_time; }
+
+const linalg::Modes* Response::sound_modes() const {
+    return propagator_->doubt < 4e-5 ? propagator_->modes() : nullptr;
+}
+
 const Peak& Response::worst_case() {
     return worst_case_ ? *worst_case_ : worst_case_.emplace(peak({}));
 }

@@ -138,6 +138,11 @@ class ModalPropagator final : public Propagator {
           single_right_(modes_.right),
           single_left_(modes_.left) {}
 
+    [[nodiscard]] arma::cx_mat dynamics() const override {
+        return multiply_(arma::eye<arma::cx_mat>(arma::size(modes_.right)));
+    }
+    [[nodiscard]] const linalg::Modes* modes() const override { return &modes_; }
+
     void set_time(double time) override {
         set(terms(time, eigenvalues[0].real() * time + negligible), false);
         time_unit_ = 1;
@@ -308,6 +313,8 @@ class DensePropagator final : public Propagator {
         : Propagator(std::move(values), hidden_states, step),
           exponential_(dynamics, step),
           probes_(shown(probes(dynamics.n_rows))) {}
+
+    [[nodiscard]] arma::cx_mat dynamics() const override { return exponential_.dynamics(); }
 
     void set_time(double time) override { time_ = time; }
 

@@ -16,6 +16,10 @@ class Propagator : public linalg::Operator {
     Propagator(arma::cx_vec values, arma::uword hidden_states, double step = 0)
         : eigenvalues(std::move(values)), hidden(hidden_states), sample_time(step) {}
 
+    [[nodiscard]] virtual arma::cx_mat dynamics() const = 0;
+    /// If it works by them. Their hidden rows are zero.
+    [[nodiscard]] virtual const linalg::Modes* modes() const { return nullptr; }
+
     virtual void set_time(double time) = 0;
 
     /// The same for an operator that is faster, and off by the amount that is returned. That is

@@ -53,10 +53,11 @@ void validate(const Plant& plant) {
     if (!plant.covariance.is_empty()) {
         require("X", plant.covariance, states, states);
     }
-    if (plant.integrators > 0 || !plant.liftings.is_empty()) {
-        if (plant.integrators != plant.inputs.n_cols) {
-            throw std::invalid_argument("a plant with liftings must count an integrator per input");
-        }
+    if ((plant.integrators > 0 || !plant.liftings.is_empty()) &&
+        plant.integrators != plant.inputs.n_cols) {
+        throw std::invalid_argument("a plant with liftings must count an integrator per input");
+    }
+    if (!plant.liftings.is_empty()) {
         require("the matrix of liftings", plant.liftings, states, plant.integrators);
     }
 }

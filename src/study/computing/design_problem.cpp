@@ -190,6 +190,15 @@ std::unique_ptr<control::Judge> DesignProblem::search_judge(Evaluator& evaluator
                                          input_scale_, scaled(plants_->feedthrough(sensors, at)));
 }
 
+control::Lqg DesignProblem::lqg(const std::vector<Sensor>& sensors) {
+    Evaluator evaluator(*study_, *plants_, point_);
+    ScaledJudge judge(evaluator.judge({sensors, actuators_}, Condition(point_.reynolds())),
+                      input_scale_);
+    control::Lqg found = control::design_lqg(judge, weight());
+    found.gain = in_user_units(found.gain, input_scale_);
+    return found;
+}
+
 Result<DesignRecord> DesignProblem::tune(const std::vector<Sensor>& sensors, std::size_t order) {
     Evaluator evaluator(*study_, *plants_, point_);
     std::vector<std::shared_ptr<control::Judge>> judges;

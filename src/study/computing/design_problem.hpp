@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "evaluator.hpp"
+#include "sweep/control/lqg.hpp"
 #include "sweep/control/tuning.hpp"
 #include "sweep/selection/balanced.hpp"
 #include "sweep/selection/column_norms.hpp"
@@ -44,6 +45,9 @@ class DesignProblem {
                                                                const std::vector<Sensor>& sensors,
                                                                double reynolds,
                                                                decltype(Wiring::lqr) lqr) const;
+
+    /// With its gain in the user's units.
+    [[nodiscard]] control::Lqg lqg(const std::vector<Sensor>& sensors);
 
     /// The best controller of that order on these sensors, for all those loops together.
     [[nodiscard]] Result<DesignRecord> output_feedback(const std::vector<Sensor>& sensors,

@@ -4,6 +4,7 @@ namespace sweep::study {
 namespace {
 
 constexpr std::size_t kept_reduced_problems = 8;
+constexpr std::size_t kept_lqgs = 64;
 
 /// "bt" has a dual of its own. Every other method takes that of "ce".
 arma::uvec choose_actuators(DesignProblem& whole, const job::Method& method, std::size_t count,
@@ -22,7 +23,8 @@ Designer::Designer(const Study& study, PlantFamily& plants, const Point& point)
       plants_(&plants),
       point_(point),
       whole_(study, plants, point, all_actuators(study)),
-      reduced_(kept_reduced_problems) {}
+      reduced_(kept_reduced_problems),
+      lqgs_(kept_lqgs) {}
 
 DesignProblem& Designer::problem_for(const Controller& controller) {
     if (controller.actuators() == study_->flow().inputs) {
@@ -75,6 +77,12 @@ decltype(Wiring::lqr) Designer::lqr(double reynolds, const DesignRecord* stored)
             stored != nullptr && at.points == 0 ? *stored : regulator_at(reynolds, at.points);
         return plants_->adopt_gain(to_matrix(design.gain, design.actuators.size()), reynolds, at);
     };
+}
+
+const control::Lqg& Designer::lqg(const DesignRecord& design) {
+    return lqgs_.get({design.sensors, design.actuators}, [&] {
+        return DesignProblem(*study_, *plants_, point_, design.actuators).lqg(design.sensors);
+    });
 }
 
 const DesignRecord& Designer::regulator_at(double reynolds, int points) {

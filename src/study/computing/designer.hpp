@@ -30,6 +30,9 @@ class Designer {
     /// on another grid, so it is designed anew there. On the job's own, `stored` serves if given.
     [[nodiscard]] decltype(Wiring::lqr) lqr(double reynolds, const DesignRecord* stored = nullptr);
 
+    /// On the design's sensors and actuators. It lasts until the next call.
+    [[nodiscard]] const control::Lqg& lqg(const DesignRecord& design);
+
   private:
     [[nodiscard]] const DesignRecord& regulator_at(double reynolds, int points);
 
@@ -39,6 +42,7 @@ class Designer {
     DesignProblem whole_;
     Cache<std::vector<std::uint32_t>, DesignProblem> reduced_;
     std::map<std::pair<double, int>, DesignRecord> regulators_;
+    Cache<std::pair<std::vector<Sensor>, Rows>, control::Lqg> lqgs_;
 };
 
 }  // namespace sweep::study

@@ -15,6 +15,9 @@ constexpr double analyser_bytes_per_entry = 48;
 /// Larger plants go over the budget rather than lose a usual sweep over Reynolds numbers.
 constexpr double fewest_analysers = 12;
 constexpr double most_analysers = 1024;
+/// So many analysers of up to so many points take 20 MB.
+constexpr std::size_t most_small_analysers = 48;
+constexpr int most_small_points = 50;
 
 Result<Growth> to_result(const control::Judgement& judgement) {
     const auto& [growth, obstacle] = judgement;
@@ -31,6 +34,13 @@ Result<Growth> to_result(const control::Judgement& judgement) {
                 value};
     }
     return {{Status::ok}, value};
+}
+
+ResultStatus status_of(const control::ForcedGains& gains) {
+    if (!gains.obstacle.empty()) {
+        return {Status::unresolved, gains.obstacle};
+    }
+    return {std::isinf(gains.variance) ? Status::unstable : Status::ok};
 }
 
 }  // namespace
@@ -50,11 +60,14 @@ Evaluator::Evaluator(const Study& study, PlantFamily& plants, const Point& point
           study.flow().states(point) *
           (study.job().axes[Axis::beta_offset].in_results && point.beta() == 0 ? 2 : 1))),
       coarser_analysers_(static_cast<std::size_t>(fewest_analysers)),
-      finer_analysers_(static_cast<std::size_t>(fewest_analysers)) {}
+      finer_analysers_(static_cast<std::size_t>(fewest_analysers)),
+      small_analysers_(most_small_analysers) {}
 
 PlantItself Evaluator::at_hand(const Wiring& wiring, const Condition& at) {
     const auto kept = [this](const Condition& there) {
-        auto& others = there.points < points_ ? coarser_analysers_ : finer_analysers_;
+        auto& others = there.points <= most_small_points ? small_analysers_
+                       : there.points < points_          ? coarser_analysers_
+                                                         : finer_analysers_;
         return (there.points == 0 ? analysers_ : others).get(there, [&] {
             return control::GrowthAnalyser(plants_->plant(there));
         });
@@ -68,6 +81,21 @@ Result<Growth> Evaluator::growth(const Evaluation& loop) {
 
 Result<Growth> Evaluator::grid_growth(const Evaluation& loop) {
     return to_result(at_hand(loop.wiring, loop.at).growth(loop.law));
+}
+
+Result<ForcedGains> Evaluator::forced(const Evaluation& loop) {
+    const control::ForcedGains gains = judge(loop.wiring, loop.at)->forced(loop.law);
+    return {status_of(gains), {gains.variance, gains.resolvent, gains.frequency}};
+}
+
+Result<Curve> Evaluator::resolvent_curve(const Evaluation& loop) {
+    const control::ForcedGains gains = judge(loop.wiring, loop.at)->forced(loop.law);
+    Result<Curve> found{status_of(gains)};
+    if (found.status == Status::ok) {
+        const arma::mat curve = control::resolvent_curve(gains, frequency_samples);
+        found.value = {to_list(curve.col(0)), to_list(curve.col(1))};
+    }
+    return found;
 }
 
 Result<Margins> Evaluator::margins(const Evaluation& loop) {

@@ -6,6 +6,9 @@
 
 namespace sweep::study {
 
+/// Of a resolvent's curve.
+inline constexpr std::size_t frequency_samples = 80;
+
 /// One loop at one condition.
 struct Evaluation {
     Wiring wiring;
@@ -30,6 +33,9 @@ class Evaluator {
     /// These two are for a loop with sensors.
     [[nodiscard]] Result<Margins> margins(const Evaluation& loop);
     [[nodiscard]] Result<Number> sensor_lost(const Evaluation& loop);
+    [[nodiscard]] Result<ForcedGains> forced(const Evaluation& loop);
+    /// An unstable loop has none.
+    [[nodiscard]] Result<Curve> resolvent_curve(const Evaluation& loop);
     [[nodiscard]] Result<Curve> curve(const Evaluation& loop) {
         return judge(loop.wiring, loop.at)->curve(loop.law);
     }
@@ -47,6 +53,7 @@ class Evaluator {
     // Of other grids. The coarser serve the baselines, which would else take all the room.
     Cache<Condition, control::GrowthAnalyser> coarser_analysers_;
     Cache<Condition, control::GrowthAnalyser> finer_analysers_;
+    Cache<Condition, control::GrowthAnalyser> small_analysers_;  // as the forced gains take
 };
 
 /// How many conditions of one resolution a worker keeps ready for a plant with this many states.

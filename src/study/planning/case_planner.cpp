@@ -140,9 +140,9 @@ class CasePlanner final : public Planner {
         add_evaluations(study_, loop, work);
         // Evaluations may have outlived the record of their design.
         const Stage& own = work.stages.evaluations;
-        stages_.evaluations.done += loop.design.has_value() ? own.done : own.total;
+        stages_.evaluations.done += loop.design.is_missing() ? own.total : own.done;
         stages_.evaluations.seconds_done +=
-            loop.design.has_value() ? own.seconds_done : own.seconds;
+            loop.design.is_missing() ? own.seconds : own.seconds_done;
         if (is_drawn(design.point)) {
             hand_out(std::move(work.tasks), assignments);
         }

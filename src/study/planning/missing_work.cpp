@@ -73,11 +73,12 @@ bool is_computed_at(const Study& study, const Point& point, Quantity quantity,
 }
 
 void add_evaluations(const Study& study, const LoopResults& loop, MissingWork& work) {
-    const bool gainless = loop.design.status == Status::no_stabilising_gain;
     for (const StoredResults::Items& stored : loop.quantities) {
         if (!is_computed_at(study, loop.point, stored.quantity, loop.controller)) {
             continue;
         }
+        const bool can_evaluate = entry_of(stored.quantity).can_evaluate(loop.design);
+        const bool gainless = loop.design.status == Status::no_stabilising_gain && !can_evaluate;
         const bool is_check = follows_verdicts(stored.coverage);
         std::vector<std::uint32_t> items = missing_items(stored);
         if (!is_check) {
@@ -87,7 +88,7 @@ void add_evaluations(const Study& study, const LoopResults& loop, MissingWork& w
             work.stages.add(study, loop.point, stored.quantity, loop.controller, wanted,
                             wanted - (gainless ? 0 : items.size()));
         }
-        if (!items.empty() && loop.design.has_value()) {
+        if (!items.empty() && can_evaluate) {
             (is_check ? work.checks : work.tasks)
                 .emplace_back(
                     task_at(loop.point, stored.quantity, loop.controller, std::move(items)))

@@ -82,7 +82,8 @@ void assign(const Study& study, Task task, std::vector<Assignment>& assignments,
     }
     const bool is_loop = entry.owner == Owner::loop;
     const std::vector<std::uint32_t> items = std::move(task.items);
-    const std::size_t longest = items_per_task(study, effort);
+    const std::size_t longest =
+        entry.designs_its_own ? items.size() : items_per_task(study, effort);
     const std::size_t pieces = (items.size() + longest - 1) / longest;
     for (std::size_t piece = 0; piece < pieces; ++piece) {
         const std::size_t first = items.size() * piece / pieces;

@@ -14,6 +14,9 @@ class ChannelLimit final : public FlowJudge {
     [[nodiscard]] control::System plant() override { return at_hand_.plant(); }
     [[nodiscard]] control::System model(int level) override { return judge_.model(level); }
     [[nodiscard]] control::Judgement growth(const control::ControlLaw& law) override;
+    [[nodiscard]] control::ForcedGains forced(const control::ControlLaw& law) override {
+        return judge_.forced(law);
+    }
     [[nodiscard]] Result<Curve> curve(const control::ControlLaw& law) override;
     [[nodiscard]] Result<Perturbation> perturbation(const control::ControlLaw& law) override;
 

@@ -1,13 +1,16 @@
 #pragma once
 
+#include "sweep/control/forcing.hpp"
 #include "sweep/control/judge.hpp"
 #include "sweep/study/records.hpp"
 
 namespace sweep::study {
 
-/// A judge that also shows what a loop does over time, without its delay.
+/// A judge that also knows what a loop does under forcing, and over time.
 class FlowJudge : public control::Judge {
   public:
+    [[nodiscard]] virtual control::ForcedGains forced(const control::ControlLaw& law) = 0;
+    /// These two leave out the delay.
     [[nodiscard]] virtual Result<Curve> curve(const control::ControlLaw& law) = 0;
     /// An unstable loop has none.
     [[nodiscard]] virtual Result<Perturbation> perturbation(const control::ControlLaw& law) = 0;

@@ -73,6 +73,14 @@ control::Judgement PlantItself::growth(const control::ControlLaw& law) {
     return {found};
 }
 
+control::ForcedGains PlantItself::forced(const control::ControlLaw& law) {
+    if (law.delay > 0) {
+        return control::forced_gains(plant(), law);
+    }
+    const control::Plant whole = plants->plant(at);
+    return control::forced_gains(response(law), control::forced_states(whole), whole.covariance);
+}
+
 Result<Curve> PlantItself::curve(const control::ControlLaw& law) {
     control::Response own = response(law);
     const arma::vec times = history_times(own.worst_case(), plants->plant(at).sample_time);

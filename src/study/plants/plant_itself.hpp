@@ -34,6 +34,7 @@ struct PlantItself final : FlowJudge {
     [[nodiscard]] bool is_exact() const override { return true; }
     [[nodiscard]] control::System model(int /*level*/) override { return plant(); }
     [[nodiscard]] control::Judgement growth(const control::ControlLaw& law) override;
+    [[nodiscard]] control::ForcedGains forced(const control::ControlLaw& law) override;
     [[nodiscard]] Result<Curve> curve(const control::ControlLaw& law) override;
     [[nodiscard]] Result<Perturbation> perturbation(const control::ControlLaw& law) override;
 

@@ -1,26 +1,10 @@
 // What is evaluated on a closed loop, or on the uncontrolled flow.
 
-#include "computing/workspace.hpp"
+#include "evaluation.hpp"
 #include "sweep/channel/histories.hpp"
-#include "table.hpp"
 
 namespace sweep::study {
 namespace {
-
-/// The computation that is one function of the Evaluator.
-template <auto function>
-auto evaluate(const Item& item) {
-    Workspace& workspace = item.workspace;
-    const Design& design = item.task.design;
-    const Condition at = workspace.study().grid().condition(item.index);
-    const bool has_sensors = design.kind == LoopKind::output_feedback;
-    return (workspace.evaluator().*
-            function)({{design.sensors, design.actuators,
-                        workspace.designer().lqr(workspace.point().reynolds(), &design)},
-                       {has_sensors ? to_matrix(design.gain, design.rows()) : arma::cx_mat(),
-                        has_sensors ? at[Axis::delay] : 0, design.kind},
-                       workspace.plants().read_by(design, at.without_delay())});
-}
 
 io::ArraySpec over_time(std::string name, std::string long_name) {
     return {.name = std::move(name), .long_name = std::move(long_name), .coordinate = "time"};
@@ -96,8 +80,8 @@ void list_curve(VariableList& list) {
         list.add_to_loops("growth_curves", spec, {sample_axis()},
                           each_entry(Quantity::curve, member));
     };
-    add({"time", "time"}, &Curve::times);
-    add(over_time("growth", "largest energy ratio"), &Curve::growth);
+    add({"time", "time"}, &Curve::places);
+    add(over_time("growth", "largest energy ratio"), &Curve::ratios);
 }
 
 Coverage wants_perturbation(const Study& study) {

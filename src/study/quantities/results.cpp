@@ -58,7 +58,7 @@ LoopResults read_records(const Study& study, const Archive& archive, const Point
         for (std::size_t at = 0; at < results.size(); ++at) {
             results[at].status = is_wanted(coverage, at) ? Status::pending : Status::not_requested;
         }
-        if (loop.design.has_value()) {
+        if (entry.can_evaluate(loop.design)) {
             entry.computation.read(
                 payloads, entry.code, [&](std::uint64_t tag, Result<std::any> result) {
                     const std::optional<std::size_t> at = study.find_condition(tag ^ stamp);

@@ -9,7 +9,8 @@ namespace sweep::study {
 const std::vector<QuantityEntry>& quantity_table() {
     static const std::vector<QuantityEntry> table = [] {
         std::vector<QuantityEntry> entries;
-        for (const auto part : {loop_quantities, design_quantities, plant_quantities}) {
+        for (const auto part :
+             {loop_quantities, design_quantities, plant_quantities, comparison_quantities}) {
             for (const QuantityEntry& entry : part()) {
                 if (entry.code == Quantity::history || entry.code == Quantity::snapshot ||
                     std::ranges::count(entries, entry.code, &QuantityEntry::code) > 0) {

@@ -72,6 +72,13 @@ struct QuantityEntry {
     bool has_own_planner = false;
     /// The baselines lack it.
     bool needs_sensors = false;
+    /// It takes only a design's sensors and actuators, and designs a controller of its own for
+    /// them. So it serves a design without a gain too, and all its items go in one task.
+    bool designs_its_own = false;
+
+    [[nodiscard]] bool can_evaluate(const Result<Design>& design) const {
+        return design.has_value() || (designs_its_own && !design.value.sensors.empty());
+    }
 
     [[nodiscard]] Coverage coverage(const Study& study) const {
         return wanted == nullptr ? Coverage::none : wanted(study);
@@ -79,6 +86,7 @@ struct QuantityEntry {
 };
 
 /// The table is these parts, each in the file of its name.
+[[nodiscard]] std::vector<QuantityEntry> comparison_quantities();
 [[nodiscard]] std::vector<QuantityEntry> design_quantities();
 [[nodiscard]] std::vector<QuantityEntry> loop_quantities();
 [[nodiscard]] std::vector<QuantityEntry> plant_quantities();
