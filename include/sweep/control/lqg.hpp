@@ -19,6 +19,7 @@ struct Lqg {
 };
 
 /// The LQR of this weight on the estimate of a Kalman filter, for the white force of ForcedGains.
+/// That acts on the integrators too, or the filter would be slow to notice their initial values.
 /// Each sensor has a noise in proportion to its own signal under that LQR, at the power of ten that
 /// gives the least growth. The compensator is then reduced by balancing, to the fewest states that
 /// keep its growth and its forced gains. Throws NotStabilisable as design_regulator does.

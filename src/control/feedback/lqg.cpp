@@ -14,7 +14,7 @@
 namespace sweep::control {
 namespace {
 
-/// The filter would never correct an integrator that has no noise, so every state gets this share.
+/// The filter would never correct a neutral mode that has no noise, so every state gets this share.
 constexpr double trace_of_noise = 1e-4;
 /// The powers of ten of the sensors' noise, over their signals.
 constexpr int most_noise = 2;
@@ -33,9 +33,8 @@ class Filters {
         const arma::uword states = model.dynamics.n_rows;
         arma::cx_mat force = model.covariance;
         if (force.is_empty()) {
-            force =
-                arma::resize(arma::eye<arma::cx_mat>(forced_states(model), forced_states(model)),
-                             states, states);
+            const arma::cx_mat shown(states, states - model.hidden, arma::fill::eye);
+            force = shown * shown.t();
         }
         force.diag() += trace_of_noise * arma::mean(arma::real(force.diag()));
         root_ = arma::chol(force, "lower");
