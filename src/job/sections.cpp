@@ -9,8 +9,8 @@ namespace {
 /// The keys that are true or false, and false unless set. See Job::is_on.
 constexpr auto switches = std::to_array<std::string_view>(
     {"design.shared_layout", "library.normalise", "evaluate.check_resolution", "evaluate.margins",
-     "save.column_norms", "save.hankel_values", "save.error_norms", "save.growth_curves",
-     "save.perturbations"});
+     "evaluate.lqg", "evaluate.forcing", "save.column_norms", "save.hankel_values",
+     "save.error_norms", "save.growth_curves", "save.perturbations"});
 
 /// Every key of a job, but those of a layout and of a range.
 Words all_keys() {
