@@ -29,7 +29,10 @@ void check_wall_kinds(const Field& heights, const Library& library) {
 
 void check_combinations(const Field& root, const Job& job) {
     const DesignSettings& design = job.design;
-    if (design.solver == Solver::anderson_moore &&
+    const bool all_are_given =
+        !design.methods.empty() &&
+        std::ranges::all_of(design.methods, [](const Method& one) { return one.gain.has_value(); });
+    if (design.solver == Solver::anderson_moore && !all_are_given &&
         design.is_tuned(job.values(Axis::order).back())) {
         const std::string key = dynamic_key(job);
         root["design"]["solver"].refuse(

@@ -102,11 +102,17 @@ std::optional<SimulatedController> read_name(const Field& name, const Catalogue&
 
 /// Empty if the job has only one, or the controller none.
 std::optional<double> read_order(const Field& entry, const SimulatedController& controller,
-                                 std::vector<double> orders) {
+                                 const Job& job) {
+    std::vector<double> orders = job.values(Axis::order);
     orders.resize(std::max<std::size_t>(orders.size(), 1));
     const Field field = entry["order"];
     if (controller.kind != Kind::design) {
         field.refuse_key("is not for " + in_quotes(controller.name) + ", which has no compensator");
+        return {};
+    }
+    if (job.design.methods[controller.method].gain) {
+        field.refuse_key("is not for " + in_quotes(controller.name) +
+                         ", whose gain has its own order; remove it");
         return {};
     }
     const auto order = field.number({0, limits::order, true});
@@ -158,7 +164,7 @@ std::vector<SimulatedController> read_controllers(const Field& list, const Catal
         if (auto read = read_name(entry.is_table() ? entry["name"] : entry, catalogue,
                                   job.design.methods)) {
             read->wavenumbers = std::move(wavenumbers);
-            read->order = read_order(entry, *read, job.values(Axis::order));
+            read->order = read_order(entry, *read, job);
             merge(std::move(*read), controllers);
         }
     }

@@ -31,6 +31,16 @@ Method read_layout(const Field& layout, std::string_view name, bool own_plant) {
         return method;
     }
     check_layout_name(layout, name);
+    std::vector<WrittenSensor> written;
+    const auto read_places = [&](std::string_view key, const Domain& domain) {
+        const std::vector<double> typed = read_in_order(layout[key], domain);
+        std::vector<double> places = sorted_set(typed);
+        for (const double place : typed) {
+            const std::size_t rank = std::ranges::lower_bound(places, place) - places.begin();
+            written.push_back({key, place, method.sensors.size() + rank});
+        }
+        return places;
+    };
     Words keys = sensor_kind_names();
     for (std::size_t i = 0; i < keys.size(); ++i) {
         if (own_plant) {
@@ -39,7 +49,7 @@ Method read_layout(const Field& layout, std::string_view name, bool own_plant) {
                 "lists rows of C, as in rows = [0, 3]");
         } else {
             const channel::NamedSensorKind kind = channel::sensor_kinds()[i];
-            for (const double height : read_values(layout[keys[i]], height_domain)) {
+            for (const double height : read_places(keys[i], height_domain)) {
                 method.sensors.push_back({kind.kind, height});
                 if (!kind.can_sit_at(height)) {
                     layout[keys[i]].refuse("has " + as_typed(height) +
@@ -50,15 +60,18 @@ Method read_layout(const Field& layout, std::string_view name, bool own_plant) {
         }
     }
     if (own_plant) {
-        method.rows = read_values(layout["rows"], row_domain);
+        method.rows = read_places("rows", row_domain);
     } else {
         layout["rows"].refuse_key(
             "needs \"plant.file\"; in the channel, a layout lists heights "
             "by kind, as in v = [-1, 1]");
     }
-    keys.emplace_back("rows");
+    keys.insert(keys.end(), {"rows", "gain"});
     layout.allow_only(keys);
-    if (layout.keys().empty()) {
+    if (layout["gain"]) {
+        method.gain = read_gain(layout, std::move(written), own_plant);
+    }
+    if (layout.keys().size() == (layout["gain"].is_list() ? 1 : 0)) {
         layout.require(own_plant ? "rows" : "v", "a layout needs at least one sensor");
     }
     return method;

@@ -136,13 +136,17 @@ std::vector<double> read_range(const Field& range, const Domain& domain) {
 
 double as_if_typed(double value) { return without_noise(value, std::abs(value)); }
 
-std::vector<double> read_values(const Field& field, const Domain& domain) {
+std::vector<double> read_in_order(const Field& field, const Domain& domain) {
     std::vector<double> values =
         field.is_table() ? read_range(field, domain) : field.numbers(domain);
     for (double& value : values) {
         value = domain.whole ? std::round(value) : value;
     }
-    return sorted_set(std::move(values));
+    return values;
+}
+
+std::vector<double> read_values(const Field& field, const Domain& domain) {
+    return sorted_set(read_in_order(field, domain));
 }
 
 std::vector<Wavenumber> read_wavenumber_list(const Field& list) {

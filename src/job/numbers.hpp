@@ -22,6 +22,9 @@ template <class Value>
 /// set, as a person would type them, and empty if the key is absent or wrong.
 [[nodiscard]] std::vector<double> read_values(const Field& field, const Domain& domain);
 
+/// The same in the order of the job, and with its repeats.
+[[nodiscard]] std::vector<double> read_in_order(const Field& field, const Domain& domain);
+
 /// A product or a quotient as a person would type it: 0.3, not 0.30000000000000004.
 [[nodiscard]] double as_if_typed(double value);
 

@@ -29,8 +29,11 @@ std::string text_with(const Job& job, const Paths& paths) {
     for (const auto& [key, path] : paths) {
         Report report(job.name);
         const Document document = parse_document(text, report);
-        const std::size_t begin =
-            offset_of(text, document.root.at_path(key).node()->source().begin);
+        toml::node_view<const toml::node> node = document.root.at_path(key);
+        for (const auto& [layout, file] : job.gain_files) {  // whose name may have dots
+            node = key == gain_key(layout) ? document.root["layouts"][layout]["gain"] : node;
+        }
+        const std::size_t begin = offset_of(text, node.node()->source().begin);
         std::ostringstream value;
         value << std::quoted(path);
         text.replace(begin, end_of_string(text, begin) - begin, value.str());

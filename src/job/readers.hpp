@@ -32,6 +32,16 @@ void complete_axes(Job& job, Report& report);
 /// The names of the sensor kinds, in the order of SensorKind.
 [[nodiscard]] Words sensor_kind_names();
 
+struct WrittenSensor {
+    std::string_view key;  // of its layout
+    double place;          // a height or a row
+    std::size_t position;  // among the layout's sorted sensors
+};
+
+/// Reads the gain of a layout that has one. The sensors of each key come in the job's order.
+[[nodiscard]] Gain read_gain(const Field& layout, std::vector<WrittenSensor> written,
+                             bool own_plant);
+
 /// The built-in methods and the job's layouts.
 class Catalogue {
   public:

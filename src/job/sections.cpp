@@ -73,6 +73,7 @@ void record_positions(const Field& root, Job& job) {
     for (const std::string_view name : root["layouts"].keys()) {
         record(root["layouts"][name]);
         record(root["layouts"][name]["rows"]);
+        record(root["layouts"][name]["gain"]);
     }
 }
 
@@ -185,6 +186,11 @@ Job read_sections(const Field& root) {
     }
     read_axes(root, job);
     const Catalogue catalogue(root);
+    for (const std::string_view name : root["layouts"].keys()) {
+        if (const Field gain = root["layouts"][name]["gain"]; gain.is_text()) {
+            job.gain_files.emplace(name, gain.text().value_or(""));
+        }
+    }
     read_design(root, catalogue, job);
     if (root["plant"]) {
         read_own_plant(root, job);

@@ -70,7 +70,7 @@ void check_quickly(const study::Study& study, const study::PlantNotes& notes) {
 study::Study load_study(job::Job job, study::PlantNotes* notes, std::size_t checked_weight_size) {
     study::OwnPlants plants =
         study::load_own_plants(job, notes, io::list_variables, checked_weight_size);
-    return study::Study(std::move(job), std::move(plants));
+    return study::with_given_gains(study::Study(std::move(job), std::move(plants)), notes);
 }
 
 void check_and_warn(const study::Study& study, const study::PlantNotes& notes) {
@@ -82,7 +82,7 @@ void check_job(const Request& request) {
     const job::Job job = job::read_job(request.file);
     const study::Study study = load_study(job, &notes, study::quick_weight_size(job));
     const std::filesystem::path path = output_path(request, study.job());
-    require_writable(path, input_paths(study.job()));
+    require_writable(path, input_paths(study));
     try {
         require_replaceable(path, request.overwrite);
     } catch (const std::runtime_error& refusal) {

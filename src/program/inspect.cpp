@@ -30,7 +30,7 @@ void export_design(const Request& request) {
     const store::ResultsFile results(request.file);
     const store::ChosenDesign chosen = store::choose_design(results, request.choice);
     const study::Study study = study_of(results);
-    std::vector<std::filesystem::path> inputs = input_paths(study.job());
+    std::vector<std::filesystem::path> inputs = input_paths(study);
     inputs.push_back(request.file);
     require_writable(request.output, inputs);
     if (std::filesystem::exists(request.output) && !request.overwrite) {

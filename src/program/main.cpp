@@ -68,7 +68,7 @@ std::vector<engine::Record> load_and_check(const program::Request& request,
         const study::Study study =
             program::load_study(job::parse_job(job_text, request.file.string()), &notes);
         program::require_writable(program::output_path(request, study.job()),
-                                  program::input_paths(study.job()));
+                                  program::input_paths(study));
         program::check_and_warn(study, notes);
         packed = study.pack();
         return exit_done;

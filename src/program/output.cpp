@@ -58,9 +58,10 @@ fs::path output_path(const Request& request, const job::Job& job) {
     return follow_links(request.output.empty() ? job.output : request.output);
 }
 
-std::vector<fs::path> input_paths(const job::Job& job) {
-    std::vector<fs::path> paths = study::own_plant_paths(job);
-    paths.emplace_back(job.name);
+std::vector<fs::path> input_paths(const study::Study& study) {
+    std::vector<fs::path> paths = study::own_plant_paths(study.job());
+    std::ranges::copy(study::given_gain_paths(study), std::back_inserter(paths));
+    paths.emplace_back(study.job().name);
     return paths;
 }
 

@@ -7,7 +7,7 @@
 #include "command_line.hpp"
 #include "sweep/engine/journal.hpp"
 #include "sweep/engine/lock.hpp"
-#include "sweep/job/job.hpp"
+#include "sweep/study/study.hpp"
 
 namespace sweep::program {
 
@@ -21,7 +21,7 @@ namespace sweep::program {
 [[nodiscard]] std::filesystem::path output_path(const Request& request, const job::Job& job);
 
 /// The job file and its plants.
-[[nodiscard]] std::vector<std::filesystem::path> input_paths(const job::Job& job);
+[[nodiscard]] std::vector<std::filesystem::path> input_paths(const study::Study& study);
 
 /// Throws Refusal if the file could not be written, or is one of the inputs. Changes nothing.
 void require_writable(const std::filesystem::path& output,

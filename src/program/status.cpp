@@ -80,9 +80,9 @@ void print_work(const fs::path& output) {
     const engine::Journal journal = read_journal(output);
     if (journal.identity() == results.file().text_attribute("journal")) {
         try {
-            return print_work(study_of(results), journal, output);
+            return print_work(study::with_given_gains(study_of(results)), journal, output);
         } catch (const job::JobError&) {
-            obstacle = "its plant cannot be read";
+            obstacle = "its plant or a gain cannot be read";
         } catch (const Refusal& error) {
             obstacle = error.what();
         }

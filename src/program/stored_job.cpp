@@ -36,17 +36,27 @@ struct PlantPath {
 
 std::vector<PlantPath> plant_paths(const job::Job& job) {
     std::vector<PlantPath> paths;
+    const auto is_beside_job = [&](const fs::path& file) {
+        std::error_code ignored;
+        return file.is_relative() && fs::exists(folder_of(job.name) / file, ignored);
+    };
     const auto add = [&](const std::string& key, const fs::path& typed, std::string_view role) {
         const fs::path first = job::plant_path(job, job.values(job::Axis::reynolds).front(), role);
-        std::error_code ignored;
-        paths.push_back(
-            {key, typed, typed.is_relative() && fs::exists(folder_of(job.name) / first, ignored)});
+        paths.push_back({key, typed, is_beside_job(first)});
     };
     if (!job.plant_file.empty()) {
         add("plant.file", job.plant_file, "A");
     }
     for (const auto& [role, typed] : job.plant_files) {
         add("plant.files." + role, typed, role);
+    }
+    for (const auto& [layout, typed] : job.gain_files) {
+        const auto is_there = [&, &typed = typed](const job::Wavenumber& wave) {
+            return is_beside_job(
+                job::gain_path(typed, wave, job.values(job::Axis::design_reynolds).front()));
+        };
+        paths.push_back({job::gain_key(layout), typed,
+                         is_there({}) || std::ranges::any_of(job.design.wavenumbers, is_there)});
     }
     return paths;
 }

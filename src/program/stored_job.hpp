@@ -21,8 +21,8 @@ namespace sweep::program {
                                                       const std::filesystem::path& output,
                                                       const std::string& plant);
 
-/// The study that a results file holds the job of. Throws job::JobError if its plant cannot be
-/// read, and Refusal if that has changed.
+/// The study that a results file holds the job of, without its given gains. Throws job::JobError if
+/// its plant cannot be read, and Refusal if that has changed.
 [[nodiscard]] study::Study study_of(const store::ResultsFile& results);
 
 }  // namespace sweep::program

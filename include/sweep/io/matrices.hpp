@@ -49,6 +49,9 @@ struct Variable {
     bool is_list = false;
     /// Reads a matrix. Throws BadMatrix, also if a side is above the limit.
     std::function<Matrix()> read{};
+    /// Reads a cell array of words, or the rows of a character array, of a MAT file of version 5.
+    /// Throws BadMatrix.
+    std::function<std::vector<std::string>()> read_words{};
 };
 
 /// A member of a struct or group is named as "sys.A". In a format that holds a single matrix, that

@@ -43,6 +43,14 @@ struct Sweep {
 /// How a method chooses its sensors. study/computing/designer.cpp has a case for each.
 enum class Selection { column_norms, balanced, search, all, layout };
 
+/// A controller that a layout gives, so that none is designed. It has a file or else rows.
+struct Gain {
+    std::string file;                       // as typed; see gain_path
+    std::vector<std::vector<double>> rows;  // one for each input, all of one length
+    /// For each sensor as the job writes them, its position among those of the layout.
+    std::vector<std::size_t> columns;
+};
+
 /// One entry of design.methods, or a method that only simulate.controllers names.
 struct Method {
     Selection selection = Selection::layout;
@@ -52,6 +60,7 @@ struct Method {
     std::vector<Sensor> sensors{};  // of a layout in the channel: sorted, no repeats
     std::vector<double> rows{};     // of a layout on a user's plant: rows of C, counted from 0
     bool listed = true;             // false if only simulate.controllers names it
+    std::optional<Gain> gain{};     // of a layout, which may leave its sensors to the gain's file
 };
 
 /// The table of methods. Any other name is a layout's.
@@ -172,6 +181,8 @@ struct Job {
     std::string plant_file;
     TextByRole plant_files;
     TextByRole plant_variables;  // an empty name leaves the role out
+    /// By the name of their layout, whether the job uses that or not.
+    std::map<std::string, std::string> gain_files;
     FlowSettings flow;
     DesignSettings design;
     Library library;
@@ -218,5 +229,12 @@ struct Job {
 /// it: 3000, 0.5. Empty if plant.files leaves the role out.
 [[nodiscard]] std::filesystem::path plant_path(const Job& job, double reynolds,
                                                std::string_view role = "A");
+
+/// The path of a gain, with "{alpha}", "{beta}" and "{reynolds}" replaced likewise.
+[[nodiscard]] std::string gain_path(std::string typed, const Wavenumber& wavenumber,
+                                    double reynolds);
+[[nodiscard]] inline std::string gain_key(const std::string& layout) {
+    return "layouts." + layout + ".gain";
+}
 
 }  // namespace sweep::job

@@ -7,7 +7,7 @@
 
 namespace sweep::job {
 
-/// By their dotted keys: "output", "plant.file", "plant.files.A".
+/// By their dotted keys: "output", "plant.file", "plant.files.A", "layouts.a.gain".
 using Paths = std::map<std::string, std::string>;
 
 /// The job's text with these paths in place of its own, and all else as it was typed.

@@ -6,6 +6,7 @@
 
 #include "sweep/job/job.hpp"
 #include "sweep/study/flow.hpp"
+#include "sweep/study/given_gain.hpp"
 
 namespace sweep::study {
 
@@ -16,11 +17,11 @@ class Grid {
     static constexpr std::size_t open = 0;
     static constexpr std::size_t lqr = 1;
 
-    /// The job and the flow must outlive the grid.
-    Grid(const job::Job& job, const Flow& flow);
+    /// All three must outlive the grid.
+    Grid(const job::Job& job, const Flow& flow, const GivenGains& gains);
 
-    /// As in the job, but with the sizes of the layouts among the sensor counts, and with the
-    /// number of inputs for job::all_columns.
+    /// As in the job, but the axes of a design have what the methods fill: also the sizes of the
+    /// layouts and of the given gains, and the number of inputs for job::all_columns.
     [[nodiscard]] const std::vector<double>& values(Axis axis) const { return values_[axis]; }
     [[nodiscard]] bool is_first(const Coordinates& at, Axis axis) const {
         return values_[axis].size() == 1 || at[axis] == values_[axis].front();
@@ -66,11 +67,14 @@ class Grid {
     void move_to(std::span<const Axis> axes, std::uint64_t cell, Coordinates& at) const;
 
     [[nodiscard]] std::vector<double> counts_of(std::size_t index) const;
+    /// Those on an axis of the designs at which a method has any.
+    [[nodiscard]] std::vector<double> values_of(std::size_t method, Axis axis) const;
     [[nodiscard]] std::uint64_t designs_at(const Point& point) const;
     void list_controllers();
 
     const job::Job* job_;
     const Flow* flow_;
+    const GivenGains* gains_;
     job::PerAxis<std::vector<double>> values_;
     std::vector<Axis> point_axes_;
     std::vector<Axis> condition_axes_;
@@ -82,6 +86,9 @@ class Grid {
 
 /// Throws std::logic_error if the job simulates nothing.
 [[nodiscard]] const job::Simulate& simulate_of(const job::Job& job);
+
+/// Whether the controller is a design, and more than the static output-feedback LQR.
+[[nodiscard]] bool is_tuned(const job::Job& job, const Controller& controller);
 
 /// The fixed sensors of a layout.
 [[nodiscard]] std::vector<Sensor> layout_sensors(const job::Method& layout);

@@ -25,6 +25,8 @@ struct Solution {
 /// Hears what is being done whenever that changes, as in "computing the margins".
 using Narrator = std::function<void(std::string)>;
 
+/// The matrices of the channel with the sensors of the job's layout.
+[[nodiscard]] Solution solve_plant(const Study& study, const Narrator& narrate);
 /// The sensors alone. It, a design and LQR throw job::JobError, as check_plants does.
 [[nodiscard]] Solution solve_sensors(const Study& study, const Narrator& narrate);
 [[nodiscard]] Solution solve_design(const Study& study, const Narrator& narrate);

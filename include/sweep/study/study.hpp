@@ -17,18 +17,22 @@ namespace sweep::study {
 /// It never changes, and copies are cheap.
 class Study {
   public:
-    /// Throws job::JobError if the job does not fit its library or its plants.
-    explicit Study(job::Job job, OwnPlants plants = {});
+    /// Throws job::JobError if the job does not fit its library or its plants. The layouts that
+    /// have a gain have no cases without `gains`; see with_given_gains.
+    explicit Study(job::Job job, OwnPlants plants = {}, GivenGains gains = {});
 
     /// All that another process needs, so that it reads no file.
     [[nodiscard]] std::string pack() const;
     [[nodiscard]] static Study unpack(std::string_view bytes);
 
     /// For a job that was made here and not read. It need not fit, and cannot be packed.
-    [[nodiscard]] static Study unchecked(job::Job job, OwnPlants plants);
+    [[nodiscard]] static Study unchecked(job::Job job, OwnPlants plants, GivenGains gains);
 
     [[nodiscard]] const job::Job& job() const;
     [[nodiscard]] const OwnPlants& plants() const;
+    [[nodiscard]] const GivenGains& gains() const;
+    /// What the controller's layout gives at the point. Null if it is designed, or not requested.
+    [[nodiscard]] const GivenLaw* given_law(const Point& point, const Controller& controller) const;
     [[nodiscard]] const Grid& grid() const;
     [[nodiscard]] const Flow& flow() const;
     /// Whether each point's control weight is itself a result, which its designs wait for.
@@ -53,6 +57,14 @@ class Study {
 
     std::shared_ptr<const Data> data_;
 };
+
+/// Reads and checks the gains that the job's layouts give, and adds its warnings to the notes.
+/// Throws job::JobError, naming the file and the matrix.
+[[nodiscard]] Study with_given_gains(const Study& study, PlantNotes* notes = nullptr,
+                                     const PlantReader& reader = io::list_variables);
+
+/// The files that it reads.
+[[nodiscard]] std::vector<std::filesystem::path> given_gain_paths(const Study& study);
 
 /// Does the checks that take linear algebra. Throws job::JobError for a user's plant that cannot be
 /// stabilised, and returns what the user should know before the run.

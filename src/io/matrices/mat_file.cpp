@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 #include <system_error>
+#include <utility>
 
 #include "matrix_formats.hpp"
 
@@ -122,6 +123,37 @@ Matrix read_mat_matrix(mat_t& file, matvar_t* variable) {
     return matrix;
 }
 
+/// The rows of a character array without their padding, or those of each in a cell array.
+std::vector<std::string> read_mat_words(mat_t& file, matvar_t* variable, bool is_cell) {
+    if (variable == nullptr || variable->class_type != (is_cell ? MAT_C_CELL : MAT_C_CHAR) ||
+        variable->rank != 2 || variable->dims == nullptr) {
+        throw BadMatrix("is not a list of words");
+    }
+    const std::size_t rows = variable->dims[0];
+    require_within_limit(rows, variable->dims[1]);
+    const std::size_t count = rows * variable->dims[1];
+    require_intact((variable->data != nullptr || Mat_VarReadDataAll(&file, variable) == 0) &&
+                       variable->nbytes == count * variable->data_size,
+                   "its words cannot be read as ASCII");
+    std::vector<std::string> words;
+    if (is_cell) {
+        for (int cell = 0; std::cmp_less(cell, count); ++cell) {
+            std::ranges::move(read_mat_words(file, Mat_VarGetCell(variable, cell), false),
+                              std::back_inserter(words));
+        }
+        return words;
+    }
+    words.resize(rows);
+    const std::vector<double> letters =
+        to_doubles(variable->data, variable->data_size == 1 ? MAT_T_UINT8 : MAT_T_UINT16, count);
+    for (std::size_t index = 0; index < count; ++index) {
+        if (const double letter = letters[index]; letter > ' ') {
+            words[index % rows] += letter <= '~' ? static_cast<char>(letter) : '?';
+        }
+    }
+    return words;
+}
+
 /// A variable at the top of a file, which owns the headers of its members.
 struct MatEntry {
     std::shared_ptr<mat_t> file;
@@ -151,6 +183,10 @@ void list_mat_variable(const MatEntry& entry, matvar_t* header, const std::strin
         variable = no_matrix(Variable::Kind::object,
                              "is an array of structs; save one in MATLAB or Octave: one = " + name +
                                  "(1); save -v7 converted.mat one");
+    } else if (type == MAT_C_CELL || type == MAT_C_CHAR) {
+        variable.read_words = [entry, header, type] {
+            return read_mat_words(*entry.file, header, type == MAT_C_CELL);
+        };
     } else if (type == MAT_C_EMPTY && depth > 1) {  // a field that was never set
         variable = empty_variable();
     } else if (type >= MAT_C_SPARSE && type <= MAT_C_UINT64 && !is_flat) {

@@ -232,7 +232,7 @@ void write_attributes(const study::Study& study, const Origin& origin, io::Group
                          {"objective", std::string(job::objective_names.at(
                                            static_cast<std::size_t>(job.design.objective)))},
                          {"design_delay", job.design.delay},
-                         {"highest_order", job.values(job::Axis::order).back()},
+                         {"highest_order", study.grid().values(job::Axis::order).back()},
                          {"journal", origin.journal}});
     root.set_attributes(origin.attributes);
     root.set_attributes(study.flow().attributes);

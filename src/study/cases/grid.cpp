@@ -68,9 +68,16 @@ std::vector<Sensor> layout_sensors(const job::Method& layout) {
     return sensors;
 }
 
-Grid::Grid(const job::Job& job, const Flow& flow)
+bool is_tuned(const job::Job& job, const Controller& controller) {
+    return controller.kind == LoopKind::output_feedback &&
+           !job.design.methods[controller.method].gain &&
+           job.design.is_tuned(controller[Axis::order]);
+}
+
+Grid::Grid(const job::Job& job, const Flow& flow, const GivenGains& gains)
     : job_(&job),
       flow_(&flow),
+      gains_(&gains),
       point_axes_(axes_of(Role::point)),
       condition_axes_(axes_of(Role::condition)) {
     for (const job::AxisEntry& entry : job::axis_table) {
@@ -78,11 +85,15 @@ Grid::Grid(const job::Job& job, const Flow& flow)
     }
     std::ranges::replace(values_[Axis::actuator_count], job::all_columns,
                          static_cast<double>(flow.inputs));
-    std::set<double> counts;
-    for (std::size_t method = 0; method < job.design.methods.size(); ++method) {
-        std::ranges::copy(counts_of(method), std::inserter(counts, counts.end()));
+    for (const Axis axis : axes_of(Role::design)) {
+        std::set<double> filled;
+        for (std::size_t method = 0; method < job.design.methods.size(); ++method) {
+            std::ranges::copy(values_of(method, axis), std::inserter(filled, filled.end()));
+        }
+        if (!filled.empty()) {
+            values_[axis].assign(filled.begin(), filled.end());
+        }
     }
-    values_[Axis::sensors].assign(counts.begin(), counts.end());
     list_controllers();
 }
 
@@ -128,6 +139,26 @@ std::vector<double> Grid::counts_of(std::size_t index) const {
     return {counts.begin(), counts.end()};
 }
 
+std::vector<double> Grid::values_of(std::size_t method, Axis axis) const {
+    const auto inputs = static_cast<double>(flow_->inputs);
+    if (job_->design.methods[method].gain) {
+        if (gains_->empty()) {
+            return {};
+        }
+        const GivenLaw& law = gains_->at(method).at(0);
+        Coordinates own;
+        own[Axis::sensors] = static_cast<double>(law.sensors.size());
+        own[Axis::actuator_count] = inputs;
+        own[Axis::order] = static_cast<double>(law.order);
+        return {own[axis]};
+    }
+    std::vector<double> values = axis == Axis::sensors ? counts_of(method) : job_->values(axis);
+    if (axis == Axis::actuator_count) {
+        std::ranges::replace(values, job::all_columns, inputs);
+    }
+    return values;
+}
+
 void Grid::list_controllers() {
     Controller controller;
     controller[Axis::actuator_count] = static_cast<double>(flow_->inputs);
@@ -137,13 +168,24 @@ void Grid::list_controllers() {
     const std::vector<Axis> axes = axes_of(Role::design);
     const auto after_sensors = std::span(axes).subspan(1);
     for (; controller.method < job_->design.methods.size(); ++controller.method) {
-        for (const double count : counts_of(controller.method)) {
+        job::PerAxis<std::vector<double>> own;
+        for (const Axis axis : axes) {
+            own[axis] = values_of(controller.method, axis);
+        }
+        const auto is_own = [&](Axis axis) {
+            return std::ranges::binary_search(own[axis], controller[axis]);
+        };
+        const std::size_t first_series = controller.series;
+        for (const double count : own[Axis::sensors]) {
             controller[Axis::sensors] = count;
+            controller.series = first_series;
             for (std::uint64_t cell = 0; cell < size(after_sensors); ++cell) {
                 move_to(after_sensors, cell, controller);
-                controller.series = controller.method * size(after_sensors) + cell;
-                controller.cell = controller.method * size(axes) + cell_of(axes, controller);
-                controllers_.push_back(controller);
+                if (std::ranges::all_of(after_sensors, is_own)) {
+                    controller.cell = controller.method * size(axes) + cell_of(axes, controller);
+                    controllers_.push_back(controller);
+                    ++controller.series;
+                }
             }
         }
     }

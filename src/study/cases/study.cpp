@@ -17,8 +17,11 @@ struct Briefing {
     std::string name;
     std::string text;
     OwnPlants plants;
+    GivenGains gains;
 
-    static void fields(auto& self, auto& visit) { visit(self.name, self.text, self.plants); }
+    static void fields(auto& self, auto& visit) {
+        visit(self.name, self.text, self.plants, self.gains);
+    }
 };
 
 /// The first simulated controller with more sensors than a library that it must choose from.
@@ -74,6 +77,7 @@ void check_sizes(const job::Job& job, const Flow& flow, const Grid& grid) {
 struct Study::Data {
     job::Job job;
     OwnPlants plants;
+    GivenGains gains;
     std::unique_ptr<const Flow> flow;
     Grid grid;
     Subject library_hash;
@@ -81,11 +85,12 @@ struct Study::Data {
     Lazy<std::vector<Subject>> method_hashes;
     Lazy<std::vector<std::pair<std::uint64_t, std::size_t>>> conditions_by_tag;
 
-    Data(job::Job given_job, OwnPlants given_plants)
+    Data(job::Job given_job, OwnPlants given_plants, GivenGains given_gains)
         : job(std::move(given_job)),
           plants(std::move(given_plants)),
+          gains(std::move(given_gains)),
           flow(make_flow(job, plants)),
-          grid(job, *flow),
+          grid(job, *flow, gains),
           library_hash(
               hash_of(job.library.kinds, job.library.heights, job.is_on("library.normalise"))) {}
 
@@ -142,25 +147,42 @@ struct Study::Data {
     }
 };
 
-Study::Study(job::Job job, OwnPlants plants)
-    : data_(std::make_shared<const Data>(std::move(job), std::move(plants))) {
+Study::Study(job::Job job, OwnPlants plants, GivenGains gains)
+    : data_(std::make_shared<const Data>(std::move(job), std::move(plants), std::move(gains))) {
     check_sizes(data_->job, flow(), grid());
 }
 
-std::string Study::pack() const { return encode(data_->job.name, data_->job.text, data_->plants); }
+std::string Study::pack() const { return encode(job().name, job().text, plants(), gains()); }
 
 Study Study::unpack(std::string_view bytes) {
     auto briefing = decode<Briefing>(bytes);
-    return Study(job::parse_job(briefing.text, briefing.name), std::move(briefing.plants));
+    return Study(job::parse_job(briefing.text, briefing.name), std::move(briefing.plants),
+                 std::move(briefing.gains));
 }
 
-Study Study::unchecked(job::Job job, OwnPlants plants) {
-    return Study(std::make_shared<const Data>(std::move(job), std::move(plants)));
+Study Study::unchecked(job::Job job, OwnPlants plants, GivenGains gains) {
+    return Study(std::make_shared<const Data>(std::move(job), std::move(plants), std::move(gains)));
 }
 
 const job::Job& Study::job() const { return data_->job; }
 
 const OwnPlants& Study::plants() const { return data_->plants; }
+
+const GivenGains& Study::gains() const { return data_->gains; }
+
+const GivenLaw* Study::given_law(const Point& point, const Controller& controller) const {
+    if (controller.kind != LoopKind::output_feedback) {
+        return nullptr;
+    }
+    const std::optional<job::Gain>& gain = job().design.methods[controller.method].gain;
+    if (!gain || !grid().is_requested(point, controller)) {
+        return nullptr;
+    }
+    return &*std::ranges::lower_bound(
+        gains().at(controller.method),
+        job::gain_path(gain->file, {point.alpha(), point.beta()}, point.reynolds()), {},
+        &GivenLaw::path);
+}
 
 const Grid& Study::grid() const { return data_->grid; }
 
@@ -176,8 +198,12 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
         return hash_of(SubjectKind::lqr, data_->point_hash(point));
     }
     const Controller& design = grid().controllers()[controller];
-    return design.extend(hash_of(SubjectKind::design, data_->point_hash(point),
-                                 data_->method_hash(design.method), std::uint64_t{design.sensors()},
+    // A given gain is known by its numbers, wherever they come from.
+    const GivenLaw* const given = given_law(point, design);
+    const Subject method =
+        given ? hash_of(given->sensors, given->gain) : data_->method_hash(design.method);
+    return design.extend(hash_of(SubjectKind::design, data_->point_hash(point), method,
+                                 std::uint64_t{design.sensors()},
                                  std::uint64_t{design.actuators()}));
 }
 

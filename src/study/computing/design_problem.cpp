@@ -204,6 +204,20 @@ Result<DesignRecord> DesignProblem::tune(const std::vector<Sensor>& sensors, std
     return {{to_status(tuned.status), tuned.reason}, to_design(sensors, tuned.gain, cost)};
 }
 
+DesignRecord DesignProblem::adopt(const GivenLaw& law) {
+    Evaluator evaluator(*study_, *plants_, point_);
+    ScaledJudge judge(evaluator.judge({law.sensors, actuators_}, Condition(point_.reynolds())),
+                      input_scale_);
+    arma::cx_mat gain = to_matrix(law.gain, actuators_.size() + law.order);
+    if (scales_inputs()) {
+        gain.head_rows(actuators_.size()) =
+            arma::solve(arma::trimatu(input_scale_), gain.head_rows(actuators_.size()),
+                        arma::solve_opts::fast + arma::solve_opts::no_approx);
+    }
+    return {law.sensors, actuators_, law.gain,
+            control::controller_cost(judge.plant(), weight(), gain)};
+}
+
 Result<DesignRecord> DesignProblem::output_feedback(const std::vector<Sensor>& sensors,
                                                     std::size_t order) {
     const job::DesignSettings& design = study_->job().design;

@@ -48,6 +48,8 @@ class DesignProblem {
     /// The best controller of that order on these sensors, for all those loops together.
     [[nodiscard]] Result<DesignRecord> output_feedback(const std::vector<Sensor>& sensors,
                                                        std::size_t order);
+    /// A gain on all the problem's actuators, with its cost, which is +inf if the loop is unstable.
+    [[nodiscard]] DesignRecord adopt(const GivenLaw& law);
 
   private:
     [[nodiscard]] control::Plant restricted(control::Plant plant) const;

@@ -62,6 +62,9 @@ Result<DesignRecord> Designer::design(const Controller& controller, const Rows& 
         if (controller.kind == LoopKind::lqr) {
             return {{Status::ok}, whole_.regulator()};
         }
+        if (const GivenLaw* const given = study_->given_law(point_, controller)) {
+            return {{Status::ok}, whole_.adopt(*given)};
+        }
         const std::vector<Sensor> chosen = sensors(controller, found);
         return problem_for(controller).output_feedback(chosen, controller.order());
     } catch (const control::NotStabilisable& error) {

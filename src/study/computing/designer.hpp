@@ -14,7 +14,7 @@ class Designer {
     Designer(const Study& study, PlantFamily& plants, const Point& point);
 
     /// Chooses the actuators, then the sensors for those, then the gain. `found` is what
-    /// the search has chosen, if that is the method.
+    /// the search has chosen, if that is the method. A given gain is taken as it is.
     [[nodiscard]] Result<DesignRecord> design(const Controller& controller, const Rows& found);
 
     /// Those of that design, without its gain.

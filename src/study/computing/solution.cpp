@@ -119,6 +119,17 @@ ResultStatus first_doubt(const Grid& grid, const LoopResults& loop) {
 
 }  // namespace
 
+Solution solve_plant(const Study& study, const Narrator& /*narrate*/) {
+    Solution solution{{Status::ok}};
+    Design design;
+    solution.sensors = design.sensors = layout_sensors(study.job().design.methods.at(0));
+    const Point point = study.grid().point(0);
+    io::WordLists unused;
+    study.flow().plants_at(point)->add_to_export(design, point.reynolds(), solution.matrices,
+                                                 unused);
+    return solution;
+}
+
 Solution solve_sensors(const Study& study, const Narrator& narrate) {
     Solution solution{{Status::ok}, check_plants(study).warnings};
     const Controller& controller = study.grid().controllers()[only_design];
@@ -148,10 +159,11 @@ Solution solve_sensors(const Study& study, const Narrator& narrate) {
 Solution solve_design(const Study& study, const Narrator& narrate) {
     Solution solution{{}, check_plants(study).warnings};
     const bool has_margins = study.job().is_on("evaluate.margins");
-    const Archive archive = compute_in_memory(
-        study,
-        [&](const Task& task) { return has_margins || !entry_of(task.quantity).needs_sensors; },
-        narrate, solution.warnings);
+    const auto is_wanted = [&](const Task& task) {
+        return has_margins ||
+               (task.quantity != Quantity::margins && task.quantity != Quantity::sensor_lost);
+    };
+    const Archive archive = compute_in_memory(study, is_wanted, narrate, solution.warnings);
     const Point point = with_weight(study, archive, study.grid().point(0));
     const VariableList list(study);
     const PointResults results = read_point(study, archive, point, [&](const LoopResults& loop) {

@@ -168,7 +168,7 @@ double measure_unit() {
 
 double guess_tuning_units(const Study& study, const Point& point, const Controller& controller) {
     const job::DesignSettings& design = study.job().design;
-    if (controller.kind != LoopKind::output_feedback || !design.is_tuned(controller[Axis::order])) {
+    if (!is_tuned(study.job(), controller)) {
         return 0;
     }
     const bool on_growth = design.objective == job::Objective::growth;

@@ -169,7 +169,7 @@ class Sampler {
         const auto counts = static_cast<std::uint32_t>(
             stand_in_->grid().controllers()[probe.task.controller].sensors());
         const auto searches =
-            static_cast<double>(study_->grid().values(Axis::actuator_count).size());
+            static_cast<double>(study_->job().values(Axis::actuator_count).size());
         probe.task = task_at(point_, Quantity::search_start, probe.task.controller, {counts});
         probe.times = searches;
         std::vector<Rows> seeds =

@@ -79,7 +79,7 @@ Study make_stand_in(const Study& study) {
     }
     OwnPlants plants;
     std::ranges::transform(study.plants(), std::back_inserter(plants), with_fewer_states);
-    return Study::unchecked(std::move(job), std::move(plants));
+    return Study::unchecked(std::move(job), std::move(plants), study.gains());
 }
 
 }  // namespace sweep::study

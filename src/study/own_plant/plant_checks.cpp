@@ -71,18 +71,17 @@ void check_delays(const Study& study) {
 
 /// A tuning keeps a few square matrices with a row for each part of each entry of the gain.
 void check_tuned_gains(const Study& study) {
-    constexpr std::size_t most_entries = 4096;
+    constexpr std::size_t most_tuned_entries = 4096;
     constexpr double bytes_per_square = 128;
     for (const Controller& controller : study.grid().controllers()) {
         const std::size_t entries = (controller.actuators() + controller.order()) *
                                     (controller.sensors() + controller.order());
-        if (controller.kind == LoopKind::output_feedback && entries > most_entries &&
-            study.job().design.is_tuned(controller[Axis::order])) {
+        if (entries > most_tuned_entries && is_tuned(study.job(), controller)) {
             refuse(study.job(), "design.methods",
                    fmt::format("asks to tune a controller of {} entries, above the limit of {}, "
                                "which would take up to {:.0f} GB on each rank; use fewer sensors "
                                "or actuators, or a static gain of least cost without design.delay",
-                               entries, most_entries,
+                               entries, most_tuned_entries,
                                std::ceil(bytes_per_square * std::pow(entries, 2) / 1e9)));
         }
     }

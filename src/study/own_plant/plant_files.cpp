@@ -62,8 +62,11 @@ std::string dense_cost(std::uint64_t states) {
 
 std::filesystem::path locate_plant_file(const job::Job& job, double reynolds,
                                         std::string_view role) {
+    return locate_file(job, job::plant_path(job, reynolds, role));
+}
+
+std::filesystem::path locate_file(const job::Job& job, const std::filesystem::path& typed) {
     namespace fs = std::filesystem;
-    const fs::path typed = job::plant_path(job, reynolds, role);
     const fs::path beside = fs::path(job.name).parent_path() / typed;
     std::error_code ignored;
     return !fs::exists(beside, ignored) && fs::exists(typed, ignored) ? typed : beside;

@@ -9,7 +9,10 @@
 
 namespace sweep::study {
 
-/// The file of a role: beside the job file, or else from the working directory.
+/// A file that the job names: beside the job file, or else from the working directory.
+[[nodiscard]] std::filesystem::path locate_file(const job::Job& job,
+                                                const std::filesystem::path& typed);
+/// That of a role.
 [[nodiscard]] std::filesystem::path locate_plant_file(const job::Job& job, double reynolds,
                                                       std::string_view role);
 

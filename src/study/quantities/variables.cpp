@@ -20,7 +20,9 @@ Axes described_axes(const Study& study, Role role) {
         }
     }
     for (const job::AxisEntry& entry : job::axis_table) {
-        if (entry.role != role || !study.job().axes[entry.axis].in_results) {
+        // A given gain may add a value to an axis that the job does not sweep.
+        if (entry.role != role || (!study.job().axes[entry.axis].in_results &&
+                                   study.grid().values(entry.axis).size() <= 1)) {
             continue;
         }
         io::Attributes attributes = {{"role", role_name}, {"label", std::string(entry.label)}};
