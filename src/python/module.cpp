@@ -86,13 +86,24 @@ Solution baseline(const study::Study& study, const study::Narrator& narrate) {
 
 const std::map<std::string, Solution (*)(const study::Study&, const study::Narrator&)> goals = {
     {"check", [](const study::Study&, const study::Narrator&) { return Solution{}; }},
+    {"plant", study::solve_plant},
     {"sensors", study::solve_sensors},
     {"design", study::solve_design},
     {"open", baseline<false>},
     {"lqr", baseline<true>}};
 
-Solution solve(const std::string& text, const PackedPlant& plant, const std::string& goal,
-               Activity& activity) {
+/// `gain` has the matrices of the job's gain, unless those are in a file.
+study::Study with_gain(const study::Study& study, const PackedPlant& gain,
+                       study::PlantNotes& notes) {
+    static std::mutex reading;  // Not every build of HDF5 may be used by two threads.
+    const std::scoped_lock lock(reading);
+    return study::with_given_gains(study, &notes, [&](const std::filesystem::path& path) {
+        return gain.empty() ? io::list_variables(path) : to_variables(gain);
+    });
+}
+
+Solution solve(const std::string& text, const PackedPlant& plant, const PackedPlant& gain,
+               const std::string& goal, Activity& activity) {
     const Computing computing;
     try {
         const python::WithoutGil released;
@@ -100,11 +111,13 @@ Solution solve(const std::string& text, const PackedPlant& plant, const std::str
         study::PlantNotes notes;
         study::OwnPlants plants = study::load_own_plants(
             job, &notes, [&](const std::filesystem::path&) { return to_variables(plant); });
-        Solution solution = goals.at(goal)(study::Study(std::move(job), std::move(plants)),
-                                           std::bind_front(&Activity::set, &activity));
-        if (goal == "check") {  // which every plant has been through
-            solution.warnings = notes.warnings;
+        if (goal != "check") {  // which every plant has been through
+            notes = {};
         }
+        Solution solution =
+            goals.at(goal)(with_gain(study::Study(std::move(job), std::move(plants)), gain, notes),
+                           std::bind_front(&Activity::set, &activity));
+        std::ranges::copy(notes.warnings, std::back_inserter(solution.warnings));
         return solution;
     } catch (const python::Interrupted&) {
         throw py::error_already_set();

@@ -19,7 +19,7 @@ def assert_same_numbers(design, results):
     served = {"calibration_margin": "calibration_served", "teg_sensor_lost": "sensor_lost_served",
               "noise_energy": "noise_served"}
     shared = [field.name for field in dataclasses.fields(design)
-              if field.type is float and field.name != "delay"]
+              if field.type is float and field.name != "delay" and field.default is not math.nan]
     assert {name: getattr(design, name) for name in shared} == {
         name: results[served.get(name, name)].item() for name in shared}
     for name in "fragile", "shortfall":

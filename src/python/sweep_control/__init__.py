@@ -10,8 +10,8 @@ from sweep_control._core import __version__
 from sweep_control._errors import JobError, SolveError, SweepWarning
 from sweep_control._results import Design, Growth
 from sweep_control._running import run
-from sweep_control._solving import design, growth, select
+from sweep_control._solving import design, evaluate, growth, select
 from sweep_control._systems import Channel, Plant
 
 __all__ = ["Channel", "Design", "Growth", "JobError", "Plant", "SolveError", "SweepWarning",
-           "__version__", "design", "growth", "run", "select"]
+           "__version__", "design", "evaluate", "growth", "run", "select"]

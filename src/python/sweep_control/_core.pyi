@@ -26,4 +26,5 @@ class Activity:
     text: str
 
 
-def solve(job: str, plant: Mapping[str, Matrix], goal: str, activity: Activity) -> Solution: ...
+def solve(job: str, plant: Mapping[str, Matrix], gain: Mapping[str, Matrix], goal: str,
+          activity: Activity) -> Solution: ...

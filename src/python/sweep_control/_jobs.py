@@ -16,16 +16,26 @@ from sweep_control._errors import JobError, SolveError, SweepWarning
 Job = dict[str, dict[str, Any]]
 
 LAYOUT = "given"
+GAIN = "Gain"  # stands for the file of a gain that is in memory
 # What turns a message about the job of a call into one about its arguments.
 REWORDINGS = (
     (r"(?m)^job(:\d+:\d+)?: ", ""),
     (r'"plant\.[\w.]+" (names|looks in) Plant: |^Plant: ', ""),
+    (rf'"layouts\.{LAYOUT}\.gain" names {GAIN}: F', "gain"),
+    (rf'"layouts\.{LAYOUT}\.gain" names {GAIN}: ', ""),
+    (rf"layouts\.{LAYOUT}\.gain", "gain"),
     (rf"layouts\.{LAYOUT}(\.rows)?", "sensors"),
     (r"design\.methods", "method"),
     (r"design\.wavenumbers", "alpha, beta"),
-    (r"\b(design|evaluate|flow|library)\.(?=[a-z])", ""),
+    (r"\b(design|evaluate|flow|library)\.(?=[a-z])(?!(mat|np[yz]|mtx|h5)\b)", ""),
     (r"in the plant's file", "of the plant"),
 )
+
+
+def with_layout(job: Job, layout: Mapping[str, Any]) -> Job:
+    """The job with that layout as its only method."""
+    return {**job, "design": {**job["design"], "methods": LAYOUT, "sensors": None},
+            "layouts": {LAYOUT: layout}}
 
 
 def to_toml(job: Mapping[str, Any]) -> str:
@@ -85,14 +95,14 @@ def reworded(message: str) -> str:
     return message
 
 
-def solve(job: Job, plant: Mapping[str, Matrix], goal: str,
-          shown_as: str | None = None) -> _core.Solution:
+def solve(job: Job, plant: Mapping[str, Matrix], goal: str, shown_as: str | None = None,
+          gain: Mapping[str, Matrix] | None = None) -> _core.Solution:
     """For a function that the user calls, to whose line the warnings point. With a name, a long
     call shows its progress under it."""
     activity = _core.Activity()
     try:
         with _progress.showing(shown_as, activity):
-            solution = _core.solve(to_toml(job), plant, goal, activity)
+            solution = _core.solve(to_toml(job), plant, gain or {}, goal, activity)
     except TypeError as error:
         raise TypeError(reworded(str(error))) from None
     except (ValueError, RuntimeError, IndexError) as error:  # as which C++'s exceptions arrive

@@ -19,6 +19,7 @@ MEANINGS = {
     "teg_time": "when that is reached",
     "teg_served": "worst-case growth{served}",
     "teg_lqr": "worst-case growth under full-information LQR",
+    "teg_lqg": "worst-case growth under LQG on the same sensors",
     "teg_open": "worst-case growth without control",
     "recommended": "whether it recovers LQR, beats no control and is not fragile",
     "shortfall": "the first of those three that fails",
@@ -34,6 +35,15 @@ MEANINGS = {
     "cost": "energy and weighted input over all time{undelayed}",
     "cost_lqr": "the same under LQR",
     "gain_norm": "largest singular value of the gain",
+    "variance": "mean energy under unit white forcing{undelayed}",
+    "variance_lqr": "the same under LQR",
+    "variance_lqg": "the same under LQG",
+    "variance_open": "the same without control",
+    "resolvent_gain": "largest energy gain under harmonic forcing{undelayed}",
+    "resolvent_frequency": "where that is reached",
+    "resolvent_gain_lqr": "that gain under LQR",
+    "resolvent_gain_lqg": "that gain under LQG",
+    "resolvent_gain_open": "that gain without control",
 }
 
 
@@ -63,7 +73,9 @@ class _Table:
         return [*rows, ("status", self.status, self.reason)]
 
     def __repr__(self) -> str:
-        lines = [f"  {name:<18}  {value:<9}  {meaning}" for name, value, meaning in self._rows()]
+        rows = self._rows()
+        width = max(18, *(len(name) for name, _, _ in rows))
+        lines = [f"  {name:<{width}}  {value:<9}  {meaning}" for name, value, meaning in rows]
         return "\n".join([self.title, *(line.rstrip() for line in lines)])
 
     def _repr_html_(self) -> str:
@@ -135,6 +147,17 @@ class Design(_Table):
     noise_energy: float
     status: str
     reason: str
+    # These need `lqg`, `forcing` or both.
+    teg_lqg: float = math.nan
+    variance: float = math.nan
+    variance_open: float = math.nan
+    variance_lqr: float = math.nan
+    variance_lqg: float = math.nan
+    resolvent_gain: float = math.nan
+    resolvent_frequency: float = math.nan
+    resolvent_gain_open: float = math.nan
+    resolvent_gain_lqr: float = math.nan
+    resolvent_gain_lqg: float = math.nan
 
     @property
     def teg_delayed(self) -> float:

@@ -1,7 +1,8 @@
-"""One selection, design or growth, computed in this process."""
+"""One selection, design, evaluation or growth, computed in this process."""
 
 import dataclasses
 import math
+import os
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, overload
@@ -9,15 +10,16 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from sweep_control import _core, _jobs
-from sweep_control._arrays import to_array, unpack
+from sweep_control._arrays import Matrix, pack, to_array, unpack
 from sweep_control._errors import JobError, SolveError, SweepWarning
 from sweep_control._jobs import number
 from sweep_control._results import Design, Growth
-from sweep_control._systems import Channel, Plant, is_state_space
+from sweep_control._sensors import (
+    Heights, Listed, Numbers, in_users_form, list_heights, list_rows, to_layout,
+)
+from sweep_control._systems import Channel, Plant, is_state_space, plant_of
 
-Heights = dict[str, list[float]]
 Objective = Literal["cost", "growth"]
-Numbers = float | Iterable[float]
 Weight = float | Literal["auto"] | None
 
 # The names of the values of each verdict, from 0.
@@ -59,13 +61,14 @@ def select(system: Any, *, method: str = "bt", sensors: int, control_weight: Wei
     solution = _jobs.solve(job, system._matrices(), "sensors", None if quiet else "select")
     if not solution.sensors:
         raise SolveError(_jobs.reworded(solution.reason))
-    return _in_users_form(system, solution.sensors)
+    return in_users_form(solution.sensors)
 
 
 def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = None, *,
            control_weight: Weight = "auto", objective: Objective = "cost", delay: float = 0,
            order: int = 0, robust_reynolds: Numbers | None = None, tolerance: float | None = None,
-           margins: bool = True, quiet: bool = False) -> Design:
+           margins: bool = True, lqg: bool = False, forcing: bool = False,
+           quiet: bool = False) -> Design:
     """Designs an output-feedback controller, and finds its growth and margins.
 
     `system` is a Channel, a Plant or a state-space system. For a channel, `sensors` gives heights
@@ -76,33 +79,38 @@ def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = 
     """
     system = _as_system(system)
     listed = _list_sensors(system, sensors)
-    given = _in_users_form(system, listed)
-    job = _job_of(system, control_weight, robust_reynolds)
-    job["design"].update(methods=_jobs.LAYOUT, sensors=None, objective=objective,
-                         delay=number("delay", delay), order=number("order", order),
-                         tolerance=number("tolerance", tolerance))
-    job["layouts"] = {_jobs.LAYOUT: {"rows": given} if isinstance(given, list) else given}
-    job["evaluate"] = {"margins": margins}
+    job = _design_job(system, to_layout(listed), control_weight, robust_reynolds, delay, tolerance,
+                      margins=margins, lqg=lqg, forcing=forcing)
+    job["design"].update(objective=objective, order=number("order", order))
     solution = _jobs.solve(job, system._matrices(), "design", None if quiet else "design")
-    fields = _fields(Design, solution)
+    return _to_design(system, listed, delay, solution, _fields(Design, solution))
 
-    matrices = {name: unpack(matrix) for name, matrix in solution.matrices.items()}
-    columns = [solution.sensors.index(sensor) for sensor in listed]
-    own = {name: matrices[name][columns] for name in "CD" if name in matrices}
-    if isinstance(system, Plant):
-        plant = Plant(**{**vars(system), **own})
-    else:
-        plant = Plant(matrices["A"].astype(complex), matrices["B"], own["C"])
-    compensator = None
-    if "Ac" in matrices:
-        compensator = matrices["Ac"], matrices["Bc"][:, columns], matrices["Cc"]
-    found = solution.variables
-    for name, words in VERDICTS.items():
-        fields[name] = "unknown" if math.isnan(value := found[name][0]) else words[int(value)]
-    return Design(**fields, gain=matrices["F"][:, columns], compensator=compensator,
-                  sensors=given, plant=plant, delay=float(delay or 0),
-                  recommended=found["recommended"] == [1], recovers=set(found["recovers"]) == {1},
-                  worse_than_open=1 in found["worse_than_open"])
+
+def evaluate(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None, gain: Any, *,
+             compensator: tuple[Any, Any, Any] | None = None, delay: float = 0,
+             control_weight: Weight = "auto", robust_reynolds: Numbers | None = None,
+             tolerance: float | None = None, margins: bool = True, lqg: bool = False,
+             forcing: bool = False, quiet: bool = False) -> Design:
+    """Finds the growth and margins of your own controller u = gain @ y, as `design` does of its.
+
+    `gain` has a row for each input, and its columns follow `sensors`. `compensator` is
+    (Ac, Bc, Cc), as in a Design. Or `gain` is the path of a file with F, and perhaps those three.
+    A file that lists its sensors, as an export does, is matched by that list, and `sensors` may
+    then be None. An unstable loop has the status "unstable" and an infinite growth.
+    """
+    system = _as_system(system)
+    is_file = isinstance(gain, (str, os.PathLike))
+    if is_file and compensator is not None:
+        raise TypeError("a gain's file has its own Ac, Bc and Cc; leave compensator out")
+    listed = [] if is_file and sensors is None else _list_sensors(system, sensors)
+    layout = {**to_layout(listed), "gain": gain if is_file else _jobs.GAIN}
+    job = _design_job(system, layout, control_weight, robust_reynolds, delay, tolerance,
+                      margins=margins, lqg=lqg, forcing=forcing)
+    matrices = {} if is_file else _pack_gain(gain, compensator, getattr(system, "Ts", 0))
+    solution = _jobs.solve(job, system._matrices(), "design", None if quiet else "evaluate",
+                           matrices)
+    return _to_design(system, listed or solution.sensors, delay, solution,
+                      _fields(Design, solution))
 
 
 def growth(system: Any, *, control_weight: Weight = None, quiet: bool = False) -> Growth:
@@ -143,34 +151,46 @@ def _job_of(system: Channel | Plant, control_weight: Weight,
     return job
 
 
-def _list_sensors(system: Channel | Plant, given: Any) -> list[tuple[str, float]]:
-    """As a Solution has them: a kind and a height, or no kind and a row."""
+def _list_sensors(system: Channel | Plant, given: Any) -> Listed:
     if isinstance(system, Channel):
-        if not isinstance(given, Mapping):
-            raise TypeError('the sensors of a channel are heights by kind, as in {"v": [-1, 1]}; '
-                            "sweep_control.select chooses a number of them")
-        listed = [(kind, number(f"each height of {kind}", height))
-                  for kind, heights in given.items()
-                  for height in (heights if np.iterable(heights) else [heights])]
-    else:
-        rows = range(len(system.C)) if given is None else given
-        if isinstance(rows, (Mapping, str)) or not np.iterable(rows):
-            raise TypeError("the sensors of a plant are a list of rows of C, as in [0, 3]; "
-                            "sweep_control.select chooses a number of them")
-        listed = [("", number("each row in sensors", row)) for row in rows]
-    if not listed or any(place is None for _, place in listed):
-        raise JobError("sensors needs at least one sensor, and no None")
-    if len(set(listed)) < len(listed):
-        kind, place = max(listed, key=listed.count)
-        raise JobError(f"sensors has {kind + ' at' if kind else 'row'} {place} more than once")
-    return listed
+        return list_heights(given)
+    return list_rows(range(len(system.C)) if given is None else given)
 
 
-def _in_users_form(system: Channel | Plant, listed: list[tuple[str, float]]) -> Heights | list[int]:
-    if isinstance(system, Plant):
-        # The job's reader refuses a row that is not whole.
-        return [int(row) if row % 1 == 0 else row for _, row in listed]  # type: ignore[misc]
-    return {kind: [place for other, place in listed if other == kind] for kind, _ in listed}
+def _design_job(system: Channel | Plant, layout: dict[str, Any], control_weight: Weight,
+                robust_reynolds: Numbers | None, delay: float, tolerance: float | None,
+                **evaluate: bool) -> _jobs.Job:
+    job = _jobs.with_layout(_job_of(system, control_weight, robust_reynolds), layout)
+    job["design"].update(delay=number("delay", delay), tolerance=number("tolerance", tolerance))
+    return {**job, "evaluate": evaluate}
+
+
+def _pack_gain(gain: Any, compensator: Any, sample_time: float) -> dict[str, Matrix]:
+    """With the names that a gain's file has."""
+    given = {"F": gain, "Ts": sample_time}
+    if compensator is not None:
+        if not isinstance(compensator, (tuple, list)) or len(compensator) != 3:
+            raise TypeError("compensator must be the three matrices (Ac, Bc, Cc)")
+        given.update(zip(("Ac", "Bc", "Cc"), compensator))
+    return {name: pack(to_array("gain" if name == "F" else name, matrix))
+            for name, matrix in given.items()}
+
+
+def _to_design(system: Channel | Plant, listed: Listed, delay: float, solution: _core.Solution,
+               fields: dict[str, Any]) -> Design:
+    matrices = {name: unpack(matrix) for name, matrix in solution.matrices.items()}
+    columns = [solution.sensors.index(sensor) for sensor in listed]
+    compensator = None
+    if "Ac" in matrices:
+        compensator = matrices["Ac"], matrices["Bc"][:, columns], matrices["Cc"]
+    found = solution.variables
+    verdicts = {name: "unknown" if math.isnan(value := found[name][0]) else words[int(value)]
+                for name, words in VERDICTS.items()}
+    return Design(**fields | verdicts, gain=matrices["F"][:, columns], compensator=compensator,
+                  sensors=in_users_form(listed), plant=plant_of(system, solution, listed),
+                  delay=float(delay or 0), recommended=found["recommended"] == [1],
+                  recovers=set(found["recovers"]) == {1},
+                  worse_than_open=1 in found["worse_than_open"])
 
 
 def _fields(result: type, solution: _core.Solution) -> dict[str, Any]:

@@ -1,13 +1,15 @@
 """The two kinds of plant."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 
-from sweep_control import _jobs
-from sweep_control._arrays import Array, Matrix, pack, to_array, to_state_space
+from sweep_control import _core, _jobs
+from sweep_control._arrays import Array, Matrix, pack, to_array, to_state_space, unpack
 from sweep_control._errors import JobError
+from sweep_control._sensors import Listed, Numbers, list_heights, to_layout
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,13 @@ class Channel:
 
     def __post_init__(self) -> None:
         _jobs.solve(self._job(), {}, "check")
+
+    def plant(self, sensors: Mapping[str, Numbers]) -> "Plant":
+        """The matrices on the grid, in coordinates in which the energy is x* x. `sensors` gives
+        heights by kind, and the rows of C keep that order."""
+        listed = list_heights(sensors)
+        job = _jobs.with_layout(self._job(), to_layout(listed))
+        return plant_of(self, _jobs.solve(job, {}, "plant"), listed)
 
     def _job(self) -> _jobs.Job:
         value = {name: _jobs.number(name, getattr(self, name))
@@ -109,6 +118,16 @@ class Plant:
 
     def _matrices(self) -> dict[str, Matrix]:
         return {name: pack(array) for name, array in self._arrays().items()}
+
+
+def plant_of(system: Channel | Plant, solution: _core.Solution, listed: Listed) -> Plant:
+    """With a row of C for each of the solution's sensors, in the order of `listed`."""
+    matrices = {name: unpack(matrix) for name, matrix in solution.matrices.items()}
+    rows = [solution.sensors.index(sensor) for sensor in listed]
+    own = {name: matrices[name][rows] for name in "CD" if name in matrices}
+    if isinstance(system, Plant):
+        return Plant(**{**vars(system), **own})
+    return Plant(matrices["A"].astype(complex), matrices["B"], own["C"])
 
 
 def is_state_space(system: object) -> bool:
