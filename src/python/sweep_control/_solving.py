@@ -184,9 +184,9 @@ def _to_design(system: Channel | Plant, listed: Listed, delay: float, solution: 
     if "Ac" in matrices:
         compensator = matrices["Ac"], matrices["Bc"][:, columns], matrices["Cc"]
     found = solution.variables
-    verdicts = {name: "unknown" if math.isnan(value := found[name][0]) else words[int(value)]
-                for name, words in VERDICTS.items()}
-    return Design(**fields | verdicts, gain=matrices["F"][:, columns], compensator=compensator,
+    for name, words in VERDICTS.items():
+        fields[name] = "unknown" if math.isnan(value := found[name][0]) else words[int(value)]
+    return Design(**fields, gain=matrices["F"][:, columns], compensator=compensator,
                   sensors=in_users_form(listed), plant=plant_of(system, solution, listed),
                   delay=float(delay or 0), recommended=found["recommended"] == [1],
                   recovers=set(found["recovers"]) == {1},
