@@ -30,7 +30,7 @@ constexpr double fine_tolerance = 1e-5;
 /// Sums over the modes may lose so much to cancellation.
 constexpr double bearable_rounding = 1e-4;
 /// A curve shows the gain down to this share of its peak.
-constexpr double shown_share = 1e-3;
+constexpr double shown_share = 1e-4;
 
 class Resolvent final : public linalg::Operator {
   public:

@@ -57,6 +57,10 @@ constexpr auto leading_columns =
 constexpr auto trailing_columns =
     std::to_array<std::pair<const char*, On>>({{"teg_converged_open", On::baselines},
                                                {"teg_converged_lqr", On::baselines},
+                                               {"variance_open", On::baselines},
+                                               {"variance_lqr", On::baselines},
+                                               {"resolvent_gain_open", On::baselines},
+                                               {"resolvent_gain_lqr", On::baselines},
                                                {"control_weight", On::points}});
 
 /// What the file marks as missing is absent.
@@ -126,7 +130,12 @@ void write_csv(const ResultsFile& results, std::ostream& out) {
                 std::string row = start + axis_cells(results, results.conditions(), at.condition);
                 append_text(row, study::status_names.at(static_cast<std::size_t>(status)));
                 for (const auto& [name, column] : columns) {
-                    append_number(row, column(at));
+                    if (name.starts_with("status_")) {
+                        append_text(row, study::status_names.at(static_cast<std::size_t>(
+                                             results.to_status(column(at)))));
+                    } else {
+                        append_number(row, column(at));
+                    }
                 }
                 append_text(row, reasons.at(static_cast<std::size_t>(reason(at))));
                 row.back() = '\n';

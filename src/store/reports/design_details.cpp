@@ -147,6 +147,14 @@ class Details {
     }
 
     void write_doubts(const Case& at) {
+        if (findings_->lqg &&
+            results_->to_status(findings_->lqg_status(at)) == study::Status::not_converged) {
+            line(3,
+                 fmt::format("LQG with {} states has a growth of {}, but at full order {}",
+                             results_->column("lqg_order", On::designs)(at),
+                             describe_growth(findings_->lqg(at)),
+                             describe_growth(results_->column("teg_lqg_full", On::designs)(at))));
+        }
         if (resolved_) {
             write_where("the job's grid misses the growth", at, resolved_, Findings::no);
         }

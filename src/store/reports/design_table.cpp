@@ -71,6 +71,33 @@ class DesignTable {
         }
     }
 
+    /// The same rows for one of the gains under forcing, if the file has it.
+    void write_forced(const std::string& name, const std::string& title, std::ostream& out) const {
+        const ResultsFile& results = findings_->results;
+        const Column own = findings_->optional(name, On::cases);
+        if (!own || results.designs().size() == 0) {
+            return;
+        }
+        const Column by_lqg = findings_->optional(name + "_lqg", On::cases);
+        const Column by_lqr = results.column(name + "_lqr", On::baselines);
+        const Column open = results.column(name + "_open", On::baselines);
+        out << fmt::format("\n{}{:>19} {}{}\n", keys({}), title, lqg(by_lqg, {}),
+                           baselines("LQR", "open"));
+        for (const std::uint64_t point : results.requested_points()) {
+            for (const Series& series : findings_->series_at(point)) {
+                const Case at{point, series.design.design, results.design_condition(point)};
+                const Case worst =
+                    std::ranges::max(results.served(at), [&](const Case& one, const Case& other) {
+                        return own(one) < own(other) || std::isnan(own(other));
+                    });
+                out << fmt::format(
+                    "{}{:>19} {}{}\n", keys(at),
+                    series.needs_no_sensors ? "-" : describe_growth(own(worst)), lqg(by_lqg, at),
+                    baselines(describe_growth(by_lqr(at)), describe_growth(open(at))));
+            }
+        }
+    }
+
     bool shows_margins = true;  // if the axes leave room
 
   private:
@@ -111,7 +138,9 @@ class DesignTable {
         const ResultsFile& results = findings_->results;
         key.width = key.heading.size();
         shows_margins = heading().size() + least_width <= line_width;
-        const std::size_t others = heading().size() - key.width + least_width;
+        const std::size_t last =
+            findings_->reynolds().size() > 1 ? least_width : verdict(Findings::unknown).size();
+        const std::size_t others = heading().size() - key.width + last;
         const std::size_t room = std::max(line_width - std::min(others, line_width), key.width);
         for (const std::string& name : results.selections()) {
             key.width = std::clamp(name.size(), key.width, room);
@@ -137,6 +166,17 @@ class DesignTable {
         return baselines(describe_growth(findings_->lqr(at)), describe_growth(findings_->open(at)));
     }
 
+    /// The cell of LQG, if there is that column. Without a case, its heading.
+    [[nodiscard]] std::string lqg(const Column& column, const std::optional<Case>& at) const {
+        if (!column) {
+            return "";
+        }
+        const bool has_doubt = at && findings_->results.to_status(findings_->lqg_status(*at)) ==
+                                         study::Status::not_converged;
+        return fmt::format("{:>{}}{}", at ? describe_growth(column(*at)) : "LQG", growth_width,
+                           has_doubt ? '*' : ' ');
+    }
+
     [[nodiscard]] std::string row(const std::string& sensors, const std::string& verdict,
                                   const std::string& growth, bool has_doubt,
                                   const std::string& baselines, const std::string& margin) const {
@@ -146,25 +186,28 @@ class DesignTable {
     }
 
     [[nodiscard]] std::string heading() const {
-        return keys({}) +
-               row("sensors", "verdict", "growth", false, baselines("LQR", "open"), "margin");
+        return keys({}) + row("sensors", "verdict", "growth", false,
+                              lqg(findings_->lqg, {}) + baselines("LQR", "open"), "margin");
     }
 
     [[nodiscard]] std::string values(const Series& series) const {
         const Case& at = series.design;
         if (series.needs_no_sensors) {
             return row("0", "no benefit", describe_growth(findings_->open(at)), false,
-                       baselines(at), "-") +
+                       lqg(findings_->lqg, at) + baselines(at), "-") +
                    "-";
         }
         if (!series.obstacle.empty()) {
-            return series.obstacle;
+            const bool has_lqg = findings_->lqg && std::isfinite(findings_->lqg(at));
+            return series.obstacle +
+                   (has_lqg ? "; LQG has " + describe_growth(findings_->lqg(at)) : "");
         }
         const double delay = findings_->delay_margin(at);
         return row(fmt::format(
                        "{}", findings_->results.designs().value(at.design, "sensors").value_or(0)),
                    std::string(word_for(series.shortfall)), describe_growth(findings_->growth(at)),
-                   findings_->status(at) != study::Status::ok, baselines(at),
+                   findings_->status(at) != study::Status::ok,
+                   lqg(findings_->lqg, at) + baselines(at),
                    std::isnan(delay) ? "-" : describe_margin(delay)) +
                where_worse(at);
     }
@@ -220,7 +263,10 @@ void write_design_table(const Findings& findings, std::ostream& out) {
                   "lists the sensors, and explains any *.",
                   1 + results.file().number_attribute("tolerance").value_or(0),
                   table.shows_margins ? "The margin is the delay that makes it unstable. " : "");
-    out << '\n' << paragraph(key);
+    out << '\n'
+        << paragraph(key + (findings.lqg ? " LQG has the same sensors, and no delay." : ""));
+    table.write_forced("variance", "variance", out);
+    table.write_forced("resolvent_gain", "resolvent gain", out);
     const auto misses_at = [&](std::uint64_t point) {
         const std::vector<Series> all = findings.series_at(point);
         return !all.empty() && std::ranges::all_of(all, [&](const Series& series) {

@@ -21,6 +21,8 @@ Findings::Findings(const ResultsFile& file)
       weight(results.file().has("control_weight") && !results.points().value(0, "control_weight")
                  ? results.column("control_weight", On::points)
                  : Column{}),
+      lqg(optional("teg_lqg", On::cases)),
+      lqg_status(optional("status_lqg", On::cases)),
       status_(results.column("status", On::cases)),
       lqr_status_(results.column("status_lqr", On::baselines)),
       recommended_(results.column("recommended", On::designs)),
@@ -77,6 +79,7 @@ Series Findings::feature(const std::vector<Case>& designs) const {
         return {designs.front(), pending ? "not finished" : "failed"};
     }
     return {designs.front(), has(Status::unresolved) ? "no design has an established growth"
+                             : has(Status::unstable) ? "unstable"
                                                      : "no stabilising gain"};
 }
 

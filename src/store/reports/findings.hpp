@@ -40,6 +40,11 @@ class Findings {
     /// The sensor counts above the design's whose designs do not recover LQR, as words; or empty.
     [[nodiscard]] std::string larger_failures(const Case& design) const;
 
+    /// Empty if the file lacks the variable.
+    [[nodiscard]] Column optional(const std::string& name, On axes) const {
+        return results.file().has(name) ? results.column(name, axes) : Column{};
+    }
+
     /// Absent for a design without margins.
     [[nodiscard]] double delay_margin(const Case& design) const {
         return delay_margin_({design.point, design.design, results.design_condition(design.point)});
@@ -54,7 +59,8 @@ class Findings {
 
     const ResultsFile& results;
     Column growth, open, lqr, recovers, worse, calibration, least_delay;
-    Column weight;  // empty unless it is a variable
+    Column weight;           // empty unless it is a variable
+    Column lqg, lqg_status;  // empty unless the job asks for LQG
 
   private:
     [[nodiscard]] Series feature(const std::vector<Case>& designs) const;
