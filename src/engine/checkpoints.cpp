@@ -1,9 +1,8 @@
 #include "sweep/engine/checkpoints.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 
-#include <iomanip>
-#include <sstream>
 #include <system_error>
 
 #include "file.hpp"
@@ -56,11 +55,7 @@ Checkpoints::Checkpoints(fs::path folder, Journal& journal, const OutputLock& lo
 }
 
 fs::path Checkpoints::path_of(const Subject& name) const {
-    constexpr int digits = 16;
-    std::ostringstream text;
-    text << std::hex << std::setfill('0') << std::setw(digits) << name.high << std::setw(digits)
-         << name.low << extension;
-    return folder_ / text.str();
+    return folder_ / fmt::format("{:016x}{:016x}{}", name.high, name.low, extension);
 }
 
 Bytes Checkpoints::load(const Subject& name) const {

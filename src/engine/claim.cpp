@@ -1,6 +1,7 @@
 #include "claim.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -8,7 +9,7 @@
 #include <sstream>
 #include <system_error>
 
-#include "machine.hpp"
+#include "launcher.hpp"
 
 namespace sweep::engine {
 namespace {
@@ -30,7 +31,7 @@ KernelLock ask_kernel(const File& file, int command) {
 }  // namespace
 
 Claim own_claim() {
-    Claim claim{host_name(), ::getpid(), random_token(), random_token()};
+    Claim claim{launcher::host_name(), ::getpid(), random_token(), random_token()};
     std::ifstream("/proc/sys/kernel/random/boot_id") >> claim.kernel;
     return claim;
 }
@@ -55,11 +56,9 @@ std::optional<Claim> read_claim(const std::filesystem::path& path) {
 }
 
 void write_claim(const File& file, const Claim& claim) {
-    std::ostringstream lines;
-    lines << claim_format << ' ' << claim.host << ' ' << claim.process << ' ' << claim.kernel << ' '
-          << claim.token << ' ' << claim.heartbeats << '\n'
-          << claim.remark << '\n';
-    std::string text = lines.str();
+    std::string text =
+        fmt::format("{} {} {} {} {} {}\n{}\n", claim_format, claim.host, claim.process,
+                    claim.kernel, claim.token, claim.heartbeats, claim.remark);
     text.resize(claim_size, ' ');
     file.write(0, text);
     file.sync();

@@ -1,6 +1,7 @@
 #include "file.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -96,14 +97,8 @@ void sync_directory_of(const std::filesystem::path& path) {
 }
 
 std::string random_token() {
-    constexpr std::string_view digits = "0123456789abcdef";
-    constexpr std::size_t length = 32;
     std::random_device device;
-    std::string token(length, '0');
-    for (char& digit : token) {
-        digit = digits[device() % digits.size()];
-    }
-    return token;
+    return fmt::format("{:08x}{:08x}{:08x}{:08x}", device(), device(), device(), device());
 }
 
 }  // namespace sweep::engine

@@ -1,12 +1,13 @@
 #include "launcher.hpp"
 
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cstdlib>
 #include <filesystem>
-#include <string>
+#include <sstream>
 
 namespace sweep::engine::launcher {
 namespace {
@@ -91,6 +92,14 @@ bool is_srun_with_peers() { return !srun_tasks().empty() && !is_alone_in_step();
 bool errors_reach_terminal() {
     return variable("TERM") != "dumb" &&
            (::isatty(STDERR_FILENO) == 1 || mpirun_writes_to_terminal());
+}
+
+std::string host_name() {
+    std::string name = "unknown";
+    if (utsname system{}; ::uname(&system) == 0) {
+        std::istringstream(system.nodename) >> name;
+    }
+    return name;
 }
 
 }  // namespace sweep::engine::launcher

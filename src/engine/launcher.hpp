@@ -2,7 +2,7 @@
 
 #include <string>
 
-/// What the environment tells of the program that started this process.
+/// What the environment tells of this process: what started it, and where.
 namespace sweep::engine::launcher {
 
 /// The rank that it gave this process, and how many it started. Empty if it does not say.
@@ -21,5 +21,8 @@ namespace sweep::engine::launcher {
 
 /// Whether standard error ends on a terminal, directly or through mpirun.
 [[nodiscard]] bool errors_reach_terminal();
+
+/// One word.
+[[nodiscard]] std::string host_name();
 
 }  // namespace sweep::engine::launcher

@@ -3,11 +3,11 @@
 #include <spdlog/sinks/base_sink.h>
 #include <spdlog/spdlog.h>
 
+#include <array>
 #include <cstdio>
 #include <mutex>
 
 #include "launcher.hpp"
-#include "status_line.hpp"
 
 namespace sweep::engine {
 namespace {
@@ -39,13 +39,6 @@ class ConsoleSink final : public spdlog::sinks::base_sink<std::mutex> {
     std::string status_;
 };
 
-spdlog::level::level_enum level_of(Verbosity verbosity) {
-    if (verbosity == Verbosity::quiet) {
-        return spdlog::level::warn;
-    }
-    return verbosity == Verbosity::verbose ? spdlog::level::debug : spdlog::level::info;
-}
-
 /// Made on first use, so that nothing is ever logged to spdlog's default, standard output.
 const std::shared_ptr<spdlog::logger>& logger() {
     static const auto instance = [] {
@@ -59,8 +52,8 @@ const std::shared_ptr<spdlog::logger>& logger() {
 }  // namespace
 
 void set_up_logging(Verbosity verbosity) {
-    logger()->set_level(level_of(verbosity));
-    spdlog::set_default_logger(logger());
+    constexpr std::array levels{spdlog::level::warn, spdlog::level::info, spdlog::level::debug};
+    logger()->set_level(levels.at(static_cast<std::size_t>(verbosity)));
 }
 
 void log_detail(std::string_view message) { logger()->log(spdlog::level::debug, message); }

@@ -1,9 +1,11 @@
 #include "mailbox.hpp"
 
 #include <mpi.h>
+#include <sys/utsname.h>
 
 #include <array>
 #include <cstdlib>
+#include <fstream>
 #include <limits>
 #include <list>
 #include <set>
@@ -11,7 +13,6 @@
 #include <thread>
 
 #include "launcher.hpp"
-#include "machine.hpp"
 #include "sweep/engine/session.hpp"
 
 // MPI's default error handler ends the job, so no return code needs checking.
@@ -32,6 +33,18 @@ bool is_complete(MPI_Request& request) {
     int complete = 0;
     MPI_Test(&request, &complete, MPI_STATUS_IGNORE);
     return complete != 0;
+}
+
+std::string processor_name() {
+    std::ifstream info("/proc/cpuinfo");
+    for (std::string line; std::getline(info, line);) {
+        if (const std::size_t colon = line.find(": ");
+            line.starts_with("model name") && colon != std::string::npos) {
+            return line.substr(colon + 2);
+        }
+    }
+    utsname system{};  // Arm's kernel gives no name
+    return ::uname(&system) == 0 ? system.machine : "unknown";
 }
 
 /// On rank 0, every rank's text.
@@ -94,7 +107,7 @@ struct Mailbox::Transfers {
     }
 };
 
-Mailbox::Mailbox() : hosts_{host_name()}, processors_{processor_name()} {
+Mailbox::Mailbox() : hosts_{launcher::host_name()}, processors_{processor_name()} {
     if (!launcher::is_present()) {
         return;
     }

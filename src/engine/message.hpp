@@ -46,7 +46,6 @@ struct Result {
     std::string reason;
     double seconds = 0;
 
-    bool operator==(const Result&) const = default;
     static void fields(auto& self, auto& visit) {
         visit(self.status, self.records, self.reason, self.seconds);
     }

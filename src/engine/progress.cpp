@@ -1,11 +1,12 @@
 #include "progress.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "launcher.hpp"
-#include "status_line.hpp"
 #include "sweep/engine/log.hpp"
 
 namespace sweep::engine {
@@ -21,12 +22,6 @@ constexpr std::size_t bar_width = 16;
 /// A line that wraps on an 80-column terminal cannot be redrawn.
 constexpr std::size_t line_width = 79;
 
-/// What is done, and the whole.
-std::pair<double, double> work_of(const Progress& progress) {
-    return progress.seconds > 0 ? std::pair(progress.seconds_done, progress.seconds)
-                                : std::pair<double, double>(progress.done, progress.total);
-}
-
 /// Guesses are often out by a factor of two, so a task that is overdue has a good while to go.
 Seconds time_to_go(const TaskInHand& task) {
     return std::max(task.expected - task.age,
@@ -38,48 +33,39 @@ std::string bar(double fraction) {
     return "[" + std::string(filled, '#') + std::string(bar_width - filled, '.') + "] ";
 }
 
-std::string two_digits(long long number) {
-    return (number < 10 ? "0" : "") + std::to_string(number);
-}
-
 }  // namespace
 
 std::string describe_duration(Seconds duration) {
     const long long seconds = std::llround(std::ceil(duration.count()));
     const long long minutes = seconds / 60;
-    if (minutes == 0) {
-        return std::to_string(seconds) + " s";
+    if (minutes >= 60) {
+        return fmt::format("{} h {:02} min", minutes / 60, minutes % 60);
     }
-    if (minutes < 60) {
-        return std::to_string(minutes) + " min " + two_digits(seconds % 60) + " s";
-    }
-    return std::to_string(minutes / 60) + " h " + two_digits(minutes % 60) + " min";
+    return minutes == 0 ? fmt::format("{} s", seconds)
+                        : fmt::format("{} min {:02} s", minutes, seconds % 60);
 }
 
 Outlook foresee(const Progress& at_start, const Progress& now,
                 const std::vector<TaskInHand>& in_hand, Seconds elapsed) {
-    auto [done, total] = work_of(now);
+    const double total = now.seconds;
+    double done = now.seconds_done;
     Seconds longest{0};
     for (const TaskInHand& task : in_hand) {
-        if (now.seconds > 0 && task.expected > Seconds::zero()) {
+        if (task.expected > Seconds::zero()) {
             done += task.guess * (task.age / (task.age + time_to_go(task)));
             longest = std::max(longest, time_to_go(task));
         }
     }
     Outlook outlook{total > 0 ? std::min(done / total, most_fraction) : 0};
-    const double gained = done - work_of(at_start).first;
+    const double gained = done - at_start.seconds_done;
     if (now.shows_pace && gained > 0 && done < total) {
         outlook.left = std::max(longest, (total - done) / gained * elapsed);
     }
     return outlook;
 }
 
-std::string describe_progress(const Progress& now, const Outlook& outlook,
-                              const std::string& unit) {
-    const std::string count = now.summary.empty() ? std::to_string(now.done) + " of " +
-                                                        std::to_string(now.total) + " " + unit
-                                                  : now.summary;
-    return std::to_string(static_cast<int>(100 * outlook.fraction)) + "% (" + count + ")" +
+std::string describe_progress(const Progress& now, const Outlook& outlook) {
+    return fmt::format("{}% ({})", static_cast<int>(100 * outlook.fraction), now.summary) +
            (outlook.left ? ", about " + describe_duration(*outlook.left) + " left" : "");
 }
 
@@ -115,7 +101,7 @@ void ProgressDisplay::update() {
     const Progress now = source_.progress();
     Outlook outlook = foresee(at_start_, now, look_at_tasks(elapsed), elapsed);
     outlook.fraction = fraction_ = std::max(outlook.fraction, fraction_);
-    const std::string text = describe_progress(now, outlook, options_.unit);
+    const std::string text = describe_progress(now, outlook);
     report_due_ = elapsed + report_interval;
     if (options_.report) {
         options_.report("for " + describe_duration(elapsed) + ", at " + text);

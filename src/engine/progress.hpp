@@ -32,8 +32,7 @@ struct Outlook {
                               const std::vector<TaskInHand>& in_hand, Seconds elapsed);
 
 /// Such as "25% (50 of 200 cases), about 30 s left".
-[[nodiscard]] std::string describe_progress(const Progress& now, const Outlook& outlook,
-                                            const std::string& unit);
+[[nodiscard]] std::string describe_progress(const Progress& now, const Outlook& outlook);
 
 /// A bar on a terminal, and otherwise a log line at growing intervals. It also calls `report`.
 class ProgressDisplay {

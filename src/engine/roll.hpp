@@ -13,11 +13,30 @@ class Roll {
     explicit Roll(int ranks) : heard_(static_cast<std::size_t>(ranks)) {}
 
     [[nodiscard]] bool has(int rank) const { return heard_.at(index(rank)) >= Seconds::zero(); }
-    void hear(int rank);
+    void hear(int rank) {
+        if (has(rank)) {
+            heard_[index(rank)] = awake_;
+        }
+    }
     void strike_off(int rank) { heard_.at(index(rank)) = Seconds(-1); }
 
     /// Strikes off the ranks that have been silent for so long, and returns them. Call it often.
-    [[nodiscard]] std::vector<int> strike_off_silent(Seconds patience);
+    [[nodiscard]] std::vector<int> strike_off_silent(Seconds patience) {
+        constexpr int steps = 20;
+        std::vector<int> silent;
+        if (since(looked_) < patience / steps) {
+            return silent;
+        }
+        looked_ = Clock::now();
+        awake_ += patience / steps;
+        for (int rank = 1; index(rank) < heard_.size(); ++rank) {
+            if (has(rank) && awake_ - heard_[index(rank)] > patience) {
+                strike_off(rank);
+                silent.push_back(rank);
+            }
+        }
+        return silent;
+    }
 
   private:
     static std::size_t index(int rank) { return static_cast<std::size_t>(rank); }

@@ -1,7 +1,6 @@
-#include "serve.hpp"
-
 #include <thread>
 
+#include "rank.hpp"
 #include "sweep/engine/log.hpp"
 
 namespace sweep::engine {
@@ -37,14 +36,14 @@ void await_release(Mailbox& mailbox) {
 
 }  // namespace
 
-void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& make_worker,
-                  Seconds patience) {
+void serve_master(Rank& own, const WorkerFactory& make_worker) {
+    Mailbox& mailbox = *own.mailbox;
     Backoff backoff(longest_idle_pause);
     StopRequest reported;
     auto spoke = Clock::now();
     while (true) {
         while (auto message = mailbox.receive()) {
-            obey(*message, executor, make_worker);
+            obey(*message, own.executor, make_worker);
             if (message->kind == Kind::dismissal) {
                 mailbox.send(master, Kind::farewell);
                 await_release(mailbox);
@@ -56,12 +55,12 @@ void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& mak
             mailbox.send(master, Kind::signal, encode(request));
             reported = request;
         }
-        if (since(spoke) > patience / signs_of_life) {
+        if (since(spoke) > own.patience / signs_of_life) {
             mailbox.send(master, Kind::alive);
             spoke = Clock::now();
         }
-        const bool can_rest = executor.is_busy() && !mailbox.is_busy();
-        const auto results = executor.collect(can_rest ? computing_pause : backoff.next());
+        const bool can_rest = own.executor.is_busy() && !mailbox.is_busy();
+        const auto results = own.executor.collect(can_rest ? computing_pause : backoff.next());
         if (!results.empty()) {
             mailbox.send(master, Kind::results, encode(results));
             backoff.reset();
@@ -69,7 +68,9 @@ void serve_master(Mailbox& mailbox, Executor& executor, const WorkerFactory& mak
     }
 }
 
-bool dismiss_ranks(Mailbox& mailbox, Reception& reception, Roll& roll, Seconds patience) {
+bool dismiss_ranks(Rank& own) {
+    Mailbox& mailbox = *own.mailbox;
+    Roll& roll = own.roll;
     int awaited = 0;
     for (int rank = 1; rank < mailbox.ranks(); ++rank) {
         if (roll.has(rank)) {
@@ -81,7 +82,7 @@ bool dismiss_ranks(Mailbox& mailbox, Reception& reception, Roll& roll, Seconds p
     int departed = 0;
     Backoff backoff(longest_idle_pause);
     while (awaited > 0) {
-        if (const auto message = reception.receive()) {
+        if (const auto message = own.reception->receive()) {
             if (message->kind == Kind::farewell && roll.has(message->peer)) {
                 roll.strike_off(message->peer);
                 --awaited;
@@ -89,7 +90,7 @@ bool dismiss_ranks(Mailbox& mailbox, Reception& reception, Roll& roll, Seconds p
             }
             continue;
         }
-        for (const int rank : roll.strike_off_silent(std::min(patience, longest_farewell))) {
+        for (const int rank : roll.strike_off_silent(std::min(own.patience, longest_farewell))) {
             log_warning(mailbox.name_of(rank) + " does not answer; ending without it");
             --awaited;
         }

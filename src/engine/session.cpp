@@ -4,10 +4,8 @@
 #include <cstdlib>
 #include <iostream>
 
-#include "guard.hpp"
 #include "launcher.hpp"
-#include "master.hpp"
-#include "serve.hpp"
+#include "rank.hpp"
 #include "sweep/engine/log.hpp"
 
 namespace sweep::engine {
@@ -22,21 +20,12 @@ constexpr double patiences_to_exit = 3;
 
 }  // namespace
 
-struct Session::State {
-    Seconds patience;
-    Guard guard{patience};
-    std::shared_ptr<Mailbox> mailbox = guard.watch(std::make_shared<Mailbox>());
+struct Session::State : Rank {
     int rank = mailbox->rank();
-    int ranks = mailbox->ranks();
-    std::unique_ptr<Reception> reception =
-        rank == 0 ? std::make_unique<Reception>(*mailbox) : nullptr;
-    Roll roll{ranks};
-    Executor executor{};
     bool dismissed = false;
     bool has_left = false;
     /// After a stop or an error, ranks may still hold tasks whose results nobody expects.
     bool interrupted = false;
-    std::string stopped_by{};
 
     ~State() {
         try {
@@ -54,13 +43,13 @@ struct Session::State {
         std::cout.flush();
         static_cast<void>(std::fflush(nullptr));
         guard.expect_end(exit_code);
-        if (rank == 0 && !dismiss_ranks(*mailbox, *reception, roll, patience)) {
+        if (rank == 0 && !dismiss_ranks(*this)) {
             mailbox->abort(exit_code);
         } else if (rank != 0 && !dismissed) {
             const auto refuse = [](const Bytes&) -> Worker {
                 throw std::runtime_error("it has left the session");
             };
-            serve_master(*mailbox, executor, refuse, patience);
+            serve_master(*this, refuse);
         }
         reception.reset();
         mailbox->close();
@@ -78,7 +67,7 @@ struct Session::State {
 
 Session::Session(double patience_seconds) {
     catch_signals();
-    state_.reset(new State{Seconds(patience_seconds)});
+    state_.reset(new State{{Seconds(patience_seconds)}});
     if (ranks() == 1 && launcher::is_srun_with_peers()) {
         log_warning(
             "srun started several tasks, but MPI joined none to this one; if that was not "
@@ -98,25 +87,18 @@ Session::~Session() = default;
 
 bool Session::is_master() const { return state_->rank == 0; }
 
-int Session::ranks() const { return state_->ranks; }
+int Session::ranks() const { return state_->mailbox->ranks(); }
 
 std::vector<std::string> Session::processors() const { return state_->mailbox->processors(); }
 
-Outcome Session::run(Source& source, Journal& journal, const WorkerFactory& make_worker,
-                     const RunOptions& options) {
+std::string Session::run(Source& source, Journal& journal, const WorkerFactory& make_worker,
+                         const RunOptions& options) {
     State& state = *state_;
-    if (!state.stopped_by.empty()) {
-        return {0, 0, source.draw().empty() ? "" : state.stopped_by, 0};
-    }
     state.begin_tasks();
     state.executor.brief(make_worker, options.briefing);
-    Master master(*state.mailbox, *state.reception, state.roll, state.patience, state.executor,
-                  source, journal, options);
-    const Guard::Rescue rescue(state.guard, [&] { master.save(); });
-    Outcome outcome = master.run();
-    state.stopped_by = master.cause_of_stop();
-    state.interrupted = !state.stopped_by.empty();
-    return outcome;
+    std::string stopped_by = run_master(state, source, journal, options);
+    state.interrupted = !stopped_by.empty();
+    return stopped_by;
 }
 
 std::vector<Record> Session::run_alone(const Worker& worker, const Bytes& input,
@@ -148,7 +130,7 @@ void Session::serve(const WorkerFactory& make_worker) {
     if (is_master() || state_->dismissed) {
         throw std::logic_error("only a rank other than the master can serve, and only once");
     }
-    serve_master(*state_->mailbox, state_->executor, make_worker, state_->patience);
+    serve_master(*state_, make_worker);
     state_->dismissed = true;
 }
 

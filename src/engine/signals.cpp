@@ -26,34 +26,27 @@ void request_stop(int signal) {
 
 void pass_on(int signal) { ::kill(signal_taker, signal); }
 
-void handle(int signal, void (*handler)(int)) {
-    struct sigaction action {};
-    action.sa_handler = handler;
-    action.sa_flags = SA_RESTART;
-    sigemptyset(&action.sa_mask);
-    sigaction(signal, &action, nullptr);
-}
-
 }  // namespace
 
+// On Linux a handler from std::signal stays in place, and the call that it interrupts goes on.
 void catch_signals() {
     first_signal = 0;
     adopted_signal = 0;
     urgent = false;
     for (const int signal : stop_signals) {
-        handle(signal, request_stop);
+        std::signal(signal, request_stop);
     }
-    handle(SIGXFSZ, SIG_IGN);
-    handle(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+    std::signal(SIGPIPE, SIG_IGN);
 }
 
 void leave_signals_to(pid_t process) {
     signal_taker = process;
     for (const int signal : stop_signals) {
         // A second SIGUSR1 would be urgent, and launchers send it to every process of a rank.
-        handle(signal, signal == SIGUSR1 ? SIG_IGN : pass_on);
+        std::signal(signal, signal == SIGUSR1 ? SIG_IGN : pass_on);
     }
-    handle(SIGPIPE, SIG_IGN);
+    std::signal(SIGPIPE, SIG_IGN);
 }
 
 StopRequest stop_request() { return {first_signal != 0 ? first_signal : adopted_signal, urgent}; }

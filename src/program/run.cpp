@@ -54,9 +54,10 @@ std::string describe_allocation(int ranks) {
            store::count_of(ranks, "rank");
 }
 
-engine::Outcome compute(engine::Session& session, const engine::Isolation& isolation,
-                        StudySource& source, engine::Journal& journal,
-                        const engine::RunOptions& options) {
+/// Returns what stopped the run, if anything did.
+std::string compute(engine::Session& session, const engine::Isolation& isolation,
+                    StudySource& source, engine::Journal& journal,
+                    const engine::RunOptions& options) {
     const Threads threads = choose_threads(session.ranks());
     for (const study::WorkCount& count : source.counts()) {
         if (count.uses_threads && !count.is_complete) {
@@ -115,19 +116,17 @@ Ending run_job(const Request& request, const study::Study& study, engine::Sessio
                                      .publish = [&] { publisher.publish(); },
                                      .publish_seconds = request.publish_seconds,
                                      .report = report};
-    engine::Outcome outcome;
-    if (source.has_work()) {
-        outcome = compute(session, isolation, source, journal, options);
-    }
-    if (!outcome.stopped_by.empty()) {
+    const std::string stopped_by =
+        source.has_work() ? compute(session, isolation, source, journal, options) : "";
+    if (!stopped_by.empty()) {
         engine::log_warning(fmt::format(
             "stopped by {} after {}; the work is saved: run the same command again to resume",
-            outcome.stopped_by, describe_work_done(source.counts())));
+            stopped_by, describe_work_done(source.counts())));
     }
     lock.set_remark(allocation + ", writing the results");
     publish_at_end(options);
     engine::log_info("wrote " + path.string());
-    if (!outcome.stopped_by.empty()) {
+    if (!stopped_by.empty()) {
         return Ending::stopped;
     }
 

@@ -32,7 +32,7 @@ StudySource::StudySource(const study::Study& study, const engine::Journal& journ
 engine::Progress StudySource::progress() const {
     const std::vector<study::Stage> stages = planner_->stages();
     const auto left = [](const study::Stage& one) { return one.seconds - one.seconds_done; };
-    engine::Progress progress{stages.front().done, stages.front().total};
+    engine::Progress progress;
     double untried = 0;
     for (std::size_t index = 0; index < stages.size(); ++index) {
         const study::Stage& stage = stages[index];

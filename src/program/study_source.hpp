@@ -14,7 +14,7 @@ namespace sweep::program {
 [[nodiscard]] study::Archive archive_of(const engine::Journal& journal);
 
 /// The tasks of a study that a journal lacks. It logs the first few failures.
-class StudySource final : public engine::Source {
+class StudySource : public engine::Source {
   public:
     /// Both must outlive the source. Without checkpoints it can count simulations, but run none.
     StudySource(const study::Study& study, const engine::Journal& journal,

@@ -64,6 +64,16 @@ double peak_megabytes() {
     return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
+struct CountingSource : program::StudySource {
+    using StudySource::StudySource;
+    std::vector<engine::Task> finished(const engine::Task& task,
+                                       const std::vector<engine::Record>& records) override {
+        ++tasks;
+        return StudySource::finished(task, records);
+    }
+    std::uint64_t tasks = 0;
+};
+
 struct Cost {
     double wall = 0;
     double processor = 0;
@@ -77,16 +87,19 @@ Cost measure(engine::Session& session, double millions) {
 
     const study::Study study = make_study(millions);
     engine::Journal journal(engine::journal_path(output), engine::Journal::Mode::append);
-    program::StudySource source(study, journal);
+    CountingSource source(study, journal);
     engine::RunOptions options;
     options.briefing = study.pack();
     options.publish = [&] {
         store::publish(study, program::archive_of(journal),
                        {journal.identity(), {}, {study.job().text, study.job().name}}, output);
     };
-    const engine::Outcome outcome = session.run(
+    const auto running = Clock::now();
+    const std::string stopped_by = session.run(
         source, journal, session.ranks() > 1 ? make_slow_worker : make_empty_worker, options);
-    if (!outcome.stopped_by.empty() || source.progress().done != source.progress().total) {
+    const double run_seconds = since(running).count();
+    const study::WorkCount cases = source.counts().front();
+    if (!stopped_by.empty() || cases.evaluations_done != cases.evaluations) {
         throw std::runtime_error("the run did not finish");
     }
     const auto publishing = Clock::now();
@@ -95,10 +108,10 @@ Cost measure(engine::Session& session, double millions) {
     store::write_summary(store::ResultsFile(output), summary);
 
     const Cost cost{since(start).count(), processor_seconds() - processor_start};
-    const auto tasks = static_cast<double>(outcome.tasks);
-    std::printf("%11lu %9.0f %9.0f %9.2f %9.2f %11.2f %8.0f %10.0f\n",
-                source.counts().front().total(), tasks, tasks / outcome.seconds,
-                since(publishing).count(), cost.wall, cost.processor, peak_megabytes(),
+    const auto tasks = static_cast<double>(source.tasks);
+    std::printf("%11lu %9.0f %9.0f %9.2f %9.2f %11.2f %8.0f %10.0f\n", cases.total(), tasks,
+                tasks / run_seconds, since(publishing).count(), cost.wall, cost.processor,
+                peak_megabytes(),
                 static_cast<double>(file_size(engine::journal_path(output))) / (1 << 20));
     return cost;
 }

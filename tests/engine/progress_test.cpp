@@ -14,13 +14,14 @@ TEST(Progress, DescribesDurationsInTwoUnits) {
 
 std::string line_after(double seconds, const Progress& at_start, const Progress& now,
                        const std::vector<TaskInHand>& in_hand = {}) {
-    return describe_progress(now, foresee(at_start, now, in_hand, Seconds(seconds)), "cases");
+    return describe_progress(now, foresee(at_start, now, in_hand, Seconds(seconds)));
 }
 
-Progress by_seconds(double done) { return {0, 4, "", true, done, 100}; }
+Progress by_seconds(double done) { return {"0 of 4 cases", true, done, 100}; }
 
 TEST(Progress, EstimatesFromThisRunsWorkAlone) {
-    EXPECT_EQ(line_after(10, {100, 200}, {120, 200}), "60% (120 of 200 cases), about 40 s left");
+    EXPECT_EQ(line_after(10, by_seconds(50), by_seconds(60)),
+              "60% (0 of 4 cases), about 40 s left");
 }
 
 TEST(Progress, FollowsTheSecondsWhereTheCountStandsStill) {
@@ -42,19 +43,14 @@ TEST(Progress, IdleRanksDoNotShortenTheLastTask) {
               "75% (0 of 4 cases), about 25 s left");
 }
 
-TEST(Progress, ASummaryReplacesTheCount) {
-    EXPECT_EQ(line_after(10, {0, 200}, {50, 200, "1 of 4 runs"}),
-              "25% (1 of 4 runs), about 30 s left");
-}
-
 TEST(Progress, GivesNoEstimateWithoutAPace) {
-    EXPECT_EQ(line_after(9, {5, 10}, {5, 10}), "50% (5 of 10 cases)");
-    EXPECT_EQ(line_after(9, {0, 0}, {0, 0}), "0% (0 of 0 cases)");
-    EXPECT_EQ(line_after(9, {0, 10}, {5, 10, "", false}), "50% (5 of 10 cases)");
+    EXPECT_EQ(line_after(9, by_seconds(50), by_seconds(50)), "50% (0 of 4 cases)");
+    EXPECT_EQ(line_after(9, {}, {"0 of 0 cases"}), "0% (0 of 0 cases)");
+    EXPECT_EQ(line_after(9, {}, {"5 of 10 cases", false, 5, 10}), "50% (5 of 10 cases)");
 }
 
 TEST(Progress, IsNeverWholeWhileTheRunGoesOn) {
-    EXPECT_EQ(line_after(9, {0, 10}, {10, 10}), "99% (10 of 10 cases)");
+    EXPECT_EQ(line_after(9, {}, {"10 of 10 cases", true, 10, 10}), "99% (10 of 10 cases)");
 }
 
 }  // namespace

@@ -16,12 +16,19 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::ThrowsMessage;
 
+struct Outcome {
+    std::uint64_t tasks;
+    std::uint64_t failed;
+    std::string stopped_by;
+};
+
 class LoneSession : public ::testing::Test {
   protected:
     Outcome run(const std::string& description, const WorkerFactory& factory = make_toy_worker) {
         ToySource source(Toy::parse(description), journal);
         options.briefing = description;
-        return session.run(source, journal, factory, options);
+        const std::string stopped_by = session.run(source, journal, factory, options);
+        return {source.ended, source.threw, stopped_by};
     }
 
     Scratch scratch;

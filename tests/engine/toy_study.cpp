@@ -79,7 +79,7 @@ std::vector<Task> ToySource::draw() {
 }
 
 std::vector<Task> ToySource::finished(const Task& /*task*/, const std::vector<Record>& records) {
-    ++done_;
+    ++ended;
     const Subject subject = records.at(0).subject;
     if (!journal_.contains(subject)) {
         throw std::logic_error("a task finished before its record was in the journal");
@@ -89,6 +89,7 @@ std::vector<Task> ToySource::finished(const Task& /*task*/, const std::vector<Re
 }
 
 std::vector<Record> ToySource::failed(const Task& /*task*/, const std::string& reason) {
+    ++threw;
     return {{failures, reason}};
 }
 

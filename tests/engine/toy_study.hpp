@@ -34,13 +34,18 @@ Worker make_toy_worker(const Bytes& briefing);
 
 class ToySource : public Source {
   public:
-    ToySource(const Toy& toy, const Journal& journal)
-        : toy_(toy), journal_(journal), done_(journal.size()) {}
+    ToySource(const Toy& toy, const Journal& journal) : toy_(toy), journal_(journal) {}
 
     std::vector<Task> draw() override;
     std::vector<Task> finished(const Task& task, const std::vector<Record>& records) override;
     std::vector<Record> failed(const Task& task, const std::string& reason) override;
-    [[nodiscard]] Progress progress() const override { return {done_, toy_.tasks()}; }
+    [[nodiscard]] Progress progress() const override {
+        return {std::to_string(ended) + " of " + std::to_string(toy_.tasks()) + " cases", true,
+                static_cast<double>(ended), static_cast<double>(toy_.tasks())};
+    }
+
+    std::uint64_t ended = 0;  // tasks, in this run
+    std::uint64_t threw = 0;  // of those
 
     /// Where `failed` records its reasons.
     static constexpr Subject failures{2, 0};
@@ -51,7 +56,6 @@ class ToySource : public Source {
 
     Toy toy_;
     const Journal& journal_;
-    std::uint64_t done_;
     std::uint64_t next_parent_ = 1;
 };
 

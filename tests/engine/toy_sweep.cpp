@@ -21,12 +21,11 @@ int run(Session& session, const std::string& output, const std::string& descript
     RunOptions options;
     options.briefing = description + Bytes(toy.briefing, ' ');
     options.grace_seconds = 1;
-    const Outcome outcome = session.run(source, journal, testing::make_toy_worker, options);
-    std::cout << R"({"ranks": )" << session.ranks() << R"(, "ran": )" << outcome.tasks
-              << R"(, "failed": )" << outcome.failed << R"(, "right": )" << toy.count_right(journal)
-              << R"(, "stopped_by": ")" << outcome.stopped_by << R"(", "seconds": )"
-              << outcome.seconds << "}\n";
-    return outcome.stopped_by.empty() ? 0 : 75;
+    const std::string stopped_by = session.run(source, journal, testing::make_toy_worker, options);
+    std::cout << R"({"ranks": )" << session.ranks() << R"(, "ran": )" << source.ended
+              << R"(, "failed": )" << source.threw << R"(, "right": )" << toy.count_right(journal)
+              << R"(, "stopped_by": ")" << stopped_by << "\"}\n";
+    return stopped_by.empty() ? 0 : 75;
 }
 
 }  // namespace

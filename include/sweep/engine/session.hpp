@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <memory>
 #include <stdexcept>
@@ -15,8 +14,6 @@ namespace sweep::engine {
 struct RunOptions {
     /// Goes to every rank's WorkerFactory.
     Bytes briefing;
-    /// What Progress counts, for the progress line.
-    std::string unit = "cases";
 
     /// Called at intervals while there are new records, on a thread of its own, so it may use the
     /// journal but not the source. It never outlives `run`, and the last publication is left to
@@ -32,13 +29,6 @@ struct RunOptions {
     /// How long running tasks may take to finish after SIGUSR1. After SIGTERM or SIGINT, or a
     /// second signal, they are dropped almost at once.
     double grace_seconds = 20;
-};
-
-struct Outcome {
-    std::uint64_t tasks = 0;   // that ended in this run
-    std::uint64_t failed = 0;  // of those, the ones that threw
-    std::string stopped_by;    // such as "SIGTERM" if work is left, otherwise empty
-    double seconds = 0;
 };
 
 /// The work was given up before anything was changed, and may be tried again.
@@ -76,10 +66,11 @@ class Session {
     [[nodiscard]] std::vector<std::string> processors() const;
 
     /// On the master: runs the source's tasks on all ranks, this one included, until none is left
-    /// or a signal comes. The journal is synced on return. Throws JournalError if it cannot be
-    /// written, and whatever the source throws. May be called again, with other tasks.
-    Outcome run(Source& source, Journal& journal, const WorkerFactory& make_worker,
-                const RunOptions& options);
+    /// or a signal comes. Returns the cause, such as "SIGTERM", if work is left, and otherwise may
+    /// be called again. The journal is synced on return. Throws JournalError if it cannot be
+    /// written, and whatever the source throws.
+    std::string run(Source& source, Journal& journal, const WorkerFactory& make_worker,
+                    const RunOptions& options);
 
     /// On the master: runs one task on this rank, and logs the activity unless it is over at once.
     /// Throws Stopped on a signal or if the worker is lost, and std::runtime_error if it throws.

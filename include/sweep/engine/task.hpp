@@ -20,13 +20,10 @@ struct Task {
     bool can_wait = false;     // it needs no cache and releases nothing, so it may fill the end
 };
 
-/// Counted in any unit, such as evaluations.
 struct Progress {
-    std::uint64_t done = 0;  // what the journal held at the start included
-    std::uint64_t total = 0;
-    std::string summary{};   // shown in place of the two numbers, unless it is empty
+    std::string summary{};   // such as "50 of 200 cases"
     bool shows_pace = true;  // false while what is done says nothing of the time left
-    /// The same as sums of Task::seconds. Without them, all that is counted takes equally long.
+    /// Sums of Task::seconds, with what the journal held at the start.
     double seconds_done = 0;
     double seconds = 0;
 };
