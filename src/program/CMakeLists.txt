@@ -15,8 +15,8 @@ sweep_embed_jobs(${shipped})
 
 # All of the program but main, so that benchmarks can drive the real thing.
 add_library(sweep_program STATIC check.cpp command_line.cpp inspect.cpp kept_plant.cpp output.cpp
-  provenance.cpp publisher.cpp run.cpp status.cpp stored_job.cpp study_source.cpp templates.cpp
-  threads.cpp workers.cpp ${shipped})
+  provenance.cpp run.cpp status.cpp stored_job.cpp study_source.cpp templates.cpp workers.cpp
+  ${shipped})
 add_dependencies(sweep_program sweep_commit)
 target_include_directories(sweep_program PRIVATE . ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(sweep_program PUBLIC sweep::engine sweep::store

@@ -10,7 +10,6 @@
 #include "sweep/engine/codec.hpp"
 #include "sweep/linalg/threads.hpp"
 #include "sweep/store/choice.hpp"
-#include "threads.hpp"
 #include "workers.hpp"
 
 namespace {

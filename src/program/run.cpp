@@ -4,17 +4,91 @@
 
 #include <cstdlib>
 #include <iostream>
+#include <utility>
 
-#include "output.hpp"
+#include "kept_plant.hpp"
 #include "provenance.hpp"
-#include "publisher.hpp"
+#include "stored_job.hpp"
 #include "study_source.hpp"
+#include "sweep/store/inventory.hpp"
 #include "sweep/store/tables.hpp"
-#include "threads.hpp"
 #include "workers.hpp"
 
 namespace sweep::program {
 namespace {
+
+/// What the results file holds of another job, if the journal holds it too. A file of an earlier
+/// format has other numbers for the same cases, and is kept under another name.
+std::optional<store::Inventory> list_earlier_results(Output& output, const std::string& job,
+                                                     const std::string& plant) {
+    try {
+        const store::ResultsFile results(output.path());
+        const io::FileReader& file = results.file();
+        if (file.text_attribute("journal") == output.journal().identity() &&
+            file.number_attribute("format_version") == store::format_version &&
+            (file.text_attribute("job") != job ||
+             file.text_attribute("plant_fingerprint").value_or("") != plant)) {
+            return store::Inventory(results);
+        }
+    } catch (const io::ReadError& error) {  // It is absent, or --overwrite allows its loss.
+        engine::log_detail(error.what());
+    }
+    return {};
+}
+
+/// Writes a run's results file, and the files that go with it.
+class Publisher {
+  public:
+    /// The study and the output must outlive this. A temporary plant is put in place at once.
+    Publisher(const Request& request, const study::Study& study, Output& output)
+        : study_(&study), output_(&output) {
+        const job::Job& job = study.job();
+        if (request.has_temporary_plant) {
+            plant_.emplace(folder_of(job.name) / job.plant_file, output);
+        }
+        job_ = request.is_temporary
+                   ? temporary_job_to_store(job, output.path(), plant_ ? plant_->name() : "")
+                   : job_to_store(job, output.path());
+    }
+
+    /// Replaces the results file with what the journal holds now. Warns if that drops results.
+    void publish() {
+        const std::filesystem::path& path = output_->path();
+        const engine::Journal& journal = output_->journal();
+        std::optional<store::Inventory> earlier;
+        if (!has_published_) {
+            earlier = list_earlier_results(*output_, job_.text, study_->flow().fingerprint);
+        }
+        store::Origin origin = origin_of(journal);
+        origin.job = job_;
+        try {
+            store::publish(*study_, archive_of(journal), origin, path,
+                           std::bind_front(&engine::OutputLock::staging, &output_->lock()));
+        } catch (const std::exception&) {
+            output_->lock().verify();  // A takeover would be the real cause.
+            throw;
+        }
+        if (!std::exchange(has_published_, true) && plant_) {
+            plant_->retire_others();
+        }
+        const std::string dropped =
+            earlier ? earlier->missing_from(store::Inventory(store::ResultsFile(path))) : "";
+        if (!dropped.empty()) {
+            engine::log_warning(fmt::format(
+                "this job drops {} of an earlier one from {}; the journal keeps them, so running "
+                "that "
+                "job again brings them back. To have both, give each job an output of its own",
+                dropped, path.string()));
+        }
+    }
+
+  private:
+    const study::Study* study_;
+    Output* output_;
+    std::optional<KeptPlant> plant_;
+    store::StoredJob job_;
+    bool has_published_ = false;
+};
 
 void announce_threads(const study::WorkCount& count, const Threads& threads) {
     if (!threads.warning.empty()) {
@@ -80,16 +154,6 @@ std::string compute(engine::Session& session, const engine::Isolation& isolation
     }
 }
 
-void publish_at_end(const engine::RunOptions& options) {
-    try {
-        options.publish();
-    } catch (const io::WriteError& error) {
-        throw io::WriteError(fmt::format(
-            "{}; the journal keeps the results, so make room and run the same command again",
-            error.what()));
-    }
-}
-
 }  // namespace
 
 Ending run_job(const Request& request, const study::Study& study, engine::Session& session,
@@ -124,7 +188,13 @@ Ending run_job(const Request& request, const study::Study& study, engine::Sessio
             stopped_by, describe_work_done(source.counts())));
     }
     lock.set_remark(allocation + ", writing the results");
-    publish_at_end(options);
+    try {
+        publisher.publish();
+    } catch (const io::WriteError& error) {
+        throw io::WriteError(fmt::format(
+            "{}; the journal keeps the results, so make room and run the same command again",
+            error.what()));
+    }
     engine::log_info("wrote " + path.string());
     if (!stopped_by.empty()) {
         return Ending::stopped;

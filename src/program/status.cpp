@@ -93,21 +93,14 @@ void print_work(const fs::path& output) {
 
 std::string describe_run(const engine::Holder& holder) {
     using State = engine::Holder::State;
-    const std::string who = fmt::format("process {} on {}", holder.process, holder.host);
-    const std::string last = holder.remark.empty() ? "" : "; last seen as " + holder.remark;
-    switch (holder.state) {
-        case State::none:
-            return "none";
-        case State::alive:
-            return "alive, " + who + (holder.remark.empty() ? "" : ": " + holder.remark);
-        case State::suspended:
-            return "suspended, " + who + last;
-        case State::silent:
-            return "dead or suspended, " + who + last;
-        case State::dead:
-            break;
+    constexpr std::array words{"none", "alive", "suspended", "dead or suspended", "dead"};
+    const std::string state = words.at(static_cast<std::size_t>(holder.state));
+    if (holder.state == State::none) {
+        return state;
     }
-    return "dead, " + who + last;
+    const std::string link = holder.state == State::alive ? ": " : "; last seen as ";
+    return fmt::format("{}, process {} on {}{}", state, holder.process, holder.host,
+                       holder.remark.empty() ? "" : link + holder.remark);
 }
 
 }  // namespace

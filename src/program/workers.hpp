@@ -4,9 +4,17 @@
 
 #include "sweep/engine/isolation.hpp"
 
-// Where a rank's tasks run, and what becomes of one that crashes.
+// Where a rank's tasks run, on how many threads, and what becomes of one that crashes.
 
 namespace sweep::program {
+
+struct Threads {
+    int count = 1;
+    std::string warning{};  // if that is not what the environment asks for
+};
+
+/// How many threads a simulation gets in this process, which is one of so many ranks.
+[[nodiscard]] Threads choose_threads(int ranks);
 
 /// The solvers free and allocate large matrices all the time. glibc would return each one to the
 /// system, and fault its pages in again.
