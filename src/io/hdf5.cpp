@@ -79,9 +79,6 @@ Handle text_type() {
 }
 
 Handle make_space(const Block::Shape& shape) {
-    if (shape.empty()) {
-        return Handle(H5Screate(H5S_SCALAR));
-    }
     return Handle(H5Screate_simple(static_cast<int>(shape.size()), sizes(shape).data(), nullptr));
 }
 

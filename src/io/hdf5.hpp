@@ -26,6 +26,7 @@ void silence_hdf5();
 [[nodiscard]] std::string hdf5_cause();
 
 [[nodiscard]] Handle text_type();
+/// A scalar for the empty shape.
 [[nodiscard]] Handle make_space(const Block::Shape& shape);
 [[nodiscard]] Block::Shape shape_of(const Handle& dataset);
 

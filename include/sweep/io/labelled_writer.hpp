@@ -58,7 +58,8 @@ class ArrayWriter {
 
   private:
     friend class GroupWriter;
-    ArrayWriter(Handle dataset, Block block, double fill);
+    ArrayWriter(Handle dataset, Block block, double fill)
+        : dataset_(std::move(dataset)), block_(std::move(block)), fill_(fill) {}
     void move_to(std::uint64_t cell);
 
     Handle dataset_;
@@ -83,10 +84,6 @@ class GroupWriter {
 
   protected:
     explicit GroupWriter(Handle group) : group_(std::move(group)) {}
-    [[nodiscard]] Handle& handle() { return group_; }
-
-  private:
-    void attach(const Handle& dataset, const std::vector<Axis>& axes);
     Handle group_;
 };
 

@@ -34,7 +34,4 @@ using Staging = std::function<std::filesystem::path(const std::filesystem::path&
 void publish(const study::Study& study, const study::Archive& archive, const Origin& origin,
              const std::filesystem::path& path, const Staging& staging = std::identity{});
 
-/// Where the snapshots of a results file go: "a-snapshots" for "a.h5".
-[[nodiscard]] std::filesystem::path snapshot_folder(const std::filesystem::path& path);
-
 }  // namespace sweep::store

@@ -1,7 +1,11 @@
 #include "sweep/io/labelled_writer.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <hdf5_hl.h>
 
+#include <algorithm>
+#include <array>
 #include <numeric>
 #include <stdexcept>
 
@@ -26,13 +30,8 @@ Code check(Code code) {
 }
 
 hid_t stored_type(NumberType type) {
-    if (type == NumberType::float64) {
-        return H5T_IEEE_F64LE;
-    }
-    if (type == NumberType::float32) {
-        return H5T_IEEE_F32LE;
-    }
-    return type == NumberType::int32 ? H5T_STD_I32LE : H5T_STD_I8LE;
+    const std::array types{H5T_IEEE_F64LE, H5T_IEEE_F32LE, H5T_STD_I32LE, H5T_STD_I8LE};
+    return types.at(static_cast<std::size_t>(type));
 }
 
 Handle creation_list(hid_t kind) {
@@ -76,11 +75,7 @@ void write_flags(const Handle& dataset, const ArraySpec& spec) {
     std::iota(values.begin(), values.end(), 0);
     write_attribute(dataset, "flag_values", stored_type(spec.type), H5T_NATIVE_DOUBLE,
                     {values.size()}, values.data());
-    std::string meanings;
-    for (const std::string_view flag : spec.flags) {
-        meanings.append(meanings.empty() ? "" : " ").append(flag);
-    }
-    write_text(dataset, "flag_meanings", meanings);
+    write_text(dataset, "flag_meanings", fmt::format("{}", fmt::join(spec.flags, " ")));
 }
 
 Handle create_dataset(const Handle& group, const std::string& name, hid_t type,
@@ -92,11 +87,8 @@ Handle create_dataset(const Handle& group, const std::string& name, hid_t type,
 
 Handle write_texts(const Handle& group, const std::string& name,
                    const std::vector<std::string>& texts) {
-    std::vector<const char*> pointers;
-    pointers.reserve(texts.size());
-    for (const std::string& text : texts) {
-        pointers.push_back(text.c_str());
-    }
+    std::vector<const char*> pointers(texts.size());
+    std::ranges::transform(texts, pointers.begin(), [](const auto& text) { return text.c_str(); });
     const Handle type = text_type();
     Handle dataset =
         create_dataset(group, name, type.id(), {texts.size()}, creation_list(H5P_DATASET_CREATE));
@@ -130,6 +122,12 @@ Handle find_or_write_axis(const Handle& group, const Axis& axis) {
     return scale;
 }
 
+void attach(const Handle& group, const Handle& dataset, const std::vector<Axis>& axes) {
+    for (unsigned index = 0; index < axes.size(); ++index) {
+        check(H5DSattach_scale(dataset.id(), find_or_write_axis(group, axes[index]).id(), index));
+    }
+}
+
 Handle chunked_creation_list(const Block& block, double fill) {
     Handle list = creation_list(H5P_DATASET_CREATE);
     const std::vector<hsize_t> chunk(block.full_shape().begin(), block.full_shape().end());
@@ -155,9 +153,6 @@ Handle create_file(const std::filesystem::path& path) {
 }
 
 }  // namespace
-
-ArrayWriter::ArrayWriter(Handle dataset, Block block, double fill)
-    : dataset_(std::move(dataset)), block_(std::move(block)), fill_(fill) {}
 
 void ArrayWriter::finish() {
     if (block_.values().empty()) {
@@ -211,7 +206,7 @@ ArrayWriter GroupWriter::add_array(const ArraySpec& spec, const std::vector<Axis
     if (!spec.coordinate.empty()) {
         write_text(dataset, "coordinates", spec.coordinate);
     }
-    attach(dataset, axes);
+    attach(group_, dataset, axes);
     return {std::move(dataset), std::move(block), spec.fill};
 }
 
@@ -219,24 +214,17 @@ void GroupWriter::add_texts(const std::string& name, const std::string& long_nam
                             const std::vector<std::string>& texts) {
     const Handle dataset = write_texts(group_, name, texts);
     write_text(dataset, "long_name", long_name);
-    attach(dataset, {axis});
-}
-
-void GroupWriter::attach(const Handle& dataset, const std::vector<Axis>& axes) {
-    for (unsigned index = 0; index < axes.size(); ++index) {
-        const Handle scale = find_or_write_axis(group_, axes[index]);
-        check(H5DSattach_scale(dataset.id(), scale.id(), index));
-    }
+    attach(group_, dataset, {axis});
 }
 
 FileWriter::FileWriter(const std::filesystem::path& path)
     : GroupWriter(create_file(path)), path_(path) {}
 
 void FileWriter::close() {
-    if (H5Fget_obj_count(handle().id(), H5F_OBJ_ALL | H5F_OBJ_LOCAL) != 1) {
+    if (H5Fget_obj_count(group_.id(), H5F_OBJ_ALL | H5F_OBJ_LOCAL) != 1) {
         throw std::logic_error("a file cannot be closed while its groups or arrays are open");
     }
-    check(H5Fclose(handle().release()));
+    check(H5Fclose(group_.release()));
     seal(path_);
 }
 

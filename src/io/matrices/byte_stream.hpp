@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -27,6 +28,17 @@ using ByteSource = std::function<std::size_t(std::span<char> room)>;
 
 /// The bytes of a stretch as they are in the file.
 [[nodiscard]] ByteSource open_stretch(const Stretch& stretch);
+
+/// Bytes whose length is known.
+struct ZipMember {
+    std::function<ByteSource()> open;
+    std::uint64_t size = 0;     // once unpacked
+    bool has_checksum = false;  // which the source verifies at its end
+};
+
+/// The members of a zip archive, by name. They keep it open. Throws BadMatrix if its directory is
+/// damaged, or if a member is neither stored nor deflated.
+[[nodiscard]] std::map<std::string, ZipMember> list_zip(const std::filesystem::path& path);
 
 /// Unpacks a stretch bit by bit, so that memory follows the bytes that are there and not a length
 /// that a header claims. Throws BadMatrix if they are damaged.

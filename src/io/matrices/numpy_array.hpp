@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "matrix_formats.hpp"
-#include "zip.hpp"
 
 namespace sweep::io {
 

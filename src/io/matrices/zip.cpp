@@ -1,9 +1,8 @@
-#include "zip.hpp"
-
 #include <zip.h>
 
 #include <memory>
 
+#include "byte_stream.hpp"
 #include "sweep/io/matrices.hpp"
 
 namespace sweep::io {

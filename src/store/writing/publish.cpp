@@ -5,7 +5,6 @@
 #include <map>
 
 #include "simulation_variables.hpp"
-#include "snapshot_folder.hpp"
 
 namespace sweep::store {
 namespace {
@@ -29,7 +28,7 @@ using RowWriter = std::function<void(Scope, std::uint64_t row, const Results&)>;
 class Publication {
   public:
     Publication(const study::Study& study, const study::Archive& archive, io::GroupWriter& root)
-        : study_(&study), root_(&root), list_(study) {
+        : study_(&study), archive_(&archive), root_(&root), list_(study) {
         // A full grid lacks at most the corner alpha = beta = 0.
         const job::Job& job = study.job();
         if (job.design.wavenumbers.size() + 1 <
@@ -45,17 +44,17 @@ class Publication {
         }
     }
 
-    void write_point(const study::Archive& archive, const study::Point& point) {
-        const auto visit = std::bind_front(&Publication::write_loop, this, point);
-        of_points_(Scope::point, point.cell, read_point(*study_, archive, point, visit));
-        for (std::size_t controller = 0; controller < controllers_.size(); ++controller) {
-            for (std::size_t seed = 0; seed < seeds_.size(); ++seed) {
-                write_simulations(archive, point, controller, seed);
+    void write() {
+        for (std::uint64_t index = 0; index < study_->grid().point_count(); ++index) {
+            const study::Point point = study_->grid().point(index);
+            const auto visit = std::bind_front(&Publication::write_loop, this, point);
+            of_points_(Scope::point, point.cell, read_point(*study_, *archive_, point, visit));
+            for (std::size_t controller = 0; controller < controllers_.size(); ++controller) {
+                for (std::size_t seed = 0; seed < seeds_.size(); ++seed) {
+                    write_simulations(point, controller, seed);
+                }
             }
         }
-    }
-
-    void finish() {
         std::ranges::for_each(writers_, &io::ArrayWriter::finish);
         const std::vector<std::string>& texts = reasons_.texts();
         group("reasons").add_texts(
@@ -174,9 +173,8 @@ class Publication {
         }
     }
 
-    void write_simulations(const study::Archive& archive, const study::Point& point,
-                           std::size_t controller, std::size_t seed) {
-        const auto results = study::read_simulations(*study_, archive, point, controller, seed);
+    void write_simulations(const study::Point& point, std::size_t controller, std::size_t seed) {
+        const auto results = study::read_simulations(*study_, *archive_, point, controller, seed);
         const std::uint64_t loop =
             (point.cell * controllers_.size() + controller) * seeds_.size() + seed;
         of_controllers_(Scope::point, point.cell, results);
@@ -184,14 +182,14 @@ class Publication {
         for (std::size_t energy = 0; energy < results.runs.size(); ++energy) {
             const std::uint64_t row = loop * energies_.size() + energy;
             of_runs_(Scope::run, row, results.runs[energy]);
-            write_slices(archive, row, results.runs[energy]);
+            write_slices(row, results.runs[energy]);
         }
     }
 
     /// The first snapshot gives the group its grid.
-    void write_slices(const study::Archive& archive, std::uint64_t row, const study::Run& run) {
+    void write_slices(std::uint64_t row, const study::Run& run) {
         for (std::size_t index = 0; index < snapshots_.size(); ++index) {
-            const auto snapshot = study::read_snapshot(*study_, archive, run, index);
+            const auto snapshot = study::read_snapshot(*study_, *archive_, run, index);
             if (!snapshot.has_value()) {
                 continue;
             }
@@ -204,6 +202,7 @@ class Publication {
     }
 
     const study::Study* study_;
+    const study::Archive* archive_;
     io::GroupWriter* root_;
     study::VariableList list_;
     std::size_t sparse_axes_ = 0;  // the leading ones, whose cells the job leaves out wholesale
@@ -238,15 +237,6 @@ void write_attributes(const study::Study& study, const Origin& origin, io::Group
     root.set_attributes(study.flow().attributes);
 }
 
-void write_results(const study::Study& study, const study::Archive& archive,
-                   io::GroupWriter& root) {
-    Publication publication(study, archive, root);
-    for (std::uint64_t index = 0; index < study.grid().point_count(); ++index) {
-        publication.write_point(archive, study.grid().point(index));
-    }
-    publication.finish();
-}
-
 }  // namespace
 
 void publish(const study::Study& study, const study::Archive& archive, const Origin& origin,
@@ -254,19 +244,11 @@ void publish(const study::Study& study, const study::Archive& archive, const Ori
     const auto write = [&](const std::filesystem::path& temporary) {
         io::FileWriter file(temporary);
         write_attributes(study, origin, file);
-        write_results(study, archive, file);
+        Publication(study, archive, file).write();
         file.close();
     };
     io::replace_file(path, write, staging(path.parent_path()));
-    publish_snapshots(study, archive, origin.journal, snapshot_folder(path), staging);
-}
-
-std::filesystem::path snapshot_folder(const std::filesystem::path& path) {
-    std::filesystem::path folder = path;
-    if (folder.extension() == ".h5") {
-        folder.replace_extension();
-    }
-    return folder += "-snapshots";
+    publish_snapshots(study, archive, origin.journal, path, staging);
 }
 
 }  // namespace sweep::store

@@ -3,9 +3,10 @@
 #include <vector>
 
 #include "statuses.hpp"
+#include "sweep/store/publish.hpp"
 #include "sweep/study/simulations.hpp"
 
-// The groups `simulation` and `slices` of a results file.
+// The groups `simulation` and `slices` of a results file, and its folder of snapshots.
 
 namespace sweep::store {
 
@@ -32,5 +33,14 @@ inline constexpr std::array<std::string_view, 4> start_flags = {
 [[nodiscard]] std::vector<Variable<study::Snapshot>> list_slices(const study::Snapshot& first);
 
 [[nodiscard]] io::Attributes slice_attributes(const study::Snapshot& first);
+
+/// Brings the folder of the results at `path`, "a-snapshots" for "a.h5", in line with the archive:
+/// a .vtr file for each snapshot and a .pvd file for each run that has one. Files that are current
+/// stay as they are, and those that came from this journal but are no longer wanted go. A file that
+/// sweep did not write is never touched; if it is in the way, all the others are written and
+/// io::WriteError is thrown.
+void publish_snapshots(const study::Study& study, const study::Archive& archive,
+                       const std::string& journal, std::filesystem::path path,
+                       const Staging& staging);
 
 }  // namespace sweep::store

@@ -1,13 +1,11 @@
-#include "snapshot_folder.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
 #include <set>
 
+#include "simulation_variables.hpp"
 #include "sweep/io/vtk.hpp"
-#include "sweep/study/simulations.hpp"
 
 namespace sweep::store {
 namespace {
@@ -138,13 +136,10 @@ class SnapshotFolder {
                 fmt::format("cannot make the folder {}: {}", folder_.string(), error.message()));
         }
         const study::Snapshot& at = result.value;
-        io::write_vtk_grid(path,
-                           {at.time,
-                            at.x,
-                            at.y,
-                            at.z,
-                            {{"velocity", {at.u, at.v, at.w}}, {"q_criterion", {at.q}}}},
-                           stamp, staging_);
+        const io::PointField velocity{"velocity", {at.u, at.v, at.w}};
+        const io::RectilinearGrid grid{
+            at.time, at.x, at.y, at.z, {velocity, {"q_criterion", {at.q}}}};
+        io::write_vtk_grid(path, grid, stamp, staging_);
         return true;
     }
 
@@ -178,12 +173,15 @@ class SnapshotFolder {
 }  // namespace
 
 void publish_snapshots(const study::Study& study, const study::Archive& archive,
-                       const std::string& journal, const fs::path& folder, const Staging& staging) {
+                       const std::string& journal, fs::path path, const Staging& staging) {
     const std::optional<job::Simulate>& simulate = study.job().simulate;
     if (!simulate || simulate->snapshots.empty()) {
         return;
     }
-    SnapshotFolder snapshots(study, archive, journal, folder, staging);
+    if (path.extension() == ".h5") {
+        path.replace_extension();
+    }
+    SnapshotFolder snapshots(study, archive, journal, path += "-snapshots", staging);
     for (std::uint64_t index = 0; index < study.grid().point_count(); ++index) {
         snapshots.write_point(study.grid().point(index));
     }
