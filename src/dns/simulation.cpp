@@ -29,80 +29,62 @@ constexpr int start_halvings = 8;
 constexpr double exact_start_time = 0.2;
 constexpr double stepped_start_time = 0.8;
 
-const Setup& validated(const Setup& setup) {
-    validate(setup);
-    return setup;
-}
-
 }  // namespace
 
-struct Simulation::Data {
-    Data(const Setup& given, const State& state, int threads)
-        : setup(validated(given)), sample(state.sample), stepper(setup, state, threads) {}
-
-    [[nodiscard]] double time() const {
-        return static_cast<double>(sample) * setup.sample_interval;
-    }
-
-    /// Evaluates the nonlinear terms, and returns the longest step that the flow allows.
-    double evaluate(double now) {
-        const Extremes extremes = stepper.evaluate();
-        if (!(extremes.squared_speed < std::pow(speed_limit * speed_scale(setup.laminar), 2))) {
-            throw BlowUp(fmt::format(
-                "the flow blew up at t = {:.6g}, with speeds over {} times the laminar one; try a "
-                "finer grid, a lower cfl{} or less energy",
-                now, speed_limit, setup.feedback.empty() ? "" : ", a wall_limit"));
-        }
-        return std::min({setup.max_step, setup.sample_interval, setup.cfl / extremes.rate,
-                         stepper.bank().longest_step()});
-    }
-
-    /// Each step ends with the nonlinear terms of the next, so every state has been checked.
-    void take_step(StepClock& clock) {
-        double start = time() + clock.elapsed();
-        const double start_time = stepper.bank().is_exact() ? exact_start_time : stepped_start_time;
-        const double share_of_start = start / start_time * (1 + 1e-9);
-        const int doublings =
-            setup.feedback.empty() ? 0 : std::clamp(std::ilogb(share_of_start), -start_halvings, 0);
-        const double step = clock.step(std::ldexp(step_limit, doublings));
-        for (const auto& [now, before] : stage_weights) {
-            const double share = now + before;
-            stepper.advance({start, share * step, now / share, before / share});
-            start += share * step;
-            step_limit = evaluate(time() + clock.elapsed());
-        }
-    }
-
-    Setup setup;
-    std::uint64_t sample;
-    Stepper stepper;
-    double step_limit = 0;  // zero until the first evaluation
-};
-
 Simulation::Simulation(const Setup& setup, const State& state, int threads)
-    : data_(std::make_unique<Data>(setup, state, threads)) {}
+    : setup_(setup), sample_(state.sample) {
+    validate(setup);
+    stepper_ = std::make_unique<Stepper>(setup_, state, threads);
+}
 
 Simulation::~Simulation() = default;
 
+double Simulation::evaluate(double now) {
+    const Extremes extremes = stepper_->evaluate();
+    if (!(extremes.squared_speed < std::pow(speed_limit * speed_scale(setup_.laminar), 2))) {
+        throw BlowUp(fmt::format(
+            "the flow blew up at t = {:.6g}, with speeds over {} times the laminar one; try a "
+            "finer grid, a lower cfl{} or less energy",
+            now, speed_limit, setup_.feedback.empty() ? "" : ", a wall_limit"));
+    }
+    return std::min({setup_.max_step, setup_.sample_interval, setup_.cfl / extremes.rate,
+                     stepper_->bank().longest_step()});
+}
+
+/// Each step ends with the nonlinear terms of the next, so every state has been checked.
+void Simulation::take_step(StepClock& clock) {
+    double start = time() + clock.elapsed();
+    const double start_time = stepper_->bank().is_exact() ? exact_start_time : stepped_start_time;
+    const double share_of_start = start / start_time * (1 + 1e-9);
+    const int doublings =
+        setup_.feedback.empty() ? 0 : std::clamp(std::ilogb(share_of_start), -start_halvings, 0);
+    const double step = clock.step(std::ldexp(step_limit_, doublings));
+    for (const auto& [now, before] : stage_weights) {
+        const double share = now + before;
+        stepper_->advance({start, share * step, now / share, before / share});
+        start += share * step;
+        step_limit_ = evaluate(time() + clock.elapsed());
+    }
+}
+
 std::uint64_t Simulation::advance() {
-    Data& d = *data_;
-    if (d.step_limit == 0) {
-        d.step_limit = d.evaluate(d.time());
+    if (step_limit_ == 0) {
+        step_limit_ = evaluate(time());
     }
     std::uint64_t steps = 0;
-    for (StepClock clock(d.setup.sample_interval); !clock.done(); ++steps) {
-        d.take_step(clock);
+    for (StepClock clock(setup_.sample_interval); !clock.done(); ++steps) {
+        take_step(clock);
     }
-    ++d.sample;
+    ++sample_;
     return steps;
 }
 
 State Simulation::state() const {
-    return {data_->sample, data_->stepper.coefficients(), data_->stepper.bank().memories()};
+    return {sample_, stepper_->coefficients(), stepper_->bank().memories()};
 }
 
-Field Simulation::field() const { return data_->stepper.field(data_->time()); }
+Field Simulation::field() const { return stepper_->field(time()); }
 
-Sample Simulation::sample() const { return measure(data_->setup, field()); }
+Sample Simulation::sample() const { return measure(setup_, field()); }
 
 }  // namespace sweep::dns

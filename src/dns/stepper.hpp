@@ -18,7 +18,6 @@ class Stepper {
     Stepper(const Setup& setup, const State& state, int threads);
     Stepper(const Stepper&) = delete;
     Stepper& operator=(const Stepper&) = delete;
-    ~Stepper() = default;
 
     /// Computes the nonlinear terms. Each `advance` needs one call of this before it.
     Extremes evaluate();

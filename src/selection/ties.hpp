@@ -8,9 +8,8 @@ namespace sweep::selection {
 inline constexpr double tie_tolerance = 1e-6;
 
 /// The first entry that ties with the largest. Negative entries are out of the running.
-[[nodiscard]] arma::uword first_of_the_best(const arma::vec& scores);
-
-/// `count` rows of the matrix, by the QR factorisation of its adjoint with column pivoting.
-[[nodiscard]] arma::uvec pivot_rows(const arma::cx_mat& matrix, arma::uword count);
+[[nodiscard]] inline arma::uword first_of_the_best(const arma::vec& scores) {
+    return arma::find(scores >= (1 - tie_tolerance) * scores.max(), 1).eval()(0);
+}
 
 }  // namespace sweep::selection

@@ -29,14 +29,15 @@ class BlowUp : public std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+class Stepper;
+class StepClock;
+
 /// The incompressible Navier-Stokes equations in the channel, at constant bulk velocity.
 /// docs/internals/algorithms.md has the method. No result depends on the number of threads.
 class Simulation {
   public:
     /// Throws std::invalid_argument as `validate` does, or if the state does not fit the domain.
     Simulation(const Setup& setup, const State& state, int threads = 1);
-    Simulation(const Simulation&) = delete;
-    Simulation& operator=(const Simulation&) = delete;
     ~Simulation();
 
     /// Goes on to the next sample time, and returns the number of steps, of three stages each.
@@ -48,8 +49,17 @@ class Simulation {
     [[nodiscard]] Sample sample() const;
 
   private:
-    struct Data;
-    std::unique_ptr<Data> data_;
+    [[nodiscard]] double time() const {
+        return static_cast<double>(sample_) * setup_.sample_interval;
+    }
+    /// Evaluates the nonlinear terms, and returns the longest step that the flow allows.
+    double evaluate(double now);
+    void take_step(StepClock& clock);
+
+    Setup setup_;
+    std::uint64_t sample_;
+    std::unique_ptr<Stepper> stepper_;
+    double step_limit_ = 0;  // zero until the first evaluation
 };
 
 }  // namespace sweep::dns
