@@ -15,8 +15,6 @@ namespace sweep::engine {
 class Executor {
   public:
     Executor();
-    Executor(const Executor&) = delete;
-    Executor& operator=(const Executor&) = delete;
     /// Does not wait for a running task, which is left to itself.
     ~Executor();
 

@@ -1,6 +1,7 @@
 #include "sweep/engine/journal.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>
@@ -75,17 +76,16 @@ std::string remedy_for(const std::error_code& code) {
 struct Journal::State {
     std::filesystem::path path;
     Mode mode = Mode::read;
-    std::unique_ptr<File> file;
-    std::string identity;
-    Damage damage;
+    std::unique_ptr<File> file{};
+    std::string identity{};
 
-    std::mutex writing;  // guards the next three; readers never wait for the disk behind it
+    std::mutex writing{};  // guards the next three; readers never wait for the disk behind it
     std::uint64_t end = 0;
     std::uint64_t synced_end = 0;
-    std::optional<std::error_code> sync_failure;
+    std::optional<std::error_code> sync_failure{};
 
-    std::mutex indexing;
-    Index index;
+    std::mutex indexing{};
+    Index index{};
 
     [[noreturn]] void fail(const std::string& problem) const {
         throw JournalError(path.string() + ": " + problem);
@@ -95,7 +95,8 @@ struct Journal::State {
         fail("cannot " + verb + " the journal: " + code.message() + remedy_for(code));
     }
 
-    void load() {
+    /// Returns what it had to leave out.
+    format::Scan load() {
         const Bytes start = file->read(0, format::preamble_size);
         const auto version = format::version_of(start);
         if (version && *version != format::version) {
@@ -104,10 +105,9 @@ struct Journal::State {
                  "; use a newer sweep, or choose another output");
         }
         if (start.size() < format::preamble_size && format::preamble().starts_with(start)) {
-            damage.torn_bytes = start.size();
-            return;
+            return {};
         }
-        const format::Scan scan = format::scan(
+        format::Scan scan = format::scan(
             *file, [&](std::uint64_t offset, const Subject& subject, std::string_view payload) {
                 if (subject == own_subject) {
                     identity = payload;
@@ -121,11 +121,11 @@ struct Journal::State {
                 "another output");
         }
         end = scan.end;
-        damage = scan.damage;
         if (!version) {
-            ++damage.stretches;
-            damage.bytes += format::preamble_size;
+            ++scan.damaged_stretches;
+            scan.damaged_bytes += format::preamble_size;
         }
+        return scan;
     }
 
     void prepare_to_append() {
@@ -186,16 +186,15 @@ struct Journal::State {
 };
 
 Journal::Journal(const std::filesystem::path& path, Mode mode, const std::function<void()>& opened)
-    : state_(std::make_unique<State>()) {
+    : state_(new State{path, mode}) {
     State& state = *state_;
-    state.path = path;
-    state.mode = mode;
+    format::Scan scan;
     try {
         state.file = std::make_unique<File>(path, mode == Mode::read ? O_RDONLY : O_RDWR | O_CREAT);
         if (opened) {
             opened();
         }
-        state.load();
+        scan = state.load();
         if (mode == Mode::append) {
             state.prepare_to_append();
         }
@@ -204,11 +203,11 @@ Journal::Journal(const std::filesystem::path& path, Mode mode, const std::functi
             state.fail_to(mode == Mode::read ? "read" : "write", error.code());
         }
     }
-    if (state.damage.stretches > 0) {
+    if (scan.damaged_stretches > 0) {
         log_warning(
-            path.string() + ": skipped " + std::to_string(state.damage.bytes) +
-            " damaged bytes in " + std::to_string(state.damage.stretches) +
-            " place(s); the other records are sound, and a run computes the lost ones again");
+            fmt::format("{}: skipped {} damaged bytes in {} place(s); the other records are sound, "
+                        "and a run computes the lost ones again",
+                        path.string(), scan.damaged_bytes, scan.damaged_stretches));
     }
 }
 
@@ -308,8 +307,6 @@ void Journal::sync() {
 }
 
 std::string Journal::identity() const { return state_->identity; }
-
-Journal::Damage Journal::damage() const { return state_->damage; }
 
 std::filesystem::path journal_path(const std::filesystem::path& output) {
     return std::filesystem::path(output) += ".journal";

@@ -74,8 +74,8 @@ class Window {
 
 void count_damage(Scan& scan, std::uint64_t up_to) {
     if (up_to > scan.end) {
-        ++scan.damage.stretches;
-        scan.damage.bytes += up_to - scan.end;
+        ++scan.damaged_stretches;
+        scan.damaged_bytes += up_to - scan.end;
     }
 }
 
@@ -136,7 +136,6 @@ Scan scan(const File& file, const Visitor& visit) {
         offset = next;
     }
     count_damage(result, offset);
-    result.damage.torn_bytes = window.size() - std::min(offset, window.size());
     return result;
 }
 

@@ -6,7 +6,6 @@
 #include <string_view>
 
 #include "file.hpp"
-#include "sweep/engine/journal.hpp"
 
 /// The bytes of a journal, as docs/internals/storage.md lays them out.
 namespace sweep::engine::format {
@@ -29,8 +28,9 @@ void put_frame(Bytes& frames, std::uint64_t offset, const Record& record);
 [[nodiscard]] bool is_intact(std::string_view frame, std::uint64_t offset, const Subject& subject);
 
 struct Scan {
-    std::uint64_t end = preamble_size;  // of the last undamaged record
-    Journal::Damage damage;
+    std::uint64_t end = preamble_size;    // of the last undamaged record
+    std::uint64_t damaged_stretches = 0;  // An unfinished last record is no damage.
+    std::uint64_t damaged_bytes = 0;
 };
 
 using Visitor = std::function<void(std::uint64_t offset, const Subject&, std::string_view payload)>;

@@ -1,16 +1,21 @@
 #include "sweep/engine/lock.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <fstream>
 #include <mutex>
+#include <optional>
+#include <sstream>
 #include <system_error>
 #include <vector>
 
-#include "claim.hpp"
-#include "periodic.hpp"
+#include "file.hpp"
+#include "launcher.hpp"
 #include "sweep/engine/journal.hpp"
 #include "sweep/engine/log.hpp"
 #include "watchdog.hpp"
@@ -24,6 +29,71 @@ namespace fs = std::filesystem;
 constexpr int missed_heartbeats = 5;
 /// A killed process keeps its locks while the kernel clears it away.
 constexpr double heartbeats_to_die = 0.25;
+
+constexpr std::string_view claim_format = "sweep-lock-1";
+/// Every claim is padded to this size, so that each overwrites the last and needs no more disk.
+constexpr std::size_t claim_size = 512;
+
+/// What a lock file holds: the line "sweep-lock-1 HOST PROCESS KERNEL TOKEN HEARTBEATS", and a line
+/// with the remark.
+struct Claim {
+    std::string host;
+    long process = 0;
+    std::string kernel;  // that holds its lock; differs between machines, and between boots of one
+    std::string token;   // differs between runs
+    std::uint64_t heartbeats = 0;
+    std::string remark{};
+
+    bool operator==(const Claim&) const = default;
+};
+
+Claim own_claim() {
+    Claim claim{launcher::host_name(), ::getpid(), random_token(), random_token()};
+    std::ifstream("/proc/sys/kernel/random/boot_id") >> claim.kernel;
+    return claim;
+}
+
+std::optional<Claim> read_claim(const fs::path& path) {
+    std::istringstream text;
+    try {
+        // Only when the file is opened anew does NFS fetch what another node wrote.
+        text.str(File(path, O_RDONLY).read(0, claim_size));
+    } catch (const std::system_error&) {
+        return std::nullopt;
+    }
+    std::string format;
+    Claim claim;
+    text >> format >> claim.host >> claim.process >> claim.kernel >> claim.token >>
+        claim.heartbeats;
+    if (!text || format != claim_format) {
+        return std::nullopt;
+    }
+    std::getline(text >> std::ws, claim.remark);
+    return claim;
+}
+
+void write_claim(const File& file, const Claim& claim) {
+    std::string text =
+        fmt::format("{} {} {} {} {} {}\n{}\n", claim_format, claim.host, claim.process,
+                    claim.kernel, claim.token, claim.heartbeats, claim.remark);
+    text.resize(claim_size, ' ');
+    file.write(0, text);
+    file.sync();
+}
+
+enum class KernelLock { free, busy, unsupported };
+
+/// F_OFD_GETLK tests the lock, and F_OFD_SETLK takes it if it is free. It belongs to the open file,
+/// so `read_claim` does not release it.
+KernelLock ask_kernel(const File& file, int command) {
+    struct flock whole {};
+    whole.l_type = F_WRLCK;
+    whole.l_whence = SEEK_SET;
+    if (::fcntl(file.descriptor(), command, &whole) != 0) {
+        return errno == EAGAIN || errno == EACCES ? KernelLock::busy : KernelLock::unsupported;
+    }
+    return command == F_OFD_GETLK && whole.l_type != F_UNLCK ? KernelLock::busy : KernelLock::free;
+}
 
 fs::path lock_path(const fs::path& output) { return fs::path(output) += ".lock"; }
 
@@ -88,7 +158,7 @@ struct OutputLock::State {
         KernelLock lock = KernelLock::busy;
         const bool is_current = happens_within(heartbeats_to_die * heartbeat, [&] {
             file = std::make_unique<File>(path, O_RDWR | O_CREAT);
-            lock = take_kernel_lock(*file);
+            lock = ask_kernel(*file, F_OFD_SETLK);
             return lock != KernelLock::busy && file->is_at(path);
         });
         return is_current ? lock : KernelLock::busy;
@@ -134,7 +204,7 @@ struct OutputLock::State {
 
     void install_claim() {
         auto fresh = std::make_unique<File>(folder / "lock", O_RDWR | O_CREAT);
-        if (take_kernel_lock(*fresh) != KernelLock::free) {
+        if (ask_kernel(*fresh, F_OFD_SETLK) != KernelLock::free) {
             claim.kernel = "none";  // so that nobody takes a free lock for this run's death
         }
         write_claim(*fresh, claim);
@@ -254,7 +324,7 @@ Holder find_holder(const fs::path& output, std::chrono::milliseconds heartbeat) 
     std::optional<Claim> claim = read_claim(path);
     KernelLock lock = KernelLock::unsupported;
     try {
-        lock = test_kernel_lock(File(path, O_RDONLY));
+        lock = ask_kernel(File(path, O_RDONLY), F_OFD_GETLK);
     } catch (const std::system_error&) {
         claim.reset();
     }

@@ -53,11 +53,8 @@ std::vector<std::string> gather(std::string text, int rank, int ranks) {
     text.resize(width - 1);
     std::vector<std::array<char, width>> all(rank == 0 ? static_cast<std::size_t>(ranks) : 0);
     MPI_Gather(text.c_str(), width, MPI_CHAR, all.data(), width, MPI_CHAR, 0, MPI_COMM_WORLD);
-    std::vector<std::string> texts;
-    texts.reserve(all.size());
-    for (const auto& one : all) {
-        texts.emplace_back(one.data());
-    }
+    std::vector<std::string> texts(all.size());
+    std::ranges::transform(all, texts.begin(), [](const auto& one) { return one.data(); });
     return texts;
 }
 

@@ -19,8 +19,6 @@ class Mailbox {
   public:
     /// Starts MPI if a launcher started this process.
     Mailbox();
-    Mailbox(const Mailbox&) = delete;
-    Mailbox& operator=(const Mailbox&) = delete;
     ~Mailbox();
 
     /// Sees the last messages off and ends MPI.

@@ -69,7 +69,8 @@ void check(const Bytes& bytes) {
     const Journal after(path, Journal::Mode::read);
     require(read_all(after) == expected);
     require(after.size() == before->size() + 1);
-    require(after.damage().torn_bytes == 0);
+    const File file(path, O_RDONLY);
+    require(format::scan(file, [](auto&&...) {}).end == file.size());
     require(before->identity().empty() || after.identity() == before->identity());
 }
 

@@ -1,5 +1,6 @@
 #include "sweep/engine/journal.hpp"
 
+#include <fcntl.h>
 #include <gmock/gmock.h>
 #include <sys/resource.h>
 
@@ -8,6 +9,7 @@
 #include <random>
 #include <thread>
 
+#include "engine/journal_format.hpp"
 #include "scratch.hpp"
 
 namespace sweep::engine::testing {
@@ -18,6 +20,10 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::ThrowsMessage;
 using Mode = Journal::Mode;
+
+format::Scan scan_of(const std::filesystem::path& path) {
+    return format::scan(File(path, O_RDONLY), [](auto&&...) {});
+}
 
 /// Format 1, written from docs/internals/storage.md with Python's struct and zlib. It must never
 /// change.
@@ -90,7 +96,7 @@ TEST_F(JournalFile, ReadingCreatesAndChangesNothing) {
     const Bytes torn = from_hex(format_1) + "SWR";
     replace_file(path, torn);
     Journal journal(path, Mode::read);
-    EXPECT_EQ(journal.damage().torn_bytes, 3U);
+    EXPECT_EQ(torn.size() - scan_of(path).end, 3U);
     EXPECT_THROW(journal.append(std::vector<Record>{{pinned, ""}}), JournalError);
     EXPECT_EQ(contents(path), torn);
 }
@@ -178,7 +184,7 @@ TEST_F(JournalFile, AReaderDuringAppendsSeesAnUndamagedPrefix) {
     });
     do {
         const Journal reader(path, Mode::read);
-        EXPECT_EQ(reader.damage().stretches, 0U);
+        EXPECT_EQ(scan_of(path).damaged_stretches, 0U);
         for (const auto& payloads : {reader.read(pinned), writer.read(pinned)}) {
             EXPECT_TRUE(payloads.empty() || std::stoul(payloads.back()) == payloads.size() - 1);
         }
@@ -235,7 +241,7 @@ class DamagedJournal : public JournalFile {
         const Journal journal(path, Mode::read);
         ASSERT_EQ(journal.size(), expected + 1);
         ASSERT_THAT(journal.read(pinned), ElementsAre("resumed"));
-        ASSERT_EQ(journal.damage().torn_bytes, 0U);
+        ASSERT_EQ(scan_of(path).end, std::filesystem::file_size(path));
         for (std::uint64_t low = 0; low < subjects; ++low) {
             ASSERT_EQ(journal.read({1, low}), untouched(bytes, {1, low}));
         }

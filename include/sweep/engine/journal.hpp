@@ -28,18 +28,10 @@ class Journal {
         read,    // changes nothing and is safe while a run appends; a missing file reads as empty
     };
 
-    /// What opening the file had to leave out.
-    struct Damage {
-        std::uint64_t stretches = 0;   // of unreadable bytes before the tail; logged as a warning
-        std::uint64_t bytes = 0;       // in those stretches
-        std::uint64_t torn_bytes = 0;  // of an unfinished last record
-    };
-
-    /// Throws JournalError if the file is not a journal or has a newer format. `opened` is called
-    /// between opening the file and the first write, for OutputLock::verify.
+    /// Throws JournalError if the file is not a journal or has a newer format. Damage before
+    /// its tail is logged as a warning. `opened` is called between opening the file and the first
+    /// write, for OutputLock::verify.
     Journal(const std::filesystem::path& path, Mode mode, const std::function<void()>& opened = {});
-    Journal(const Journal&) = delete;
-    Journal& operator=(const Journal&) = delete;
     ~Journal();
 
     /// The subject's payloads, oldest first.
@@ -60,7 +52,6 @@ class Journal {
     /// 32 hexadecimal digits, drawn when the journal was created. Store them in each results file
     /// to recognise it later. Empty for a missing file in `Mode::read`.
     [[nodiscard]] std::string identity() const;
-    [[nodiscard]] Damage damage() const;
 
   private:
     struct State;

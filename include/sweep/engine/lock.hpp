@@ -31,8 +31,6 @@ class OutputLock {
     /// Throws OutputBusy, or std::system_error if the lock file cannot be written.
     explicit OutputLock(const std::filesystem::path& output,
                         std::chrono::milliseconds heartbeat = default_heartbeat);
-    OutputLock(const OutputLock&) = delete;
-    OutputLock& operator=(const OutputLock&) = delete;
     ~OutputLock();
 
     /// Throws OutputBusy after a takeover. Call it after opening the journal, before any write.

@@ -56,8 +56,6 @@ class Session {
     /// itself is stuck for about as long, the process saves its work and exits with EX_TEMPFAIL.
     /// Throws std::runtime_error under the launcher of another MPI.
     explicit Session(double patience_seconds = 60);
-    Session(const Session&) = delete;
-    Session& operator=(const Session&) = delete;
     ~Session();
 
     [[nodiscard]] bool is_master() const;
