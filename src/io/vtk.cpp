@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <bit>
 #include <cerrno>
 #include <cstdint>
@@ -165,16 +164,14 @@ std::optional<std::string> read_vtk_stamp(const fs::path& path) {
     if (!fs::is_regular_file(fs::symlink_status(path, ignored))) {
         return std::nullopt;
     }
-    std::array<char, head_bytes> bytes{};
-    std::ifstream in(path, std::ios::binary);
-    in.read(bytes.data(), bytes.size());
-    const std::string_view head(bytes.data(), static_cast<std::size_t>(in.gcount()));
+    std::string head(head_bytes, '\0');
+    std::ifstream(path, std::ios::binary).read(head.data(), std::ssize(head));
     const std::string start = before_stamp(path);
     const std::size_t end = head.find('"', start.size());
     if (!head.starts_with(start) || end == std::string_view::npos) {
         return std::nullopt;
     }
-    return std::string(head.substr(start.size(), end - start.size()));
+    return head.substr(start.size(), end - start.size());
 }
 
 }  // namespace sweep::io

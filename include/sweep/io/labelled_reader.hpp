@@ -27,7 +27,11 @@ class ArrayReader {
 
   private:
     friend class FileReader;
-    ArrayReader(std::filesystem::path path, std::string name, Handle dataset, Block block);
+    ArrayReader(std::filesystem::path path, std::string name, Handle dataset, Block block)
+        : path_(std::move(path)),
+          name_(std::move(name)),
+          dataset_(std::move(dataset)),
+          block_(std::move(block)) {}
     void load(std::uint64_t cell);
 
     std::filesystem::path path_;

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "hdf5.hpp"
-#include "seal.hpp"
 
 namespace sweep::io {
 namespace {
@@ -57,20 +57,10 @@ std::size_t split_axes(const Handle& dataset, std::size_t rank) {
     const Handle creation(H5Dget_create_plist(dataset.id()));
     std::vector<hsize_t> chunk(rank, 0);
     H5Pget_chunk(creation.id(), static_cast<int>(rank), chunk.data());
-    std::size_t count = 0;
-    while (count < rank && chunk[count] == 1) {
-        ++count;
-    }
-    return count;
+    return std::ranges::find_if(chunk, [](hsize_t side) { return side != 1; }) - chunk.begin();
 }
 
 }  // namespace
-
-ArrayReader::ArrayReader(std::filesystem::path path, std::string name, Handle dataset, Block block)
-    : path_(std::move(path)),
-      name_(std::move(name)),
-      dataset_(std::move(dataset)),
-      block_(std::move(block)) {}
 
 void ArrayReader::load(std::uint64_t cell) {
     block_.move_to(cell, 0);

@@ -10,7 +10,6 @@
 #include <stdexcept>
 
 #include "hdf5.hpp"
-#include "seal.hpp"
 
 namespace sweep::io {
 namespace {

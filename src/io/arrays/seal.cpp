@@ -1,5 +1,3 @@
-#include "seal.hpp"
-
 #include <fmt/format.h>
 #include <zlib.h>
 
@@ -7,6 +5,7 @@
 #include <fstream>
 #include <vector>
 
+#include "hdf5.hpp"
 #include "sweep/io/file.hpp"
 
 namespace sweep::io {

@@ -117,13 +117,13 @@ SharedHandle share(Handle handle) { return std::make_shared<const Handle>(std::m
 Variable describe_dense(const SharedHandle& dataset, bool column_major) {
     const Block::Shape shape = shape_of(*dataset);
     if (!holds_numbers(*dataset)) {
-        return no_matrix(Variable::Kind::other, "cannot be read as real or complex numbers");
+        return Variable{Variable::Kind::other, "cannot be read as real or complex numbers"};
     }
     if (shape.size() > 2) {
-        return no_matrix(Variable::Kind::other, "has more than two dimensions");
+        return Variable{Variable::Kind::other, "has more than two dimensions"};
     }
     if (H5Sget_simple_extent_type(Handle(H5Dget_space(dataset->id())).id()) == H5S_NULL) {
-        return no_matrix(Variable::Kind::other, "is empty");
+        return Variable{Variable::Kind::other, "is empty"};
     }
     const std::uint64_t outer = shape.empty() ? 1 : shape[0];
     const std::uint64_t inner = shape.size() < 2 ? 1 : shape[1];
@@ -187,7 +187,7 @@ Variable describe_matlab(const SharedHandle& object, const std::string& name) {
         return object_variable(name);
     }
     if (count_attribute(*object, "MATLAB_int_decode") == decode_as_text) {
-        return no_matrix(Variable::Kind::other, "is not a numeric matrix");
+        return Variable{Variable::Kind::other, "is not a numeric matrix"};
     }
     if (has_attribute(*object, "MATLAB_sparse")) {
         return describe_matlab_sparse(object);
@@ -219,8 +219,8 @@ Variable describe_octave(const Handle& variable, const std::string& name) {
         return object_variable(name);
     }
     if (!type.ends_with("matrix") && !type.ends_with("scalar")) {
-        return no_matrix(Variable::Kind::other,
-                         "is of Octave's type \"" + type + "\", not a matrix; use \"save -v7\"");
+        return Variable{Variable::Kind::other,
+                        "is of Octave's type \"" + type + "\", not a matrix; use \"save -v7\""};
     }
     if (has_attribute(variable, "OCTAVE_EMPTY_MATRIX")) {
         return empty_variable();
@@ -247,7 +247,7 @@ struct Hdf5Listing {
     [[nodiscard]] Variable describe(const std::string& location, const std::string& name) const {
         const SharedHandle object = share(open_object(*file, location));
         if (H5Iget_type(object->id()) == H5I_DATATYPE) {
-            return no_matrix(Variable::Kind::other, "is not a numeric matrix");
+            return Variable{Variable::Kind::other, "is not a numeric matrix"};
         }
         if (from_matlab || has_attribute(*object, "MATLAB_class")) {
             return describe_matlab(object, name);
@@ -274,7 +274,7 @@ struct Hdf5Listing {
             try {
                 variable = describe(location, name);
             } catch (const BadMatrix& complaint) {
-                variable = no_matrix(Variable::Kind::unreadable, complaint.what());
+                variable = Variable{Variable::Kind::unreadable, complaint.what()};
             }
             if (variable.kind == Variable::Kind::group && depth < deepest_name) {
                 list(location + "/", name + ".", depth + 1, variables);

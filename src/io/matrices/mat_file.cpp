@@ -133,7 +133,7 @@ void list_mat_variable(const MatEntry& entry, matvar_t* header, const std::strin
                        Variables& variables) {
     const matio_classes type = header->class_type;
     const bool is_flat = header->rank == 2 && header->dims != nullptr;
-    Variable variable = no_matrix(Variable::Kind::other, "is not a numeric matrix");
+    Variable variable = Variable{Variable::Kind::other, "is not a numeric matrix"};
     if (type == MAT_C_OBJECT || type == MAT_C_OPAQUE) {
         variable = object_variable(name);
     } else if (type == MAT_C_STRUCT && is_flat && header->dims[0] * header->dims[1] == 1) {
@@ -148,9 +148,9 @@ void list_mat_variable(const MatEntry& entry, matvar_t* header, const std::strin
             list_mat_variable(entry, member, name + "." + fields[field], depth + 1, variables);
         }
     } else if (type == MAT_C_STRUCT) {
-        variable = no_matrix(Variable::Kind::object,
-                             "is an array of structs; save one in MATLAB or Octave: one = " + name +
-                                 "(1); save -v7 converted.mat one");
+        variable = Variable{Variable::Kind::object,
+                            "is an array of structs; save one in MATLAB or Octave: one = " + name +
+                                "(1); save -v7 converted.mat one"};
     } else if (type == MAT_C_EMPTY && depth > 1) {  // a field that was never set
         variable = empty_variable();
     } else if (type >= MAT_C_SPARSE && type <= MAT_C_UINT64 && !is_flat) {

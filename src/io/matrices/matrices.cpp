@@ -81,17 +81,17 @@ Variables list_by_content(const std::filesystem::path& path) {
 }  // namespace
 
 Variable group_variable() {
-    return no_matrix(Variable::Kind::group,
-                     "is a struct or a group, not a matrix; a sparse matrix needs a MAT, npz or "
-                     "Matrix Market file");
+    return Variable{Variable::Kind::group,
+                    "is a struct or a group, not a matrix; a sparse matrix needs a MAT, npz or "
+                    "Matrix Market file"};
 }
 
 Variable object_variable(const std::string& name) {
-    return no_matrix(Variable::Kind::object,
-                     fmt::format("is an object, which cannot be read; convert an ss or dss model "
-                                 "in MATLAB or Octave: [A, B, C, D, E, Ts] = dssdata({}); "
-                                 "save -v7 converted.mat A B C D E Ts",
-                                 name));
+    return Variable{Variable::Kind::object,
+                    fmt::format("is an object, which cannot be read; convert an ss or dss model "
+                                "in MATLAB or Octave: [A, B, C, D, E, Ts] = dssdata({}); "
+                                "save -v7 converted.mat A B C D E Ts",
+                                name)};
 }
 
 void add_variable(Variables& variables, std::string name, Variable variable) {

@@ -15,9 +15,6 @@ using Complexes = std::vector<std::complex<double>>;
 /// A name has at most this many parts, which also ends a walk through groups that form a loop.
 inline constexpr int deepest_name = 4;
 
-[[nodiscard]] inline Variable no_matrix(Variable::Kind kind, std::string obstacle) {
-    return {kind, std::move(obstacle)};
-}
 [[nodiscard]] inline Variable empty_variable() {
     return {.read = [] { return Matrix{}; }};
 }
