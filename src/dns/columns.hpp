@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "layout.hpp"
-#include "modes.hpp"
 #include "operators.hpp"
+#include "sweep/dns/domain.hpp"
 
 namespace sweep::dns {
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "modes.hpp"
 #include "sweep/channel/basis.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
 #include "sweep/linalg/quadrature.hpp"

@@ -5,7 +5,6 @@
 #include <ctime>
 
 #include "coordinates.hpp"
-#include "modes.hpp"
 #include "stepped_loop.hpp"
 #include "sweep/dns/simulation.hpp"
 

@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "coordinates.hpp"
-#include "modes.hpp"
 #include "sweep/channel/basis.hpp"
 #include "sweep/linalg/random.hpp"
 

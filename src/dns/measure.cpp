@@ -2,7 +2,6 @@
 #include <cmath>
 
 #include "coordinates.hpp"
-#include "modes.hpp"
 #include "plane_sum.hpp"
 #include "sweep/dns/field.hpp"
 #include "sweep/linalg/quadrature.hpp"

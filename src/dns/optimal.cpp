@@ -3,7 +3,6 @@
 #include <functional>
 
 #include "coordinates.hpp"
-#include "modes.hpp"
 #include "sweep/control/delay.hpp"
 #include "sweep/control/response.hpp"
 #include "sweep/dns/initial.hpp"

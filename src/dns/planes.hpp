@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "layout.hpp"
-#include "modes.hpp"
+#include "sweep/dns/domain.hpp"
 
 namespace sweep::dns {
 

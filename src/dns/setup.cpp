@@ -6,8 +6,6 @@
 #include <set>
 #include <stdexcept>
 
-#include "modes.hpp"
-
 namespace sweep::dns {
 namespace {
 

@@ -3,7 +3,6 @@
 #include <span>
 
 #include "layout.hpp"
-#include "modes.hpp"
 #include "sweep/dns/setup.hpp"
 
 namespace sweep::dns {

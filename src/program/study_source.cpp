@@ -13,6 +13,10 @@ namespace {
 /// One cause can fail a million cases. The rest are logged only with --verbose.
 constexpr std::uint64_t warned_failures = 10;
 
+void report(const std::string& failure, std::uint64_t number) {
+    (number <= warned_failures ? engine::log_warning : engine::log_detail)(failure);
+}
+
 }  // namespace
 
 study::Archive archive_of(const engine::Journal& journal) {
@@ -26,7 +30,7 @@ StudySource::StudySource(const study::Study& study, const engine::Journal& journ
                   std::bind_front(&engine::Checkpoints::load, checkpoints),
                   std::bind_front(&engine::Checkpoints::save, checkpoints),
                   std::bind_front(&engine::Checkpoints::remove, checkpoints),
-                  std::bind_front(&StudySource::report, this)})),
+                  [this](const std::string& failure) { report(failure, ++failures_); }})),
       at_start_(planner_->stages()) {}
 
 engine::Progress StudySource::progress() const {
@@ -60,14 +64,6 @@ std::string describe_ended(const study::WorkCount& count) {
     return fmt::format("{} of {}{}", count.total() - count.count(study::Status::pending),
                        count.pending_is_bound ? "at most " : "",
                        store::count_of(count.total(), std::string(count.noun)));
-}
-
-void StudySource::report(const std::string& failure) {
-    if (++failures_ <= warned_failures) {
-        engine::log_warning(failure);
-    } else {
-        engine::log_detail(failure);
-    }
 }
 
 }  // namespace sweep::program

@@ -42,8 +42,6 @@ class StudySource : public engine::Source {
     [[nodiscard]] std::uint64_t failures() const { return failures_; }
 
   private:
-    void report(const std::string& failure);
-
     std::uint64_t failures_ = 0;
     std::unique_ptr<study::Planner> planner_;
     std::vector<study::Stage> at_start_;

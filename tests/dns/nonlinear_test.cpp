@@ -2,7 +2,6 @@
 
 #include <cstring>
 
-#include "dns/modes.hpp"
 #include "flows.hpp"
 #include "sweep/channel/basis.hpp"
 #include "sweep/linalg/quadrature.hpp"

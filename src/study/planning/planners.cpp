@@ -19,6 +19,7 @@ class AllPlanners final : public Planner {
         for (const auto make : planner_table) {
             planners_.push_back(make(study, storage));
         }
+        std::erase(planners_, nullptr);
     }
 
     std::vector<Assignment> draw() override { return gather(&Planner::draw); }

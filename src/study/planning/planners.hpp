@@ -14,7 +14,7 @@ namespace sweep::study {
 /// The trials of "search", and the designs that wait for them.
 [[nodiscard]] std::unique_ptr<Planner> make_search_planner(const Study& study,
                                                            const Storage& storage);
-/// The simulations, one chunk at a time, as soon as their designs exist.
+/// The simulations, one chunk at a time, as soon as their designs exist. Null if there are none.
 [[nodiscard]] std::unique_ptr<Planner> make_simulation_planner(const Study& study,
                                                                const Storage& storage);
 

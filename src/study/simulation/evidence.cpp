@@ -75,10 +75,7 @@ bool Finding::is_established() const {
 }
 
 std::size_t Evidence::ceiling() const {
-    const auto above = std::ranges::find_if(rungs, [](const auto& rung) {
-        return std::ranges::any_of(rung.second, &Finding::is_above);
-    });
-    return above == rungs.end() ? energies.size() : above->first;
+    return lowest(&Finding::is_above).value_or(energies.size());
 }
 
 std::optional<std::size_t> Evidence::highest_calm() const {
@@ -92,9 +89,9 @@ std::optional<std::size_t> Evidence::highest_calm() const {
     return highest;
 }
 
-std::optional<std::size_t> Evidence::lowest_transition() const {
+std::optional<std::size_t> Evidence::lowest(bool (Finding::*holds)() const) const {
     for (const auto& [rung, findings] : rungs) {
-        if (std::ranges::any_of(findings, &Finding::is_transition)) {
+        if (std::ranges::any_of(findings, holds)) {
             return rung;
         }
     }
@@ -110,7 +107,7 @@ const Finding& Evidence::representative(std::size_t rung, Start preferred) const
 
 Bracket Evidence::bracket(Start first) const {
     Bracket bracket{{Status::ok}};
-    const std::optional<std::size_t> turned = lowest_transition();
+    const std::optional<std::size_t> turned = lowest(&Finding::is_transition);
     bracket.start = turned ? representative(*turned, first).run->start : first;
     find_upper_bound(*this, bracket);
     find_lower_bound(*this, bracket);

@@ -28,11 +28,12 @@ struct Evidence {
     std::size_t fields = 1;  // the initial ones, from which a rung must be tried
     std::map<std::size_t, std::vector<Finding>> rungs{};
 
+    /// The lowest rung with such a finding.
+    [[nodiscard]] std::optional<std::size_t> lowest(bool (Finding::*holds)() const) const;
     /// The lowest rung with a transition or a failure; the number of rungs if there is none.
     [[nodiscard]] std::size_t ceiling() const;
     /// The highest rung below that which has been tried from every field.
     [[nodiscard]] std::optional<std::size_t> highest_calm() const;
-    [[nodiscard]] std::optional<std::size_t> lowest_transition() const;
 
     /// The finding that settles the rung, or else keeps it from being a bound, or else is from the
     /// `preferred` field.

@@ -1,8 +1,7 @@
-#include "finer_grids.hpp"
-
 #include <algorithm>
 
 #include "sweep/job/limits.hpp"
+#include "threshold.hpp"
 
 namespace sweep::study {
 namespace {

@@ -50,7 +50,7 @@ class SimulationPlanner final : public Planner {
         if (is_simulation(input)) {
             keep(records.back());
             follow_chunk(decode<Ticket>(input), records.at(0).payload, assignments);
-        } else if (!shares_.empty() && decode<Quantity>(input) == Quantity::design) {
+        } else if (decode<Quantity>(input) == Quantity::design) {
             follow_design(decode<Task>(input), assignments);
         }
         return assignments;
@@ -76,9 +76,6 @@ class SimulationPlanner final : public Planner {
     }
 
     std::vector<WorkCount> counts() const override {
-        if (shares_.empty()) {
-            return {};
-        }
         WorkCount count = count_of(total_);
         count.pending_is_bound =
             simulate_of(study_.job()).searches_threshold() && count.count(Status::pending) > 0;
@@ -90,14 +87,11 @@ class SimulationPlanner final : public Planner {
     }
 
     std::vector<Stage> stages() const override {
-        if (shares_.empty()) {
-            return {};
-        }
         const WorkCount count = count_of(total_);
         const double each = sample_seconds(study_.grid().point(0));
         return {{count.noun, count.total() - count.count(Status::pending), count.total(),
                  each * static_cast<double>(total_.samples_done),
-                 each * static_cast<double>(count.total() * samples())}};
+                 each * static_cast<double>(count.total() * samples_per_run(study_))}};
     }
 
   private:
@@ -107,10 +101,8 @@ class SimulationPlanner final : public Planner {
         return count;
     }
 
-    [[nodiscard]] std::uint64_t samples() const { return samples_per_run(study_); }
-
     [[nodiscard]] double sample_seconds(const Point& point) const {
-        return guess_run_seconds(study_, point) / static_cast<double>(samples());
+        return guess_run_seconds(study_, point) / static_cast<double>(samples_per_run(study_));
     }
 
     std::optional<Ticket> recount(std::size_t sequence) {
@@ -126,8 +118,9 @@ class SimulationPlanner final : public Planner {
                                            std::uint64_t last_stride) const {
         const double per_sample = sample_seconds(study_.grid().point(ticket.point));
         const RunCounts& share = shares_[sequence];
-        const double left = per_sample * static_cast<double>(count_of(share).total() * samples() -
-                                                             share.samples_done);
+        const double left =
+            per_sample * static_cast<double>(count_of(share).total() * samples_per_run(study_) -
+                                             share.samples_done);
         const double seconds = std::min(
             left, last_stride > 0 ? per_sample * static_cast<double>(last_stride) : chunk_seconds);
         return {encode(ticket), study_.grid().point_count() + sequence, seconds, solver_seconds,
@@ -205,7 +198,8 @@ class SimulationPlanner final : public Planner {
 }  // namespace
 
 std::unique_ptr<Planner> make_simulation_planner(const Study& study, const Storage& storage) {
-    return std::make_unique<SimulationPlanner>(study, storage);
+    return sequence_count(study) > 0 ? std::make_unique<SimulationPlanner>(study, storage)
+                                     : nullptr;
 }
 
 }  // namespace sweep::study

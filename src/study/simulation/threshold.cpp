@@ -74,13 +74,13 @@ class ThresholdSearcher {
     /// Returns false if no run at a bound is left to repeat. That at the upper one is the shorter,
     /// and so goes first.
     bool repeat_a_bound() {
-        for (const auto& rung : {evidence_.lowest_transition(), evidence_.highest_calm()}) {
+        const std::optional<std::size_t> upper = evidence_.lowest(&Finding::is_transition);
+        for (const auto& rung : {upper, evidence_.highest_calm()}) {
             if (!rung) {
                 continue;
             }
-            const bool is_upper = rung == evidence_.lowest_transition();
             for (Finding& finding : evidence_.rungs.at(*rung)) {
-                if (finding.is_transition() == is_upper && !finding.is_failure() &&
+                if (finding.is_transition() == (rung == upper) && !finding.is_failure() &&
                     !std::isnan(finding.run->under_resolved_time) && finding.last_try == nullptr) {
                     repeat(*rung, finding);
                     return true;

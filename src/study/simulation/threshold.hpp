@@ -3,10 +3,11 @@
 #include <deque>
 #include <functional>
 #include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "finer_grids.hpp"
+#include "sweep/study/simulations.hpp"
 
 namespace sweep::study {
 
@@ -21,6 +22,22 @@ struct Trial {
     static void fields(auto& self, auto& visit) {
         visit(self.energy, self.start, self.grid[0], self.grid[1], self.grid[2], self.is_repeat);
     }
+};
+
+/// The grids that a search for a threshold may use. A refinement adds half to the points in one
+/// direction, or in x and z the little more that suits a Fourier transform.
+struct FinerGrids {
+    Resolution coarsest{};
+    int refinements = 0;  // the most, in all directions together
+
+    /// Whether the grid is within that number, and within the limits of any job.
+    [[nodiscard]] bool allows(const Resolution& grid) const;
+
+    /// Refined once in each of the directions; empty if that is not allowed.
+    [[nodiscard]] std::optional<Resolution> refined(Resolution grid, const Directions& where) const;
+
+    /// With all the refinements that are allowed, spread evenly over the directions.
+    [[nodiscard]] Resolution finest() const;
 };
 
 /// What a search for a threshold may try.

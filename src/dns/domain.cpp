@@ -1,4 +1,4 @@
-#include "modes.hpp"
+#include "sweep/dns/domain.hpp"
 
 #include <fmt/format.h>
 
