@@ -1,9 +1,11 @@
 #include "mailbox.hpp"
 
 #include <mpi.h>
+#include <sys/utsname.h>
 
 #include <array>
 #include <cstdlib>
+#include <fstream>
 #include <limits>
 #include <list>
 #include <set>
@@ -11,7 +13,6 @@
 #include <thread>
 
 #include "launcher.hpp"
-#include "machine.hpp"
 #include "sweep/engine/session.hpp"
 
 // MPI's default error handler ends the job, so no return code needs checking.
@@ -34,17 +35,26 @@ bool is_complete(MPI_Request& request) {
     return complete != 0;
 }
 
+std::string processor_name() {
+    std::ifstream info("/proc/cpuinfo");
+    for (std::string line; std::getline(info, line);) {
+        if (const std::size_t colon = line.find(": ");
+            line.starts_with("model name") && colon != std::string::npos) {
+            return line.substr(colon + 2);
+        }
+    }
+    utsname system{};  // Arm's kernel gives no name
+    return ::uname(&system) == 0 ? system.machine : "unknown";
+}
+
 /// On rank 0, every rank's text.
 std::vector<std::string> gather(std::string text, int rank, int ranks) {
     constexpr int width = 128;
     text.resize(width - 1);
     std::vector<std::array<char, width>> all(rank == 0 ? static_cast<std::size_t>(ranks) : 0);
     MPI_Gather(text.c_str(), width, MPI_CHAR, all.data(), width, MPI_CHAR, 0, MPI_COMM_WORLD);
-    std::vector<std::string> texts;
-    texts.reserve(all.size());
-    for (const auto& one : all) {
-        texts.emplace_back(one.data());
-    }
+    std::vector<std::string> texts(all.size());
+    std::ranges::transform(all, texts.begin(), [](const auto& one) { return one.data(); });
     return texts;
 }
 
@@ -94,7 +104,7 @@ struct Mailbox::Transfers {
     }
 };
 
-Mailbox::Mailbox() : hosts_{host_name()}, processors_{processor_name()} {
+Mailbox::Mailbox() : hosts_{launcher::host_name()}, processors_{processor_name()} {
     if (!launcher::is_present()) {
         return;
     }

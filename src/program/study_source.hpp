@@ -14,7 +14,7 @@ namespace sweep::program {
 [[nodiscard]] study::Archive archive_of(const engine::Journal& journal);
 
 /// The tasks of a study that a journal lacks. It logs the first few failures.
-class StudySource final : public engine::Source {
+class StudySource : public engine::Source {
   public:
     /// Both must outlive the source. Without checkpoints it can count simulations, but run none.
     StudySource(const study::Study& study, const engine::Journal& journal,
@@ -42,8 +42,6 @@ class StudySource final : public engine::Source {
     [[nodiscard]] std::uint64_t failures() const { return failures_; }
 
   private:
-    void report(const std::string& failure);
-
     std::uint64_t failures_ = 0;
     std::unique_ptr<study::Planner> planner_;
     std::vector<study::Stage> at_start_;

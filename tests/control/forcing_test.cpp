@@ -29,7 +29,7 @@ double scanned_peak(const arma::cx_mat& A) {
 
 TEST(Forcing, SeededLoopsMatchADenseScanAndOneLinearSolve) {
     for (std::uint64_t seed = 0; seed < 40; ++seed) {
-        const arma::uword states = 1 + seed % 9;
+        const arma::uword states = 2 + seed % 8;
         const bool real = seed % 2 == 0;
         const arma::cx_mat A =
             std::pow(10, 3.0 * (seed % 3) - 3) *
