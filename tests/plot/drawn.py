@@ -8,13 +8,13 @@ from unittest import mock
 from matplotlib.text import Text
 
 from sweep_plot.drawing.csv_table import as_csv
-from sweep_plot.figures.catalogue import catalogue
+from sweep_plot.figures.catalogue import catalogue, is_worth_drawing
 from sweep_plot.layout import compose
 
 
 def drawings(name, *pages, width=None):
-    kind = catalogue(pages)[name]
-    return list(compose.drawings(pages, [kind.of(page) for page in pages], width))
+    plates = [catalogue(pages)[name].of(page) for page in pages]
+    return list(compose.drawings(pages, plates, width)) if is_worth_drawing(plates) else []
 
 
 def only(name, *pages, width=None):

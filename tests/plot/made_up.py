@@ -52,6 +52,14 @@ def first_release(**axes):
     return data
 
 
+def with_orders(data, orders):
+    """Each design is the same at every order."""
+    data = data.assign({name: values.expand_dims(order=list(orders), axis=len(DESIGN)).copy()
+                        for name, values in data.items() if "sensors" in values.dims})
+    data["order"].attrs.update(role="design", long_name="order", label="order")
+    return data
+
+
 def set_status(data, status, **where):
     data["status"].loc[where] = status
     if status != Status.NOT_CONVERGED:
@@ -90,6 +98,8 @@ def judged(data):
     """With what format 2 stores beside the growths, unless the test has given that."""
     new = data.copy(deep=True)
     format_1.upgrade(new, None)
+    if "order" in new.dims:
+        new.attrs["axes"] = new.axes.replace("sensors", "sensors order")
     new = new.drop_vars(["G", "G_open", "G_lqr", "control_weight"])
     fill(new, "control_weight", POINT, 100)
     for suffix in format_1.SUFFIXES:

@@ -177,7 +177,7 @@ def test_a_job_that_has_no_result_yet(build, tmp_path, pages_of):
     with h5py.File(path, "r+") as file:
         file.visititems(forget)
     pages = pages_of(path, max_points=1)
-    assert fitting(*pages, widths=[85]) > COMMON_FIGURES
+    assert fitting(*pages, widths=[85]) > COMMON_FIGURES - {"growth-vs-sensors"}
     assert "Cases: 8 pending." in document.render(pages, [], [])
 
 
@@ -227,6 +227,5 @@ def test_a_search_whose_design_is_missing_at_the_first_point(build, tmp_path, fi
         threshold = { from = 1e-5, to = 1e-4, max_time = 2, refinements = 0 }
     """
     assert figures_of(run(job, build, tmp_path, save="")) == {
-        "growth-vs-sensors", "growth-vs-beta", "sensor-positions", "simulation-histories",
-        "thresholds"}
+        "growth-vs-beta", "sensor-positions", "simulation-histories", "thresholds"}
     assert "not established" in document.render(pages_of(tmp_path / "job.h5"), [], [])

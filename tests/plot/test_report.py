@@ -61,7 +61,7 @@ def test_a_single_case_gives_a_page_that_stands_alone_with_names_as_text(tmp_pat
     assert {name, "<b>é.h5", "# <made up>"} <= set(page.texts)
     assert not page.tags & {"script", "b", "link"}
     assert {link[:5] if link[0] != "#" else "#" for link in page.links} == {"data:", "#"}
-    assert (tmp_path / "new/figures/growth-vs-sensors.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / "new/figures/sensor-positions.pdf").read_bytes().startswith(b"%PDF")
 
 
 def with_shortfalls(shortfalls, **axes):

@@ -85,5 +85,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--case", metavar="AXIS=VALUE,...",
                         help="draw only this part, as in alpha=1,beta=1,selection=bt,sensors=13")
     parser.add_argument("--max-points", type=_positive, default=6, metavar="N",
-                        help="how many operating points get panels of their own (default: 6)")
+                        help="how many operating points get panels of their own; the waves that "
+                             "grow most are kept (default: 6)")
     return parser

@@ -27,7 +27,7 @@ def write_all(pages: Sequence[Page], path: Path, millimetres: float | None, only
     with compose.settings():
         for name, kind in catalogue.chosen(pages, only).items():
             plates = [kind.of(page) for page in pages]
-            if not any(plates):
+            if not catalogue.is_worth_drawing(plates):
                 continue
             for page in (page for page, some in zip(pages, plates) if not some):
                 missing[page.label].append(name)
@@ -61,9 +61,11 @@ def _warnings(page: Page) -> Iterator[str]:
     if notice := format_1.notice(page.results.root):
         yield file + notice
     if len(page.points) > page.max_points:
+        which = ", of the waves that grow most without control" * (
+            len({point.wave for point in page.points}) > page.max_points)
         yield (f"{file}Figures with a column for each operating point show at most "
-               f"{page.max_points} of {len(page.points)}. Choose others with --case, or more with "
-               "--max-points.")
+               f"{page.max_points} of {len(page.points)}{which}. Choose others with --case, or "
+               "more with --max-points.")
 
 
 def _render(figure: Figure, kind: str) -> bytes:

@@ -56,6 +56,12 @@ class Point:
     results: Results
     where: Where
     is_started: bool  # some of its results exist
+    open_growth: float  # without control at the design condition; 0 if it is not known
+
+    @property
+    def wave(self) -> tuple[float | str | None, ...]:
+        """The same for all points of a user's plant."""
+        return self.where.get("alpha"), self.where.get("beta")
 
     @property
     def condition(self) -> Where:
@@ -109,19 +115,23 @@ def requested_points(results: Results) -> list[Point]:
     """The points that the job asked for, in the order of the axes."""
     root = results.root
     axes = results.column_axes
-    status = pick(root[["status_lqr"]], results.neutral)["status_lqr"]
-    status = status.expand_dims({axis: root.sizes[axis] for axis in axes
-                                 if axis not in status.dims})
-    by_point = status.transpose(*axes, "reynolds").values
-    asked = (by_point != Status.NOT_REQUESTED).any(axis=-1)
-    started = (by_point != Status.PENDING).any(axis=-1)
+    cases = pick(root[["status_lqr", "G_open"]], results.neutral)
+    asked, started, growth = (
+        values.variable.set_dims({axis: root.sizes[axis] for axis in axes}).values for values in (
+            (cases["status_lqr"] != Status.NOT_REQUESTED).any("reynolds"),
+            (cases["status_lqr"] != Status.PENDING).any("reynolds"),
+            served.at_design(cases)["G_open"].fillna(0)))
     labels = [root[axis].values.tolist() for axis in axes]
     return [Point(results, {axis: labels[k][index[k]] for k, axis in enumerate(axes)},
-                  bool(started[tuple(index)])) for index in np.argwhere(asked)]
+                  bool(started[index]), float(growth[index]))
+            for index in zip(*np.nonzero(asked))]
 
 
 def sample(points: list[Point], most: int) -> list[Point]:
-    """At most `most` points. If some must go, those without any result go first."""
+    """At most `most` points, in their order. If some must go, those without any result go first,
+    and then the waves that grow least without control. The rest are thinned evenly."""
     if len(points) > most:
         points = [point for point in points if point.is_started] or points
-    return spread(points, most)
+    waves = list(dict.fromkeys(
+        point.wave for point in sorted(points, key=lambda point: -point.open_growth)))[:most]
+    return spread([point for point in points if point.wave in waves], most)

@@ -29,6 +29,7 @@ class Panel:
     height: float  # in inches
     title: Sequence[str] = ()
     scale: Scale | None = None
+    is_single: bool = False  # it has at most one point, beside the baselines' levels
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ class Kind(NamedTuple):
 DESIGNS = "a method in design.methods"
 PLANE = "two or more values of both alpha and beta"
 # A file may describe further axes, which then get a figure too.
-CURVE_NEEDS = {"sensors": DESIGNS} | {
+CURVE_NEEDS = {"sensors": "two or more of design.methods or of design.sensors"} | {
     axis: f"two or more values of {key}" for axis, key in {
         "actuator_count": "design.actuator_count", "order": "design.order",
         "reynolds": "evaluate.reynolds", "alpha_offset": "evaluate.alpha_offset",
@@ -48,10 +48,11 @@ def catalogue(pages: Sequence[Page]) -> dict[str, Kind]:
         **{"growth-vs-" + axis.replace("_", "-"): Kind(partial(growth_curves, axis), needs)
            for axis, needs in (CURVE_NEEDS | further).items()},
         **{"growth-vs-margin-by-" + axis.replace("_", "-"): Kind(
-            partial(growth_against_margin, axis), CURVE_NEEDS[axis] + ", and margins")
+            partial(growth_against_margin, axis), CURVE_NEEDS[axis] + ", and their margins")
            for axis in ("control_weight", "order")},
-        "sensor-positions": Kind(positions.sensor_positions, DESIGNS),
-        "actuator-positions": Kind(positions.actuator_positions, "design.actuator_count"),
+        "sensor-positions": Kind(positions.sensor_positions, f"{DESIGNS}, and two or more sensors"),
+        "actuator-positions": Kind(positions.actuator_positions,
+                                   "design.actuator_count, and two or more actuators"),
         "wavenumber-map": Kind(maps.wavenumber_maps, f"{PLANE}, and {DESIGNS}"),
         "sensors-needed": Kind(maps.sensors_needed_maps, f"{PLANE}, and ce, bt or search"),
         "wavenumber-baselines": Kind(maps.baseline_maps, PLANE),
@@ -79,8 +80,17 @@ def chosen(pages: Sequence[Page], names: Sequence[str]) -> dict[str, Kind]:
                             for near in get_close_matches(name.lower(), kinds, 1))
             raise InputError(f'--only has the unknown figure "{name}"{guess or "."} '
                              f"The figures are {', '.join(kinds)}")
-        if not any(kinds[name].of(page) for page in pages):
+        plates = [kinds[name].of(page) for page in pages]
+        if not is_worth_drawing(plates):
+            lack = (f"{name} is not drawn, since no panel would hold more than a single point. It"
+                    if any(plates) else f"no data for {name}, which")
             narrowed = ", within the --case" if any(page.case for page in pages) else ""
-            raise InputError(f"{', '.join(str(page.results.path) for page in pages)}: no data for "
-                             f"{name}, which needs {kinds[name].needs}{narrowed}")
+            raise InputError(f"{', '.join(str(page.results.path) for page in pages)}: {lack} needs "
+                             f"{kinds[name].needs}{narrowed}")
     return {name: kind for name, kind in kinds.items() if name in names or not names}
+
+
+def is_worth_drawing(plates: Sequence[Sequence[Plate]]) -> bool:
+    """Whether some panel has more than a single point. `plates` has those of each page."""
+    return any(not panel.is_single for some in plates for plate in some
+               for column in plate.columns for panel in column.panels)

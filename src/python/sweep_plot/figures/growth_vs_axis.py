@@ -43,8 +43,9 @@ def growth_curves(axis: str, whole: Page) -> Iterator[Plate]:
     for page in whole.split([axis], needs_designs=axis == "sensors"):
         yield Plate(f"Growth against the {page.results.root[axis].long_name}",
                     f"{shown} Symbols above the curves mark cases without a value.",
-                    page.columns(lambda point: [Panel(partial(_draw, page, point, axis),
-                                                      page.quantity(axis), GROWTH, 1.9)], axis),
+                    page.columns(lambda point: [Panel(
+                        partial(_draw, page, point, axis), page.quantity(axis), GROWTH, 1.9,
+                        is_single=_is_single(page, point, axis))], axis),
                     page.heading(is_served=axis != "delay"))
 
 
@@ -52,6 +53,15 @@ def _is_swept(results: Results, axis: str) -> bool:
     if axis in ("alpha", "beta") and results.size("alpha") > 1 and results.size("beta") > 1:
         return False  # the wavenumber map shows them
     return axis == "sensors" or results.size(axis) > 1
+
+
+def _is_single(page: Page, point: Point, axis: str) -> bool:
+    """A layout fills one cell along the sensors, and a given gain one along any axis of the
+    designs. Along the other axes, the baselines themselves are curves."""
+    if axis not in page.results.axes("design"):
+        return False
+    status = point.cells(axis, delay=0)["status"].sel(selection=page.methods)
+    return np.count_nonzero(status != Status.NOT_REQUESTED) < 2
 
 
 def _draw(page: Page, point: Point, axis: str, plot: Plot) -> None:

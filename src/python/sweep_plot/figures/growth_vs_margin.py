@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+import xarray as xr
 
 from sweep_plot.data.points import Point
 from sweep_plot.drawing.labels import name_label, number, tex
@@ -25,24 +26,30 @@ def growth_against_margin(axis: str, whole: Page) -> Iterator[Plate]:
                     "The worst growth over the delays that a design serves. Numbers give "
                     f"the {name}, where they have room. Designs without a finite margin are left "
                     "out; evaluate.margins stores those of all.",
-                    page.columns(lambda point: [Panel(partial(_draw, page, point, axis), MARGIN,
-                                                      GROWTH, 1.9)], axis), page.heading())
+                    page.columns(lambda point: [_panel(page, point, axis)], axis), page.heading())
 
 
-def _draw(page: Page, point: Point, axis: str, plot: Plot) -> None:
-    margins = []
+def _panel(page: Page, point: Point, axis: str) -> Panel:
+    designs = {}
     for method in page.methods:
-        count = page.featured(point, method)
-        cells = point.cells(axis, selection=method, sensors=count)
-        margin, growth = cells["delay_margin"].values, cells["teg_served"].values
-        known = np.isfinite(margin) & np.isfinite(growth)
-        margins += list(margin[known])
-        values = cells[axis].values[known]
+        cells = point.cells(axis, selection=method, sensors=page.featured(point, method))
+        designs[method] = cells.isel({axis: np.isfinite(cells["delay_margin"].values)
+                                      & np.isfinite(cells["teg_served"].values)})
+    return Panel(partial(_draw, page, point, axis, designs), MARGIN, GROWTH, 1.9,
+                 is_single=sum(cells.sizes[axis] for cells in designs.values()) < 2)
+
+
+def _draw(page: Page, point: Point, axis: str, designs: dict[str, xr.Dataset], plot: Plot) -> None:
+    margins = []
+    for method, cells in designs.items():
+        margin, growth, values = (cells[name].values
+                                  for name in ("delay_margin", "teg_served", axis))
+        margins += list(margin)
         style = series_style(page.rank(method))
-        plot.curve(margin[known], growth[known], name_label(method), style, series=method,
-                   sensors=count, **{axis: values}, status=cells["status"].values[known])
+        plot.curve(margin, growth, name_label(method), style, series=method,
+                   sensors=int(cells["sensors"]), **{axis: values}, status=cells["status"].values)
         plot.tags += [(x, y, tex(number(value)), style["color"])
-                      for x, y, value in zip(margin[known], growth[known], values)]
+                      for x, y, value in zip(margin, growth, values)]
     plot.notes += page.featured_note(point)
     if not margins:
         plot.absence = "no margins stored"

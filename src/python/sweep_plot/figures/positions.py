@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.patches import Patch
 
 from sweep_plot.data.points import Point
@@ -67,7 +68,17 @@ def actuator_positions(whole: Page) -> Iterator[Plate]:
 def _columns(page: Page, place: Quantity) -> list[Column]:
     return page.columns(lambda point: [
         Panel(partial(_draw, point, row), NAMES if row.is_layouts else page.quantity("sensors"),
-              place, 1.7, [row.title]) for row in page.rows()])
+              place, 1.7, [row.title], is_single=_is_single(point, row, place))
+        for row in page.rows()])
+
+
+def _is_single(point: Point, row: DesignRow, place: Quantity) -> bool:
+    return len(row.counts) == 1 and _used(row.of(point.designs), place).sum() == 1
+
+
+def _used(designs: xr.Dataset, place: Quantity) -> Array:
+    """Which slots hold a sensor or an actuator."""
+    return np.asarray(designs[place.name].values >= (-1 if place == HEIGHT else 0))
 
 
 def _draw(point: Point, row: DesignRow, plot: Plot) -> None:
@@ -77,7 +88,7 @@ def _draw(point: Point, row: DesignRow, plot: Plot) -> None:
     x = np.broadcast_to(places[:, np.newaxis], y.shape)
     designs = {name: np.broadcast_to(cells[name].values[:, np.newaxis], y.shape)
                for name in ("selection", "sensors", "recommended", "status")}
-    used = y >= (-1 if plot.y == HEIGHT else 0)
+    used = _used(cells, plot.y)
     if plot.y == HEIGHT:
         plot_by_kind(point.results, plot, x, y, cells["sensor_kind"].values,
                      2.4 if np.ptp(places) > 16 else 4, **designs)
