@@ -52,6 +52,29 @@ def first_release(**axes):
     return data
 
 
+def with_lqg(data):
+    """With r sensors, LQG has 12 states and grows by 10 + 4 / r**2."""
+    fill(data, "teg_lqg", data.teg.dims, 10 + 4 / data.sensors ** 2)
+    fill(data, "status_lqg", data.teg.dims, 0, np.int8)
+    fill(data, "lqg_order", data.teg.dims[:-1], 12, np.int32)
+    return data
+
+
+def forcing(data):
+    """Adds a variance of 100 G and a resolvent that peaks with 1000 G at a frequency of -0.5, and
+    returns the group of the curves."""
+    group = xr.Dataset()
+    detuning = xr.DataArray(np.sinh(np.linspace(-6, 6, 61)), dims="sample")
+    for suffix in ("", "_open", "_lqr", *["_lqg"] * ("teg_lqg" in data)):
+        data["variance" + suffix] = 100 * data["teg" + suffix]
+        data["resolvent_gain" + suffix] = 1000 * data["teg" + suffix]
+        if suffix != "_lqg":
+            peak = data["resolvent_gain" + suffix].sel(reynolds=3000, drop=True)
+            group["resolvent" + suffix] = gain = peak.where(peak < np.inf) / (1 + detuning ** 2)
+            group["frequency" + suffix] = 0 * gain + detuning / 10 - 0.5
+    return {"forcing": group}
+
+
 def with_orders(data, orders):
     """Each design is the same at every order."""
     data = data.assign({name: values.expand_dims(order=list(orders), axis=len(DESIGN)).copy()

@@ -26,3 +26,10 @@ def test_two_served_delays_and_one_beyond_them(first, second, worst):
     np.testing.assert_equal([served.worst(cases)[name].item() for name in names], list(worst))
     undelayed = served.worst(cases.assign_attrs(design_delay=0))
     np.testing.assert_equal([undelayed[name].item() for name in names], list(first))
+
+
+def test_the_gains_under_forcing_are_the_worst_too_but_lqg_has_no_delay():
+    cases = xr.Dataset({"variance": ("delay", [1, 3, 9]), "variance_lqg": ("delay", [2, 2, 2]),
+                        "resolvent_gain": ("delay", [NAN, INF, 1])},
+                       {"delay": [0, 0.5, 2]}, {"design_delay": 0.5})
+    assert [values.item() for values in served.worst(cases)[list(cases)].values()] == [3, 2, INF]

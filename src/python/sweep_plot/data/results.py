@@ -22,7 +22,7 @@ Array = NDArray[Any]
 
 FORMAT_VERSION = 2
 GROUPS = ("column_norms", "balancing", "growth_curves", "perturbations", "simulation", "slices",
-          "reasons")
+          "forcing", "reasons")
 REQUIRED = ("design_reynolds", "selection", "sensors", "reynolds", "G", "status", "status_open",
             "status_lqr", "sensors_needed", "recommended", "recovers", "worse_than_open",
             "selection_kind", "control_weight")
@@ -44,6 +44,10 @@ class Results:
     def design_delay(self) -> float:
         """The designs serve the job's delays up to this."""
         return float(self.root.attrs.get("design_delay", 0))
+
+    @property
+    def has_lqg(self) -> bool:
+        return "G_lqg" in self.root
 
     @property
     def methods(self) -> list[str]:
@@ -160,6 +164,8 @@ def _read(path: Path, file: BufferedReader, stack: ExitStack) -> Results:
         for suffix in format_1.SUFFIXES:
             root["G" + suffix] = root["teg_converged" + suffix]
             root = root.drop_vars("resolved" + suffix, errors="ignore")
+        if "teg_lqg" in root:
+            root["G_lqg"] = root["teg_lqg"].where(root["status_lqg"] != Status.UNRESOLVED)
     if "tolerance" not in root.attrs or any(name not in root.variables for name in REQUIRED):
         raise damaged(path)
     if "simulation" in groups and groups["simulation"].nbytes <= MAX_LOADED_BYTES:

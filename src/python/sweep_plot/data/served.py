@@ -17,6 +17,7 @@ ORDERS: dict[str, tuple[int, ...]] = {
     "resolved": (Verdict.YES, Verdict.UNKNOWN, Verdict.NO),
     "worse_than_open": (Verdict.NO, Verdict.UNKNOWN, Verdict.YES),
 }
+GAINS = ("G", "variance", "resolvent_gain")  # of which the largest is the worst
 
 
 def delays(cases: xr.Dataset) -> xr.Dataset:
@@ -27,17 +28,17 @@ def delays(cases: xr.Dataset) -> xr.Dataset:
 
 
 def worst(cases: xr.Dataset) -> xr.Dataset:
-    """G and the flags of the designs at their worst. The baselines, the margins and all else are
-    those without delay."""
+    """The gains and the flags of the designs at their worst. The baselines, the margins and all
+    else are those without delay."""
     if "delay" not in cases.dims:
         return cases
     if not cases.attrs["design_delay"]:
         return cases.sel(delay=0)
     served = delays(cases)
     found = {name: _last(served[name], order) for name, order in ORDERS.items() if name in served}
-    if "G" in served:  # one unstable case settles it, whatever is missing
-        found["G"] = served["G"].max("delay", skipna=False).where(
-            ~(served["G"] == np.inf).any("delay"), np.inf)
+    # One unstable case settles it, whatever is missing.
+    found |= {name: served[name].max("delay", skipna=False).where(
+        ~(served[name] == np.inf).any("delay"), np.inf) for name in GAINS if name in served}
     return cases.sel(delay=0, drop=True).assign(found).assign_coords(
         design_delay=cases.attrs["design_delay"])
 

@@ -21,6 +21,11 @@ def number(value: float | str) -> str:
     return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.6g}").replace("-", "−")
 
 
+def gain_text(gain: float) -> str:
+    """A growth or a gain under forcing, to four digits or more."""
+    return f"{gain:.0f}" if 999.95 <= gain < 1e6 else f"{gain:#.4g}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 

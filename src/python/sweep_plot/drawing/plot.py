@@ -32,7 +32,7 @@ class Plot:
         self.entries: dict[str, Artist] = {}
         self.notes: list[str] = []  # lines below the title
         self.tags: list[tuple[float, float, str, str]] = []  # x, y, text and colour
-        self.headroom = 0.0  # the share of a logarithmic axis to keep free at its top
+        self.headroom = 0.0  # the share of the values' logarithmic axis to keep free at its end
         self.absence = ""  # why there is nothing to show
 
     def record(self, **columns: Any) -> None:
@@ -56,13 +56,19 @@ class Plot:
 
     def log_y(self, floor: float = 0.0) -> None:
         """Makes the axis logarithmic. Values below `floor` are left out."""
-        least, most = max(self.axes.dataLim.minposy, floor), self.axes.dataLim.y1
+        self._log("y", self.axes.dataLim.minposy, self.axes.dataLim.y1, floor)
+
+    def log_x(self) -> None:
+        self._log("x", self.axes.dataLim.minposx, self.axes.dataLim.x1, 0.0)
+
+    def _log(self, name: str, least: float, most: float, floor: float) -> None:
+        least = max(least, floor)
         if not 0 < least <= most < np.inf:
-            self.axes.set_yticks([])
+            getattr(self.axes, f"set_{name}ticks")([])
             return
         pad = max((most / least) ** 0.06, 1.05)
-        self.axes.set_ylim(least / pad if least > floor else least, most * pad)
-        self.axes.set_yscale("log")
+        getattr(self.axes, f"set_{name}lim")(least / pad if least > floor else least, most * pad)
+        getattr(self.axes, f"set_{name}scale")("log")
 
     def whole_ticks(self, name: str) -> None:
         getattr(self.axes, name + "axis").set_major_locator(

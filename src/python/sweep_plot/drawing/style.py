@@ -52,3 +52,10 @@ def line_style(index: int) -> Style:
 
 def series_style(index: int) -> Style:
     return {**line_style(index), "marker": MARKERS[index % len(MARKERS)]}
+
+
+def lqg_style(index: int) -> Style:
+    """Of the LQG on a method's sensors. Its marker is hollow, and large enough to ring the
+    method's own where the two agree."""
+    return {**series_style(index), "linewidth": 0.5, "markerfacecolor": "none", "markersize": 6,
+            "markeredgewidth": 0.6}

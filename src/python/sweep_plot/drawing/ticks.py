@@ -9,7 +9,7 @@ from matplotlib.ticker import AutoLocator, FixedLocator, MaxNLocator, NullFormat
 from sweep_plot.drawing import lettering
 from sweep_plot.drawing.labels import number, tex
 from sweep_plot.drawing.lettering import POINT
-from sweep_plot.drawing.plot import Plot
+from sweep_plot.drawing.plot import NAMES, Plot
 from sweep_plot.drawing.style import TYPE_SIZE
 
 GAP = 5 * POINT  # between two labels
@@ -29,7 +29,7 @@ def share(plots: Sequence[Plot]) -> None:
             low, high = limits.min(), limits.max()
             is_log = [getattr(plot.axes, f"get_{name}scale")() == "log" for plot in some]
             scale = "log" if any(is_log) and low > 0 else "linear"
-            if name == "y" and scale == "log":
+            if scale == "log" and (name == "y" or some[0].y == NAMES):
                 headroom = max(plot.headroom for plot in some)
                 high *= (high / low) ** (headroom / (1 - headroom))
             for plot, was_log in zip(some, is_log):

@@ -10,8 +10,10 @@ from sweep_plot.drawing.plate import Plate
 from sweep_plot.errors import InputError
 from sweep_plot.figures import (linear_responses, maps, positions, selection_criteria,
                                 simulation_histories, slices)
+from sweep_plot.figures.baselines import baselines
 from sweep_plot.figures.growth_vs_axis import growth_curves
 from sweep_plot.figures.growth_vs_margin import growth_against_margin
+from sweep_plot.figures.resolvent import resolvent_curves
 from sweep_plot.figures.thresholds import thresholds
 from sweep_plot.pages.page import Page
 
@@ -50,6 +52,8 @@ def catalogue(pages: Sequence[Page]) -> dict[str, Kind]:
         **{"growth-vs-margin-by-" + axis.replace("_", "-"): Kind(
             partial(growth_against_margin, axis), CURVE_NEEDS[axis] + ", and their margins")
            for axis in ("control_weight", "order")},
+        "baselines": Kind(baselines, "evaluate.lqg or evaluate.forcing"),
+        "resolvent-vs-frequency": Kind(resolvent_curves, "evaluate.forcing"),
         "sensor-positions": Kind(positions.sensor_positions, f"{DESIGNS}, and two or more sensors"),
         "actuator-positions": Kind(positions.actuator_positions,
                                    "design.actuator_count, and two or more actuators"),

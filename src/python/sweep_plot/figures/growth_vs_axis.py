@@ -1,7 +1,8 @@
-"""Growth along one axis of the results, beside both baselines."""
+"""Growth along one axis of the results, beside the baselines."""
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,7 +15,7 @@ from sweep_plot.drawing.cell_map import doubts
 from sweep_plot.drawing.labels import name_label, number
 from sweep_plot.drawing.plate import Panel, Plate
 from sweep_plot.drawing.plot import Plot, Quantity
-from sweep_plot.drawing.style import BASELINES, Style, series_style
+from sweep_plot.drawing.style import BASELINES, Style, lqg_style, series_style
 from sweep_plot.pages.page import Page
 
 GROWTH = Quantity("growth", "worst-case growth $G$")
@@ -30,7 +31,9 @@ LANE_HEIGHT = 0.06  # of the panel
 BAND: Style = {"color": "0.85", "linewidth": 0, "zorder": 0}
 # Behind the curve's own marker, which says whose point it is.
 FLAG: Style = {"color": "black", "linestyle": "none", "markersize": 6.5, "zorder": 1.8}
+RING: Style = {"linestyle": "none", "markersize": 8.5, "markeredgewidth": 0.4}
 MAX_MARKED_VALUES = 40  # more markers would merge into a thick line
+LQG_MARKERS = 8  # on a longer curve, since in grey print they tell it from its method's
 LOG_SPAN = 50  # a wider ratio of the ends calls for a logarithmic axis
 
 
@@ -40,6 +43,8 @@ def growth_curves(axis: str, whole: Page) -> Iterator[Plate]:
     shown = ("Every design at its design condition." if axis == "sensors" else
              "Each method with its recommended count, or else the one that comes nearest."
              if "sensors" not in whole.case else "Each method at the chosen count.")
+    if whole.results.has_lqg:
+        shown += " Hollow markers are LQG on the same sensors, without delay."
     for page in whole.split([axis], needs_designs=axis == "sensors"):
         yield Plate(f"Growth against the {page.results.root[axis].long_name}",
                     f"{shown} Symbols above the curves mark cases without a value.",
@@ -72,12 +77,17 @@ def _draw(page: Page, point: Point, axis: str, plot: Plot) -> None:
     x = cells[axis].values
     for method in page.methods:
         count = {} if axis == "sensors" else {"sensors": page.featured(point, method)}
-        _series(plot, x, cells.sel({"selection": method, **count}).load(), "", method,
-                series_style(page.rank(method)), count)
+        designs = cells.sel({"selection": method, **count}).load()
+        _series(plot, x, designs, "", name_label(method), series_style(page.rank(method)),
+                series=method, **count)
+        if page.results.has_lqg:
+            _series(plot, x, designs, "_lqg", f"LQG ({name_label(method)})",
+                    lqg_style(page.rank(method)), series="LQG", selection=method, **count,
+                    lqg_order=designs["lqg_order"].values)
     if x.size == 1:  # of the counts, on which the baselines do not depend
         x = x + np.array([-1, 1])
     for suffix, label, style in BASELINES:
-        _series(plot, x, cells, suffix, label, style, {})
+        _series(plot, x, cells, suffix, label, style, series=label)
     lqr = np.broadcast_to(cells["G_lqr"].where(cells["G_lqr"] < np.inf), x.shape)
     bound = (1 + page.results.tolerance) * lqr
     band = f"within {number(100 * page.results.tolerance)}% of LQR"
@@ -90,8 +100,8 @@ def _draw(page: Page, point: Point, axis: str, plot: Plot) -> None:
     _scale_x(plot, x)
 
 
-def _series(plot: Plot, x: Array, cells: xr.Dataset, suffix: str, name: str, style: Style,
-            design: dict[str, int]) -> None:
+def _series(plot: Plot, x: Array, cells: xr.Dataset, suffix: str, label: str, style: Style,
+            **columns: Any) -> None:
     def asked(values: Array) -> Array:
         wanted = np.broadcast_to(cells["status" + suffix].values != Status.NOT_REQUESTED, x.shape)
         return np.asarray(np.broadcast_to(values, x.shape)[wanted])
@@ -101,19 +111,21 @@ def _series(plot: Plot, x: Array, cells: xr.Dataset, suffix: str, name: str, sty
     known = np.isfinite(growth)
     alone = known & ~np.pad(known, 1)[:-2] & ~np.pad(known, 1)[2:]
     marked = alone | (at.size <= MAX_MARKED_VALUES and "marker" in style)
-    plot.curve(at, growth, name_label(name),
+    if suffix == "_lqg":
+        marked[::at.size // LQG_MARKERS + 1] = True
+    plot.curve(at, growth, label,
                ({"marker": "_"} if alone.any() else {}) | style | {"markevery": list(marked)},
-               series=name, **design,
-               **{flag: asked(values) for flag, values in flags(cells, suffix).items()})
+               **{name: asked(values) for name, values in (columns | flags(cells, suffix)).items()})
     for mask, text, mark in doubts(cells, suffix):
         shown = asked(mask) & known
         plot.mark(at[shown], growth[shown], text, {**FLAG, "marker": mark["marker"]})
     if not known.all():
-        _lane(plot, at, status, style)
+        _lane(plot, at, status, style, is_ringed=suffix == "_lqg")
 
 
-def _lane(plot: Plot, x: Array, status: Array, curve: Style) -> None:
-    """The lane has its curve's dashes, which tell it from the others in grey print."""
+def _lane(plot: Plot, x: Array, status: Array, curve: Style, is_ringed: bool) -> None:
+    """The lane has its curve's dashes, which tell it from the others in grey print. Rings in
+    the shape of its curve's marker tell an LQG's from its method's."""
     plot.headroom += LANE_HEIGHT
     lane = {"color": curve["color"], "transform": plot.axes.get_xaxis_transform()}
     height = 1.015 - plot.headroom
@@ -123,7 +135,10 @@ def _lane(plot: Plot, x: Array, status: Array, curve: Style) -> None:
         at = x[status == state]
         if at.size:
             style = {"marker": marker, "markersize": 7, "markeredgewidth": 0.2, "linestyle": "none"}
-            plot.axes.plot(at, np.full(at.size, height), **lane, **style)
+            heights = np.full(at.size, height)
+            plot.axes.plot(at, heights, **lane, **style)
+            if is_ringed:
+                plot.axes.plot(at, heights, **curve | lane | RING)
             plot.explain(state.absence, {"color": "black", **style})
 
 

@@ -1,23 +1,19 @@
 """Loops in time: growth curves, and optimal perturbations with their response."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from sweep_plot.data import format_1
-from sweep_plot.data.points import Point, flags
-from sweep_plot.data.results import Array, Results
-from sweep_plot.data.status import Status
+from sweep_plot.data.points import Point
+from sweep_plot.data.results import Array
 from sweep_plot.drawing.labels import name_label
 from sweep_plot.drawing.plate import Panel, Plate
 from sweep_plot.drawing.plot import Plot, Quantity
-from sweep_plot.drawing.style import BASELINES, COLOURS, Style, line_style
+from sweep_plot.drawing.style import COLOURS, Style, line_style
 from sweep_plot.figures.positions import height_axis, plot_by_kind
-from sweep_plot.pages.page import Page, design_title
+from sweep_plot.pages.page import Page
+from sweep_plot.pages.responses import Response, response_notes, responses_at, responses_heading
 
 TIME = Quantity("time", "$t$")
 MAGNITUDE = Quantity("magnitude", "magnitude")
@@ -30,43 +26,6 @@ LEAST_ENERGY = 0.3  # below this, a curve only shows the final decay
 LEAST_ACTUATION = 1e-5  # of the largest
 
 
-@dataclass(frozen=True)
-class Response:
-    """What a group holds for a baseline or a featured design."""
-
-    results: Results
-    name: str
-    title: list[str]
-    style: Style
-    cells: xr.Dataset
-    group: xr.Dataset
-    suffix: str = ""
-
-    def __getitem__(self, variable: str) -> Array:
-        return np.asarray(self.group[variable + self.suffix].values)
-
-    def magnitude(self, variable: str) -> Array:
-        return np.asarray(np.hypot(self[variable + "_re"], self[variable + "_im"]))
-
-    @property
-    def columns(self) -> dict[str, Any]:
-        """What a CSV says of the loop."""
-        count = {} if self.suffix else {"sensors": int(self.cells["sensors"])}
-        return {"series": self.name, **count, **flags(self.cells, self.suffix)}
-
-    @property
-    def absence(self) -> str:
-        """Why the loop has no data."""
-        status = Status(int(self.cells["status" + self.suffix]))
-        if status in (Status.OK, Status.NOT_CONVERGED):
-            return self.doubt or "not computed"
-        return status.absence
-
-    @property
-    def doubt(self) -> str:
-        return "unresolved" if format_1.unresolved(self.cells, self.suffix) else ""
-
-
 def growth_in_time(whole: Page) -> Iterator[Plate]:
     if "growth_curves" not in whole.results.groups:
         return
@@ -76,7 +35,7 @@ def growth_in_time(whole: Page) -> Iterator[Plate]:
                     "time.",
                     page.columns(lambda point: [Panel(
                         partial(_draw_energies, page, point, "growth_curves"), TIME,
-                        Quantity("growth", "$G(t)$"), 1.9)]), _heading(page))
+                        Quantity("growth", "$G(t)$"), 1.9)]), responses_heading(page))
 
 
 def optimal_responses(whole: Page) -> Iterator[Plate]:
@@ -92,7 +51,7 @@ def optimal_responses(whole: Page) -> Iterator[Plate]:
                         Panel(partial(_draw_energies, page, point, "perturbations"), TIME,
                               Quantity("energy", "energy $E(t)$"), 1.6),
                         Panel(partial(_draw_efforts, page, point), TIME, actuation, 1.6)]),
-                    _heading(page), is_stacked=True)
+                    responses_heading(page), is_stacked=True)
 
 
 def optimal_profiles(whole: Page) -> Iterator[Plate]:
@@ -108,37 +67,8 @@ def optimal_profiles(whole: Page) -> Iterator[Plate]:
                        else ", in the coordinates of the exported plant."),
                     page.columns(lambda point: [
                         Panel(partial(_draw_perturbation, response), x, y, 1.3, response.title)
-                        for response in _responses(page, point, "perturbations")]), _heading(page))
-
-
-def _heading(page: Page) -> list[str]:
-    return (["without delay"] * (page.results.design_delay > 0)
-            + format_1.grid_histories(page.results.root))
-
-
-def _responses(page: Page, point: Point, group: str) -> list[Response]:
-    cells = point.cells(delay=0).load()
-    responses = [Response(page.results, name, [name], style, cells, point.group(group), suffix)
-                 for suffix, name, style in BASELINES]
-    for method in page.methods:
-        count = page.featured(point, method)
-        responses.append(Response(page.results, method, design_title(method, count),
-                                  {**line_style(page.rank(method)), "zorder": 1.9},
-                                  cells.sel(selection=method, sensors=count),
-                                  point.group(group, selection=method, sensors=count)))
-    return responses
-
-
-def _notes(responses: list[Response]) -> list[str]:
-    """What a panel's curves do not show by themselves."""
-    names: dict[str, list[str]] = {}
-    for response in responses:
-        if not np.isfinite(response["time"]).any():
-            names.setdefault(response.absence, []).append(name_label(response.name))
-        elif response.doubt:
-            names.setdefault(response.doubt, []).append(name_label(response.name))
-    return [reason if len(some) == len(responses) else f"{reason}: {', '.join(some)}"
-            for reason, some in names.items()]
+                        for response in responses_at(page, point, "perturbations")]),
+                    responses_heading(page))
 
 
 def _total(by_actuator: Array) -> Array:
@@ -148,14 +78,14 @@ def _total(by_actuator: Array) -> Array:
 
 
 def _draw_energies(page: Page, point: Point, group: str, plot: Plot) -> None:
-    responses = _responses(page, point, group)
-    plot.notes += page.featured_note(point) + _notes(responses)
+    responses = responses_at(page, point, group)
+    plot.notes += page.featured_note(point) + response_notes(responses, "time")
     _draw_histories(plot, [(one, one[plot.y.name]) for one in responses], LEAST_ENERGY)
     _limit_time(plot, responses, plot.y.name)
 
 
 def _draw_efforts(page: Page, point: Point, plot: Plot) -> None:
-    responses = _responses(page, point, "perturbations")
+    responses = responses_at(page, point, "perturbations")
     efforts = [(response, _total(response.magnitude("actuation")))
                for response in responses if response.suffix != "_open"]
     largest = max(np.nan_to_num(effort).max() for _, effort in efforts)

@@ -7,16 +7,21 @@ from sweep_plot.data import format_1
 from sweep_plot.data.points import Point
 from sweep_plot.data.results import Array, Results
 from sweep_plot.data.status import Shortfall, Status, Verdict
-from sweep_plot.drawing.labels import number, point_parts
+from sweep_plot.drawing.labels import gain_text, number, point_parts
 
-GROWTH_HEADINGS = ("<i>G</i>", "<i>G</i> under LQR", "<i>G</i> without control")
-HEADINGS = ("Operating point", "Method", "Sensors needed", "Design shown", *GROWTH_HEADINGS,
-            "Control weight", "Worse than no control at <i>Re</i>", "Verdict")
+GROWTHS = {"": "<i>G</i>", "_lqg": "<i>G</i> under LQG", "_lqr": "<i>G</i> under LQR",
+           "_open": "<i>G</i> without control"}
 SHORTFALLS = {Shortfall.UNKNOWN: "not known", Shortfall.NONE: "recommended",
               Shortfall.RECOVERY: "does not recover LQR",
               Shortfall.BENEFIT: "does not beat no control", Shortfall.MARGINS: ""}
 FRAGILITIES = {1: "fragile to delay", 2: "fragile to calibration",
                3: "fragile to delay and calibration"}
+
+
+def summary_headings(results: Results) -> tuple[str, ...]:
+    return ("Operating point", "Method", "Sensors needed", "Design shown",
+            *growth_headings(results), "Control weight", "Worse than no control at <i>Re</i>",
+            "Verdict")
 
 
 def summary_row(point: Point, method: str) -> tuple[str, ...]:
@@ -33,7 +38,7 @@ def summary_row(point: Point, method: str) -> tuple[str, ...]:
             method,
             _needed(point, method),
             sensors_text(point.results, design),
-            *(growth_text(design, suffix) for suffix in ("", "_lqr", "_open")),
+            *growth_texts(design),
             weight_text(design),
             worse or ("–" if (verdicts == Verdict.UNKNOWN).any() else "none"),
             "; ".join(filter(None, notes)))
@@ -98,11 +103,20 @@ def _needed(point: Point, method: str) -> str:
     return f"none up to {most}" if method in point.results.selecting else "does not recover"
 
 
-def growth_text(design: xr.Dataset, suffix: str) -> str:
-    teg = float(design["G" + suffix])
+def growth_headings(results: Results) -> list[str]:
+    return [heading for suffix, heading in GROWTHS.items() if "G" + suffix in results.root]
+
+
+def growth_texts(design: xr.Dataset) -> list[str]:
+    return [_growth_text(design, suffix) for suffix in GROWTHS if "G" + suffix in design]
+
+
+def _growth_text(design: xr.Dataset, suffix: str) -> str:
+    teg, status = float(design["G" + suffix]), Status(int(design["status" + suffix]))
     if not np.isfinite(teg):
-        return Status(int(design["status" + suffix])).absence
-    return f"{teg:.0f}" if 1e3 <= teg < 1e6 else f"{teg:#.4g}"
+        return status.absence
+    # The design's own status is in the verdict.
+    return gain_text(teg) + f", {status.label}" * (suffix == "_lqg" and status != Status.OK)
 
 
 def sensors_text(results: Results, design: xr.Dataset) -> str:

@@ -14,7 +14,7 @@ from sweep_plot.data.status import Status
 from sweep_plot.drawing.labels import number
 from sweep_plot.pages.page import Page
 from sweep_plot.report import recommendation
-from sweep_plot.report.design_table import HEADINGS, case_counts, summary_row
+from sweep_plot.report.design_table import case_counts, summary_headings, summary_row
 from sweep_plot.report.run_table import RUN_HEADINGS, THRESHOLD_HEADINGS, simulation_rows
 
 MAX_SUMMARY_ROWS = 300  # more is for a program to read, from sweep --csv
@@ -35,8 +35,8 @@ th, td { padding: 0.35rem 0.6rem; text-align: left; vertical-align: top;
 th { background: #f1f3f5; vertical-align: bottom; }
 td:nth-child(1) { min-width: 7.5rem; }
 .designs td:nth-child(4), .answer td:nth-child(3) { min-width: 10rem; }
-.designs :is(th, td):nth-child(n+5):nth-child(-n+8),
-.answer :is(th, td):nth-child(n+4):nth-child(-n+9) { text-align: right; }
+.designs :is(th, td):nth-child(n+5):nth-last-child(n+3),
+.answer :is(th, td):nth-child(n+4):nth-last-child(n+2) { text-align: right; }
 .answer td:nth-child(2) { min-width: 6.5rem; }
 .lead { font-size: 1.125rem; }
 td:last-child { color: #8a3b00; }
@@ -88,12 +88,14 @@ def render(pages: Sequence[Page], pictures: Sequence[Picture], notes: Sequence[s
     sections = {title: parts for title, parts in sections.items() if parts}
     name = escape(", ".join(page.label if page.is_compared else page.results.path.name
                             for page in pages))
+    terms = recommendation.TERMS + recommendation.LQG_TERM * any(
+        page.results.has_lqg for page in pages)
     return "\n".join([
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{name}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>{name}</h1>",
         *of_each(_answer, pages),
-        f'<p class="aside">{recommendation.TERMS}</p>' * any(page.methods for page in pages),
+        f'<p class="aside">{terms}</p>' * any(page.methods for page in pages),
         *(f'<p class="warning">{escape(note)}</p>' for note in notes),
         "<nav>", *(f'<a href="#s{i}">{escape(title)}</a>' for i, title in enumerate(sections)),
         "</nav>",
@@ -106,7 +108,7 @@ def _answer(page: Page) -> Iterable[str]:
     found = recommendation.of(page)
     yield f'<p class="lead">{escape(found.sentence)}</p>'
     if found.rows:
-        yield _table("answer", recommendation.HEADINGS, found.rows)
+        yield _table("answer", recommendation.headings(page), found.rows)
     if found.failures:
         yield f"<p>{escape(found.failures)}</p>"
     if found.remark:
@@ -134,6 +136,8 @@ def _flow(results: Results) -> str:
 
 def _overview(page: Page) -> Iterable[str]:
     tallies = {"Cases": case_counts(page.results.root["status"])}
+    if page.results.has_lqg:
+        tallies["Under LQG"] = case_counts(page.results.root["status_lqg"])
     if "simulation" in page.results.groups:
         tallies["Simulations"] = case_counts(page.results.groups["simulation"]["status"])
     sentences = [f" {name}: " + ", ".join(f"{count:,} {state.label}"
@@ -154,8 +158,9 @@ def _summary(page: Page) -> Iterable[str]:
            "that of LQR. The sensors needed are the fewest that do so, or 0 if the flow does "
            "without control. Each row shows the recommended design, or else the one that comes "
            "nearest.</p>")
-    yield _table("designs", HEADINGS, [summary_row(point, method) for point in points
-                                       for method in page.methods if point.counts(method)])
+    yield _table("designs", summary_headings(page.results),
+                 [summary_row(point, method) for point in points
+                  for method in page.methods if point.counts(method)])
     if len(points) < len(page.points):
         yield (f'<p class="aside">The table shows {len(points)} of {len(page.points)} operating '
                "points. <code>sweep --summary</code> and <code>sweep --csv</code> give more.</p>")

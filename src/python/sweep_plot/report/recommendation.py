@@ -17,13 +17,12 @@ from sweep_plot.drawing.labels import counted, number
 from sweep_plot.pages.page import Page
 from sweep_plot.report import design_table
 
-HEADINGS = ("Operating point", "Design", "Sensors", *design_table.GROWTH_HEADINGS, "Control weight",
-            "Delay margin", "Calibration margin", "Verdict")
 TERMS = ("<i>G</i> is the worst-case growth of the energy, and LQR the controller that knows the "
          "whole state. The control weight is the price of the input in the cost that LQR "
          "minimises. The delay margin is the least delay that makes a loop unstable. The loop is "
          "sure to stay stable while each sensor's gain is off by less than the calibration "
          "margin. A design is fragile if either margin is too small for a rig.")
+LQG_TERM = " LQG is LQR on a Kalman filter that reads the design's sensors, without delay."
 MAX_ROWS = 8
 MAX_NAMED_POINTS = 3  # in a sentence
 
@@ -57,6 +56,11 @@ class Answer(NamedTuple):
     rows: Sequence[Sequence[str]] = ()
     failures: str = ""  # of larger counts
     remark: str = ""
+
+
+def headings(page: Page) -> tuple[str, ...]:
+    return ("Operating point", "Design", "Sensors", *design_table.growth_headings(page.results),
+            "Control weight", "Delay margin", "Calibration margin", "Verdict")
 
 
 def of(page: Page) -> Answer:
@@ -195,7 +199,7 @@ def _row(page: Page, design: Design) -> tuple[str, ...]:
     return (", ".join(page.parts(design.point.where)) or "the plant",
             f"{design.method}, {counted(design.sensors, 'sensor')}",
             design_table.sensors_text(page.results, cells),
-            *(design_table.growth_text(cells, suffix) for suffix in ("", "_lqr", "_open")),
+            *design_table.growth_texts(cells),
             design_table.weight_text(cells),
             _span([float(cells.get("delay_margin", np.nan))], 3) or "–",
             design_table.calibration_text(cells),
