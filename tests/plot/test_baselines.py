@@ -34,13 +34,14 @@ def test_each_method_has_an_lqg_curve_even_where_it_has_no_gain(page_of):
     data = made_up.with_lqg(made_up.results(methods=["ce", "bt"]))
     made_up.set_status(data, Status.NO_STABILISING_GAIN, selection="bt", sensors=2)
     made_up.change(data, {"selection": "bt", "sensors": 4}, status_lqg=Status.NOT_CONVERGED)
-    made_up.change(data, {"selection": "bt", "sensors": 6}, status_lqg=Status.UNRESOLVED)
+    made_up.change(data, {"selection": "bt", "sensors": 6}, status_lqg=Status.UNRESOLVED,
+                   lqg_order=-1)
     page = page_of(data)
     assert [(row["sensors"], row["growth"], row["lqg_order"], row["status"])
             for row in numbers("growth-vs-sensors", page)
             if (row["series"], row["selection"]) == ("LQG", "bt")] == [
         ("2", "11", "12", "ok"), ("4", "10.25", "12", "not_converged"),
-        ("6", "", "12", "unresolved")]
+        ("6", "", "", "unresolved")]
     figure = only("growth-vs-sensors", page)
     assert legend(figure)[:4] == ["ce", "LQG (ce)", "bt", "LQG (bt)"]
     assert marked(figure.axes[0], "+") == [(4, 10.25)]

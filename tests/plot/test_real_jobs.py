@@ -167,6 +167,28 @@ def test_delays_and_orders(build, tmp_path, pages_of):
         root.teg.sel(order=0).values.tolist())
 
 
+def test_lqg_and_forcing(build, tmp_path, pages_of):
+    job = """
+        flow.points = 17
+        layouts = { up.v = [-1, -0.6, 0.6, 1], down.v = [1, 0.6, -0.6, -1] }
+        design = { reynolds = 300, wavenumbers = [[1, 1]], methods = ["up", "down"] }
+        evaluate = { lqg = true, forcing = true }
+    """
+    (page,) = pages_of(run(job, build, tmp_path, save=""))
+    names = {"baselines", "resolvent-vs-frequency", "growth-vs-sensors"}
+    assert fitting(page, names=names, widths=[85]) == names
+    cases = page.results.root.sel(selection="up").squeeze()
+    rows = numbers("baselines", page)
+    for column, name in {"growth": "teg", "variance": "variance",
+                         "resolvent_gain": "resolvent_gain"}.items():
+        assert [float(row[column]) for row in rows if row[column]] == pytest.approx(
+            [cases[name + suffix].item() for suffix in ("_open", "", "", "_lqg", "_lqr")], rel=1e-4)
+    peaks = [max(line.get_ydata()) for line in only("resolvent-vs-frequency", page).axes[0].lines]
+    assert peaks == pytest.approx([cases["resolvent_gain" + suffix].item()
+                                   for suffix in ("_open", "_lqr", "", "")], rel=0.01)
+    assert summary_row(page.points[0], "up")[5] == f"{cases.teg_lqg.item():#.4g}"
+
+
 def test_a_job_that_has_no_result_yet(build, tmp_path, pages_of):
     job = """
         flow.points = 13

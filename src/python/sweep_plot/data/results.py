@@ -166,6 +166,7 @@ def _read(path: Path, file: BufferedReader, stack: ExitStack) -> Results:
             root = root.drop_vars("resolved" + suffix, errors="ignore")
         if "teg_lqg" in root:
             root["G_lqg"] = root["teg_lqg"].where(root["status_lqg"] != Status.UNRESOLVED)
+            root["lqg_order"] = root["lqg_order"].where(root["lqg_order"] >= 0)
     if "tolerance" not in root.attrs or any(name not in root.variables for name in REQUIRED):
         raise damaged(path)
     if "simulation" in groups and groups["simulation"].nbytes <= MAX_LOADED_BYTES:

@@ -53,7 +53,7 @@ def baselines(whole: Page) -> Iterator[Plate]:
                     "else the one that comes nearest, unless --case chooses one."
                     + " Each LQG has the sensors of the designs in its band, and no delay."
                     * results.has_lqg,
-                    page.columns(panels, *free), page.heading(), is_stacked=True)
+                    page.columns(panels, *free), page.heading())
 
 
 def _groups(page: Page, point: Point) -> list[list[Loop]]:

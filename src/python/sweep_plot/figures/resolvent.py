@@ -42,6 +42,6 @@ def _draw(page: Page, point: Point, plot: Plot) -> None:
     band = np.concatenate([
         frequency[np.convolve(gain >= TAIL * largest_finite(gain), [True] * 3)[1:-1]]
         for _, frequency, gain in curves])
-    plot.axes.set_xlim(band.min(), band.max())
-    plot.log_y(min(np.interp([band.min(), band.max()], frequency, gain).min()
+    low, high = plot.axes.set_xlim(band.min(), band.max())
+    plot.log_y(min(gain[(low <= frequency) & (frequency <= high)].min()
                    for _, frequency, gain in curves))
