@@ -52,6 +52,37 @@ def first_release(**axes):
     return data
 
 
+def with_lqg(data):
+    """With r sensors, LQG has 12 states and grows by 10 + 4 / r**2."""
+    fill(data, "teg_lqg", data.teg.dims, 10 + 4 / data.sensors ** 2)
+    fill(data, "status_lqg", data.teg.dims, 0, np.int8)
+    fill(data, "lqg_order", data.teg.dims[:-1], 12, np.int32)
+    return data
+
+
+def forcing(data):
+    """Adds a variance of 100 G and a resolvent that peaks with 1000 G at a frequency of -0.5, and
+    returns the group of the curves."""
+    group = xr.Dataset()
+    detuning = xr.DataArray(np.sinh(np.linspace(-6, 6, 61)), dims="sample")
+    for suffix in ("", "_open", "_lqr", *["_lqg"] * ("teg_lqg" in data)):
+        data["variance" + suffix] = 100 * data["teg" + suffix]
+        data["resolvent_gain" + suffix] = 1000 * data["teg" + suffix]
+        if suffix != "_lqg":
+            peak = data["resolvent_gain" + suffix].sel(reynolds=3000, drop=True)
+            group["resolvent" + suffix] = gain = peak.where(peak < np.inf) / (1 + detuning ** 2)
+            group["frequency" + suffix] = 0 * gain + detuning / 10 - 0.5
+    return {"forcing": group}
+
+
+def with_orders(data, orders):
+    """Each design is the same at every order."""
+    data = data.assign({name: values.expand_dims(order=list(orders), axis=len(DESIGN)).copy()
+                        for name, values in data.items() if "sensors" in values.dims})
+    data["order"].attrs.update(role="design", long_name="order", label="order")
+    return data
+
+
 def set_status(data, status, **where):
     data["status"].loc[where] = status
     if status != Status.NOT_CONVERGED:
@@ -90,6 +121,8 @@ def judged(data):
     """With what format 2 stores beside the growths, unless the test has given that."""
     new = data.copy(deep=True)
     format_1.upgrade(new, None)
+    if "order" in new.dims:
+        new.attrs["axes"] = new.axes.replace("sensors", "sensors order")
     new = new.drop_vars(["G", "G_open", "G_lqr", "control_weight"])
     fill(new, "control_weight", POINT, 100)
     for suffix in format_1.SUFFIXES:
