@@ -57,6 +57,11 @@ bool agree(const control::Growth& coarse, const control::Growth& fine) {
            (fine.energy == coarse.energy || std::abs(fine.energy / coarse.energy - 1) < settled);
 }
 
+/// As an integrator is, but for rounding, where no gain damps it.
+bool is_neutral(const control::Growth& growth) {
+    return std::isinf(growth.energy) && std::abs(growth.growth_rate) < 1e-12;
+}
+
 /// That on the wave's own grid is at hand. The others need few digits.
 control::Peak worst_case(const Wave& wave, control::Response& loop, int points) {
     return points == wave.points ? loop.worst_case() : loop.peak({.tolerance = peak_tolerance});
@@ -81,6 +86,10 @@ ConvergedGrowth settle(const Wave& wave, int points,
         for (finest = growth_on(points); (points = finer(points)) <= most;) {
             const control::Growth coarse = std::exchange(finest, growth_on(points)).growth;
             has_settled = agree(coarse, finest.growth);
+            if (!has_settled && is_neutral(coarse) && is_neutral(finest.growth)) {
+                finest.obstacle = "a mode neither grows nor decays; the gain must damp both walls";
+                return finest;
+            }
             if (has_settled && rates_agree(coarse, finest.growth)) {
                 break;
             }

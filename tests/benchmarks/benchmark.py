@@ -143,6 +143,14 @@ class Bench:
     def search(self) -> None:
         print(f"search.toml: {self.units(JOBS / 'search.toml')[0]:.0f} units")
 
+    def comparisons(self) -> None:
+        text = (JOBS / "robustness.toml").read_text(encoding="utf-8")
+        plain = self.units(self.job(text))[0]
+        forced = self.units(self.job(text.replace("[evaluate]", "[evaluate]\nforcing = true")))[0]
+        print(f"robustness.toml: {plain:.0f} units, and {forced / plain:.2f} times that with "
+              "evaluate.forcing")
+        print(f"baselines.toml: {self.units(JOBS / 'baselines.toml')[0]:.0f} units")
+
     def buildable(self) -> None:
         for alpha, beta in (1, 0), (1, 1), (0, 2):
             for name, sensors in ("planes", "v = [-1, -0.6, 0.6, 1]"), ("wall", WALL_PRESSURE):
@@ -196,8 +204,8 @@ class Bench:
                                "--output", self.build / "wavenumber-map.h5"])
 
 
-PARTS = ["kernels", "baseline", "ranks", "resolution", "search", "buildable", "simulation",
-         "banks", "master"]
+PARTS = ["kernels", "baseline", "ranks", "resolution", "search", "comparisons", "buildable",
+         "simulation", "banks", "master"]
 LONG_PARTS = ["map"]
 
 

@@ -251,3 +251,18 @@ def test_a_search_whose_design_is_missing_at_the_first_point(build, tmp_path, fi
     assert figures_of(run(job, build, tmp_path, save="")) == {
         "growth-vs-beta", "sensor-positions", "simulation-histories", "thresholds"}
     assert "not established" in document.render(pages_of(tmp_path / "job.h5"), [], [])
+
+
+def test_the_orders_of_a_truncation_are_not_those_of_a_compensator(build, tmp_path, pages_of):
+    job = """
+        flow.points = 15
+        save.error_norms = true
+        [design]
+        reynolds = 300
+        wavenumbers = [[1, 0]]
+        methods = "bt"
+        sensors = 3
+        order = [0, 1]
+    """
+    figure = only("error-norms", *pages_of(run(job, build, tmp_path, save="")))
+    assert len(figure.axes[0].lines[0].get_xdata()) == 33

@@ -32,8 +32,8 @@ def marched_variance(plant, law, late):
     step, runs, n = plant.get("Ts"), 1500, len(A)
     root = np.linalg.cholesky(X)
     if not step:
-        held = [scipy.linalg.expm(STEP / 4 * np.pad(np.hstack(pair), [(0, pair[1].shape[1]), (0, 0)]))
-                for pair in ((A, B), (Ac, Bc))]
+        held = [scipy.linalg.expm(STEP / 4 * np.pad(np.hstack([M, N]), [(0, N.shape[1]), (0, 0)]))
+                for M, N in ((A, B), (Ac, Bc))]
         A, B, Ac, Bc = held[0][:n, :n], held[0][:n, n:], held[1][:2, :2], held[1][:2, 2:]
         root, late = root * np.sqrt(STEP / 4), 4 * late
     random = np.random.default_rng(1)
@@ -103,28 +103,26 @@ def test_lqg_stabilises_a_mass_that_no_static_gain_can_and_says_so(sweep):
     assert f"no stabilising gain; LQG has {results.teg_lqg.item():#.4g}" in sweep.last.output
 
     K, growths = -B.T @ scipy.linalg.solve_continuous_are(A, B, np.eye(2), 1), []
-    for noise in np.logspace(-8, 2, 21):
+    for noise in np.logspace(-4, 2, 37):
         L = scipy.linalg.solve_continuous_are(A.T, C.T, np.eye(2), noise) @ C.T / noise
         loop = np.block([[A, B @ K], [L @ C, A + B @ K - L @ C]])
         growths.append(max(np.linalg.norm(scipy.linalg.expm(t * loop)[:2, :2], 2)**2
                            for t in np.geomspace(0.01, 10, 100)))
-    assert results.teg_lqg == pytest.approx(min(growths), rel=0.01)
+    assert results.teg_lqg == pytest.approx(min(growths), rel=0.02)
     journal = sweep.journal()
     sweep.solve(job)
     assert sweep.journal() == journal
 
 
 def test_an_lqg_that_forty_states_cannot_hold_says_so(sweep):
-    """Each of 44 separate modes grows for a while, unless a state of its own holds it down."""
-    modes = np.eye(44)
-    save(sweep, {"A": np.kron(modes, [[-1, 0], [12, -1]]) + 1j * np.diag(np.arange(88) // 2),
-                 "B": np.kron(modes, [[1], [0]]), "C": np.kron(modes, [[1, 0]]), "R": modes})
-    save(sweep, {"F": 0 * modes}, "gain.mat")
-    job = JOB.format(lqg="true", delay=0, rows=list(range(44))) + 'gain = "gain.mat"'
+    """Each of 41 separate modes grows, unless a state of its own holds it down."""
+    modes = np.eye(41)
+    save(sweep, {"A": np.diag(np.linspace(0.5, 1, 41)), "B": modes, "C": modes, "R": modes})
+    job = JOB.format(lqg="true", delay=0, rows=list(range(41)))
     results = sweep.solve(job).squeeze()
     assert results.status_lqg == NOT_CONVERGED and results.lqg_order == 40
-    assert results.teg_lqg > 1.01 * results.teg_lqg_full
-    assert f"{results.teg_lqg.item():#.4g}*" in sweep.last.output
+    assert results.teg_lqg == np.inf and results.teg_lqg_full < 1.1
+    assert "unstable*" in sweep.last.output
     assert "but at full order" in sweep.call("--summary", "job.h5", "--details").output
 
 

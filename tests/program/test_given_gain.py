@@ -34,7 +34,7 @@ COMPENSATOR = {"F": DAMPER, "Ac": -np.eye(3), "Bc": np.ones((3, 2)), "Cc": np.ze
 
 def test_opposition_control_has_the_growth_of_a_separate_model(sweep):
     """The job is that of the manual. The numbers are from an independent model in SciPy."""
-    job = snippet("buildable.md", "toml").replace(', "exported"', "")
+    job = snippet("baselines.md", "toml").replace(', "exported"', "")
     results = sweep.solve(job.replace("[[1, 1],", "[[1, 0], [1, 1],")).squeeze()
     assert results.teg.sel(alpha=1, beta=1) == pytest.approx(116.21, rel=1e-3)
     assert results.teg.sel(alpha=0, beta=2) == pytest.approx(633.75, rel=1e-3)

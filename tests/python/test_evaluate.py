@@ -77,3 +77,19 @@ def test_a_mistake_names_the_argument(flow):
         sc.evaluate(flow, SENSORS, "absent.npy")
     with pytest.raises(TypeError, match="leave compensator out"):
         sc.evaluate(flow, SENSORS, "gain.mat", compensator=(-1, 1, 1))
+
+
+def test_a_design_has_its_forced_gains_and_its_lqg_also_without_margins():
+    flow = sc.Channel(alpha=1, beta=1, reynolds=3000, points=41)
+    design = sc.design(flow, {"v": [-1, -0.6, 0.6, 1]}, control_weight=1, margins=False, lqg=True,
+                       forcing=True)
+    # From a separate model in SciPy.
+    assert (design.teg_lqg, design.variance_open, design.variance_lqr, design.resolvent_gain_lqr
+            ) == pytest.approx((18.68, 6048, 1333, 9898.5), rel=0.01)
+    assert design.variance_lqr < design.variance_lqg < design.variance
+
+
+def test_a_gain_that_leaves_a_wall_undamped_says_so():
+    with pytest.warns(sc.SweepWarning, match="must damp both walls"):
+        design = sc.evaluate(sc.Channel(1, 1, 3000), {"v": [1, -1]}, [[0, 0], [0, 0]])
+    assert design.status == "unresolved"

@@ -49,11 +49,11 @@ class Filters {
     [[nodiscard]] const System& plant() const { return plant_; }
 
     /// Empty if there is none. With a sample time it uses each reading at once.
-    [[nodiscard]] arma::cx_mat full_order(int decade) const {
+    [[nodiscard]] arma::cx_mat full_order(double decade) const {
         const auto& [A, B, C] = std::tie(plant_.dynamics, plant_.inputs, plant_.outputs);
         // The dual of LQR, in states in which the force is white and readings in which the noise
         // is.
-        const arma::vec scales = precisions_ * std::pow(10, -decade / 2.0);
+        const arma::vec scales = precisions_ * std::pow(10, -decade / 2);
         const arma::cx_mat read = linalg::scale_rows(scales, C * root_);
         const arma::cx_mat white =
             arma::solve(arma::trimatl(root_), A * root_, arma::solve_opts::fast);
@@ -136,13 +136,24 @@ Lqg design_lqg(Judge& judge, double weight) {
     };
     // Each of these is clearly better on the model than all before it.
     std::vector<std::pair<arma::cx_mat, double>> ladder;
-    for (int decade = most_noise; decade >= least_noise; --decade) {
+    double best_decade = 0;
+    const auto attempt = [&](double decade) {
         const arma::cx_mat gain = filters.full_order(decade);
         const double growth = filters.growth(gain);
         if (growth <
             (ladder.empty() ? arma::datum::inf : (1 - worthwhile) * ladder.back().second)) {
             ladder.emplace_back(gain, growth);
+            best_decade = decade;
         }
+    };
+    for (int decade = most_noise; decade >= least_noise; --decade) {
+        attempt(decade);
+    }
+    // The least growth can lie in a sharp dip.
+    for (const double step : {0.5, 0.25, 0.125}) {
+        const double centre = best_decade;
+        attempt(centre + step);
+        attempt(centre - step);
     }
     // A filter that trusts its model too much does worse on the real system, or cannot be reduced.
     Lqg best;
@@ -150,7 +161,8 @@ Lqg design_lqg(Judge& judge, double weight) {
          ladder.pop_back()) {
         const auto& [full, modelled] = ladder.back();
         const arma::cx_mat gain = filters.reduced(full, modelled);
-        if (const double growth = true_growth(gain); growth < best.growth) {
+        const double growth = std::fmin(true_growth(gain), arma::datum::inf);
+        if (growth < best.growth || best.gain.is_empty()) {
             best = {through_feedthrough(gain, -model.feedthrough),
                     gain.n_rows - model.inputs.n_cols, growth,
                     judge.is_exact() ? modelled : true_growth(full)};

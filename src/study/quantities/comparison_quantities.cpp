@@ -84,7 +84,7 @@ Result<LqgLoop> evaluate_lqg(const Item& item) {
     if (is_forced) {
         found.value.forced = as_stable_as(growth.status, workspace.evaluator().forced(loop)).value;
     }
-    if (growth.status == Status::ok && !lqg.is_faithful()) {
+    if (growth.has_value() && !lqg.is_faithful()) {
         found.status = Status::not_converged;
         found.reason = "the reduced LQG misses the growth of the full-order one by over 1%";
     }

@@ -76,7 +76,9 @@ class Point:
         return served.worst(self.cells(*free, "delay", **fixed))
 
     def group(self, name: str, **fixed: float | str) -> xr.Dataset:
-        return pick(self.results.groups[name], {**self.where, **fixed})
+        # The `order` of the balancing is not a compensator's.
+        where = without(self.where, "order") if name == "balancing" else self.where
+        return pick(self.results.groups[name], {**where, **fixed})
 
     @cached_property
     def designs(self) -> xr.Dataset:
