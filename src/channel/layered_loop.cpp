@@ -1,7 +1,5 @@
 #include "layered_loop.hpp"
 
-#include <numbers>
-
 #include "grids.hpp"
 
 namespace sweep::channel {
@@ -119,14 +117,8 @@ control::System tuning_model(const Wave& wave, const std::vector<Sensor>& sensor
     const double steepest = std::max(100 * (1 + wavenumber(wave)), 17 * std::sqrt(wave.reynolds)) *
                             (sensor_sums.reads_shear() ? 10 : 1) * std::pow(4, level);
     const std::vector<double> layers = ladder(wave, steepest, level == 0 ? 3 : 2.4);
-    control::System model =
-        LayeredModel(wave, sensor_sums, {static_cast<int>(points), layers, layers})
-            .system(wave.reynolds);
-    // With the energy of Model, a control weight means the same on both.
-    const double scale = std::numbers::sqrt2 * wavenumber(wave);
-    model.inputs /= scale;
-    model.outputs *= scale;
-    return model;
+    return LayeredModel(wave, sensor_sums, {static_cast<int>(points), layers, layers})
+        .system(wave.reynolds);
 }
 
 }  // namespace sweep::channel

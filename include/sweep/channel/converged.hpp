@@ -94,7 +94,7 @@ class ConvergedAnalyser {
 [[nodiscard]] control::Response squire_response(const Wave& wave);
 
 /// A small plant with a row for each sensor, on which modest gains have nearly their converged
-/// growth. Each level, from 0, is finer than the last.
+/// growth. Each level, from 0, is finer than the last. Its x*x is 2 k^2 times the energy.
 [[nodiscard]] control::System tuning_model(const Wave& wave, const std::vector<Sensor>& sensors,
                                            int level);
 

@@ -24,6 +24,9 @@ class ChannelJudge final : public control::Judge {
     [[nodiscard]] control::System model(int level) override {
         return tuning_model(wave_, sensors_, level);
     }
+    [[nodiscard]] double model_scale() const override {
+        return 2 * (wave_.alpha * wave_.alpha + wave_.beta * wave_.beta);
+    }
     [[nodiscard]] control::Judgement growth(const control::ControlLaw& law) override {
         return limit(closed(law));
     }

@@ -33,6 +33,8 @@ class Judge {
     [[nodiscard]] virtual bool is_exact() const { return false; }
     /// A system on which to tune the growth. Each level, from 0, is closer to the real one.
     [[nodiscard]] virtual System model(int level) = 0;
+    /// x*x of those models over the energy. A control weight on them must be that much higher.
+    [[nodiscard]] virtual double model_scale() const { return 1; }
     /// The worst-case growth of the real system under that law. A judge knows its own LQR.
     [[nodiscard]] virtual Judgement growth(const ControlLaw& law) = 0;
 };

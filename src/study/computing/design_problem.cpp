@@ -31,6 +31,7 @@ class ScaledJudge final : public control::Judge {
     control::System plant() override { return scaled(real_->plant()); }
     [[nodiscard]] bool is_exact() const override { return real_->is_exact(); }
     control::System model(int level) override { return scaled(real_->model(level)); }
+    [[nodiscard]] double model_scale() const override { return real_->model_scale(); }
     control::Judgement growth(const control::ControlLaw& law) override {
         return real_->growth(
             {in_user_units(control::through_feedthrough(law.gain, -direct_), scale_), law.delay,

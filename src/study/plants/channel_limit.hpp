@@ -13,6 +13,7 @@ class ChannelLimit final : public FlowJudge {
 
     [[nodiscard]] control::System plant() override { return at_hand_.plant(); }
     [[nodiscard]] control::System model(int level) override { return judge_.model(level); }
+    [[nodiscard]] double model_scale() const override { return judge_.model_scale(); }
     [[nodiscard]] control::Judgement growth(const control::ControlLaw& law) override;
     [[nodiscard]] control::ForcedGains forced(const control::ControlLaw& law) override {
         return judge_.forced(law);
