@@ -64,10 +64,10 @@ TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
                   DesignRecord{{{4, -0.5}}, {1}, {{2, -0.5}}, 1, {1, 0}},
                   single + "04" + half + single + single + complex + one + single + empty);
     expect_format(Quantity::growth, "02 0200", Growth{2, 1, -0.5}, two + one + half);
-    expect_format(Quantity::forced_gains, "13 0100", ForcedGains{2, 1, -0.5}, two + one + half);
-    expect_format(Quantity::resolvent_curve, "14 0100", Curve{{1}, {2}}, ones + single + two);
+    expect_format(Quantity::forced_gains, "14 0100", ForcedGains{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::resolvent_curve, "15 0100", Curve{{1}, {2}}, ones + single + two);
     for (const auto& [quantity, code] :
-         {std::pair(Quantity::lqg, "15 0100"), {Quantity::forced_lqg, "16 0100"}}) {
+         {std::pair(Quantity::lqg, "16 0100"), {Quantity::forced_lqg, "17 0100"}}) {
         expect_format(quantity, code, LqgLoop{1, {2, 1, -0.5}, 2, 1},
                       one + two + one + half + two + one);
     }
