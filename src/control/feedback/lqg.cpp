@@ -1,6 +1,7 @@
 #include "sweep/control/lqg.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "sweep/control/delay.hpp"
@@ -18,6 +19,7 @@ namespace {
 constexpr double trace_of_noise = 1e-4;
 /// The powers of ten of the sensors' noise, over their signals.
 constexpr int most_noise = 2;
+constexpr int small_noise = -3;
 constexpr int least_noise = -10;
 /// Less noise makes a faster and more delicate filter, so it must lower the growth by this share.
 constexpr double worthwhile = 1e-3;
@@ -145,15 +147,23 @@ Lqg design_lqg(Judge& judge, double weight) {
             ladder.emplace_back(gain, growth);
             best_decade = decade;
         }
+        return growth;
     };
-    for (int decade = most_noise; decade >= least_noise; --decade) {
-        attempt(decade);
+    // Once the noise is small, a growth that stands still is that of a filter without any.
+    bool is_level = false;
+    double before = 0;
+    for (int decade = most_noise; decade >= least_noise && !is_level; --decade) {
+        const double growth = attempt(decade);
+        is_level = std::abs(std::exchange(before, growth) / growth - 1) < worthwhile &&
+                   decade < small_noise;
     }
-    // The least growth can lie in a sharp dip.
-    for (const double step : {0.5, 0.25, 0.125}) {
-        const double centre = best_decade;
-        attempt(centre + step);
-        attempt(centre - step);
+    // Unless that is the least growth, this can lie in a sharp dip.
+    if (!ladder.empty() && !(is_level && before < (1 + worthwhile) * ladder.back().second)) {
+        for (const double step : {0.5, 0.25, 0.125}) {
+            const double centre = best_decade;
+            attempt(centre + step);
+            attempt(centre - step);
+        }
     }
     // A filter that trusts its model too much does worse on the real system, or cannot be reduced.
     Lqg best;
