@@ -66,7 +66,7 @@ TEST(Forcing, ADelayedIntegratorHasItsKnownGainsUntilItIsUnstable) {
     const ForcedGains found = forced_gains(integrator, {testing::matrix({{-4}}), 0.25});
     EXPECT_NEAR(found.variance * 8 * std::cos(1) / (1 + std::sin(1)), 1, 1e-3);
     const arma::vec omega = arma::linspace(0, 20, 20001);
-    const arma::vec gains = 1 / (16 + omega % omega - 8 * omega % arma::sin(omega / 4));
+    const arma::vec gains = 1 / (16 + arma::square(omega) - 8 * omega % arma::sin(omega / 4));
     EXPECT_NEAR(found.resolvent / gains.max(), 1, 1e-3);
     EXPECT_NEAR(found.frequency, omega(gains.index_max()), 0.02);
     EXPECT_TRUE(std::isinf(forced_gains(integrator, {testing::matrix({{-4}}), 0.4}).variance));

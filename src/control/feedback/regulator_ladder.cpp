@@ -19,7 +19,7 @@ namespace {
 /// Of the least growth, under a mild LQR.
 constexpr double nearly = 1.02;
 /// In decades. The loop's rates change thirtyfold in a stride, and the sides of a dip are wider.
-constexpr int stride = 3;
+constexpr int decade_stride = 3;
 /// A growth nears its limit as the root of the weight, or faster. So after a stride that changed it
 /// by less than this factor, a thirtieth of that is left.
 constexpr double unchanged = 1.002;
@@ -71,8 +71,8 @@ double RegulatorLadder::growth_at(int decade) {
 /// From the natural weight to the bound, and on until the growth has risen or stopped changing.
 void RegulatorLadder::walk(int direction, int bound) {
     double before = growth_at(natural_);
-    for (int decade = natural_ + direction * stride; std::abs(decade) <= last_decade;
-         decade += direction * stride) {
+    for (int decade = natural_ + direction * decade_stride; std::abs(decade) <= last_decade;
+         decade += direction * decade_stride) {
         const double growth = growth_at(decade);
         const bool has_risen = growth > before && growth > nearly * least_;
         const bool is_past = direction * (decade - bound) >= 0;
