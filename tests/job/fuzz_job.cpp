@@ -29,7 +29,8 @@ void require_valid(const Simulate& simulate, const DesignSettings& design) {
     for (const auto* axis : {&simulate.energies, &simulate.times, &simulate.snapshots}) {
         require_axis(*axis);
     }
-    require(simulate.energies.at(0) > 0 && simulate.times.size() > 1);
+    require(simulate.energies.at(0) > 0 &&
+            (simulate.times.size() > 1 || simulate.searches_threshold()));
     require(!simulate.controllers.empty() && simulate.grid[0] * simulate.grid[1] > 0);
     require(std::ranges::includes(simulate.times, simulate.snapshots));
     for (const SimulatedController& controller : simulate.controllers) {
@@ -56,7 +57,8 @@ void require_valid(const Job& job) {
     for (const Method& method : design.methods) {
         require(!method.takes_count || !method.listed || job.values(Axis::sensors).at(0) > 0);
         require(method.selection != Selection::layout ||
-                method.sensors.empty() != method.rows.empty());
+                method.sensors.empty() != method.rows.empty() ||
+                (method.gain && !method.gain->file.empty()));
         for (const Sensor& sensor : method.sensors) {
             require(std::abs(sensor.height) <= 1);
         }
