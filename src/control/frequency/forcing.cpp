@@ -166,6 +166,7 @@ struct Gain {
 /// of that through all three. The wider side is halved if it is far wider, which keeps them going.
 Gain refine(Resolvent& resolvent, Gain low, Gain top, Gain high) {
     constexpr int most_steps = 40;
+    top.gain = resolvent.gain(top.frequency, fine_tolerance);  // A flat summit may take no step.
     for (int step = 0; step < most_steps; ++step) {
         const double before = top.frequency - low.frequency;
         const double after = high.frequency - top.frequency;
