@@ -18,9 +18,8 @@ Findings::Findings(const ResultsFile& file)
       worse(results.column("worse_than_open", On::cases)),
       calibration(results.column("calibration_served", On::designs)),
       least_delay(results.column("least_delay", On::points)),
-      weight(results.file().has("control_weight") && !results.points().value(0, "control_weight")
-                 ? results.column("control_weight", On::points)
-                 : Column{}),
+      weight(results.points().value(0, "control_weight") ? Column{}
+                                                         : optional("control_weight", On::points)),
       lqg(optional("teg_lqg", On::cases)),
       lqg_status(optional("status_lqg", On::cases)),
       status_(results.column("status", On::cases)),
