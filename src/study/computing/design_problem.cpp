@@ -191,11 +191,17 @@ std::unique_ptr<control::Judge> DesignProblem::search_judge(Evaluator& evaluator
                                          input_scale_, scaled(plants_->feedthrough(sensors, at)));
 }
 
+std::unique_ptr<control::Judge> DesignProblem::judge(Evaluator& evaluator,
+                                                     const std::vector<Sensor>& sensors,
+                                                     double reynolds) const {
+    return std::make_unique<ScaledJudge>(
+        evaluator.judge({sensors, actuators_}, Condition(reynolds)), input_scale_);
+}
+
 control::Lqg DesignProblem::lqg(const std::vector<Sensor>& sensors) {
     Evaluator evaluator(*study_, *plants_, point_);
-    ScaledJudge judge(evaluator.judge({sensors, actuators_}, Condition(point_.reynolds())),
-                      input_scale_);
-    control::Lqg found = control::design_lqg(judge, weight());
+    control::Lqg found =
+        control::design_lqg(*judge(evaluator, sensors, point_.reynolds()), weight());
     found.gain = in_user_units(found.gain, input_scale_);
     return found;
 }
@@ -204,8 +210,7 @@ Result<DesignRecord> DesignProblem::tune(const std::vector<Sensor>& sensors, std
     Evaluator evaluator(*study_, *plants_, point_);
     std::vector<std::shared_ptr<control::Judge>> judges;
     for (const double reynolds : served_reynolds()) {
-        judges.push_back(std::make_shared<ScaledJudge>(
-            evaluator.judge({sensors, actuators_}, Condition(reynolds)), input_scale_));
+        judges.push_back(judge(evaluator, sensors, reynolds));
     }
     const control::Tuned tuned = control::tune_judged(judges, goal(order));
     const double cost = tuned.gain.is_empty() ? absent
@@ -216,16 +221,14 @@ Result<DesignRecord> DesignProblem::tune(const std::vector<Sensor>& sensors, std
 
 DesignRecord DesignProblem::adopt(const GivenLaw& law) {
     Evaluator evaluator(*study_, *plants_, point_);
-    ScaledJudge judge(evaluator.judge({law.sensors, actuators_}, Condition(point_.reynolds())),
-                      input_scale_);
+    const control::System plant = judge(evaluator, law.sensors, point_.reynolds())->plant();
     arma::cx_mat gain = to_matrix(law.gain, actuators_.size() + law.order);
     if (scales_inputs()) {
         gain.head_rows(actuators_.size()) =
             arma::solve(arma::trimatu(input_scale_), gain.head_rows(actuators_.size()),
                         arma::solve_opts::fast + arma::solve_opts::no_approx);
     }
-    return {law.sensors, actuators_, law.gain,
-            control::controller_cost(judge.plant(), weight(), gain)};
+    return {law.sensors, actuators_, law.gain, control::controller_cost(plant, weight(), gain)};
 }
 
 Result<DesignRecord> DesignProblem::output_feedback(const std::vector<Sensor>& sensors,

@@ -68,6 +68,10 @@ class DesignProblem {
     [[nodiscard]] DesignRecord to_design(const std::vector<Sensor>& sensors,
                                          const arma::cx_mat& gain, double cost) const;
     [[nodiscard]] arma::cx_mat outputs(const std::vector<Sensor>& sensors, double reynolds) const;
+    /// For gains from the whole readings to the solvers' inputs.
+    [[nodiscard]] std::unique_ptr<control::Judge> judge(Evaluator& evaluator,
+                                                        const std::vector<Sensor>& sensors,
+                                                        double reynolds) const;
     [[nodiscard]] Result<DesignRecord> tune(const std::vector<Sensor>& sensors, std::size_t order);
 
     const Study* study_;
