@@ -19,6 +19,9 @@ inline constexpr double pade_agreement = 2e-4;
 /// Of the loop without delay.
 [[nodiscard]] linalg::Schur loop_form(const System& plant, const arma::cx_mat& gain);
 
+/// The loop on a Pade model of this order.
+[[nodiscard]] Response pade_loop(const System& plant, const ControlLaw& law, int pade_order);
+
 /// Which delays leave a loop stable, by the exact exp(-s delay).
 class DelayStability {
   public:

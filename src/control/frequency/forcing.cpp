@@ -226,9 +226,7 @@ Gain highest_gain(Resolvent& resolvent, const arma::vec& nodes) {
 }
 
 ForcedGains on_model(const System& plant, const ControlLaw& law, int pade_order) {
-    const System whole = augmented(plant, law, pade_order);
-    return forced_gains({GrowthAnalyser(whole), whole.state_gain(law.gain)}, forced_states(plant),
-                        whole.covariance);
+    return forced_gains(pade_loop(plant, law, pade_order), forced_states(plant), plant.covariance);
 }
 
 }  // namespace

@@ -17,12 +17,6 @@ constexpr int early_delays = 4;
 constexpr std::array marching_steps = {24, 37, 56, 85, 128, 193, 290};
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
-/// The loop on a Pade model of this order.
-Response respond(const System& plant, const ControlLaw& law, int pade_order) {
-    const System whole = augmented(plant, law, pade_order);
-    return {GrowthAnalyser(whole), whole.state_gain(law.gain)};
-}
-
 /// Goes through the resolutions, from `least` on, until two agree on that member.
 std::optional<LoopGrowth> settle(std::span<const int> resolutions, double least,
                                  double Growth::*member, double tolerance, auto measure) {
@@ -51,7 +45,7 @@ class DelayedPeak {
                      .peak({.to = law.delay, .tolerance = tolerance})) {}
 
     Growth operator()(int order) {
-        Response response = respond(*plant_, *law_, order);
+        Response response = pade_loop(*plant_, *law_, order);
         const double handover = early_delays * law_->delay;
         Growth peak = response.peak({.from = has_marched_ ? handover : 0, .tolerance = tolerance_});
         if (!has_marched_ && (peak.time < handover || peak.energy < early_.energy)) {
@@ -84,9 +78,14 @@ class DelayedPeak {
 
 }  // namespace
 
+Response pade_loop(const System& plant, const ControlLaw& law, int pade_order) {
+    const System whole = augmented(plant, law, pade_order);
+    return {GrowthAnalyser(whole), whole.state_gain(law.gain)};
+}
+
 LoopGrowth loop_growth(const System& plant, const ControlLaw& law, double tolerance) {
     if (law.delay == 0 || plant.sample_time > 0) {
-        return {respond(plant, law, 0).peak({.tolerance = tolerance})};
+        return {pade_loop(plant, law, 0).peak({.tolerance = tolerance})};
     }
     const DelayStability exact(plant, law.gain);
     if (!exact.is_stable(law.delay)) {
@@ -103,7 +102,7 @@ LoopGrowth unstable_growth(const System& plant, const ControlLaw& law) {
         return loop_growth(plant, law);
     }
     const auto measure = [&](int order) -> Growth {
-        const arma::cx_vec roots = respond(plant, law, order).eigenvalues();
+        const arma::cx_vec roots = pade_loop(plant, law, order).eigenvalues();
         const arma::vec rates =
             arma::real(roots(arma::find(arma::abs(roots) * law.delay <= order)));
         return {arma::datum::inf, unknown, rates.is_empty() ? unknown : rates.max()};
