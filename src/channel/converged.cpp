@@ -87,7 +87,8 @@ ConvergedGrowth settle(const Wave& wave, int points,
             const control::Growth coarse = std::exchange(finest, growth_on(points)).growth;
             has_settled = agree(coarse, finest.growth);
             if (!has_settled && is_neutral(coarse) && is_neutral(finest.growth)) {
-                finest.obstacle = "a mode neither grows nor decays; the gain must damp both walls";
+                finest.obstacle =
+                    "a mode neither grows nor decays; the gain must damp each wall that moves";
                 return finest;
             }
             if (has_settled && rates_agree(coarse, finest.growth)) {
@@ -185,9 +186,10 @@ ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid) {
     return settle(wave, coarser, growth_on);
 }
 
-ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Sensor>& sensors,
-                                          const control::ControlLaw& law, const OnGrid& on_grid) {
-    LayeredLoop loop(wave, sensors, law, models_);
+ConvergedGrowth ConvergedAnalyser::growth(const ClosedChannel& closed) {
+    const Wave& wave = closed.wave;
+    const OnGrid& on_grid = closed.on_grid;
+    LayeredLoop loop(closed, models_);
     const bool can_join = on_grid && loop.suits_grids();
     for (int points = wave.points; can_join && points <= std::max(wave.points, most_quick_points);
          points = finer(points)) {
@@ -207,7 +209,8 @@ ConvergedGrowth ConvergedAnalyser::growth(const Wave& wave, const std::vector<Se
         if (loop.is_plain) {
             return {{loop.response(witness.layered).peak({.tolerance = peak_tolerance})}, witness};
         }
-        return {{control::loop_growth(loop.system(witness.layered), loop.on_sums, peak_tolerance)},
+        return {{control::loop_growth(loop.bare(witness.layered), closed.hardware, loop.on_sums,
+                                      peak_tolerance)},
                 witness};
     });
     if (std::isinf(limit.growth.energy) && std::isnan(limit.growth.growth_rate)) {

@@ -95,26 +95,25 @@ control::ForcedGains on_layers(const Wave& wave, LayeredLoop& loop) {
 
 }  // namespace
 
-control::ForcedGains ConvergedAnalyser::forced(const Wave& wave, const std::vector<Sensor>& sensors,
-                                               const control::ControlLaw& law,
-                                               const OnGrid& on_grid) {
+control::ForcedGains ConvergedAnalyser::forced(const ClosedChannel& closed) {
+    const Wave& wave = closed.wave;
     const auto on_plain_grid = [&](int points) {
         const std::tuple key(wavenumber(wave), points, wave.has_eta());
         if (!lacks_.contains(key)) {
             const Model model(wave.flow, points, wave.alpha, wave.beta, wave.keeps_eta);
             lacks_.emplace(key, lack_of(wave, viscous_part(model.uncontrolled(1))));
         }
-        control::ForcedGains found =
-            control::forced_gains(on_grid(points), wave.has_eta() ? 2 * points - 6 : points - 4);
+        control::ForcedGains found = control::forced_gains(
+            closed.on_grid(points), wave.has_eta() ? 2 * points - 6 : points - 4);
         found.variance += wave.reynolds * lacks_.at(key);
         return found;
     };
     const int first = first_points(wave, fewest_plain_points);
     control::ForcedGains found;
-    if (law.kind != control::LoopKind::output_feedback) {
+    if (closed.law.kind != control::LoopKind::output_feedback) {
         found = settle_gains(wave, first, finest_points(wave), on_plain_grid);
     } else {
-        LayeredLoop loop(wave, sensors, law, models_);
+        LayeredLoop loop(closed, models_);
         if (loop.suits_grids()) {
             found = settle_gains(wave, first, most_plain_points, on_plain_grid);
         }

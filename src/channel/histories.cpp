@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "layered_model.hpp"
+#include "layered_loop.hpp"
 
 namespace sweep::channel {
 namespace {
@@ -13,7 +13,7 @@ constexpr double held_to = 0.01;
 
 /// A loop on one model.
 struct ModelledLoop {
-    control::Response response;  // in which a compensator's states stay at rest
+    control::Response response;  // in which the controller's states stay at rest
     control::Response whole;     // in which they do not
     std::function<Velocities(const arma::vec&)> rows;
     Mesh mesh;  // it integrates products of these velocities and those of the wave's own grid
@@ -21,42 +21,38 @@ struct ModelledLoop {
     [[nodiscard]] Velocities velocities(const arma::vec& heights,
                                         const arma::cx_mat& states) const {
         const Velocities all = rows(heights);
-        // The uncontrolled flow lacks the walls' states, and a compensator's have no velocity.
+        // The uncontrolled flow lacks the walls' states, and a controller's have no velocity.
         const arma::cx_mat of_flow = arma::resize(states, all.v.n_cols, states.n_cols);
         return {all.u * of_flow, all.v * of_flow, all.w * of_flow};
     }
 };
 
-Model model_on(const Wave& wave, int points) {
-    return {wave.flow, points, wave.alpha, wave.beta, wave.keeps_eta};
-}
-
 ModelledLoop on_plain_grid(const ClosedChannel& loop, int points) {
     const control::Response response = loop.on_grid(points);
-    return {response, response, std::bind_front(&Model::velocities, model_on(loop.wave, points)),
+    return {response, response, std::bind_front(&Model::velocities, loop.wave.on_grid(points)),
             Mesh({-1, 1}, 1, std::max(points, loop.wave.points))};
 }
 
 ModelledLoop on_layers(const ClosedChannel& loop, const Resolution& resolution) {
-    control::ControlLaw on_sums = loop.law;
-    const SensorSums sensor_sums(loop.wave, loop.sensors,
-                                 split_off_sums(on_sums, loop.sensors.size()));
-    const LayeredModel model(loop.wave, sensor_sums, resolution);
-    const control::System open = control::augmented(model.system(loop.wave.reynolds), on_sums);
-    const arma::cx_mat closed = open.closed(on_sums.gain);
-    const control::Response response(closed, open.hidden);
-    return {response, open.hidden == 0 ? response : control::Response(closed),
+    std::shared_ptr<LayeredModels> kept;
+    LayeredLoop layered(loop, kept);
+    const LayeredModel& model = layered.model(resolution);
+    const control::System open = control::augmented(layered.system(resolution), layered.on_sums);
+    const arma::cx_mat closed = open.closed(layered.on_sums.gain);
+    const control::Response response(closed, open.hidden, open.sample_time);
+    return {response, open.hidden == 0 ? response : control::Response(closed, 0, open.sample_time),
             std::bind_front(&LayeredModel::velocities, model),
-            Mesh(sensor_sums.breaks, resolution.at_sensors.back(),
+            Mesh(kept->sensor_sums.breaks, resolution.at_sensors.back(),
                  std::max(resolution.points, loop.wave.points))};
 }
 
 /// Layers that are right at all times. The small model that finds a spike is so only at its peak.
 ModelledLoop on_lasting_layers(const ClosedChannel& loop, const Witness& witness) {
-    return on_layers(
-        loop, witness.points == 0
-                  ? witness.layered
-                  : ConvergedAnalyser().growth(loop.wave, loop.sensors, loop.law).witness.layered);
+    ClosedChannel gridless = loop;
+    gridless.on_grid = {};
+    return on_layers(loop, witness.points == 0
+                               ? witness.layered
+                               : ConvergedAnalyser().growth(gridless).witness.layered);
 }
 
 /// Half of them are spread as Chebyshev's are, and half by the change in the velocities.
@@ -77,7 +73,7 @@ arma::cx_vec on_own_grid(const ClosedChannel& loop, const ModelledLoop& model,
                          const arma::cx_vec& state, const control::Growth& peak) {
     const Mesh& mesh = model.mesh;
     const auto [u, v, w] = model.velocities(mesh.nodes, state);
-    const Velocities basis = model_on(loop.wave, loop.wave.points).velocities(mesh.nodes);
+    const Velocities basis = loop.wave.on_grid(loop.wave.points).velocities(mesh.nodes);
     const arma::cx_vec held =
         arma::normalise(basis.u.t() * (mesh.weights % u) + basis.v.t() * (mesh.weights % v) +
                         basis.w.t() * (mesh.weights % w));
@@ -111,14 +107,14 @@ ConvergedOptimum converged_optimum(const ClosedChannel& loop, const ConvergedGro
                              : on_lasting_layers(loop, witness);
     const arma::cx_vec initial = model.response.optimal_at(limit.growth.time);
     const arma::cx_mat history = model.whole.history(initial, times);
-    const arma::uword of_flow = history.n_rows - (loop.law.gain.n_cols - loop.sensors.size());
+    const arma::uword of_flow = history.n_rows - model.response.hidden();
     const arma::vec fine_heights = spread_heights(model, initial);
     return {.state = on_own_grid(loop, model, initial, limit.growth),
             .on_grid = model.velocities(arma::vec(chebyshev_heights(loop.wave.points)), initial),
             .fine_heights = fine_heights,
             .fine = model.velocities(fine_heights, initial),
             .energy = arma::sum(arma::square(arma::abs(history.head_rows(of_flow)))).t(),
-            .blowing = model.velocities({1, -1}, history).v};
+            .blowing = model.velocities(heights_of(loop.wave.walls), history).v};
 }
 
 }  // namespace sweep::channel

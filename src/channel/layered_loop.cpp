@@ -61,12 +61,31 @@ std::vector<double> ladder(const Wave& wave, double steepest, double factor) {
 
 }  // namespace
 
-LayeredLoop::LayeredLoop(const Wave& wave, const std::vector<Sensor>& sensors,
-                         const control::ControlLaw& law, std::shared_ptr<LayeredModels>& kept)
-    : on_sums(law), is_plain(law.is_plain(2)), wave_(wave) {
-    const std::array flow{wave.flow.constant, wave.flow.linear, wave.flow.quadratic,
-                          wave.alpha,         wave.beta,        wave.has_eta() ? 1.0 : 0.0};
-    const SensorSums sensor_sums(wave, sensors, split_off_sums(on_sums, sensors.size()));
+LayeredLoop::LayeredLoop(const ClosedChannel& loop, std::shared_ptr<LayeredModels>& kept)
+    : on_sums(loop.law),
+      is_plain(loop.law.is_plain(heights_of(loop.wave.walls).size()) && loop.hardware.is_ideal()),
+      wave_(loop.wave),
+      hardware_(loop.hardware),
+      direct_(feedthrough(loop.sensors, wavenumber(wave_), wave_.walls)) {
+    const Wave& wave = wave_;
+    const std::array flow{wave.flow.constant,
+                          wave.flow.linear,
+                          wave.flow.quadratic,
+                          wave.alpha,
+                          wave.beta,
+                          wave.has_eta() ? 1.0 : 0.0,
+                          static_cast<double>(wave.walls)};
+    if (on_sums.delay == 0 && hardware_.is_ideal()) {
+        on_sums.gain = control::through_feedthrough(on_sums.gain, direct_);
+        direct_.zeros();
+    }
+    if (!on_sums.gain.is_finite()) {
+        throw std::runtime_error(
+            "I - F D is singular, so the loop has no solution; change the gain");
+    }
+    const arma::cx_mat sums = split_off_sums(on_sums, loop.sensors.size());
+    direct_ = sums * direct_;
+    const SensorSums sensor_sums(wave, loop.sensors, sums);
     if (!kept || kept->flow != flow || kept->sensor_sums != sensor_sums) {
         kept = std::make_shared<LayeredModels>(LayeredModels{flow, sensor_sums});
     }
@@ -118,7 +137,7 @@ control::System tuning_model(const Wave& wave, const std::vector<Sensor>& sensor
                             (sensor_sums.reads_shear() ? 10 : 1) * std::pow(4, level);
     const std::vector<double> layers = ladder(wave, steepest, level == 0 ? 3 : 2.4);
     return LayeredModel(wave, sensor_sums, {static_cast<int>(points), layers, layers})
-        .system(wave.reynolds);
+        .system(wave.reynolds, feedthrough(sensors, wavenumber(wave), wave.walls));
 }
 
 }  // namespace sweep::channel

@@ -9,17 +9,16 @@ namespace sweep::channel {
 
 /// Those of some sums of sensors at one wave, for every Reynolds number.
 struct LayeredModels {
-    std::array<double, 6> flow;
+    std::array<double, 7> flow;
     SensorSums sensor_sums;
     std::map<Resolution, LayeredModel> by_resolution{};
 };
 
-/// A controller of both walls, on models with the layers that it makes.
+/// A controller on sensors, on models with the layers that it makes.
 class LayeredLoop {
   public:
     /// It takes its models from `kept` if those fit, and else leaves its own there.
-    LayeredLoop(const Wave& wave, const std::vector<Sensor>& sensors,
-                const control::ControlLaw& law, std::shared_ptr<LayeredModels>& kept);
+    LayeredLoop(const ClosedChannel& loop, std::shared_ptr<LayeredModels>& kept);
 
     /// Empty unless its layers are too thin for any model.
     [[nodiscard]] std::string obstacle() const;
@@ -33,8 +32,12 @@ class LayeredLoop {
     [[nodiscard]] Resolution with_points(int points) const;
 
     [[nodiscard]] const LayeredModel& model(const Resolution& resolution);
+    /// From the inputs to the sums, and from the commands to them.
+    [[nodiscard]] control::System bare(const Resolution& resolution) {
+        return model(resolution).system(wave_.reynolds, direct_);
+    }
     [[nodiscard]] control::System system(const Resolution& resolution) {
-        return model(resolution).system(wave_.reynolds);
+        return control::equipped(bare(resolution), hardware_);
     }
     /// For a plain law, whose sums are the inputs.
     [[nodiscard]] control::Response response(const Resolution& resolution);
@@ -44,6 +47,8 @@ class LayeredLoop {
 
   private:
     Wave wave_;
+    control::Hardware hardware_;
+    arma::cx_mat direct_;  // the feedthrough of the sums
     std::shared_ptr<LayeredModels> models_;
     double needed_ = 0;  // the steepness
     double steepest_ = 0;

@@ -1,5 +1,5 @@
 // The equations are those of model.cpp, integrated by parts so that advection needs no more
-// derivatives than the energy does. The state is eta, then the clamped v, then the two wall
+// derivatives than the energy does. The state is eta, then the clamped v, then the wall
 // functions. Integrals are sums over the mesh, without the factor 1 / (2 k^2) that all share.
 
 #include "layered_model.hpp"
@@ -9,6 +9,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "moving_walls.hpp"
 #include "probe.hpp"
 #include "sweep/channel/basis.hpp"
 #include "sweep/linalg/quadrature.hpp"
@@ -149,10 +150,11 @@ Field vorticity_field(const Mesh& mesh, const Readings& readings, double k,
 
 arma::cx_mat split_off_sums(control::ControlLaw& law, arma::uword sensors) {
     const arma::uword order = law.gain.n_cols - sensors;
+    const arma::uword inputs = law.gain.n_rows - order;
     arma::vec scales(law.gain.n_rows, arma::fill::ones);
     for (arma::uword state = 0; state < order; ++state) {
-        const double effect = arma::norm(law.gain.col(sensors + state).head(2));
-        scales(2 + state) = effect > 0 ? effect : 1;
+        const double effect = arma::norm(law.gain.col(sensors + state).head(inputs));
+        scales(inputs + state) = effect > 0 ? effect : 1;
     }
     const arma::cx_mat sums = linalg::scale_rows(scales, law.gain.head_cols(sensors));
     if (order > 0 && sums.n_rows > sensors) {
@@ -190,7 +192,8 @@ SensorSums::SensorSums(const Wave& wave, const std::vector<Sensor>& sensors,
         return row;
     };
     const double k2 = wave.alpha * wave.alpha + wave.beta * wave.beta;
-    const Probe probe{wave.flow, wave.alpha, wave.beta, k2, wave.reynolds, weights, pull};
+    const Probe probe{wave.flow,     wave.alpha, wave.beta, k2,
+                      wave.reynolds, wave.walls, weights,   pull};
     arma::cx_mat all(nothing.n_elem, gain.n_rows, arma::fill::zeros);
     for (arma::uword index = 0; index < sensors.size(); ++index) {
         all += (gain.col(index) * sensor_row(probe, sensors[index])).st();
@@ -262,6 +265,17 @@ LayeredModel::LayeredModel(const Wave& wave, const SensorSums& sensor_sums,
     inputs_.tail_rows(2) = walls.tail_cols(2) * arma::mat{{0.5, 0.5}, {0.5, -0.5}};
     inviscid_.tail_rows(2).zeros();
     viscosity_.tail_rows(2).zeros();
+    if (wave.walls != Walls::both) {
+        const arma::cx_mat basis = states_of(wave.walls, inputs_);
+        v_unit_ *= states_of(wave.walls, arma::cx_mat(inputs_.tail_rows(v_unit_.n_cols)));
+        inviscid_ = basis.t() * inviscid_ * basis;
+        viscosity_ = basis.t() * viscosity_ * basis;
+        inputs_ = basis.t() * inputs_.cols(inputs_of(wave.walls));
+        outputs_ *= basis;
+    }
+    // The factor that the integrals share makes x*x the energy.
+    inputs_ /= std::numbers::sqrt2 * k;
+    outputs_ *= std::numbers::sqrt2 * k;
 }
 
 Velocities LayeredModel::velocities(const arma::vec& heights) const {

@@ -31,13 +31,14 @@ class LayeredModel {
   public:
     LayeredModel(const Wave& wave, const SensorSums& sensor_sums, const Resolution& resolution);
 
-    /// In coordinates where x*x is 2 k^2 times the energy. Its outputs are the sensors' sums.
-    [[nodiscard]] control::System system(double reynolds) const {
+    /// Its outputs are the sensors' sums, with this feedthrough.
+    [[nodiscard]] control::System system(double reynolds, const arma::cx_mat& direct = {}) const {
         return {{.dynamics = inviscid_ + viscosity_ * (1 / reynolds),
                  .inputs = inputs_,
-                 .integrators = 2,
+                 .integrators = inputs_.n_cols,
                  .has_one_valley = true},
-                outputs_};
+                outputs_,
+                direct};
     }
 
     /// The part of the dynamics that falls as 1 / Re.

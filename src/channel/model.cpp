@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "moving_walls.hpp"
 #include "probe.hpp"
 #include "sweep/channel/basis.hpp"
 #include "sweep/linalg/quadrature.hpp"
@@ -46,8 +47,9 @@ double spectral_tail(const arma::cx_vec& state, int points) {
 
 struct Model::Data {
     Data(const BaseFlow& U, arma::uword point_count, double streamwise, double spanwise,
-         bool has_eta)
+         bool has_eta, Walls moving)
         : flow(U),
+          walls(moving),
           points(point_count),
           alpha(streamwise),
           beta(spanwise),
@@ -67,6 +69,12 @@ struct Model::Data {
             eta = Orthonormal(raw_eta, integrals(raw_eta, raw_eta) / (2 * k2));
             add_squire(U);
         }
+        // The upper and lower liftings are half the sum and half the difference of the even and
+        // odd.
+        liftings.zeros(states, 2);
+        liftings.rows(v_states) = v.factor.tail_cols(2) * arma::mat{{0.5, 0.5}, {0.5, -0.5}};
+        inputs.zeros(states, 2);
+        inputs.tail_rows(2) = liftings.tail_rows(2);
     }
 
     /// d/dt (D^2 - k^2) v = -i alpha (U (D^2 - k^2) - U'') v + (D^2 - k^2)^2 v / Re
@@ -125,7 +133,18 @@ struct Model::Data {
         return result;
     }
 
+    /// Rows that act on the states of both walls, for those of the walls that move.
+    template <class Matrix>
+    [[nodiscard]] Matrix on_own_states(const Matrix& rows) const {
+        return walls == Walls::both ? rows : Matrix(rows * states_of(walls, inputs));
+    }
+    [[nodiscard]] arma::cx_mat own_columns(const arma::mat& columns) const {
+        return arma::conv_to<arma::cx_mat>::from(
+            on_own_states<arma::mat>(columns.cols(inputs_of(walls)).t()).t());
+    }
+
     BaseFlow flow;
+    Walls walls;
     arma::uword points;
     double alpha;
     double beta;
@@ -136,12 +155,15 @@ struct Model::Data {
     Orthonormal eta;
     arma::mat inertia;  // A = i inertia + viscosity / Re
     arma::mat viscosity;
+    arma::mat liftings;
+    arma::mat inputs;
 };
 
 Model::Model(Profile profile, int points, double alpha, double beta)
     : Model(profile == Profile::couette ? couette_flow : poiseuille_flow, points, alpha, beta) {}
 
-Model::Model(const BaseFlow& flow, int points, double alpha, double beta, bool keeps_eta) {
+Model::Model(const BaseFlow& flow, int points, double alpha, double beta, bool keeps_eta,
+             Walls walls) {
     if (!std::isfinite(flow.constant + flow.linear + flow.quadratic)) {
         throw std::invalid_argument("the base flow must be finite");
     }
@@ -153,21 +175,19 @@ Model::Model(const BaseFlow& flow, int points, double alpha, double beta, bool k
         throw std::invalid_argument("the wavenumbers must be finite, and not both zero");
     }
     data_ = std::make_shared<const Data>(flow, static_cast<arma::uword>(points), alpha, beta,
-                                         keeps_eta || beta != 0);
+                                         keeps_eta || beta != 0, walls);
 }
 
 control::Plant Model::plant(double reynolds) const {
     require_reynolds(reynolds);
     const Data& d = *data_;
-    // The upper and lower liftings are half the sum and half the difference of the even and odd.
-    arma::mat liftings(d.inertia.n_rows, 2, arma::fill::zeros);
-    liftings.rows(d.v_states) = d.v.factor.tail_cols(2) * arma::mat{{0.5, 0.5}, {0.5, -0.5}};
-    arma::mat inputs(arma::size(liftings), arma::fill::zeros);
-    inputs.tail_rows(2) = liftings.tail_rows(2);
-    return {.dynamics = arma::cx_mat(d.viscosity / reynolds, d.inertia),
-            .inputs = arma::conv_to<arma::cx_mat>::from(inputs),
-            .liftings = arma::conv_to<arma::cx_mat>::from(liftings),
-            .integrators = 2,
+    // The walls' rows are zero, so one that is at rest takes the last row with it.
+    arma::cx_mat dynamics = d.on_own_states(arma::cx_mat(d.viscosity / reynolds, d.inertia));
+    dynamics.resize(dynamics.n_cols, dynamics.n_cols);
+    return {.dynamics = std::move(dynamics),
+            .inputs = d.own_columns(d.inputs),
+            .liftings = d.own_columns(d.liftings),
+            .integrators = inputs_of(d.walls).n_elem,
             .has_one_valley = true};
 }
 
@@ -184,13 +204,21 @@ arma::cx_mat Model::outputs(const std::vector<Sensor>& sensors, double reynolds)
                       d.beta,
                       d.k2,
                       reynolds,
+                      d.walls,
                       std::bind_front(&Data::row, &d),
                       std::bind_front(&Data::pull, &d)};
     for (arma::uword k = 0; k < rows.n_rows; ++k) {
         rows.row(k) = sensor_row(probe, sensors[k]);
     }
-    return rows;
+    return d.on_own_states(rows);
 }
+
+control::System Model::system(const std::vector<Sensor>& sensors, double reynolds) const {
+    return {plant(reynolds), outputs(sensors, reynolds),
+            feedthrough(sensors, std::sqrt(data_->k2), data_->walls)};
+}
+
+arma::mat Model::to_both_walls() const { return states_of(data_->walls, data_->inputs); }
 
 Velocities Velocities::of(double alpha, double beta, const arma::cx_mat& normal,
                           const arma::cx_mat& slope, const arma::cx_mat& vorticity) {
@@ -207,7 +235,7 @@ Velocities Model::velocities(const arma::vec& heights) const {
             values.cols(states) =
                 linalg::legendre(heights, d.points - 1, order) * field.polynomials;
         }
-        return arma::conv_to<arma::cx_mat>::from(values);
+        return arma::conv_to<arma::cx_mat>::from(d.on_own_states(values));
     };
     return Velocities::of(d.alpha, d.beta, rows(d.v, d.v_states, 0), rows(d.v, d.v_states, 1),
                           rows(d.eta, d.eta_states, 0));
@@ -220,22 +248,25 @@ arma::cx_mat Model::squire(double reynolds) const {
 arma::cx_mat Model::adopt_gain(const Model& design, const arma::cx_mat& state_gain) const {
     const Data& from = *design.data_;
     const Data& to = *data_;
-    if (from.points != to.points || state_gain.n_cols != from.inertia.n_cols) {
+    const arma::mat to_both = design.to_both_walls();
+    if (from.points != to.points || from.walls != to.walls || state_gain.n_cols != to_both.n_cols) {
         throw std::invalid_argument("the gain does not fit the model that it is said to come from");
     }
-    if (from.alpha == to.alpha && from.beta == to.beta && state_gain.n_cols == to.inertia.n_cols) {
+    if (from.alpha == to.alpha && from.beta == to.beta &&
+        from.inertia.n_cols == to.inertia.n_cols) {
         return state_gain;
     }
     // Both states are their factor times the same coefficients on the raw polynomials.
     const auto change = [](const Orthonormal& source, const Orthonormal& target) -> arma::mat {
         return source.factor * arma::inv(arma::trimatu(target.factor));
     };
+    const arma::cx_mat on_both = state_gain * to_both.t();
     arma::cx_mat gain(state_gain.n_rows, to.inertia.n_cols, arma::fill::zeros);
-    gain.cols(to.v_states) = state_gain.cols(from.v_states) * change(from.v, to.v);
+    gain.cols(to.v_states) = on_both.cols(from.v_states) * change(from.v, to.v);
     if (!from.eta_states.is_empty() && !to.eta_states.is_empty()) {
-        gain.cols(to.eta_states) = state_gain.cols(from.eta_states) * change(from.eta, to.eta);
+        gain.cols(to.eta_states) = on_both.cols(from.eta_states) * change(from.eta, to.eta);
     }
-    return gain;
+    return to.on_own_states(gain);
 }
 
 }  // namespace sweep::channel

@@ -5,6 +5,7 @@
 
 #include "sweep/channel/base_flow.hpp"
 #include "sweep/channel/sensor.hpp"
+#include "sweep/channel/walls.hpp"
 
 namespace sweep::channel {
 
@@ -15,6 +16,7 @@ struct Probe {
     double beta;
     double k2;
     double reynolds;
+    Walls walls;
     /// The row that gives v_weight D^v_order v + eta_weight D^eta_order eta at the height y.
     std::function<arma::rowvec(double y, double v_weight, int v_order, double eta_weight,
                                int eta_order)>

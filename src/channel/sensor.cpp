@@ -8,6 +8,7 @@
 #include <string>
 
 #include "probe.hpp"
+#include "sweep/channel/model.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
 
 namespace sweep::channel {
@@ -32,11 +33,11 @@ arma::cx_rowvec spanwise(const Probe& at, double y) {
 }
 
 arma::cx_rowvec wall_normal(const Probe& at, double y) {
-    return arma::cx_double(1) * at.row(y, 1, 0, 0, 0);
+    return arma::cx_double(is_at_rest(at.walls, y) ? 0 : 1) * at.row(y, 1, 0, 0, 0);
 }
 
 /// p'' - k^2 p = -2 i alpha U' v, and at the walls p' = -dv/dt - i alpha U v + (v'' - k^2 v) / Re.
-/// The sensor leaves out dv/dt there, which is the input.
+/// The row leaves out dv/dt there, which is the input.
 arma::cx_rowvec pressure(const Probe& at, double y) {
     const arma::cx_double i_alpha(0, at.alpha);
     arma::cx_rowvec row = 2.0 * i_alpha * at.pull(y);
@@ -48,6 +49,10 @@ arma::cx_rowvec pressure(const Probe& at, double y) {
     return row;
 }
 
+double pressure_of_input(double k, double y, double wall) {
+    return -wall * pressure_kernel(k, y, wall);
+}
+
 // Whether a Chebyshev point so many steps from the nearer wall is a default candidate.
 bool at_walls(int steps) { return steps == 0; }
 bool inside(int steps) { return steps > 0; }
@@ -57,17 +62,18 @@ struct KindEntry {
     NamedSensorKind named;
     bool (*is_candidate)(int steps);
     arma::cx_rowvec (*read)(const Probe& at, double y);
+    double (*direct)(double k, double y, double wall) = nullptr;  // its entry of D, if any
 };
 
 /// The table of sensor kinds, in the order of their values.
 // clang-format off
 constexpr auto kind_table = std::to_array<KindEntry>({
-    {{SensorKind::v, "v", "$v$", "v"}, not_next_to_walls, wall_normal},
-    {{SensorKind::u, "u", "$u$", "u"}, inside, streamwise<false>},
-    {{SensorKind::w, "w", "$w$", "w"}, inside, spanwise<false>},
-    {{SensorKind::tau_x, "tau_x", "$\\tau_x$", "u"}, at_walls, streamwise<true>},
-    {{SensorKind::tau_z, "tau_z", "$\\tau_z$", "w"}, at_walls, spanwise<true>},
-    {{SensorKind::p, "p", "$p$", "v", true}, at_walls, pressure},
+    {{SensorKind::v, "v", "$v$", "v", -1}, not_next_to_walls, wall_normal},
+    {{SensorKind::u, "u", "$u$", "u", 1}, inside, streamwise<false>},
+    {{SensorKind::w, "w", "$w$", "w", 1}, inside, spanwise<false>},
+    {{SensorKind::tau_x, "tau_x", "$\\tau_x$", "u", -1}, at_walls, streamwise<true>},
+    {{SensorKind::tau_z, "tau_z", "$\\tau_z$", "w", -1}, at_walls, spanwise<true>},
+    {{SensorKind::p, "p", "$p$", "v", 1, true}, at_walls, pressure, pressure_of_input},
 });
 // clang-format on
 
@@ -95,6 +101,25 @@ arma::cx_rowvec sensor_row(const Probe& probe, const Sensor& sensor) {
                                     " is read only at the walls, at the heights -1 and 1");
     }
     return entry.read(probe, sensor.height);
+}
+
+arma::cx_mat feedthrough(const std::vector<Sensor>& sensors, double k, Walls walls) {
+    const std::vector<double> heights = heights_of(walls);
+    arma::cx_mat D(sensors.size(), heights.size(), arma::fill::zeros);
+    for (arma::uword row = 0; row < D.n_rows; ++row) {
+        const auto direct = entry_of(sensors[row].kind).direct;
+        for (arma::uword input = 0; input < D.n_cols && direct != nullptr; ++input) {
+            D(row, input) = direct(k, sensors[row].height, heights[input]);
+        }
+    }
+    return D;
+}
+
+control::Hardware for_sensors(control::Hardware hardware, const std::vector<Sensor>& sensors) {
+    hardware.misses_start =
+        hardware.sample_time > 0 &&
+        std::ranges::count(sensors, SensorKind::v, &Sensor::kind) < std::ssize(sensors);
+    return hardware;
 }
 
 double pressure_kernel(double k, double wall, double y) {

@@ -4,6 +4,8 @@
 #include <stdexcept>
 
 #include "coordinates.hpp"
+#include "sampled_loop.hpp"
+#include "stepped_loop.hpp"
 
 namespace sweep::dns {
 namespace {
@@ -15,7 +17,7 @@ bool suits_exponential(const Setup& setup) {
         return false;
     }
     const Feedback& lone = setup.feedback.front();
-    return lone.order() == 0 && lone.delay == 0 && lone.noise.empty() &&
+    return lone.order() == 0 && lone.delay == 0 && lone.noise.empty() && lone.hardware.is_ideal() &&
            std::ranges::count(lone.sensors, channel::SensorKind::p, &channel::Sensor::kind) == 0;
 }
 
@@ -46,8 +48,15 @@ Bank::Bank(const Setup& setup, const std::vector<Memory>& memories,
             exact_.emplace(setup, feedback);
             return;
         }
-        const SteppedLoop& loop = loops_.emplace_back(
-            setup, feedback, blocks_[block], memories.empty() ? Memory{} : memories[index]);
+        const Memory memory = memories.empty() ? Memory{} : memories[index];
+        if (feedback.hardware.sample_time > 0) {
+            loops_.push_back(
+                std::make_unique<SampledLoop>(setup, feedback, blocks_[block], memory));
+        } else {
+            loops_.push_back(
+                std::make_unique<SteppedLoop>(setup, feedback, blocks_[block], memory));
+        }
+        const ModeLoop& loop = *loops_.back();
         longest_step_ = std::min(longest_step_, loop.longest_step());
         reads_pressure_ = reads_pressure_ || loop.reads_pressure();
     }
@@ -58,7 +67,7 @@ void Bank::begin(const Stage& stage) {
         return;
     }
     for (std::size_t index = 0; index < loops_.size(); ++index) {
-        squares_.col(index) = loops_[index].wall_velocities(stage.start);
+        squares_.col(index) = loops_[index]->wall_velocities(stage.start);
     }
     for (arma::uword wall = 0; wall < 2; ++wall) {
         squares_.row(wall) = plane_.coefficients_in(arma::square(plane_(squares_.row(wall))));
@@ -71,7 +80,7 @@ void Bank::sense(std::size_t block, const Stage& stage, std::span<const Triple> 
         if (exact_) {
             exact_->advance(stage, load, blocks_[block]);
         } else {
-            loops_[index].sense(stage, moments, squares_.col(index));
+            loops_[index]->sense(stage, moments, squares_.col(index));
         }
     }
 }
@@ -83,7 +92,7 @@ void Bank::command(std::size_t block, const Stage& stage, Columns& columns,
     }
     columns.respond_to_walls(modes, stage, responses_[block]);
     for (const std::size_t index : members_[block]) {
-        commands_.col(index) = loops_[index].command(stage, responses_[block]);
+        commands_.col(index) = loops_[index]->command(stage, responses_[block]);
     }
 }
 
@@ -101,13 +110,13 @@ void Bank::act(std::size_t block, const Stage& stage) {
         return exact_->store(blocks_[block]);
     }
     for (const std::size_t index : members_[block]) {
-        loops_[index].act(stage, responses_[block], commands_.col(index));
+        loops_[index]->act(stage, responses_[block], commands_.col(index));
     }
 }
 
 std::vector<Memory> Bank::memories() const {
     std::vector<Memory> all(loops_.size());
-    std::ranges::transform(loops_, all.begin(), &SteppedLoop::memory);
+    std::ranges::transform(loops_, all.begin(), &ModeLoop::memory);
     return std::ranges::all_of(all, &Memory::empty) ? std::vector<Memory>{} : all;
 }
 

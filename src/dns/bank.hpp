@@ -1,11 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "exact_loop.hpp"
+#include "mode_loop.hpp"
 #include "plane_sum.hpp"
-#include "stepped_loop.hpp"
 
 namespace sweep::dns {
 
@@ -43,7 +44,7 @@ class Bank {
     PlaneSum plane_;
     /// A lone static gain has the one; anything else has the other, as in Setup::feedback.
     std::optional<ExactLoop> exact_;
-    std::vector<SteppedLoop> loops_;
+    std::vector<std::unique_ptr<ModeLoop>> loops_;
     std::vector<std::vector<std::size_t>> members_;  // the loops of each block
     std::vector<std::size_t> controlled_;
     std::vector<std::vector<Pack>> responses_;  // to the walls, of each block

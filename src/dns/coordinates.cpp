@@ -33,6 +33,30 @@ channel::Model model_at(const Setup& setup, const Wavenumber& wavenumber) {
     return {setup.laminar, setup.domain.points, wavenumber.alpha, wavenumber.beta};
 }
 
+channel::Model moving_model_at(const Setup& setup, const Wavenumber& wavenumber) {
+    return {setup.laminar, setup.domain.points, wavenumber.alpha, wavenumber.beta,
+            false,         setup.walls};
+}
+
+arma::uvec moving_rows(const Setup& setup, arma::uword order) {
+    arma::uvec rows = arma::regspace<arma::uvec>(0, order + 1);
+    if (setup.walls != channel::Walls::both) {
+        rows.shed_row(setup.walls == channel::Walls::upper ? 1 : 0);
+    }
+    return rows;
+}
+
+Feedback for_both_walls(const Setup& setup, Feedback feedback) {
+    if (setup.walls != channel::Walls::both) {
+        arma::cx_mat gain(feedback.gain.n_rows + 1, feedback.gain.n_cols, arma::fill::zeros);
+        gain.rows(moving_rows(setup, gain.n_rows - 2)) = feedback.gain;
+        feedback.gain = feedback.is_lqr()
+                            ? gain * moving_model_at(setup, feedback.wavenumber).to_both_walls().t()
+                            : gain;
+    }
+    return feedback;
+}
+
 arma::mat to_coefficients(const Setup& setup, const channel::Model& model,
                           const Wavenumber& wavenumber) {
     using channel::SensorKind;
@@ -97,6 +121,12 @@ arma::cx_mat state_gain(const Setup& setup, const channel::Model& model, const F
     }
     return feedback.gain.head_cols(feedback.sensors.size()) *
            model.outputs(feedback.sensors, setup.reynolds);
+}
+
+arma::cx_mat direct_gain(const Feedback& feedback) {
+    const auto [alpha, beta] = feedback.wavenumber;
+    return feedback.gain.head_cols(feedback.sensors.size()) *
+           channel::feedthrough(feedback.sensors, std::hypot(alpha, beta), channel::Walls::both);
 }
 
 }  // namespace sweep::dns

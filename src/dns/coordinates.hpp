@@ -16,6 +16,12 @@ namespace sweep::dns {
 
 [[nodiscard]] channel::Model model_at(const Setup& setup, const Wavenumber& wavenumber);
 
+/// The same with only the walls that move.
+[[nodiscard]] channel::Model moving_model_at(const Setup& setup, const Wavenumber& wavenumber);
+
+/// The rows of a gain with so many states that belong to those walls and to its states.
+[[nodiscard]] arma::uvec moving_rows(const Setup& setup, arma::uword order);
+
 /// The real matrix that takes a state of the model to a mode's coefficients: those on
 /// channel::velocity_basis and then, unless beta = 0, those on channel::vorticity_basis.
 [[nodiscard]] arma::mat to_coefficients(const Setup& setup, const channel::Model& model,
@@ -30,5 +36,8 @@ namespace sweep::dns {
 /// What the inputs and the rates of the controller's states take from the model's state.
 [[nodiscard]] arma::cx_mat state_gain(const Setup& setup, const channel::Model& model,
                                       const Feedback& feedback);
+
+/// What they take from the inputs themselves, through the pressure.
+[[nodiscard]] arma::cx_mat direct_gain(const Feedback& feedback);
 
 }  // namespace sweep::dns

@@ -5,6 +5,7 @@
 #include <complex>
 #include <deque>
 #include <span>
+#include <tuple>
 #include <vector>
 
 namespace sweep::dns {
@@ -35,13 +36,19 @@ class DelayLine {
         if (time <= 0 || knots_.size() < 2) {
             return {arma::fill::zeros};
         }
-        const auto after =
-            std::ranges::lower_bound(knots_.begin() + 1, knots_.end() - 1, time, {}, &Knot::time);
-        const Knot& before = *(after - 1);
-        const double length = after->time - before.time;
-        const double s = (time - before.time) / length;
-        return before.value + s * s * (3 - 2 * s) * (after->value - before.value) +
-               length * s * (1 - s) * ((1 - s) * before.rate - s * after->rate);
+        const auto [before, after, length, s] = piece_at(time);
+        return before.value + s * s * (3 - 2 * s) * (after.value - before.value) +
+               length * s * (1 - s) * ((1 - s) * before.rate - s * after.rate);
+    }
+
+    /// The inputs themselves. At t = 0 they are midway in their jump.
+    [[nodiscard]] arma::cx_vec2 rate_at(double time) const {
+        if (knots_.size() < 2 || time < -1e-9 * knots_.back().time) {
+            return {arma::fill::zeros};
+        }
+        const auto [before, after, length, s] = piece_at(time);
+        return (time < 1e-9 * knots_.back().time ? 0.5 : 1) *
+               ((1 - s) * before.rate + s * after.rate);
     }
 
     void save(std::vector<std::complex<double>>& into) const {
@@ -56,6 +63,15 @@ class DelayLine {
         arma::cx_vec2 value;
         arma::cx_vec2 rate;
     };
+
+    /// The knots around a time, the time between them, and the share of that which has passed.
+    [[nodiscard]] std::tuple<const Knot&, const Knot&, double, double> piece_at(double time) const {
+        const auto after =
+            std::ranges::lower_bound(knots_.begin() + 1, knots_.end() - 1, time, {}, &Knot::time);
+        const Knot& before = *(after - 1);
+        const double length = after->time - before.time;
+        return {before, *after, length, (time - before.time) / length};
+    }
 
     std::deque<Knot> knots_;
 };

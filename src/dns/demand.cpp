@@ -33,14 +33,16 @@ double grid_points(const Domain& domain) { return 1.0 * domain.nx * domain.nz * 
 
 }  // namespace
 
-Demand guess_demand(const Setup& setup, std::size_t loops, double delay) {
+Demand guess_demand(const Setup& setup, std::size_t loops, double delay, double sample_time) {
     const Domain& domain = setup.domain;
     const double points = domain.points;
     const auto count = static_cast<double>(loops);
     const double per_x = domain.nx / domain.length_x;
     const auto steps = [&](double rate, double steps_per_delay) {
         return std::max({1 / setup.max_step, 1 / setup.sample_interval, rate / setup.cfl,
-                         delay > 0 ? steps_per_delay / delay : 0});
+                         sample_time > 0 ? 1 / sample_time
+                         : delay > 0     ? steps_per_delay / delay
+                                         : 0});
     };
     const double scale = speed_scale(setup.laminar);
     const double blowing = loops > 1 ? std::min(turbulent_blowing * scale, setup.wall_limit) : 0;

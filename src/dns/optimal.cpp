@@ -3,7 +3,6 @@
 #include <functional>
 
 #include "coordinates.hpp"
-#include "sweep/control/delay.hpp"
 #include "sweep/control/response.hpp"
 #include "sweep/dns/initial.hpp"
 
@@ -78,24 +77,30 @@ Peak flow_peak(const Curve& curve) {
     return best;
 }
 
-/// The states of the controller and of its delay come last, and are hidden.
-control::Plant linear_loop(const Setup& setup) {
+/// On the states of `model`. Those of the controller, its hardware and its delay follow, and are
+/// hidden. A simulation reads its start, which the worst case may have to miss.
+control::Plant linear_loop(const Setup& setup, const channel::Model& model, bool is_worst_case) {
     const Place place = find_mode(setup.domain, setup.wavenumber);
-    const channel::Model model = model_at(setup, setup.wavenumber);
     for (const Feedback& given : setup.feedback) {
         const Place own = find_mode(setup.domain, given.wavenumber);
         if (own.mode != place.mode) {
             continue;
         }
         const Feedback feedback = own.conjugate == place.conjugate ? given : conjugate(given);
-        const control::Plant plant = model.plant(setup.reynolds);
+        const control::System plant = model.system(feedback.sensors, setup.reynolds);
+        const arma::cx_mat gain = feedback.gain.rows(moving_rows(setup, feedback.order()));
         if (feedback.is_lqr()) {
-            return {plant.dynamics + plant.inputs * feedback.gain, {}};
+            return {plant.dynamics + plant.inputs * (gain * model.to_both_walls()), {}};
         }
-        const control::System whole =
-            control::augmented({plant, model.outputs(feedback.sensors, setup.reynolds)},
-                               {feedback.gain, feedback.delay}, pade_order);
-        return {.dynamics = whole.closed(feedback.gain), .inputs = {}, .hidden = whole.hidden};
+        const control::System whole = control::augmented(
+            control::equipped(plant, is_worst_case
+                                         ? channel::for_sensors(feedback.hardware, feedback.sensors)
+                                         : feedback.hardware),
+            {gain, feedback.delay}, pade_order);
+        return {.dynamics = whole.closed(gain),
+                .inputs = {},
+                .sample_time = whole.sample_time,
+                .hidden = whole.hidden};
     }
     return {model.uncontrolled(setup.reynolds), {}};
 }
@@ -104,8 +109,9 @@ control::Plant linear_loop(const Setup& setup) {
 
 Optimal find_optimal(const Setup& setup) {
     validate(setup);
-    const control::Plant loop = linear_loop(setup);
-    control::Response response(loop.dynamics, loop.hidden);
+    const channel::Model model = moving_model_at(setup, setup.wavenumber);
+    const control::Plant loop = linear_loop(setup, model, true);
+    control::Response response(loop.dynamics, loop.hidden, loop.sample_time);
     const control::Growth worst = response.worst_case();
     Peak peak{worst.time, worst.energy};
     if (std::isinf(worst.energy)) {
@@ -114,19 +120,24 @@ Optimal find_optimal(const Setup& setup) {
     } else if (worst.time < earliest_peak) {
         peak = flow_peak(std::bind_front(&control::Response::curve, &response));
     }
-    Optimal optimal{response.optimal_at(peak.time), peak.time, peak.growth};
-    optimal.state.resize(model_at(setup, setup.wavenumber).plant(setup.reynolds).dynamics.n_rows);
-    return optimal;
+    const arma::mat to_both = model.to_both_walls();
+    const Optimal optimal{
+        to_both * arma::cx_vec(arma::resize(response.optimal_at(peak.time), to_both.n_cols, 1)),
+        peak.time, peak.growth};
+    return loop.sample_time > 0 && std::isfinite(peak.growth) ? follow(setup, optimal.state)
+                                                              : optimal;
 }
 
 Optimal follow(const Setup& setup, const arma::cx_vec& state) {
     validate(setup);
-    const control::Plant loop = linear_loop(setup);
-    control::Response response(loop.dynamics);
-    if (arma::real(response.eigenvalues()).max() >= 0) {
+    const channel::Model model = moving_model_at(setup, setup.wavenumber);
+    const control::Plant loop = linear_loop(setup, model, false);
+    control::Response response(loop.dynamics, 0, loop.sample_time);
+    if (arma::real(linalg::exponents(response.eigenvalues(), loop.sample_time)).max() >= 0) {
         return {state, arma::datum::nan, arma::datum::inf};
     }
-    const arma::cx_vec initial = arma::resize(state, loop.dynamics.n_rows, 1);
+    const arma::cx_vec initial =
+        arma::resize(model.to_both_walls().t() * state, loop.dynamics.n_rows, 1);
     const Peak peak = flow_peak([&](const arma::vec& times) -> arma::vec {
         const arma::cx_mat history = response.history(initial, times);
         return arma::sum(arma::square(arma::abs(history.head_rows(initial.n_elem - loop.hidden))))

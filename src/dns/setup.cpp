@@ -25,7 +25,7 @@ void require_at_least(const char* name, int value, int least) {
 void validate_feedback(const Setup& setup) {
     const auto points = static_cast<arma::uword>(setup.domain.points);
     std::set<std::size_t> taken;
-    for (const auto& [wavenumber, gain, sensors, delay, noise, kind] : setup.feedback) {
+    for (const auto& [wavenumber, gain, sensors, delay, noise, kind, hardware] : setup.feedback) {
         const std::string name = fmt::format("({}, {})", wavenumber.alpha, wavenumber.beta);
         if (!taken.insert(find_mode(setup.domain, wavenumber).mode).second) {
             throw std::invalid_argument("two gains act on " + name + " or its conjugate");
@@ -43,6 +43,15 @@ void validate_feedback(const Setup& setup) {
         }
         if (delay != 0 && !(delay > 0 && std::isfinite(delay) && !is_lqr)) {
             throw std::invalid_argument("a delay at " + name + " must be positive, with sensors");
+        }
+        const double step = hardware.sample_time;
+        if (!(hardware.lag >= 0 && step >= 0 && std::isfinite(hardware.lag + step)) ||
+            (is_lqr && !hardware.is_ideal()) ||
+            step != setup.feedback.front().hardware.sample_time ||
+            (step > 0 && std::abs(std::remainder(delay, step)) > 1e-9 * delay)) {
+            throw std::invalid_argument(
+                "the hardware at " + name +
+                " needs sensors, the sample time of the others, and a delay of whole samples");
         }
         if (!noise.empty() && (noise.size() != sensors.size() || !arma::vec(noise).is_finite())) {
             throw std::invalid_argument("the noise at " + name + " needs a level for each sensor");

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "clock.hpp"
 #include "coordinates.hpp"
+#include "sampled_loop.hpp"
 #include "stepper.hpp"
 
 namespace sweep::dns {
@@ -28,6 +30,15 @@ constexpr double speed_limit = 4;
 constexpr int start_halvings = 8;
 constexpr double exact_start_time = 0.2;
 constexpr double stepped_start_time = 0.8;
+
+/// Within the sample interval from `start`: when the controllers next read after so much of it is
+/// done, or else its end.
+double next_reading(const Setup& setup, double start, double done) {
+    const double step = setup.feedback.empty() ? 0 : setup.feedback.front().hardware.sample_time;
+    const double next =
+        step > 0 ? step * (std::floor((start + done) / step + same_instant) + 1) - start : HUGE_VAL;
+    return next < setup.sample_interval - same_instant * step ? next : setup.sample_interval;
+}
 
 }  // namespace
 
@@ -52,8 +63,8 @@ double Simulation::evaluate(double now) {
 }
 
 /// Each step ends with the nonlinear terms of the next, so every state has been checked.
-void Simulation::take_step(StepClock& clock) {
-    double start = time() + clock.elapsed();
+void Simulation::take_step(double from, StepClock& clock) {
+    double start = from + clock.elapsed();
     const double start_time = stepper_->bank().is_exact() ? exact_start_time : stepped_start_time;
     const double share_of_start = start / start_time * (1 + 1e-9);
     const int doublings =
@@ -63,7 +74,7 @@ void Simulation::take_step(StepClock& clock) {
         const double share = now + before;
         stepper_->advance({start, share * step, now / share, before / share});
         start += share * step;
-        step_limit_ = evaluate(time() + clock.elapsed());
+        step_limit_ = evaluate(from + clock.elapsed());
     }
 }
 
@@ -72,8 +83,11 @@ std::uint64_t Simulation::advance() {
         step_limit_ = evaluate(time());
     }
     std::uint64_t steps = 0;
-    for (StepClock clock(setup_.sample_interval); !clock.done(); ++steps) {
-        take_step(clock);
+    for (double done = 0; done < setup_.sample_interval;) {
+        const double from = std::exchange(done, next_reading(setup_, time(), done));
+        for (StepClock clock(done - from); !clock.done(); ++steps) {
+            take_step(time() + from, clock);
+        }
     }
     ++sample_;
     return steps;

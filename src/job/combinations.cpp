@@ -44,6 +44,11 @@ void check_combinations(const Field& root, const Job& job) {
         root["design"]["shared_layout"].refuse_key(
             R"(needs "search" in "design.methods", which alone can pick one set for all waves)");
     }
+    if (design.sample_time > 0 && job.is_on("evaluate.forcing")) {
+        root["evaluate"]["forcing"].refuse_key(
+            "cannot go with \"design.sample_time\", since a sampled loop answers one frequency "
+            "with many; remove one of the two");
+    }
     check_wall_kinds(root["library"]["heights"], job.library);
 }
 

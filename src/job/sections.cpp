@@ -15,10 +15,11 @@ constexpr auto switches = std::to_array<std::string_view>(
 /// Every key of a job, but those of a layout and of a range.
 Words all_keys() {
     // clang-format off
-    Words keys{"output", "flow.profile", "flow.points",
+    Words keys{"output", "flow.profile", "flow.points", "flow.actuated_walls",
                "plant.file", "plant.files", "plant.variables",
                "design.wavenumbers", "design.methods", "design.tolerance", "design.solver",
                "design.objective", "design.delay", "design.robust_reynolds",
+               "design.actuator_lag", "design.sample_time", "design.calibration",
                "library.kinds", "library.heights",
                "simulate.controllers", "simulate.initial_energy", "simulate.threshold",
                "simulate.box_over_pi", "simulate.grid", "simulate.end_time", "simulate.noise",
@@ -106,6 +107,10 @@ void read_channel(const Field& root, Job& job) {
     read_profile(root, flow);
     const Domain points{limits::min_points, limits::max_points, true};
     flow.points = static_cast<int>(root["flow"]["points"].number(points).value_or(flow.points));
+    if (const auto walls = root["flow"]["actuated_walls"].choice(
+            {channel::wall_names.begin(), channel::wall_names.end()})) {
+        flow.walls = static_cast<channel::Walls>(*walls);
+    }
     root["design"].require("reynolds", "give the Reynolds number to design at");
 
     std::vector<SensorKind> kinds;
@@ -126,6 +131,22 @@ std::string selecting_methods() {
     return names;
 }
 
+void read_hardware(const Field& design, DesignSettings& result) {
+    const auto read_time = [](const Field& field) {
+        const double time = field.number(delay_domain).value_or(0) + 0.0;  // never -0
+        if (time > 0 && time < limits::quickest_hardware) {
+            field.refuse("must be 0, or at least " + as_typed(limits::quickest_hardware));
+        }
+        return time;
+    };
+    result.actuator_lag = read_time(design["actuator_lag"]);
+    result.sample_time = read_time(design["sample_time"]);
+    result.calibration = design["calibration"].number({0}).value_or(result.calibration) + 0.0;
+    if (result.calibration >= 1) {
+        design["calibration"].refuse("is a share, and must be below 1; write 0.05 for 5%");
+    }
+}
+
 void read_design(const Field& root, const Catalogue& catalogue, Job& job) {
     const Field design = root["design"];
     DesignSettings& result = job.design;
@@ -144,6 +165,7 @@ void read_design(const Field& root, const Catalogue& catalogue, Job& job) {
     } else {
         result.delay = design["delay"].number(delay_domain).value_or(0) + 0.0;  // never -0
     }
+    read_hardware(design, result);
 
     // Simulated controllers bring their own designs.
     if (!root["simulate"] || design["sensors"]) {

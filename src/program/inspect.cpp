@@ -42,7 +42,11 @@ void export_design(const Request& request) {
                 point[job::Axis::control_weight] =
                     results.column("control_weight", store::On::points)({point.cell});
             }
-            study::export_design(study, point, chosen.design, request.output);
+            study::export_design(study, point, chosen.design, results.has_whole_pressure(),
+                                 request.output);
+            if (const std::string notice = results.pressure_notice(); !notice.empty()) {
+                engine::log_warning(notice);
+            }
             engine::log_info("wrote " + request.output.string());
             return;
         }

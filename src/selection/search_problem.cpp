@@ -22,10 +22,20 @@ constexpr control::PeakOptions screening{.tolerance = 1e-4, .is_hasty = true};
 /// growth. This exponent errs on the safe side.
 constexpr double price_of_delay = 0.1;
 
-double delay_factor(const control::Loop& loop, const arma::cx_mat& gain, double delay) {
-    const double margin =
-        control::DelayStability({loop.point.plant(), loop.outputs}, gain).margin();
-    return std::pow(std::max(control::delay_safety * delay / margin, 1.0), price_of_delay);
+/// An algebraic loop may take no delay at all, which tuning mends at no greater price than this.
+constexpr double most_widening = 1e3;
+
+double delay_factor(const control::System& plant, const arma::cx_mat& gain, double delay) {
+    const double margin = control::DelayStability(plant, gain).margin();
+    return std::pow(std::clamp(control::delay_safety * delay / margin, 1.0, most_widening),
+                    price_of_delay);
+}
+
+const control::Loop& first_of(const std::vector<control::Loop>& loops) {
+    if (loops.empty()) {
+        throw std::invalid_argument("a search needs at least one loop");
+    }
+    return loops.front();
 }
 
 double uncontrolled_growth(const control::Plant& plant) {
@@ -42,10 +52,7 @@ SensorSet sorted(const arma::uvec& rows) {
 }  // namespace
 
 SearchProblem::SearchProblem(std::vector<control::Loop> loops, SearchOptions options)
-    : loops_(std::move(loops)), options_(std::move(options)) {
-    if (loops_.empty()) {
-        throw std::invalid_argument("a search needs at least one loop");
-    }
+    : bare_(first_of(loops)), loops_(std::move(loops)), options_(std::move(options)) {
     const arma::uword candidates = loops_.front().outputs.n_rows;
     std::vector<arma::uword>& mirrors = options_.mirrors;
     if (mirrors.empty()) {
@@ -58,11 +65,13 @@ SearchProblem::SearchProblem(std::vector<control::Loop> loops, SearchOptions opt
             throw std::invalid_argument("the mirrors must pair off the rows of the library");
         }
     }
-    for (const control::Loop& loop : loops_) {
+    options_.feedthroughs.resize(loops_.size());
+    for (control::Loop& loop : loops_) {
         if (loop.outputs.n_rows != candidates) {
             throw std::invalid_argument("all loops of a search must have the same library");
         }
-        const control::GrowthAnalyser& analyser = analysers_.emplace_back(loop.point.plant());
+        arma::cx_mat& direct = options_.feedthroughs[targets_.size()];
+        control::GrowthAnalyser& analyser = analysers_.emplace_back(loop.point.plant());
         // A target that the judge leaves unknown still ranks the sets, if taken from the plant.
         const auto baseline = [&](control::LoopKind kind) {
             const double known =
@@ -77,11 +86,18 @@ SearchProblem::SearchProblem(std::vector<control::Loop> loops, SearchOptions opt
         const double open = targets_.empty() ? arma::datum::inf : baseline(control::LoopKind::open);
         targets_.push_back(std::isfinite(open) ? open / off_design_margin
                                                : baseline(control::LoopKind::lqr));
+        const control::System driven =
+            control::equipped({loop.point.plant(), loop.outputs, direct}, options_.hardware);
+        direct = driven.feedthrough;
+        if (!options_.hardware.is_ideal()) {
+            loop = {{driven, loop.point.weight()}, driven.outputs, loop.share};
+            analyser = control::GrowthAnalyser(driven);
+        }
     }
 }
 
 SearchMap SearchProblem::map(arma::uword max_count) const {
-    const control::Loop& design = loops_.front();
+    const control::Loop& design = bare_;
     const BalancedSelector balanced(design.point.plant(), design.outputs, options_.normalise);
     const Ranking ranking =
         rank_sensors(design.outputs, design.point.regulator().gain, options_.normalise);
@@ -106,15 +122,21 @@ double SearchProblem::score(const Trial& trial) const {
     }
     double worst = 0;
     for (std::size_t k = 0; k < loops.size(); ++k) {
+        const arma::cx_mat direct = options_.feedthroughs[k].rows(arma::uvec(trial.sensors));
+        const arma::cx_mat on_readings = control::through_feedthrough(design.gain, -direct);
+        if (!on_readings.is_finite()) {
+            return arma::datum::inf;
+        }
         control::Growth growth;
         if (trial.confirm && options_.judge) {
-            growth.energy = options_.judge(k, trial.sensors)->growth({design.gain}).established();
+            growth.energy = options_.judge(k, trial.sensors)->growth({on_readings}).established();
         } else {
             growth = control::Response(analysers_[k], design.gain * loops[k].outputs)
                          .peak(trial.confirm ? control::PeakOptions{} : screening);
         }
         if (trial.confirm && options_.delay > 0) {
-            growth.energy *= delay_factor(loops[k], design.gain, options_.delay);
+            growth.energy *= delay_factor({loops[k].point.plant(), loops[k].outputs, direct},
+                                          on_readings, options_.delay);
         }
         const bool known = growth.converged && !std::isnan(growth.energy);
         worst = std::max(worst, known ? growth.energy / targets_[k] : arma::datum::inf);

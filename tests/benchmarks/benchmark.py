@@ -156,7 +156,8 @@ class Bench:
             for name, sensors in ("planes", "v = [-1, -0.6, 0.6, 1]"), ("wall", WALL_PRESSURE):
                 units, _, _ = self.units(self.job(
                     f"[design]\nreynolds = 3000\nwavenumbers = [[{alpha}, {beta}]]\n"
-                    f"methods = ['a']\nobjective = 'growth'\ndelay = 0.5\n[layouts.a]\n{sensors}"))
+                    "methods = ['a']\nobjective = 'growth'\nactuator_lag = 0.1\ndelay = 0.3\n"
+                    f"[layouts.a]\n{sensors}"))
                 print(f"{name} at ({alpha}, {beta}): {units:.0f} units")
         units, usage, _ = self.units(JOBS / "buildable.toml")
         print(f"buildable.toml: {units:.0f} units, {usage.megabytes:.0f} MB")

@@ -126,9 +126,8 @@ TEST(Buildable, ThePressureOfAForcedFlowObeysTheMomentumEquation) {
                     (i * alpha * U.slope_at(wall) * read(SensorKind::v, wall) +
                      wall * (3.0 * bend(0) - 4.0 * bend(1) + bend(2)) / (2 * step)) /
                     (k * k);
-                const arma::cx_double direct = (std::cosh(k * (1 - wall)) * forcing(1) -
-                                                std::cosh(k * (1 + wall)) * forcing(0)) /
-                                               (k * std::sinh(2 * k));
+                const arma::cx_double direct =
+                    arma::as_scalar(feedthrough({{SensorKind::p, wall}}, k, Walls::both) * forcing);
                 tally.expect(1 + std::abs((read(SensorKind::p, wall) + direct) / expected - 1.0), 1,
                              1e-4);
             }
@@ -169,7 +168,7 @@ TEST(Buildable, TheConvergedGrowthWithPressureMatchesTheSlowTwin) {
 // With shear sensors a grid's error falls as 1 / points, so two grids give the limit.
 TEST(Buildable, TheConvergedGrowthWithADelayOrStatesIsTheLimitOfFineGrids) {
     Tally tally;
-    for (const testing::BuildableDesign& design : testing::buildable_designs()) {
+    for (const testing::BuildableDesign& design : testing::designs_without_pressure()) {
         const control::ControlLaw law{design.gain, design.growth.rbegin()->first};
         const auto on = [&](int count) {
             return control::loop_growth(sensed(design, design.sensors, count), law).energy;
@@ -178,10 +177,10 @@ TEST(Buildable, TheConvergedGrowthWithADelayOrStatesIsTheLimitOfFineGrids) {
             law.delay > 0 ? design.growth.rbegin()->second : 3 * on(151) - 2 * on(101);
         const Wave wave{poiseuille_flow, design.alpha, design.beta, 3000, 21};
         ConvergedAnalyser analyser;
-        tally.expect(analyser.growth(wave, design.sensors, law).established(), limit, 0.01);
+        tally.expect(analyser.growth({wave, design.sensors, law}).established(), limit, 0.01);
         if (design.delay_margin > 0 && design.beta == 0) {
             const control::ControlLaw late{design.gain, 1.01 * design.delay_margin};
-            EXPECT_TRUE(std::isinf(analyser.growth(wave, design.sensors, late).established()));
+            EXPECT_TRUE(std::isinf(analyser.growth({wave, design.sensors, late}).established()));
         }
     }
 }

@@ -142,7 +142,7 @@ TEST(Converged, NeedsNoFinerGridForTimesThatHoldNoPeak) {
             return on_grid(loop, count);
         };
         const ConvergedGrowth found = ConvergedAnalyser().growth(
-            {loop.flow, 1, 1, loop.reynolds, points}, loop.sensors, {loop.gain}, spy);
+            {{loop.flow, 1, 1, loop.reynolds, points}, loop.sensors, {loop.gain}, spy});
         EXPECT_LT(difference(found.established(), converged(loop, 101).established()), promised)
             << share;
     }
@@ -167,7 +167,7 @@ TEST(Converged, DoesNotDependOnWhatWasAnalysedBefore) {
         loop.reynolds = reynolds;
         loop.gain *= reynolds == 20000 ? 0.9 : 1;
         const Wave wave{loop.flow, 1, 1, reynolds, 41};
-        EXPECT_EQ(used.growth(wave, loop.sensors, {loop.gain}, std::bind_front(on_grid, loop))
+        EXPECT_EQ(used.growth({wave, loop.sensors, {loop.gain}, std::bind_front(on_grid, loop)})
                       .established(),
                   converged(loop, 41).established());
     }

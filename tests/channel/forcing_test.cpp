@@ -58,16 +58,14 @@ TEST(ChannelForcing, GridsAndLayersAgreeOnSeededLoops) {
     }
 }
 
-TEST(ChannelForcing, TheModelsToTuneOnHaveTheScaleThatTheJudgeStates) {
+TEST(ChannelForcing, TheModelsToTuneOnHaveTheScaleOfTheGrid) {
     ChannelJudge judge({poiseuille_flow, 1, 2, 1000, 41}, {{SensorKind::v, 0.5}}, 1);
     const auto response = [](const control::System& system) {
         const arma::cx_mat states =
             arma::solve(arma::eye(arma::size(system.dynamics)) - system.dynamics, system.inputs);
         return arma::vec{arma::norm(states, "fro"), arma::norm(system.outputs * states, "fro")};
     };
-    const arma::vec scales{std::sqrt(judge.model_scale()), 1};
-    EXPECT_LT(arma::abs(response(judge.model(1)) / response(judge.plant()) / scales - 1).max(),
-              0.01);
+    EXPECT_LT(arma::abs(response(judge.model(1)) / response(judge.plant()) - 1).max(), 0.01);
 }
 
 }  // namespace

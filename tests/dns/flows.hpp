@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "support/sampled_loop.hpp"
 #include "sweep/control/output_feedback.hpp"
 #include "sweep/control/regulator.hpp"
 #include "sweep/dns/initial.hpp"
@@ -33,19 +34,23 @@ inline Setup with_regulator(Setup setup) {
     return setup;
 }
 
-/// Wall v and pressure, with a delay of 0.2: a modest gain of least cost, and two seeded states.
+/// Wall v and pressure, with a lag of 0.1 and a delay of 0.2: a modest gain of least cost, and two
+/// seeded states.
 inline Feedback rig_controller(const Setup& setup, Wavenumber wavenumber) {
     using channel::SensorKind;
     const std::vector<channel::Sensor> sensors{
         {SensorKind::v, 1}, {SensorKind::v, -1}, {SensorKind::p, 1}, {SensorKind::p, -1}};
-    const channel::Model model = model_of(setup, wavenumber);
+    const control::System plant =
+        sweep::testing::lagging(model_of(setup, wavenumber).system(sensors, setup.reynolds), 0.1);
     arma::cx_mat gain = 0.2 * linalg::seeded_matrix(4, 6, 1);
     gain(2, 4, arma::size(2, 2)) -= arma::diagmat(arma::cx_vec{1, 3});
     gain(0, 0, arma::size(2, 4)) =
-        control::design_output_feedback(control::DesignPoint(model.plant(setup.reynolds), 10),
-                                        model.outputs(sensors, setup.reynolds))
-            .gain;
-    return {wavenumber, gain, sensors, 0.2};
+        control::design_output_feedback(control::DesignPoint(plant, 10), plant.outputs).gain;
+    return {.wavenumber = wavenumber,
+            .gain = gain,
+            .sensors = sensors,
+            .delay = 0.2,
+            .hardware = {.lag = 0.1}};
 }
 
 /// A bank of those, whose waves interact.

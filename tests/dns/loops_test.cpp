@@ -18,9 +18,10 @@ using sweep::testing::OpenedLoop;
 constexpr double faint = 1e-14;
 
 control::System system_of(const Setup& setup, const Feedback& feedback) {
-    const channel::Model model = model_of(setup, feedback.wavenumber);
-    const control::Plant plant = model.plant(setup.reynolds);
-    return {plant.dynamics, plant.inputs, model.outputs(feedback.sensors, setup.reynolds)};
+    const control::System plant =
+        model_of(setup, feedback.wavenumber).system(feedback.sensors, setup.reynolds);
+    return feedback.hardware.lag > 0 ? sweep::testing::lagging(plant, feedback.hardware.lag)
+                                     : plant;
 }
 
 Setup under(const BuildableDesign& design, double delay) {
@@ -36,7 +37,7 @@ std::vector<double> linear_energies(const Setup& setup, const Feedback& feedback
     std::vector<double> energies{1};
     const auto look = [&](double time, const arma::cx_mat& x) {
         if (std::abs(time - setup.sample_interval * static_cast<double>(energies.size())) < 1e-9) {
-            energies.push_back(std::pow(arma::norm(x, "fro"), 2));
+            energies.push_back(std::pow(arma::norm(x.head_rows(start.n_elem), "fro"), 2));
         }
     };
     if (feedback.delay > 0) {
@@ -60,7 +61,10 @@ double error_against_model(const Setup& setup, const Feedback& feedback) {
     const std::vector<double> expected = linear_energies(setup, feedback, optimal.state, 30);
     EXPECT_EQ(expected.size(), 61U);
     if (optimal.time < 30) {
-        EXPECT_NEAR(std::ranges::max(expected) / optimal.growth, 1, 2e-3);
+        // The top of the parabola through the highest sample and its neighbours.
+        const auto top = std::max_element(expected.begin() + 1, expected.end() - 1);
+        const double rise = std::pow(top[1] - top[-1], 2) / (8 * (2 * *top - top[1] - top[-1]));
+        EXPECT_NEAR((*top + rise) / optimal.growth, 1, 2e-3);
     }
     Simulation simulation(setup, initial_state(setup, optimal.state, {faint}));
     double error = 0;
@@ -73,7 +77,7 @@ double error_against_model(const Setup& setup, const Feedback& feedback) {
 
 TEST(Loops, TheStoredControllersFollowTheirModels) {
     double worst = 0;
-    for (const BuildableDesign& design : sweep::testing::buildable_designs()) {
+    for (const BuildableDesign& design : sweep::testing::designs_without_pressure()) {
         // The second delay is no multiple of any step.
         for (const double delay : {0.0, 0.235, 0.5}) {
             if (delay <= design.delay_margin / 1.2) {
@@ -143,7 +147,7 @@ TEST(Loops, AMirrorImageIsTheDesignOfTheMirroredWave) {
 
 TEST(Loops, TurnUnstableJustPastTheirDelayMargin) {
     int tried = 0;
-    for (const BuildableDesign& design : sweep::testing::buildable_designs()) {
+    for (const BuildableDesign& design : sweep::testing::designs_without_pressure()) {
         const dns::Setup plain = under(design, 0);
         const double margin =
             control::DelayStability(system_of(plain, plain.feedback[0]), design.gain).margin();
@@ -169,7 +173,7 @@ TEST(Loops, TurnUnstableJustPastTheirDelayMargin) {
         EXPECT_GT(trend(1.01), 1) << design.alpha << ", " << design.beta << ": " << margin;
         ++tried;
     }
-    EXPECT_EQ(tried, 6);
+    EXPECT_EQ(tried, 4);
 }
 
 TEST(Loops, SensorNoiseKeepsUpTheEnergyThatTheModelPredicts) {

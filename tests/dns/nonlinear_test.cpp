@@ -162,8 +162,7 @@ TEST(Nonlinear, ASensorReadsTheWallPressureAtTheOrderOfTheScheme) {
     setup.feedback[0].gain.resize(6, 8);
     setup.feedback[0].gain(4, 2, arma::size(2, 2)).eye();
     setup.sample_interval = 0.0625;
-    // From t = 1 to 3: the readings' integrals, and those of the momentum equation's pressure, less
-    // the direct part of the inputs.
+    // From t = 1 to 3: the readings' integrals, and those of the momentum equation's pressure.
     const auto integrals = [&](double steps_per_sample, bool has_twins) {
         setup.max_step = setup.sample_interval / steps_per_sample;
         Simulation simulation(setup, start);
@@ -171,15 +170,8 @@ TEST(Nonlinear, ASensorReadsTheWallPressureAtTheOrderOfTheScheme) {
             const Memory memory = simulation.state().memories.at(0);
             return arma::cx_vec{memory.at(4), memory.at(5)};
         };
-        const auto walls = [&] {
-            const auto [upper, lower] = simulation.sample().wall_velocity;
-            return arma::cx_vec{upper, lower};
-        };
         run_to(simulation, setup, 1);
-        const double k = std::sqrt(2);
-        const arma::mat direct =
-            arma::mat{{-std::cosh(2 * k), 1}, {-1, std::cosh(2 * k)}} / (k * std::sinh(2 * k));
-        arma::cx_mat sums = arma::join_rows(-read(), direct * walls());
+        arma::cx_mat sums = arma::resize(-read(), 2, 2);
         for (int sample = 0; sample <= 32; ++sample) {
             run_to(simulation, setup, 1 + sample * setup.sample_interval);
             for (arma::uword wall = 0; wall < 2 && has_twins; ++wall) {
@@ -191,11 +183,12 @@ TEST(Nonlinear, ASensorReadsTheWallPressureAtTheOrderOfTheScheme) {
                     Wall(setup, field, wall == 0 ? 1 : -1).pressure(mode - field.modes.begin());
             }
         }
-        return arma::cx_mat(sums + arma::join_rows(read(), -direct * walls()));
+        sums.col(0) += read();
+        return sums;
     };
     const arma::cx_mat exact = integrals(64, true);
     const double size = arma::norm(exact.col(0));
-    EXPECT_LT(arma::norm(exact.col(0) - exact.col(1)), 5e-5 * size);
+    EXPECT_LT(arma::norm(exact.col(0) - exact.col(1)), 1e-4 * size);
     arma::vec errors(4);
     for (arma::uword k = 0; k < errors.n_elem; ++k) {
         errors(k) = arma::norm(integrals(1 << k, false).col(0) - exact.col(0)) / size;

@@ -29,7 +29,7 @@ TEST(Mistakes, AMisspeltKeyGetsASuggestion) {
     expect_only(small_job + "points = 33", R"(did you mean "flow.points"?)");
     expect_only(small_job + "output = 'a.h5'", R"("output", above all tables?)");
     expect_only(small_job + "[flow]\ncolour = 1",
-                R"(expected "profile", "points" or "wall_speed")");
+                R"(expected "profile", "points", "actuated_walls" or "wall_speed")");
     expect_only(small_job + "[layouts.a]\ntaux = 1", R"(did you mean "layouts.a.tau_x"?)");
     expect_only(replaced(small_job, "bt", "a") + "[layout.a]\nv = 1", R"(mean "layouts"?)");
     expect_for_reynolds("{ from = 1, to = 2, stpe = 1 }", R"(mean "design.reynolds.step"?)");

@@ -18,7 +18,8 @@ reynolds = 3000
 wavenumbers = [[1, 0]]
 methods = ["wall"]
 objective = "growth"
-delay = 0.5
+actuator_lag = 0.1
+delay = 0.3
 [layouts.wall]
 v = [-1, 1]
 p = [-1, 1]
@@ -46,32 +47,43 @@ def layouts_of(designs):
     return {tuple(zip(*pair)) for pair in zip(kinds, heights) if pair[0].any()}
 
 
-def test_wall_pressure_recovers_lqr_at_every_delay_that_it_is_designed_for(sweep):
-    job = PRESSURE + "[evaluate]\ndelay = [0.1, 0.3, 0.7]\nmargins = true"
+def test_wall_pressure_keeps_its_margins_at_every_delay_that_it_is_designed_for(sweep):
+    job = PRESSURE + "[evaluate]\ndelay = [0.1, 0.17, 0.5]\nmargins = true"
     results = sweep.solve(job).squeeze()
-    assert list(results.delay) == [0, 0.1, 0.3, 0.5, 0.7]
+    assert list(results.delay) == [0, 0.1, 0.17, 0.3, 0.5]
     assert list(results.sensor_kind) == [1, 1, 6, 6]
-    served = results.sel(delay=slice(0.5))
-    assert (served.teg_converged < 1.05 * served.teg_converged_lqr).all()
-    assert results.teg_served == served.teg.max() and results.sensors_needed == 4
-    # Its calibration may be 4.8% off without the delay, but the delay is part of the rig.
-    assert results.calibration_margin.sel(delay=0) > 0.02 > results.calibration_served
-    assert results.calibration_served == served.calibration_margin.min()
-    assert (results.recommended, results.featured, results.fragile) == (0, 1, 2)
+    served = results.sel(delay=slice(0.3))
+    # A separate SciPy model found a gain with a growth of 6.24.
+    assert results.teg_served == served.teg.max() < 6.24
+    assert 0.05 <= results.calibration_served == served.calibration_margin.min() < 0.052
+    assert results.fragile == 0
     margin = results.delay_margin.sel(delay=0).item()
-    assert 0.6 <= margin < 0.7
+    assert 0.36 <= margin < 0.5
     np.testing.assert_allclose(results.delay_margin, np.maximum(margin - results.delay, 0))
-    late = results.sel(delay=0.7)
+    late = results.sel(delay=0.5)
     assert late.status == UNSTABLE and late.teg_converged == np.inf and late.growth_rate > 0
     assert np.ptp(results.teg_lqr.values) == 0
     row = sweep.last.output.splitlines()[1].split()
-    assert row[6:8] == ["fragile", f"{results.teg_served.item():#.4g}"]
-    assert row[10] == f"{margin:.3g}"
-    assert f"to within {100 * results.calibration_served.item():.3g}%" in words(sweep.last.output)
+    assert row[6:9] == ["no", "recovery", f"{results.teg_served.item():#.4g}"]
+    assert row[11] == f"{margin:.3g}"
 
     unasked = sweep.solve(job.replace("margins = true", "")).squeeze()
-    assert unasked.calibration_margin.equals(results.calibration_margin.where(results.delay <= 0.5))
-    assert unasked.calibration_served == results.calibration_served and unasked.fragile == 2
+    assert unasked.calibration_margin.equals(results.calibration_margin.where(results.delay <= 0.3))
+    assert unasked.calibration_served == results.calibration_served
+
+
+def test_a_design_is_fragile_by_its_calibration_at_the_worst_of_its_delays(sweep):
+    save(sweep, {"A": np.array([[1.0]]), "B": np.array([[1.0]]), "C": np.array([[1.0]])})
+    results = sweep.solve(JOB.format(file="plant.mat", methods=["mine"]) + """delay = 0.5
+tolerance = 100
+calibration = 0.3
+[layouts.mine]
+rows = [0]
+gain = [[-2]]""").squeeze()
+    assert results.calibration_margin[0] == pytest.approx(0.5)
+    assert results.calibration_served == results.calibration_margin[1] < 0.3
+    assert (results.recommended, results.featured, results.fragile) == (0, 1, 2)
+    assert f"to within {100 * results.calibration_served.item():.3g}%" in words(sweep.last.output)
 
 
 def test_a_design_that_recovers_only_without_its_delay_is_not_recommended(sweep):
@@ -205,16 +217,16 @@ margins = true
 
 
 @pytest.mark.slow
-def test_the_shipped_designs_reach_the_growths_of_the_readme(sweep):
+def test_the_shipped_designs_reach_the_growths_of_the_manual(sweep):
     results = sweep.solve((ROOT / "jobs/buildable.toml").read_text(), ranks=2).squeeze()
-    ratio = (results.teg / results.teg_lqr).sel(delay=slice(0.5)).max("delay")
-    readme = {(1, 0): [1.02, 0.95, 1.75, 1.60, 0.98, 0.94],
-              (1, 1): [1.16, 0.93, 1.51, 1.34, 1.05, 0.88],
-              (0, 2): [3.14, 2.75, 2.13, 1.12, 0.95, 0.87]}
-    for (alpha, beta), claimed in readme.items():
-        found = ratio.sel(alpha=alpha, beta=beta).max("sensors").values.ravel()
+    manual = {(1, 0): [5.53, 4.78, 8.20, 7.64, 4.68, 4.52],
+              (1, 1): [24.4, 19.4, 26.6, 24.8, 18.8, 16.0],
+              (0, 2): [938, 810, 622, 345, 281, 252]}
+    for (alpha, beta), claimed in manual.items():
+        found = results.teg_served.sel(alpha=alpha, beta=beta).max("sensors").values.ravel()
         assert (found < 1.015 * np.array(claimed)).all()
-    assert results.delay_margin.sel(delay=0).min() >= 0.6
+    assert results.delay_margin.sel(delay=0).min() >= 0.36
+    assert results.calibration_served.min() >= 0.05
 
 
 @pytest.mark.slow

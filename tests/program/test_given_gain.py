@@ -212,7 +212,7 @@ LISTED = {"F": DAMPER, "sensor_kind": np.array(["v", "p"], object), "sensor_y": 
     (WALLS + FILE, {"F": DAMPER, "Ac": -1}, "only some of Ac, Bc and Cc"),
     (WALLS + FILE, {**COMPENSATOR, "Cc": np.ones((3, 2))}, "Cc is 3 x 2"),
     (WALLS + FILE, {**COMPENSATOR, "Ac": -np.eye(41)}, "above the limit of 40"),
-    (WALLS + FILE, {**COMPENSATOR, "Ts": 0.1}, "has Ts = 0.1, but the plant 0"),
+    (WALLS + FILE, {**COMPENSATOR, "Ts": 0.1}, "has a step of 0.1, but the loop 0"),
     (WALLS + FILE, LISTED, "it reads v at -1, p at 1, but the layout has v at -1, v at 1"),
     (WALLS + FILE, {"F": DAMPER, "sensor_y": [1, -1]}, "sensor_kind must go with sensor_y"),
     (FILE, {**LISTED, "sensor_y": [-1, 0.5]}, "p at 0.5, where the plant can have no sensor"),

@@ -94,9 +94,14 @@ def test_a_tuned_controller_and_its_checkpoint_of_format_2_are_kept(second):
         path.unlink()
     for path in list(second.directory.glob("rig.*")):
         path.rename(path.with_name(path.name.replace("rig", "job")))
-    old, before = second.results("compensator"), samples_computed(second)
+    old = second.results("compensator")
     history = second.results("simulation").energy
-    second.solve((second.directory / "job.toml").read_text().replace("time = 2", "time = 5"))
+    job = (second.directory / "job.toml").read_text().replace("time = 2", "time = 5")
+    # By default the controller is tuned anew, for a calibration margin, and nothing is lost.
+    second.solve(job)
+    assert not second.results("compensator").equals(old)
+    before = samples_computed(second)
+    second.solve(job.replace("order = 1", "order = 1\ncalibration = 0"))
     assert second.results("compensator").equals(old) and samples_computed(second) - before == 6
     np.testing.assert_array_equal(second.results("simulation").energy[..., :5], history)
 

@@ -63,7 +63,8 @@ def test_the_plant_of_a_channel_closes_the_loop_of_a_design(flow):
     plant, design = flow.plant(SENSORS), sc.design(flow, SENSORS, control_weight=3, margins=False)
     unit = np.eye(len(plant.A))
     loop = {"A": plant.A, "B": plant.B, "Q": unit, "X": unit, "R": 3 * np.eye(2)}
-    assert cost_of(loop, design.gain @ plant.C) == pytest.approx(design.cost, rel=1e-8)
+    state_gain = np.linalg.solve(np.eye(2) - design.gain @ plant.D, design.gain @ plant.C)
+    assert cost_of(loop, state_gain) == pytest.approx(design.cost, rel=1e-8)
     # The inputs drive v at the upper wall and at the lower.
     np.testing.assert_allclose((plant.C @ plant.B)[[4, 3]], np.eye(2), atol=1e-10)
 
@@ -90,6 +91,6 @@ def test_a_design_has_its_forced_gains_and_its_lqg_also_without_margins():
 
 
 def test_a_gain_that_leaves_a_wall_undamped_says_so():
-    with pytest.warns(sc.SweepWarning, match="must damp both walls"):
+    with pytest.warns(sc.SweepWarning, match="must damp each wall"):
         design = sc.evaluate(sc.Channel(1, 1, 3000), {"v": [1, -1]}, [[0, 0], [0, 0]])
     assert design.status == "unresolved"

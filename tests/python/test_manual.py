@@ -70,8 +70,8 @@ def test_the_python_page(folder):
     names = scipy.io.loadmat(ROOT / "jobs/ginzburg-landau.mat")
     exec(snippet("python.md", "python"), names)
     design = names["design"]
-    assert design.teg_served / design.teg_lqr == pytest.approx(1.16, abs=0.01)
-    assert design.delay_margin == pytest.approx(0.61, abs=0.01)
+    assert design.teg_served == pytest.approx(24.4, rel=0.01)
+    assert design.delay_margin >= 0.36 and design.calibration_margin >= 0.05
     assert names["results"].sensors_needed.sel(selection="bt") == 5
     exec(snippet("python.md", "python", 2), names)
     assert names["results"].teg.count() == 8

@@ -19,7 +19,8 @@ def assert_same_numbers(design, results):
     served = {"calibration_margin": "calibration_served", "teg_sensor_lost": "sensor_lost_served",
               "noise_energy": "noise_served"}
     shared = [field.name for field in dataclasses.fields(design)
-              if field.type is float and field.name != "delay" and field.default is not math.nan]
+              if field.type is float and field.default is not math.nan
+              and field.name not in ("delay", "actuator_lag", "sample_time")]
     assert {name: getattr(design, name) for name in shared} == {
         name: results[served.get(name, name)].item() for name in shared}
     for name in "fragile", "shortfall":
@@ -57,7 +58,8 @@ def test_a_tuned_design_in_the_channel_is_the_programs(sweep):
     assert design.recovers == results.recovers.min()
     assert (design.status, design.fragile) == ("ok", "none")
     assert sc.growth(flow).teg == results.teg_open[0]
-    loop = design.plant.A + design.plant.B @ design.gain @ design.plant.C
+    plant, gain = design.plant, design.gain
+    loop = plant.A + plant.B @ np.linalg.solve(np.eye(2) - gain @ plant.D, gain @ plant.C)
     assert worst_case_of(loop) == pytest.approx(results.teg_grid[0].item(), rel=1e-5)
     assert worst_case_of(loop) == pytest.approx(design.teg, rel=0.01)
 

@@ -12,11 +12,20 @@ inline control::Response on_grid(const ChannelLoop& loop, int points) {
             loop.gain * model.outputs(loop.sensors, loop.reynolds)};
 }
 
+/// The loop's gain is on C x. This one closes the same loop on the whole readings.
+inline arma::cx_mat on_readings(const ChannelLoop& loop) {
+    return control::through_feedthrough(
+        loop.gain, -channel::feedthrough(loop.sensors, std::hypot(loop.alpha, loop.beta),
+                                         channel::Walls::both));
+}
+
 /// As in a job with so many points.
 inline channel::ConvergedGrowth converged(const ChannelLoop& loop, int points) {
     return channel::ConvergedAnalyser().growth(
-        {loop.flow, loop.alpha, loop.beta, loop.reynolds, points}, loop.sensors, {loop.gain},
-        std::bind_front(on_grid, loop));
+        {{loop.flow, loop.alpha, loop.beta, loop.reynolds, points},
+         loop.sensors,
+         {on_readings(loop)},
+         std::bind_front(on_grid, loop)});
 }
 
 }  // namespace sweep::testing

@@ -104,10 +104,11 @@ struct BuildableDesign {
     arma::cx_mat gain;
     std::map<double, double> growth;  // by delay
     double delay_margin = 0;          // 0 if it is not given
+    double sampled_growth = 0;        // likewise
 };
 
-inline std::vector<BuildableDesign> buildable_designs() {
-    std::ifstream file(SWEEP_TESTS_DIR "/support/buildable_designs.txt");
+inline std::vector<BuildableDesign> read_designs(const std::string& name) {
+    std::ifstream file(SWEEP_TESTS_DIR "/support/" + name);
     std::vector<BuildableDesign> designs;
     for (std::string line; std::getline(file, line);) {
         std::istringstream words(line);
@@ -130,9 +131,27 @@ inline std::vector<BuildableDesign> buildable_designs() {
             designs.back().growth[first] = second;
         } else if (key == "margin") {
             designs.back().delay_margin = first;
+        } else if (key == "sampled") {
+            designs.back().sampled_growth = first;
         }
     }
     return designs;
 }
+
+/// Their p is C x, without the inputs' part.
+inline std::vector<BuildableDesign> buildable_designs() {
+    return read_designs("buildable_designs.txt");
+}
+
+/// Those that read no pressure.
+inline std::vector<BuildableDesign> designs_without_pressure() {
+    std::vector<BuildableDesign> designs = buildable_designs();
+    std::erase_if(designs, [](const BuildableDesign& design) {
+        return design.sensors.back().kind == channel::SensorKind::p;
+    });
+    return designs;
+}
+
+inline std::vector<BuildableDesign> rig_designs() { return read_designs("rig_designs.txt"); }
 
 }  // namespace sweep::testing

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "sweep/channel/model.hpp"
-#include "sweep/control/delay.hpp"
 #include "sweep/control/forcing.hpp"
+#include "sweep/control/hardware.hpp"
 #include "sweep/control/judge.hpp"
 
 // The worst-case growth as the points go to infinity. ChannelJudge puts these parts together.
@@ -24,7 +24,11 @@ struct Wave {
     double reynolds = 0;
     int points = 0;
     bool keeps_eta = false;  // as in Model
+    Walls walls = Walls::both;
 
+    [[nodiscard]] Model on_grid(int count) const {
+        return {flow, count, alpha, beta, keeps_eta, walls};
+    }
     [[nodiscard]] bool has_eta() const { return beta != 0 || keeps_eta; }
     [[nodiscard]] std::array<double, 7> key() const {
         return {flow.constant, flow.linear, flow.quadratic, alpha, beta, reynolds, 1.0 * points};
@@ -58,22 +62,27 @@ using OnGrid = std::function<control::Response(int points)>;
 /// until the growth settles.
 [[nodiscard]] ConvergedGrowth converged_growth(const Wave& wave, const OnGrid& on_grid);
 
+/// The baselines have neither sensors nor a gain, and ideal hardware.
+struct ClosedChannel {
+    Wave wave;
+    std::vector<Sensor> sensors;
+    control::ControlLaw law;
+    OnGrid on_grid{};  // without the delay
+    control::Hardware hardware{};
+};
+
 struct LayeredModels;
 
-/// For a controller of both walls. It keeps what the last loop can share with the next, as at
-/// another Reynolds number. No result depends on that. Without `on_grid`, layered models serve
-/// all times.
+/// It keeps what the last loop can share with the next, as at another Reynolds number. No result
+/// depends on that.
 class ConvergedAnalyser {
   public:
-    [[nodiscard]] ConvergedGrowth growth(const Wave& wave, const std::vector<Sensor>& sensors,
-                                         const control::ControlLaw& law,
-                                         const OnGrid& on_grid = {});
+    /// For a controller on sensors. Without `on_grid`, layered models serve all times.
+    [[nodiscard]] ConvergedGrowth growth(const ClosedChannel& loop);
 
     /// As the points go to infinity, to 1%, for a force in every state without slip or blowing. At
-    /// beta = 0 that includes eta. Any kind of law serves.
-    [[nodiscard]] control::ForcedGains forced(const Wave& wave, const std::vector<Sensor>& sensors,
-                                              const control::ControlLaw& law,
-                                              const OnGrid& on_grid);
+    /// beta = 0 that includes eta. Any kind of law serves, but no sample time.
+    [[nodiscard]] control::ForcedGains forced(const ClosedChannel& loop);
 
     /// The highest growth rate of `squire_response`.
     [[nodiscard]] double squire_rate(const Wave& wave);
@@ -94,7 +103,7 @@ class ConvergedAnalyser {
 [[nodiscard]] control::Response squire_response(const Wave& wave);
 
 /// A small plant with a row for each sensor, on which modest gains have nearly their converged
-/// growth. Each level, from 0, is finer than the last. Its x*x is 2 k^2 times the energy.
+/// growth. Each level, from 0, is finer than the last.
 [[nodiscard]] control::System tuning_model(const Wave& wave, const std::vector<Sensor>& sensors,
                                            int level);
 

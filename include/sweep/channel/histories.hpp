@@ -2,17 +2,10 @@
 
 #include "sweep/channel/converged.hpp"
 
-// What a loop does over time, on the models that gave its converged growth.
+// What a loop without delay does over time, on the models that gave its converged growth. With a
+// sample time, the times must be whole steps.
 
 namespace sweep::channel {
-
-/// A loop without delay. The baselines have neither sensors nor a gain.
-struct ClosedChannel {
-    Wave wave;
-    std::vector<Sensor> sensors;
-    control::ControlLaw law;
-    OnGrid on_grid;
-};
 
 /// G(t) at each time.
 [[nodiscard]] arma::vec converged_curve(const ClosedChannel& loop, const ConvergedGrowth& limit,
@@ -30,7 +23,7 @@ struct ConvergedOptimum {
     arma::vec fine_heights;  // rising, and dense where the velocities change fast
     Velocities fine;
     arma::vec energy;      // at each time
-    arma::cx_mat blowing;  // v(+1) and v(-1), with a column for each time
+    arma::cx_mat blowing;  // v at each wall that moves, with a column for each time
 };
 
 /// For a stable loop.

@@ -10,7 +10,7 @@ namespace sweep::channel {
 enum class SensorKind : std::int8_t { v = 1, u, w, tau_x, tau_z, p };
 
 /// One complex Fourier coefficient at one height. tau_x = u'/Re and tau_z = w'/Re.
-/// p is the pressure at a wall, less the part that the inputs make at once.
+/// p is the pressure at a wall, of which the inputs make a part at once.
 struct Sensor {
     SensorKind kind = SensorKind::v;
     double height = 0;  // from -1 to 1

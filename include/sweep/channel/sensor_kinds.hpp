@@ -14,6 +14,7 @@ struct NamedSensorKind {
     std::string_view name;       // in jobs and results
     std::string_view label;      // on figures, in TeX without spaces
     std::string_view component;  // the velocity on whose profile figures mark it
+    double mirror_sign;          // of its reading when y becomes -y
     bool is_only_at_walls = false;
 
     /// For a height from -1 to 1.

@@ -22,7 +22,8 @@ struct Judgement {
     }
 };
 
-/// A real system with some sensors, which the matrices at hand may only approximate.
+/// A real system from its commands to some sensors, which the matrices at hand may only
+/// approximate.
 class Judge {
   public:
     virtual ~Judge() = default;
@@ -33,8 +34,8 @@ class Judge {
     [[nodiscard]] virtual bool is_exact() const { return false; }
     /// A system on which to tune the growth. Each level, from 0, is closer to the real one.
     [[nodiscard]] virtual System model(int level) = 0;
-    /// x*x of those models over the energy. A control weight on them must be that much higher.
-    [[nodiscard]] virtual double model_scale() const { return 1; }
+    /// Of the gains that a symmetry makes as good as this one, always the same.
+    [[nodiscard]] virtual arma::cx_mat preferred(const arma::cx_mat& gain) const { return gain; }
     /// The worst-case growth of the real system under that law. A judge knows its own LQR.
     [[nodiscard]] virtual Judgement growth(const ControlLaw& law) = 0;
 };

@@ -25,8 +25,8 @@ struct Plant {
     /// and in the cost too unless X is given.
     arma::uword hidden = 0;
 
-    /// If the actuators are driven through their rate, as many of the last states integrate the
-    /// inputs, and the uncontrolled plant lacks them. Otherwise 0.
+    /// If the actuators are driven through their rate, as many of the last states with energy
+    /// integrate the inputs, and the uncontrolled plant lacks them and all after them. Otherwise 0.
     arma::uword integrators = 0;
 
     /// Whether the cost of output feedback is known to have one valley, which the integral over

@@ -16,6 +16,9 @@ namespace sweep::control {
 /// A tuned loop takes this many times the delay that it is designed for.
 inline constexpr double delay_safety = 1.2;
 
+/// Few sensors are calibrated better than this.
+inline constexpr double usual_calibration = 0.05;
+
 struct TuningGoal {
     /// What is minimised. For the growth it is the largest, over the plants and the delays, of its
     /// ratio to the least that an LQR gives that plant. Of nearly equal gains the smaller wins. For
@@ -28,6 +31,8 @@ struct TuningGoal {
     int seeded_starts = -1;
     /// So many of the last plants, but not all, are only kept stable, with the delay margin.
     std::size_t only_guarded = 0;
+    /// The calibration margin of margins.hpp to keep, at every delay up to the longest.
+    double calibration = usual_calibration;
 };
 
 struct Tuned {
@@ -40,12 +45,16 @@ struct Tuned {
 inline thread_local const std::function<void(arma::uword order)>* tuning_watcher = nullptr;
 
 /// Finds a local optimum for all the plants, which have the same sensors, from `start` if that is
-/// given. Real plants get a real controller. Throws NotStabilisable as design_regulator does.
+/// given. Real plants get a real controller. The calibration margin is kept on those that are
+/// `alike` too, which must be other models of the same systems. A gain that misses that margin is
+/// `not_converged`. Throws NotStabilisable as design_regulator does.
 [[nodiscard]] Tuned tune_controller(const std::vector<System>& plants, const TuningGoal& goal,
-                                    const arma::cx_mat& start = {});
+                                    const arma::cx_mat& start = {},
+                                    const std::vector<System>& alike = {});
 
-/// The same for the real systems. Their growth is tuned on ever finer models, until those have it
-/// right for the gain that they give. The gain has its delay margin on each judge's plant too.
+/// The same for the real systems, which must have the same symmetry. Their growth is tuned on ever
+/// finer models, until those have it right for the gain that they give. The gain has its margins on
+/// each judge's plant too.
 [[nodiscard]] Tuned tune_judged(const std::vector<std::shared_ptr<Judge>>& judges,
                                 const TuningGoal& goal);
 

@@ -18,8 +18,9 @@ struct Demand {
     double state_bytes = 0;
 };
 
-/// For so many loops with this delay, in place of Setup::feedback.
-[[nodiscard]] Demand guess_demand(const Setup& setup, std::size_t loops, double delay);
+/// For so many loops with this delay and sample time, in place of Setup::feedback.
+[[nodiscard]] Demand guess_demand(const Setup& setup, std::size_t loops, double delay,
+                                  double sample_time = 0);
 
 /// The seconds that a step of the uncontrolled flow takes on this processor, with its share of the
 /// samples. A large grid is scaled up from a smaller one, so this takes a second or so.

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "sweep/channel/model.hpp"
-#include "sweep/control/loop_kind.hpp"
+#include "sweep/control/hardware.hpp"
 #include "sweep/dns/domain.hpp"
 
 namespace sweep::dns {
@@ -15,13 +15,14 @@ namespace sweep::dns {
 struct Feedback {
     Wavenumber wavenumber;
     /// As control::ControlLaw::gain on the sensors' readings. That of an LQR acts on the state
-    /// of channel::Model, and has no sensors, no delay and no states of its own.
+    /// of channel::Model, and has no sensors, no delay, no states of its own and ideal hardware.
     arma::cx_mat gain;
     std::vector<channel::Sensor> sensors{};
     double delay = 0;
     /// For each sensor, the root of the intensity of the white noise in its reading; or empty.
     std::vector<double> noise{};
     control::LoopKind kind = control::LoopKind::output_feedback;
+    control::Hardware hardware{};  // All that have a sample time must have the same.
 
     [[nodiscard]] bool is_lqr() const { return kind == control::LoopKind::lqr; }
     [[nodiscard]] arma::uword order() const { return gain.n_rows - 2; }
@@ -45,7 +46,12 @@ struct Setup {
     /// Where |v| would pass this at a grid point of a wall, all that wall's v is scaled down.
     double wall_limit = HUGE_VAL;
     std::uint64_t noise_seed = 1;  // of the sensors
+    /// The optimal perturbation leaves any other wall at rest, and so must the feedback.
+    channel::Walls walls = channel::Walls::both;
 };
+
+/// A controller of the walls that move, as one of both that leaves the other at rest.
+[[nodiscard]] Feedback for_both_walls(const Setup& setup, Feedback feedback);
 
 /// The same controller at (alpha, -beta), where the flow is the mirror image in z.
 [[nodiscard]] Feedback mirror_image(Feedback feedback, int points);

@@ -17,7 +17,8 @@ struct State {
     std::uint64_t sample = 0;  // the time, in sample intervals
     /// Mode after mode: the real and imaginary parts of v's coefficients, then of eta's.
     std::vector<double> coefficients;
-    /// For each of Setup::feedback. It is empty at time 0, and if none has a delay or states.
+    /// For each of Setup::feedback. It is empty at time 0, and if none has a delay, hardware or
+    /// states.
     std::vector<Memory> memories{};
 
     friend bool operator==(const State&, const State&) = default;
@@ -54,7 +55,7 @@ class Simulation {
     }
     /// Evaluates the nonlinear terms, and returns the longest step that the flow allows.
     double evaluate(double now);
-    void take_step(StepClock& clock);
+    void take_step(double from, StepClock& clock);  // `from` is when the clock started
 
     Setup setup_;
     std::uint64_t sample_;

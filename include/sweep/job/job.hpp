@@ -13,6 +13,7 @@
 
 #include "sweep/channel/profiles.hpp"
 #include "sweep/channel/sensor.hpp"
+#include "sweep/channel/walls.hpp"
 #include "sweep/job/axes.hpp"
 #include "sweep/job/problem.hpp"
 
@@ -75,6 +76,7 @@ struct FlowSettings {
     channel::NamedProfile profile = channel::profiles.front();
     double parameter = 0;  // of the profile
     int points = 101;
+    channel::Walls walls = channel::Walls::both;
 
     [[nodiscard]] channel::BaseFlow velocity() const { return profile.velocity(parameter); }
 };
@@ -89,6 +91,9 @@ struct DesignSettings {
     Solver solver = Solver::fast;
     Objective objective = Objective::cost;
     double delay = 0;  // the longest that a gain must serve
+    double actuator_lag = 0;
+    double sample_time = 0;
+    double calibration = 0.05;  // the margin that a design needs
 
     /// Whether a controller of this order is more than the static output-feedback LQR.
     [[nodiscard]] bool is_tuned(double order = 0) const {

@@ -39,6 +39,7 @@ inline constexpr int samples = 100'000;        // of one simulation, after that 
 inline constexpr int snapshots = 1'000;        // likewise
 inline constexpr double shortest_time = 1e-6;  // of a step, a sample interval or a simulation
 inline constexpr double longest_time = 1e6;
+inline constexpr double quickest_hardware = 1e-9;  // rounding would hide the plant behind less
 inline constexpr double min_cfl = 1e-3;
 inline constexpr double max_cfl = 0.8;  // the time scheme is unstable beyond
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include "sweep/control/hardware.hpp"
 #include "sweep/control/judge.hpp"
 #include "sweep/control/output_feedback.hpp"
 
@@ -24,7 +25,7 @@ struct SearchOptions {
     /// As for rank_sensors and BalancedSelector, whose sets the search always tries.
     bool normalise = false;
 
-    /// The real system behind the loop at that position, with those sensors and no feedthrough.
+    /// The real system behind the loop at that position, with those sensors and the hardware.
     /// If given, it sets the targets and scores the confirmed designs. Screens use the plants.
     std::function<std::unique_ptr<control::Judge>(std::size_t loop, const SensorSet&)> judge{};
 
@@ -35,6 +36,12 @@ struct SearchOptions {
     /// For the confirmed designs, as in FeedbackOptions. Each start takes about as long as a
     /// design.
     int seeded_starts = 0;
+
+    /// D of the whole library, for each loop. Empty means zero, in either place.
+    std::vector<arma::cx_mat> feedthroughs{};
+
+    /// The designs act through it. The targets and the sets to start from go without.
+    control::Hardware hardware{};
 };
 
 /// All that planning needs to know of a problem. That for a count begins as that for a larger one.
@@ -65,6 +72,7 @@ class SearchProblem {
     [[nodiscard]] double score(const Trial& trial) const;
 
   private:
+    control::Loop bare_;  // the first, without the hardware
     std::vector<control::Loop> loops_;
     SearchOptions options_;
     std::vector<control::GrowthAnalyser> analysers_;

@@ -85,6 +85,10 @@ class ResultsFile {
 
     /// How the meaning of a file of an earlier format differs; empty for the present one.
     [[nodiscard]] std::string notice() const;
+    /// Whether its p is what a transducer reads.
+    [[nodiscard]] bool has_whole_pressure() const;
+    /// The part of the notice that says so, if not; empty if no design reads p.
+    [[nodiscard]] std::string pressure_notice() const;
 
     /// Throws if the number is not that of a status.
     [[nodiscard]] study::Status to_status(double number) const;

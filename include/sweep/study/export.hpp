@@ -13,8 +13,9 @@ namespace sweep::study {
                                            const Design& design, const DesignRecord& regulator,
                                            io::WordLists& words);
 
-/// Writes them as a MAT file. Throws io::WriteError.
+/// Writes them as a MAT file. A design of an earlier release lacks the whole pressure, and its file
+/// then says what a rig must subtract. Throws io::WriteError.
 void export_design(const Study& study, const Point& point, const Design& design,
-                   const std::filesystem::path& path);
+                   bool has_whole_pressure, const std::filesystem::path& path);
 
 }  // namespace sweep::study

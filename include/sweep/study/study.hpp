@@ -11,6 +11,10 @@
 #include "sweep/study/grid.hpp"
 #include "sweep/study/own_plant.hpp"
 
+namespace sweep::control {
+struct Hardware;
+}
+
 namespace sweep::study {
 
 /// A job with its plants and its cases, and the names under which their results are journalled.
@@ -35,6 +39,10 @@ class Study {
     [[nodiscard]] const GivenLaw* given_law(const Point& point, const Controller& controller) const;
     [[nodiscard]] const Grid& grid() const;
     [[nodiscard]] const Flow& flow() const;
+    /// What the controllers on sensors act through. A plant in discrete time has its own.
+    [[nodiscard]] control::Hardware hardware() const;
+    /// The interval at which they run, by the job or by the plant; 0 in continuous time.
+    [[nodiscard]] double sample_time() const;
     /// Whether each point's control weight is itself a result, which its designs wait for.
     [[nodiscard]] bool chooses_weight() const;
 

@@ -35,11 +35,9 @@ enum class Verdict : std::int8_t { unknown = -1, no, yes };
 /// What would defeat a design in a rig. The values are those in a results file.
 enum class Fragility : std::int8_t { unknown = -1, none, delay, calibration, both };
 
-/// Few sensors are calibrated better than this.
-inline constexpr double least_calibration_margin = 0.02;
-
 /// Of the margins at each served delay, the first of which is 0.
-[[nodiscard]] Fragility fragility(std::span<const Margins> served, double least_delay);
+[[nodiscard]] Fragility fragility(std::span<const Margins> served, double least_delay,
+                                  double least_calibration);
 
 /// The first thing that keeps a design from being recommended, but for its number of sensors. The
 /// values are those in a results file.

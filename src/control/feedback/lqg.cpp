@@ -132,7 +132,7 @@ class Filters {
 
 Lqg design_lqg(Judge& judge, double weight) {
     const System model = judge.model(1);
-    const Filters filters(model, weight * judge.model_scale());
+    const Filters filters(model, weight);
     const auto true_growth = [&](const arma::cx_mat& gain) {
         return judge.growth({through_feedthrough(gain, -model.feedthrough)}).established();
     };

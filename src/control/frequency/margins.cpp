@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "balanced_scales.hpp"
 #include "golden_section.hpp"
 #include "sweep/linalg/singular.hpp"
 #include "transfer.hpp"
@@ -9,32 +10,8 @@
 namespace sweep::control {
 namespace {
 
-/// The norm is flat in the scales at their best, so it is far more accurate than they are.
-constexpr double scale_tolerance = 1e-5;
-constexpr int most_balancing_sweeps = 200;
 /// An eigenvalue within so many roundings of 0 is that of an integrator.
 constexpr double neutral_roundings = 30;
-
-/// Improves the squares of D so that D T D^-1 has rows and columns of equal norms.
-/// Osborne 1960, J. ACM 7.
-void balance_scales(const arma::cx_mat& T, arma::vec& scales) {
-    arma::mat squares = arma::square(arma::abs(T));
-    // A sensor that feeds nothing back would otherwise get a scale of 0.
-    squares += 1e-30 * squares.max() + std::numeric_limits<double>::min();
-    squares.diag().zeros();
-    const arma::mat transposed = squares.t();
-    arma::vec inverses = 1 / scales;
-    double change = scales.n_elem > 1 ? 1 : 0;
-    for (int sweep = 0; sweep < most_balancing_sweeps && change > scale_tolerance; ++sweep) {
-        change = 0;
-        for (arma::uword k = 0; k < scales.n_elem; ++k) {
-            scales(k) = std::sqrt(arma::dot(squares.col(k), scales) /
-                                  arma::dot(transposed.col(k), inverses));
-            change = std::max(change, std::abs(scales(k) * inverses(k) - 1));
-            inverses(k) = 1 / scales(k);
-        }
-    }
-}
 
 /// T is `transfer` times `from_sensors`, which keeps its low rank.
 double calibration_margin(const Transfer& transfer, const arma::cx_mat& from_sensors) {

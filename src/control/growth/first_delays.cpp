@@ -1,23 +1,12 @@
 #include "first_delays.hpp"
 
-#include <cmath>
 #include <vector>
 
+#include "dense_growth.hpp"
 #include "sweep/linalg/exponential.hpp"
-#include "sweep/linalg/lanczos.hpp"
-#include "sweep/linalg/random.hpp"
 
 namespace sweep::control {
 namespace {
-
-struct DenseOperator final : linalg::Operator {
-    void apply(const arma::cx_vec& in, arma::cx_vec& out) override { out = matrix * in; }
-    void apply_adjoint(const arma::cx_vec& in, arma::cx_vec& out) override {
-        out = matrix.t() * in;
-    }
-
-    arma::cx_mat matrix;
-};
 
 /// From the states and the inputs, which are held, to the states after the step and the mean of
 /// the command during it. A mean is right even where a sensor's reading has a spike.
@@ -45,26 +34,18 @@ arma::cx_mat held_step(const System& plant, const arma::cx_mat& gain, double ste
 }  // namespace
 
 Growth marched_peak(const System& plant, const ControlLaw& law, int delays, int steps) {
-    constexpr double accuracy = 1e-5;
     const arma::uword states = plant.dynamics.n_rows - plant.hidden;
     const arma::uword inputs = plant.inputs.n_cols;
     const arma::cx_mat map = held_step(plant, law.gain, law.delay / steps);
     arma::cx_mat now(map.n_rows, states, arma::fill::eye);
     std::vector on_the_way(steps, arma::cx_mat(inputs, states, arma::fill::zeros));
 
-    const arma::cx_vec noise = arma::normalise(linalg::seeded_matrix(states, 1, 3));
-    const double overlap = 0.01 / std::sqrt(states);
-    DenseOperator propagator;
     Growth peak;
     for (int step = 0; step < delays * steps; ++step) {
         now.tail_rows(inputs) = on_the_way[step % steps];
         now = map * now;
         on_the_way[step % steps] = now.tail_rows(inputs);
-        propagator.matrix = now.head_rows(states);
-        const auto enough = [&](double square, double upper) {
-            return upper <= std::max(peak.energy, (1 + accuracy) * square);
-        };
-        const double energy = linalg::top_singular(propagator, noise, overlap, enough).square;
+        const double energy = dense_growth(now.head_rows(states), peak.energy);
         if (energy > peak.energy) {
             peak = {energy, law.delay * (step + 1) / steps};
         }

@@ -63,11 +63,12 @@ void validate(const Plant& plant) {
 }
 
 Plant uncontrolled(const Plant& plant) {
-    const arma::uword states = plant.dynamics.n_rows - plant.integrators;
+    const arma::uword hidden = plant.integrators > 0 ? 0 : plant.hidden;
+    const arma::uword states = plant.dynamics.n_rows - plant.integrators - plant.hidden + hidden;
     return {.dynamics = plant.dynamics(0, 0, arma::size(states, states)),
             .inputs = {},
             .sample_time = plant.sample_time,
-            .hidden = plant.hidden};
+            .hidden = hidden};
 }
 
 }  // namespace sweep::control

@@ -14,7 +14,7 @@ constexpr double model_tolerance = 5e-3;
 /// A sensor that reads nothing in these plants may read something in the real system, as one of w
 /// does at beta = 0. So whatever gain a start has left on it goes.
 arma::cx_mat without_blind_sensors(arma::cx_mat gain, const std::vector<System>& plants) {
-    for (arma::uword row = 0; row < plants.front().outputs.n_rows && !gain.is_empty(); ++row) {
+    for (arma::uword row = 0; row < plants.front().outputs.n_rows; ++row) {
         if (std::ranges::all_of(plants, [&](const System& plant) {
                 return plant.outputs.row(row).is_zero() && plant.feedthrough.row(row).is_zero();
             })) {
@@ -51,7 +51,7 @@ Tuned tune_by_levels(const std::vector<std::shared_ptr<Judge>>& judges,
             models[k] = judges[k]->model(level);
         }
         goal.only_guarded = models.size() - judges.size();
-        Tuned tuned = tune_controller(models, goal, gain);
+        Tuned tuned = tune_controller(models, goal, gain, plants);
         if (tuned.gain.is_empty()) {
             return level == 0 ? tuned : usable;
         }
@@ -86,7 +86,10 @@ Tuned tune_judged(const std::vector<std::shared_ptr<Judge>>& judges, const Tunin
     Tuned tuned = goal.minimises_growth && !std::ranges::all_of(judges, &Judge::is_exact)
                       ? tune_by_levels(judges, plants, goal)
                       : tune_controller(plants, goal);
-    tuned.gain = without_blind_sensors(tuned.gain, plants);
+    if (!tuned.gain.is_empty()) {
+        tuned.gain = without_blind_sensors(tuned.gain, plants);
+        tuned.gain = goal.minimises_growth ? judges.front()->preferred(tuned.gain) : tuned.gain;
+    }
     return tuned;
 }
 

@@ -19,6 +19,11 @@ constexpr double barrier_strength = 0.003;
 constexpr double modes_tolerance = 1e-5;
 /// A peak that is this much above the samples, relatively, was missed.
 constexpr double missed_peak = 1e-3;
+/// Loads are of a margin with a reserve, of which this leaves some for other ways to compute it.
+constexpr double highest_load = 0.997 * Merit::calibration_reserve;
+/// The penalty rises by the first factor until it outweighs what a thinner margin would win.
+constexpr double penalty_step = 4;
+constexpr double most_penalty = 16;
 /// A mode that keeps less than this of itself in a step is taken to keep this much.
 constexpr double least_factor = 1e-12;
 
@@ -94,8 +99,12 @@ Slope cost_slope(const System& whole, arma::uword inputs, double weight, const a
     return {loop.cost(), on_readings(whole, gain, CostSlopes(loop, whole.outputs).gradient())};
 }
 
-Merit::Merit(const std::vector<System>& plants, const TuningGoal& goal, Yardsticks yardsticks)
-    : plants_(&plants), goal_(goal), yardsticks_(std::move(yardsticks)) {
+Merit::Merit(const std::vector<System>& plants, const TuningGoal& goal, Yardsticks yardsticks,
+             std::vector<SampledCalibration> calibrations)
+    : plants_(&plants),
+      goal_(goal),
+      yardsticks_(std::move(yardsticks)),
+      calibrations_(std::move(calibrations)) {
     for (std::size_t plant = 0; plant < plants.size(); ++plant) {
         // A trial fails most often at the longest delay, so that comes first.
         const bool is_scored = plant + goal.only_guarded < plants.size();
@@ -165,6 +174,18 @@ std::optional<linalg::Modes> Merit::modes_of(const DelayedLoop& loop,
     return std::nullopt;
 }
 
+void Merit::resolve(const arma::cx_mat& gain) {
+    for (const DelayedLoop& loop : loops_) {
+        const std::optional<linalg::Modes> modes =
+            loop.delay <= goal_.delay ? modes_of(loop, gain) : std::nullopt;
+        for (SampledCalibration& calibration : calibrations_) {
+            if (modes && linalg::is_stable(modes->values)) {
+                calibration.resolve(modes->values);
+            }
+        }
+    }
+}
+
 Slope Merit::evaluate(const arma::cx_mat& gain, double sharpness) {
     const double power = goal_.minimises_growth ? sharpness : 1;
     Slope total{0, arma::cx_mat(arma::size(gain), arma::fill::zeros)};
@@ -198,16 +219,16 @@ Slope Merit::evaluate(const arma::cx_mat& gain, double sharpness) {
                  on_readings(loop.whole, gain, gradient_of(loop.whole, *modes, growth.weights))});
         }
     }
-    const double worst = std::ranges::max(scores, {}, &Slope::value).value;
-    double sum = 0;
-    for (const Slope& score : scores) {
-        sum += std::exp(power * (score.value - worst));
+    std::vector<Slope> loads{{0, arma::cx_mat(arma::size(gain), arma::fill::zeros)}};
+    for (const SampledCalibration& calibration : calibrations_) {
+        if (!calibration.add_loads(gain, sharpness, loads)) {
+            return {arma::datum::inf};
+        }
     }
-    total.value += worst + std::log(sum) / power;
-    for (const Slope& score : scores) {
-        total.gradient += std::exp(power * (score.value - worst)) / sum * score.gradient;
-    }
-    return total;
+    const Slope score = soft_maximum(scores, power);
+    const Slope load = soft_maximum(loads, sharpness);
+    return {total.value + score.value + penalty_ * load.value,
+            total.gradient + score.gradient + penalty_ * load.gradient};
 }
 
 Slope Merit::growth_rate(const arma::cx_mat& gain) {
@@ -256,6 +277,7 @@ bool Merit::review_growth(std::size_t plant, const arma::cx_mat& gain, double& w
 }
 
 Merit::Review Merit::review(const arma::cx_mat& gain) {
+    resolve(gain);
     const double value = evaluate(gain, last_sharpness).value;
     if (!std::isfinite(value)) {
         return {};
@@ -278,7 +300,18 @@ Merit::Review Merit::review(const arma::cx_mat& gain) {
             was_complete = review_growth(plant, gain, worst) && was_complete;
         }
     }
-    return {goal_.minimises_growth ? std::log(worst) : value, was_complete};
+    SampledCalibration::Review all;
+    for (SampledCalibration& calibration : calibrations_) {
+        const SampledCalibration::Review one = calibration.review(gain);
+        all = {std::max(all.load, one.load), all.was_complete && one.was_complete};
+    }
+    const bool is_overloaded = all.load > highest_load;
+    if (is_overloaded && all.was_complete && penalty_ < most_penalty) {
+        penalty_ *= penalty_step;
+        was_complete = false;
+    }
+    return {goal_.minimises_growth ? std::log(worst) : value, was_complete && all.was_complete,
+            is_overloaded ? all.load : 0};
 }
 
 }  // namespace sweep::control

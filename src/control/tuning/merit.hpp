@@ -2,16 +2,11 @@
 
 #include <optional>
 
+#include "sampled_calibration.hpp"
 #include "sampled_growth.hpp"
 #include "sweep/control/tuning.hpp"
 
 namespace sweep::control {
-
-/// A function of a gain. A change E changes the value by Re trace(gradient* E).
-struct Slope {
-    double value = 0;
-    arma::cx_mat gradient{};
-};
 
 /// What a tuning takes from the LQR of its plants.
 struct Yardsticks {
@@ -28,12 +23,19 @@ struct Yardsticks {
 class Merit {
   public:
     static constexpr double last_sharpness = 512;
+    /// The calibrations must ask for this many times the goal's margin.
+    static constexpr double calibration_reserve = 1.006;
 
-    /// The plants must outlive it.
-    Merit(const std::vector<System>& plants, const TuningGoal& goal, Yardsticks yardsticks);
+    /// The plants must outlive it. The calibrations are those of the plants, and perhaps of more.
+    Merit(const std::vector<System>& plants, const TuningGoal& goal, Yardsticks yardsticks,
+          std::vector<SampledCalibration> calibrations);
+
+    /// Gives the calibrations the frequencies that this gain's loops need, if they are stable.
+    void resolve(const arma::cx_mat& gain);
 
     /// The logarithm of what the goal minimises, with a barrier that keeps the modes decaying, at a
-    /// delay beyond the promised margin too. `sharpness` is as in SampledGrowth. A lower one
+    /// delay beyond the promised margin too, and a penalty on a thin calibration margin.
+    /// `sharpness` is as in SampledGrowth. A lower one
     /// also widens the barrier, since a descent that meets a narrow one early sticks to it.
     [[nodiscard]] Slope evaluate(const arma::cx_mat& gain, double sharpness);
 
@@ -41,8 +43,9 @@ class Merit {
     [[nodiscard]] Slope growth_rate(const arma::cx_mat& gain);
 
     struct Review {
-        double value = arma::datum::inf;  // the logarithm; +inf if the margin is missed
-        bool was_complete = false;        // it had every delay and time that matters
+        double value = arma::datum::inf;  // the logarithm; +inf if the delay margin is missed
+        bool was_complete = false;        // it had every delay, time and frequency that matters
+        double overload = 0;  // the highest load on the calibration margin, if that is missed
     };
     /// Measures the gain by the exact delay, over all times.
     Review review(const arma::cx_mat& gain);
@@ -67,6 +70,8 @@ class Merit {
     TuningGoal goal_;
     Yardsticks yardsticks_;
     std::vector<DelayedLoop> loops_;
+    std::vector<SampledCalibration> calibrations_;
+    double penalty_ = 1;  // of the logarithm of the highest load
 };
 
 }  // namespace sweep::control

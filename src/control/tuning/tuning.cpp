@@ -1,6 +1,7 @@
-// A static gain is tuned from the best of some cost-optimal ones. A compensator grows from that,
-// two states at a time, each starting as a filter of the sensors that feeds nothing back. Each
-// descent goes in stages: the soft maximum sharpens, and gains the peaks and delays that it missed.
+// For the growth, a static gain is led away from one of least cost on a tether that slackens, so
+// that plants that are alike get gains that are alike. A compensator grows from that, two states at
+// a time, each starting as a filter of the sensors that feeds nothing back. Each descent ends in
+// stages: the soft maxima sharpen, and gain the peaks, frequencies and delays that they missed.
 
 #include "sweep/control/tuning.hpp"
 
@@ -16,9 +17,17 @@
 namespace sweep::control {
 namespace {
 
-/// Ten times the gain must lower the growth by about 4.6 times this part.
-constexpr double gain_price = 5e-4;
-/// Of a scaled gain. It lets a descent leave the symmetry of its start.
+/// Ten times the distance from its anchor must lower the growth by about 4.6 times this part. The
+/// anchor of a compensator is the gain 0.
+constexpr double static_pull = 3e-3;
+constexpr double compensator_pull = 5e-4;
+constexpr std::array first_pulls = {0.1, 0.03, 0.01};  // of a static gain
+/// The anchor of a static gain leans this much on the first input, so that a symmetry always breaks
+/// the same way.
+constexpr double lean = 0.3;
+/// A later start for a static gain wins only if it lowers the merit by this much.
+constexpr double clear_lead = 0.03;
+/// Of a scaled gain. It lets a descent leave any other symmetry of its start.
 constexpr double asymmetry = 0.02;
 constexpr double first_sharpness = 32;
 constexpr double last_sharpness = Merit::last_sharpness;
@@ -37,18 +46,43 @@ struct Candidate {
     arma::cx_mat gain;
     double value = arma::datum::inf;
     bool has_settled = false;
+    double overload = 0;  // as in Merit::Review
+
+    /// Keeping the calibration margin comes first.
+    [[nodiscard]] bool beats(const Candidate& other) const {
+        return std::isfinite(value) &&
+               (std::isinf(other.value) ||
+                std::pair(overload, value) <= std::pair(other.overload, other.value));
+    }
+};
+
+/// A descent that is tied to an anchor.
+struct Path {
+    Path(const Scaling& units, const arma::cx_mat& start)
+        : scaling(units), descent{units.pack(start)}, anchor(descent.point) {}
+
+    [[nodiscard]] arma::cx_mat gain() const { return scaling.unpack(descent.point); }
+    void unsettle(std::uint64_t seed) {
+        descent.point +=
+            asymmetry * arma::real(linalg::seeded_matrix(descent.point.n_elem, 1, seed));
+    }
+
+    Scaling scaling;
+    Bfgs descent;
+    arma::vec anchor;
 };
 
 /// The descents for one order of the controller.
 class Tuner {
   public:
-    Tuner(const std::vector<System>& plants, const TuningGoal& goal, const Yardsticks& yardsticks)
+    Tuner(const std::vector<System>& plants, const TuningGoal& goal, const Yardsticks& yardsticks,
+          const std::vector<SampledCalibration>& calibrations)
         : first_(&plants.front()),
           goal_(goal),
           time_(yardsticks.time),
           is_real_(std::ranges::all_of(
               plants, [](const System& one) { return is_real(one) && is_real(one.outputs); })),
-          merit_(plants, goal, yardsticks) {}
+          merit_(plants, goal, yardsticks, calibrations) {}
 
     /// Gives a controller of a lower order the states that it lacks.
     [[nodiscard]] arma::cx_mat with_filters(const arma::cx_mat& gain, int variant) const {
@@ -70,81 +104,136 @@ class Tuner {
         return larger;
     }
 
-    /// Tries each start for some steps, and goes on from the best. With `refines`, the one start
-    /// is already tuned to similar plants.
-    [[nodiscard]] Candidate tune(const std::vector<arma::cx_mat>& starts, bool refines = false) {
-        Candidate best{starts.front()};
-        for (std::uint64_t seed = 0; const arma::cx_mat& start : starts) {
-            const Scaling scaling = scaling_at(start);
-            Bfgs descent{scaling.pack(start)};
-            if (!refines) {
-                descent.point +=
-                    asymmetry * arma::real(linalg::seeded_matrix(descent.point.n_elem, 1, ++seed));
-            }
-            stabilise(scaling, descent);
-            descend(scaling, descent, first_sharpness, refines ? 0 : trial_steps);
-            if (descent.value < best.value) {
-                best = {scaling.unpack(descent.point), descent.value};
-            }
-        }
-        return std::isfinite(best.value) ? polish(best.gain, refines) : best;
+    /// Tries each start for some steps, and goes on from the best. The cost needs no tether.
+    [[nodiscard]] Candidate tune(const std::vector<arma::cx_mat>& starts) {
+        return goal_.minimises_growth && goal_.order == 0 ? tune_tethered(starts)
+                                                          : tune_freely(starts);
+    }
+
+    /// From a controller that is already tuned to similar plants.
+    [[nodiscard]] Candidate refine(const arma::cx_mat& start) {
+        Path path = path_from(start);
+        stabilise(path);
+        merit_.resolve(path.gain());
+        descend(path, first_sharpness, 0, 0);
+        return std::isfinite(path.descent.value) ? polish(path, last_sharpness) : Candidate{start};
     }
 
   private:
+    [[nodiscard]] Candidate tune_tethered(const std::vector<arma::cx_mat>& starts) {
+        std::optional<Path> best;
+        for (const arma::cx_mat& start : starts) {
+            Path path = leaning_path(start);
+            stabilise(path);
+            for (const double pull : first_pulls) {
+                merit_.resolve(path.gain());
+                descend(path, first_sharpness, trial_steps, pull);
+            }
+            descend(path, first_sharpness, 0, 0);
+            if (!best || path.descent.value < best->descent.value - clear_lead) {
+                best = path;
+            }
+        }
+        return std::isfinite(best.value().descent.value) ? polish(best.value(), first_sharpness)
+                                                         : Candidate{starts.front()};
+    }
+
+    [[nodiscard]] Candidate tune_freely(const std::vector<arma::cx_mat>& starts) {
+        Candidate best{starts.front()};
+        for (std::uint64_t seed = 0; const arma::cx_mat& start : starts) {
+            Path path = path_from(start);
+            path.unsettle(++seed);
+            stabilise(path);
+            merit_.resolve(path.gain());
+            descend(path, first_sharpness, trial_steps, last_pull());
+            if (path.descent.value < best.value) {
+                best = {path.gain(), path.descent.value};
+            }
+        }
+        return std::isfinite(best.value) ? polish(path_from(best.gain), first_sharpness) : best;
+    }
+
     [[nodiscard]] Scaling scaling_at(const arma::cx_mat& gain) const {
         return {*first_, gain, time_, is_real_};
     }
 
+    [[nodiscard]] Path path_from(const arma::cx_mat& start) const {
+        Path path(scaling_at(start), start);
+        path.anchor *= goal_.order == 0 ? 1 : 0;
+        return path;
+    }
+
+    /// It leans less, and the other way, where that would unsettle a stable start.
+    [[nodiscard]] Path leaning_path(const arma::cx_mat& start) {
+        constexpr int most_halvings = 12;
+        const Path upright(scaling_at(start), start);
+        arma::cx_mat leaning = start;
+        leaning.row(0) *= start.n_rows > 1 ? 1 + lean : 1;
+        Path path(upright.scaling, leaning);
+        path.unsettle(1);
+        for (int k = is_stable(start) ? 0 : most_halvings;
+             k < most_halvings && !is_stable(path.gain()); ++k) {
+            path.descent.point = upright.anchor - (path.descent.point - upright.anchor) / 2;
+        }
+        path.anchor = path.descent.point;
+        return path;
+    }
+
+    [[nodiscard]] bool is_stable(const arma::cx_mat& gain) {
+        return merit_.growth_rate(gain).value < -1e-3;
+    }
+
+    [[nodiscard]] double last_pull() const {
+        return !goal_.minimises_growth ? 0 : goal_.order == 0 ? static_pull : compensator_pull;
+    }
+
     /// Does nothing to a gain that is stable in all the loops of the merit.
-    void stabilise(const Scaling& scaling, Bfgs& descent) {
-        if (merit_.growth_rate(scaling.unpack(descent.point)).value < -1e-3) {
+    void stabilise(Path& path) {
+        if (is_stable(path.gain())) {
             return;
         }
-        descent.inverse_hessian.reset();
-        descent.minimise(
+        path.descent.inverse_hessian.reset();
+        path.descent.minimise(
             [&](const arma::vec& point, arma::vec& gradient) {
-                const Slope rate = merit_.growth_rate(scaling.unpack(point));
+                const Slope rate = merit_.growth_rate(path.scaling.unpack(point));
                 if (std::isfinite(rate.value)) {
-                    gradient = scaling.pack_gradient(rate.gradient);
+                    gradient = path.scaling.pack_gradient(rate.gradient);
                 }
                 return rate.value;
             },
             {.steps = stage_steps, .progress = 1e-3, .goal = -1});
-        descent.inverse_hessian.reset();
+        path.descent.inverse_hessian.reset();
     }
 
-    bool descend(const Scaling& scaling, Bfgs& descent, double sharpness, int steps) {
-        const arma::vec marks = scaling.gains();
-        const double price = goal_.minimises_growth ? gain_price : 0;
-        return descent.minimise(
+    bool descend(Path& path, double sharpness, int steps, double pull) {
+        const arma::vec marks = path.scaling.gains();
+        return path.descent.minimise(
             [&](const arma::vec& point, arma::vec& gradient) {
                 if (tuning_watcher != nullptr) {
                     (*tuning_watcher)(goal_.order);
                 }
-                const Slope merit = merit_.evaluate(scaling.unpack(point), sharpness);
-                const double size = 1 + arma::dot(marks, arma::square(point));
+                const Slope merit = merit_.evaluate(path.scaling.unpack(point), sharpness);
+                const arma::vec offset = marks % (point - path.anchor);
+                const double size = 1 + arma::dot(offset, offset);
                 if (std::isfinite(merit.value)) {
                     gradient =
-                        scaling.pack_gradient(merit.gradient) + 2 * price / size * marks % point;
+                        path.scaling.pack_gradient(merit.gradient) + 2 * pull / size * offset;
                 }
-                return merit.value + price * std::log(size);
+                return merit.value + pull * std::log(size);
             },
             {.steps = steps, .progress = least_progress / sharpness});
     }
 
-    [[nodiscard]] Candidate polish(const arma::cx_mat& start, bool refines) {
-        const Scaling scaling = scaling_at(start);
-        Bfgs descent{scaling.pack(start)};
-        Candidate best{start};
-        double sharpness = refines ? last_sharpness : first_sharpness;
+    [[nodiscard]] Candidate polish(Path path, double sharpness) {
+        Candidate best{path.gain()};
         for (int stage = 0; stage < most_stages && !best.has_settled; ++stage) {
-            stabilise(scaling, descent);
-            const bool has_stalled = descend(scaling, descent, sharpness,
-                                             stage_steps * static_cast<int>(1 + goal_.order));
-            const arma::cx_mat gain = scaling.unpack(descent.point);
-            const Merit::Review review = merit_.review(gain);
-            if (review.value < best.value) {
-                best = {gain, review.value};
+            stabilise(path);
+            const bool has_stalled = descend(
+                path, sharpness, stage_steps * static_cast<int>(1 + goal_.order), last_pull());
+            const Merit::Review review = merit_.review(path.gain());
+            if (const Candidate found{path.gain(), review.value, false, review.overload};
+                found.beats(best)) {
+                best = found;
             }
             best.has_settled = has_stalled && review.was_complete && sharpness == last_sharpness;
             sharpness = std::min(4 * sharpness, last_sharpness);
@@ -186,10 +275,17 @@ std::vector<arma::cx_mat> cost_optimal_gains(const std::vector<System>& plants, 
 }  // namespace
 
 Tuned tune_controller(const std::vector<System>& plants, const TuningGoal& goal,
-                      const arma::cx_mat& start) {
+                      const arma::cx_mat& start, const std::vector<System>& alike) {
     const System& first = plants.at(0);
     const double weight = suitable_weight(first, goal);
     const Yardsticks yardsticks = measure_yardsticks(plants, goal, weight);
+    std::vector<SampledCalibration> calibrations;
+    for (const std::vector<System>* group : {&plants, &alike}) {
+        for (const System& plant : *group) {
+            calibrations.emplace_back(plant, Merit::calibration_reserve * goal.calibration,
+                                      goal.delay);
+        }
+    }
     std::string reason;
     Candidate best;
     if (start.is_empty()) {
@@ -202,22 +298,21 @@ Tuned tune_controller(const std::vector<System>& plants, const TuningGoal& goal,
         }
         TuningGoal step = goal;
         step.order = 0;
-        best = Tuner(plants, step, yardsticks).tune(starts);
+        best = Tuner(plants, step, yardsticks, calibrations).tune(starts);
         while (step.order < goal.order) {
             step.order = std::min(step.order + states_at_once, goal.order);
-            Tuner tuner(plants, step, yardsticks);
+            Tuner tuner(plants, step, yardsticks, calibrations);
             starts.clear();
             for (int variant = 0; variant < filter_starts; ++variant) {
                 starts.push_back(tuner.with_filters(best.gain, variant));
             }
             // Filters that feed nothing back change nothing, so more states never do worse.
             const Candidate larger = tuner.tune(starts);
-            best = larger.value <= best.value
-                       ? larger
-                       : Candidate{starts.back(), best.value, best.has_settled};
+            best.gain = starts.back();
+            best = larger.beats(best) ? larger : best;
         }
     } else {
-        best = Tuner(plants, goal, yardsticks).tune({start}, true);
+        best = Tuner(plants, goal, yardsticks, calibrations).refine(start);
     }
     if (!std::isfinite(best.value)) {
         return {FeedbackStatus::no_stabilising_gain,
@@ -225,6 +320,11 @@ Tuned tune_controller(const std::vector<System>& plants, const TuningGoal& goal,
                 !reason.empty()  ? reason
                 : goal.delay > 0 ? "no controller was found that is stable with 1.2 times the delay"
                                  : "no controller was found that keeps every loop stable"};
+    }
+    if (best.overload > 0) {
+        return {FeedbackStatus::not_converged, best.gain,
+                "no controller was found that keeps the calibration margin, and this one comes "
+                "nearest"};
     }
     if (!best.has_settled) {
         return {FeedbackStatus::not_converged, best.gain,

@@ -112,8 +112,8 @@ class Design(_Table):
     it. `teg`, `teg_time`, `growth_rate` and `cost` describe the loop without delay.
 
     With an order above 0, `compensator` holds Ac, Bc and Cc of dz/dt = Ac z + Bc y and
-    u = Cc z + gain @ y. `plant` has the matrices that close the loop, with a row of C for each of
-    `sensors`.
+    u = Cc z + gain @ y. With a sample time, the first sum is the next z. `plant` has the matrices
+    that close the loop, with a row of C and D for each of `sensors`, and without the hardware.
     """
 
     title = "Design"
@@ -122,6 +122,8 @@ class Design(_Table):
     sensors: list[int] | dict[str, list[float]]
     plant: Plant
     delay: float
+    actuator_lag: float
+    sample_time: float
     control_weight: float
     teg: float
     teg_time: float
@@ -175,14 +177,14 @@ class Design(_Table):
         return self.teg_sensor_lost
 
     def to_control(self) -> Any:
-        """The controller as a `control.StateSpace` from y to u, without the delay.
+        """The controller as a `control.StateSpace` from y to u, without the delay and the lag.
 
-        Its sign is that of u = gain @ y, so the loop is
+        Its sign is that of u = gain @ y, so with ideal hardware the loop is
         `control.feedback(design.plant.to_control(), design.to_control(), sign=1)`.
         python-control has only real systems, so for a complex plant each signal and state becomes
         its real parts followed by its imaginary parts.
         """
         inputs, sensors = self.gain.shape
         static = np.zeros((0, 0)), np.zeros((0, sensors)), np.zeros((inputs, 0))
-        return to_state_space([*(self.compensator or static), self.gain], self.plant.Ts,
-                              self.plant._is_complex(), "y", "u")
+        return to_state_space([*(self.compensator or static), self.gain],
+                              self.plant.Ts or self.sample_time, self.plant._is_complex(), "y", "u")

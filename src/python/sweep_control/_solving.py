@@ -67,6 +67,7 @@ def select(system: Any, *, method: str = "bt", sensors: int, control_weight: Wei
 def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = None, *,
            control_weight: Weight = "auto", objective: Objective = "cost", delay: float = 0,
            order: int = 0, robust_reynolds: Numbers | None = None, tolerance: float | None = None,
+           actuator_lag: float = 0, sample_time: float = 0, calibration: float | None = None,
            margins: bool = True, lqg: bool = False, forcing: bool = False,
            quiet: bool = False) -> Design:
     """Designs an output-feedback controller, and finds its growth and margins.
@@ -79,17 +80,20 @@ def design(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None = 
     """
     system = _as_system(system)
     listed = _list_sensors(system, sensors)
-    job = _design_job(system, to_layout(listed), control_weight, robust_reynolds, delay, tolerance,
+    numbers = dict(delay=delay, tolerance=tolerance, actuator_lag=actuator_lag,
+                   sample_time=sample_time, calibration=calibration)
+    job = _design_job(system, to_layout(listed), control_weight, robust_reynolds, numbers,
                       margins=margins, lqg=lqg, forcing=forcing)
     job["design"].update(objective=objective, order=number("order", order))
     solution = _jobs.solve(job, system._matrices(), "design", None if quiet else "design")
-    return _to_design(system, listed, delay, solution, _fields(Design, solution))
+    return _to_design(system, listed, solution, _fields(Design, solution))
 
 
 def evaluate(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None, gain: Any, *,
              compensator: tuple[Any, Any, Any] | None = None, delay: float = 0,
              control_weight: Weight = "auto", robust_reynolds: Numbers | None = None,
-             tolerance: float | None = None, margins: bool = True, lqg: bool = False,
+             tolerance: float | None = None, actuator_lag: float = 0, sample_time: float = 0,
+             calibration: float | None = None, margins: bool = True, lqg: bool = False,
              forcing: bool = False, quiet: bool = False) -> Design:
     """Finds the growth and margins of your own controller u = gain @ y, as `design` does of its.
 
@@ -104,13 +108,15 @@ def evaluate(system: Any, sensors: Iterable[int] | Mapping[str, Numbers] | None,
         raise TypeError("a gain's file has its own Ac, Bc and Cc; leave compensator out")
     listed = [] if is_file and sensors is None else _list_sensors(system, sensors)
     layout = {**to_layout(listed), "gain": gain if is_file else _jobs.GAIN}
-    job = _design_job(system, layout, control_weight, robust_reynolds, delay, tolerance,
+    numbers = dict(delay=delay, tolerance=tolerance, actuator_lag=actuator_lag,
+                   sample_time=sample_time, calibration=calibration)
+    job = _design_job(system, layout, control_weight, robust_reynolds, numbers,
                       margins=margins, lqg=lqg, forcing=forcing)
-    matrices = {} if is_file else _pack_gain(gain, compensator, getattr(system, "Ts", 0))
+    step = getattr(system, "Ts", 0) or job["design"]["sample_time"] or 0
+    matrices = {} if is_file else _pack_gain(gain, compensator, step)
     solution = _jobs.solve(job, system._matrices(), "design", None if quiet else "evaluate",
                            matrices)
-    return _to_design(system, listed or solution.sensors, delay, solution,
-                      _fields(Design, solution))
+    return _to_design(system, listed or solution.sensors, solution, _fields(Design, solution))
 
 
 def growth(system: Any, *, control_weight: Weight = None, quiet: bool = False) -> Growth:
@@ -158,10 +164,10 @@ def _list_sensors(system: Channel | Plant, given: Any) -> Listed:
 
 
 def _design_job(system: Channel | Plant, layout: dict[str, Any], control_weight: Weight,
-                robust_reynolds: Numbers | None, delay: float, tolerance: float | None,
+                robust_reynolds: Numbers | None, numbers: Mapping[str, float | None],
                 **evaluate: bool) -> _jobs.Job:
     job = _jobs.with_layout(_job_of(system, control_weight, robust_reynolds), layout)
-    job["design"].update(delay=number("delay", delay), tolerance=number("tolerance", tolerance))
+    job["design"].update({name: number(name, value) for name, value in numbers.items()})
     return {**job, "evaluate": evaluate}
 
 
@@ -176,19 +182,21 @@ def _pack_gain(gain: Any, compensator: Any, sample_time: float) -> dict[str, Mat
             for name, matrix in given.items()}
 
 
-def _to_design(system: Channel | Plant, listed: Listed, delay: float, solution: _core.Solution,
+def _to_design(system: Channel | Plant, listed: Listed, solution: _core.Solution,
                fields: dict[str, Any]) -> Design:
     matrices = {name: unpack(matrix) for name, matrix in solution.matrices.items()}
     columns = [solution.sensors.index(sensor) for sensor in listed]
     compensator = None
     if "Ac" in matrices:
         compensator = matrices["Ac"], matrices["Bc"][:, columns], matrices["Cc"]
+    times = {name: float(matrices[name].item()) if name in matrices else 0.0
+             for name in ("delay", "actuator_lag", "sample_time")}
     found = solution.variables
     for name, words in VERDICTS.items():
         fields[name] = "unknown" if math.isnan(value := found[name][0]) else words[int(value)]
     return Design(**fields, gain=matrices["F"][:, columns], compensator=compensator,
                   sensors=in_users_form(listed), plant=plant_of(system, solution, listed),
-                  delay=float(delay or 0), recommended=found["recommended"] == [1],
+                  **times, recommended=found["recommended"] == [1],
                   recovers=set(found["recovers"]) == {1},
                   worse_than_open=1 in found["worse_than_open"])
 

@@ -17,7 +17,8 @@ class Channel:
     """One wave exp(i alpha x + i beta z) of a channel flow, with blowing and suction at the walls.
 
     `profile` is "poiseuille", "couette", or "couette-poiseuille" with a `wall_speed`. `points` is
-    the wall-normal resolution on which controllers are designed.
+    the wall-normal resolution on which controllers are designed. `actuated_walls` is "both",
+    "lower" or "upper".
     """
 
     alpha: float
@@ -27,13 +28,14 @@ class Channel:
     profile: str = "poiseuille"
     points: int = 101
     wall_speed: float | None = None
+    actuated_walls: str = "both"
 
     def __post_init__(self) -> None:
         _jobs.solve(self._job(), {}, "check")
 
     def plant(self, sensors: Mapping[str, Numbers]) -> "Plant":
         """The matrices on the grid, in coordinates in which the energy is x* x. `sensors` gives
-        heights by kind, and the rows of C keep that order."""
+        heights by kind, and the rows of C and D keep that order."""
         listed = list_heights(sensors)
         job = _jobs.with_layout(self._job(), to_layout(listed))
         return plant_of(self, _jobs.solve(job, {}, "plant"), listed)
@@ -42,7 +44,7 @@ class Channel:
         value = {name: _jobs.number(name, getattr(self, name))
                  for name in ("alpha", "beta", "reynolds", "points", "wall_speed")}
         return {"flow": {"profile": self.profile, "points": value["points"],
-                         "wall_speed": value["wall_speed"]},
+                         "wall_speed": value["wall_speed"], "actuated_walls": self.actuated_walls},
                 "design": {"wavenumbers": [[value["alpha"], value["beta"]]],
                            "reynolds": value["reynolds"], "methods": "ce", "sensors": 1}}
 
@@ -124,10 +126,10 @@ def plant_of(system: Channel | Plant, solution: _core.Solution, listed: Listed) 
     """With a row of C for each of the solution's sensors, in the order of `listed`."""
     matrices = {name: unpack(matrix) for name, matrix in solution.matrices.items()}
     rows = [solution.sensors.index(sensor) for sensor in listed]
-    own = {name: matrices[name][rows] for name in "CD" if name in matrices}
+    own = {name: matrices[name][rows] for name in "CD"}
     if isinstance(system, Plant):
         return Plant(**{**vars(system), **own})
-    return Plant(matrices["A"].astype(complex), matrices["B"], own["C"])
+    return Plant(matrices["A"].astype(complex), matrices["B"], own["C"], own["D"])
 
 
 def is_state_space(system: object) -> bool:

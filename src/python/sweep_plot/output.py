@@ -58,8 +58,9 @@ def _tidy(folder: Folder, pages: Sequence[Page], is_shared: bool) -> Iterator[st
 
 def _warnings(page: Page) -> Iterator[str]:
     file = page.label + ": " if page.is_compared else ""
-    if notice := format_1.notice(page.results.root):
-        yield file + notice
+    for explain in (format_1.notice, format_1.pressure_notice):
+        if notice := explain(page.results.root):
+            yield file + notice
     if len(page.points) > page.max_points:
         which = ", of the waves that grow most without control" * (
             len({point.wave for point in page.points}) > page.max_points)

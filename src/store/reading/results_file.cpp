@@ -173,7 +173,34 @@ std::vector<Case> ResultsFile::served(const Case& at) const {
     return cases;
 }
 
-std::string ResultsFile::notice() const { return format_1_notice(*this); }
+std::string ResultsFile::notice() const {
+    const std::string format = format_1_notice(*this);
+    const std::string pressure = pressure_notice();
+    return format + (format.empty() || pressure.empty() ? "" : " ") + pressure;
+}
+
+bool ResultsFile::has_whole_pressure() const { return file_.text_attribute("pressure") == "whole"; }
+
+std::string ResultsFile::pressure_notice() const {
+    if (has_whole_pressure() || std::ranges::count(sensor_kinds_, "p") == 0) {
+        return "";
+    }
+    DesignReader reader(*this);
+    bool is_read = false;
+    for (const std::uint64_t point : requested_points()) {
+        for (Case at{point}; at.design < designs_.size() && !is_read; ++at.design) {
+            is_read = std::ranges::count(reader.sensors(at),
+                                         static_cast<std::uint8_t>(job::SensorKind::p),
+                                         &study::Sensor::kind) > 0;
+        }
+    }
+    if (!is_read) {
+        return "";
+    }
+    return "In this file, p is the wall pressure without the part that the inputs make, which a "
+           "transducer also reads. A rig must subtract that part, which an export has as "
+           "D_subtracted. Run the job again to design for the whole pressure.";
+}
 
 study::Status ResultsFile::to_status(double number) const {
     if (number >= 0 && number < static_cast<double>(study::status_names.size())) {

@@ -241,6 +241,20 @@ class DesignTable {
     std::vector<Key> keys_;
 };
 
+/// Empty if it is ideal.
+std::string describe_hardware(const io::FileReader& file) {
+    std::string parts;
+    for (const auto& [name, words] : {std::pair("design_actuator_lag", "an actuator lag"),
+                                      {"design_sample_time", "a sample time"}}) {
+        if (const double time = file.number_attribute(name).value_or(0); time > 0) {
+            parts += fmt::format("{}{} of {}", parts.empty() ? "" : " and ", words, time);
+        }
+    }
+    const std::string walls = file.text_attribute("actuated_walls").value_or("both");
+    return (parts.empty() ? "" : " The designs have " + parts + ", which the baselines lack.") +
+           (walls == "both" ? "" : " Only the " + walls + " wall is actuated, under LQR too.");
+}
+
 }  // namespace
 
 void write_design_table(const Findings& findings, std::ostream& out) {
@@ -264,7 +278,8 @@ void write_design_table(const Findings& findings, std::ostream& out) {
                   1 + results.file().number_attribute("tolerance").value_or(0),
                   table.shows_margins ? "The margin is the delay that makes it unstable. " : "");
     out << '\n'
-        << paragraph(key + (findings.lqg ? " LQG has the same sensors, and no delay." : ""));
+        << paragraph(key + (findings.lqg ? " LQG has the same sensors, and no delay." : "") +
+                     describe_hardware(results.file()));
     table.write_forced("variance", "variance", out);
     table.write_forced("resolvent_gain", "resolvent gain", out);
     const auto misses_at = [&](std::uint64_t point) {

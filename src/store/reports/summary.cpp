@@ -68,7 +68,8 @@ void write_fragility(const Findings& findings, std::ostream& out) {
     if (!calibrations.empty()) {
         out << paragraph(
             fmt::format("{}: sure to be stable only while each sensor's gain is right "
-                        "to within {}%. Fewer sensors, or others, may allow more.",
+                        "to within {}%. Fewer sensors, or others, may allow more, and a "
+                        "tuning keeps design.calibration where it can.",
                         count_of(calibrations.size(), "design"), describe_range(calibrations, 100)),
             2);
     }

@@ -109,7 +109,8 @@ class Publication {
         sweeps_seed_ = simulate.seeds.in_results;
         energies_.values = simulate.energies;
         snapshots_.values = simulate.snapshots;
-        of_runs_ = open_all(list_run_variables(simulate, samples, list_.actuator, reasons_));
+        of_runs_ = open_all(list_run_variables(simulate, samples, list_.actuator,
+                                               study_->job().flow.walls, reasons_));
         of_controllers_ = open_all(list_controller_variables(simulate, reasons_));
         group("simulation").set_attributes(simulation_attributes(simulate));
     }
@@ -231,6 +232,9 @@ void write_attributes(const study::Study& study, const Origin& origin, io::Group
                          {"objective", std::string(job::objective_names.at(
                                            static_cast<std::size_t>(job.design.objective)))},
                          {"design_delay", job.design.delay},
+                         {"design_actuator_lag", job.design.actuator_lag},
+                         {"design_sample_time", job.design.sample_time},
+                         {"design_calibration", job.design.calibration},
                          {"highest_order", study.grid().values(job::Axis::order).back()},
                          {"journal", origin.journal}});
     root.set_attributes(origin.attributes);

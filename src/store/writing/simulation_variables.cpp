@@ -74,7 +74,8 @@ double actuation_peak(const Run& run) {
 }  // namespace
 
 std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, std::size_t samples,
-                                              const io::Axis& wall, Reasons& reasons) {
+                                              const io::Axis& wall, channel::Walls moving,
+                                              Reasons& reasons) {
     std::vector<Variable<Run>> list;
     io::Axis time{"time", "time"};
     for (std::size_t sample = 0; sample < samples; ++sample) {
@@ -111,8 +112,8 @@ std::vector<Variable<Run>> list_run_variables(const job::Simulate& simulate, std
     for (const study::Part& part : study::parts()) {
         add_histories(
             {"actuation" + part.suffix, "Fourier coefficient of v at the wall" + part.words}, wall,
-            [of = part.of](const Sample& sample, std::size_t side) {
-                return of(sample.wall_velocity.at(side));
+            [of = part.of, moving](const Sample& sample, std::size_t input) {
+                return of(sample.wall_velocity.at(moving == channel::Walls::lower ? 1 : input));
             });
     }
     add_history({"actuation_rms", "root mean square of v over both walls"}, &Sample::actuation);

@@ -23,6 +23,7 @@ inline constexpr std::array<std::string_view, 4> start_flags = {
 [[nodiscard]] std::vector<Variable<study::Run>> list_run_variables(const job::Simulate& simulate,
                                                                    std::size_t samples,
                                                                    const io::Axis& wall,
+                                                                   channel::Walls moving,
                                                                    Reasons& reasons);
 [[nodiscard]] std::vector<Variable<study::SimulationResults>> list_controller_variables(
     const job::Simulate& simulate, Reasons& reasons);

@@ -9,9 +9,13 @@
 #include "plants/lazy.hpp"
 #include "records/hash.hpp"
 #include "records/subject_kind.hpp"
+#include "sweep/control/hardware.hpp"
 
 namespace sweep::study {
 namespace {
+
+/// Raise it with any change that gives a tuning, or a search for one, another result.
+constexpr Revision tuning_revision = 2;
 
 struct Briefing {
     std::string name;
@@ -119,6 +123,12 @@ struct Study::Data {
                        flow->has_input_weight ? 0.0 : point.weight());
     }
 
+    [[nodiscard]] control::Hardware hardware() const {
+        return flow->sample_time > 0
+                   ? control::Hardware{}
+                   : control::Hardware{job.design.actuator_lag, job.design.sample_time};
+    }
+
     /// A layout is known by its sensors, so renaming it loses nothing.
     [[nodiscard]] Subject hash_method(const job::Method& method) const {
         std::vector<Subject> further_flows;
@@ -135,7 +145,16 @@ struct Study::Data {
         // Journal format 1 has neither of these, so they enter only where the job asks for them.
         if (job.design.is_tuned()) {
             hash = hash_of(hash, job.design.objective == job::Objective::growth, job.design.delay);
+            if (method.selection == job::Selection::search) {
+                hash = hash_of(hash, tuning_revision);
+            }
         }
+        std::vector<Sensor> readable = layout_sensors(method);
+        for (const job::SensorKind kind :
+             layout ? decltype(job.library.kinds){} : job.library.kinds) {
+            readable.push_back({static_cast<std::uint8_t>(kind)});
+        }
+        hash = on_rig(hash, readable, hardware());
         if (job.shares_layout(method)) {
             for (const job::Wavenumber& wavenumber : job.design.wavenumbers) {
                 hash = hash_of(hash, wavenumber.alpha, wavenumber.beta);
@@ -188,6 +207,10 @@ const Grid& Study::grid() const { return data_->grid; }
 
 const Flow& Study::flow() const { return *data_->flow; }
 
+control::Hardware Study::hardware() const { return data_->hardware(); }
+
+double Study::sample_time() const { return std::max(flow().sample_time, hardware().sample_time); }
+
 bool Study::chooses_weight() const { return data_->chooses_weight(); }
 
 Subject Study::loop_subject(const Point& point, std::size_t controller) const {
@@ -200,8 +223,13 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
     const Controller& design = grid().controllers()[controller];
     // A given gain is known by its numbers, wherever they come from.
     const GivenLaw* const given = given_law(point, design);
-    const Subject method =
-        given ? hash_of(given->sensors, given->gain) : data_->method_hash(design.method);
+    Subject method = given
+                         ? on_rig(hash_of(given->sensors, given->gain), given->sensors, hardware())
+                         : data_->method_hash(design.method);
+    // Without a margin to keep, a gain that an earlier release has tuned still serves.
+    if (is_tuned(job(), design) && job().design.calibration > 0) {
+        method = hash_of(method, tuning_revision, job().design.calibration);
+    }
     return design.extend(hash_of(SubjectKind::design, data_->point_hash(point), method,
                                  std::uint64_t{design.sensors()},
                                  std::uint64_t{design.actuators()}));

@@ -22,20 +22,20 @@ arma::cx_mat in_user_units(arma::cx_mat gain, const arma::cx_mat& scale) {
     return gain;
 }
 
-/// A judge as the solvers need it: with their inputs, and for gains on the readings less `direct`.
+/// A judge as the solvers need it: with their inputs.
 class ScaledJudge final : public control::Judge {
   public:
-    ScaledJudge(std::unique_ptr<control::Judge> real, arma::cx_mat scale, arma::cx_mat direct = {})
-        : real_(std::move(real)), scale_(std::move(scale)), direct_(std::move(direct)) {}
+    ScaledJudge(std::unique_ptr<control::Judge> real, arma::cx_mat scale)
+        : real_(std::move(real)), scale_(std::move(scale)) {}
 
     control::System plant() override { return scaled(real_->plant()); }
     [[nodiscard]] bool is_exact() const override { return real_->is_exact(); }
     control::System model(int level) override { return scaled(real_->model(level)); }
-    [[nodiscard]] double model_scale() const override { return real_->model_scale(); }
+    [[nodiscard]] arma::cx_mat preferred(const arma::cx_mat& gain) const override {
+        return scale_.is_empty() ? real_->preferred(gain) : gain;
+    }
     control::Judgement growth(const control::ControlLaw& law) override {
-        return real_->growth(
-            {in_user_units(control::through_feedthrough(law.gain, -direct_), scale_), law.delay,
-             law.kind});
+        return real_->growth({in_user_units(law.gain, scale_), law.delay, law.kind});
     }
 
   private:
@@ -49,7 +49,6 @@ class ScaledJudge final : public control::Judge {
 
     std::unique_ptr<control::Judge> real_;
     arma::cx_mat scale_;
-    arma::cx_mat direct_;
 };
 
 }  // namespace
@@ -107,7 +106,11 @@ double DesignProblem::weight() const { return scales_inputs() ? 1 : point_.weigh
 
 control::TuningGoal DesignProblem::goal(std::size_t order) const {
     const job::DesignSettings& design = study_->job().design;
-    return {design.objective == job::Objective::growth, weight(), design.delay, order};
+    return {.minimises_growth = design.objective == job::Objective::growth,
+            .weight = weight(),
+            .delay = design.delay,
+            .order = order,
+            .calibration = design.calibration};
 }
 
 const control::DesignPoint& DesignProblem::design_point(double reynolds, double weight) {
@@ -172,36 +175,56 @@ std::vector<control::Loop> DesignProblem::loops(const std::vector<Sensor>& senso
     return loops;
 }
 
+arma::cx_mat DesignProblem::feedthrough(const std::vector<Sensor>& sensors, double reynolds) const {
+    return scaled(plants_->feedthrough(sensors, Condition(reynolds)));
+}
+
+std::vector<control::Loop> DesignProblem::driven_loops(const std::vector<Sensor>& sensors) {
+    const control::Hardware hardware = plants_->for_sensors(study_->hardware(), sensors);
+    std::vector<control::Loop> loops;
+    for (const double reynolds : served_reynolds()) {
+        const control::System driven =
+            control::equipped({scaled(plants_->plant(Condition(reynolds, points_))),
+                               outputs(sensors, reynolds), feedthrough(sensors, reynolds)},
+                              hardware);
+        loops.push_back(
+            {driven_points_.try_emplace({reynolds, hardware.misses_start}, driven, weight())
+                 .first->second,
+             driven.outputs});
+    }
+    return loops;
+}
+
 std::vector<control::Loop> DesignProblem::search_loops(Evaluator& evaluator,
-                                                       const std::vector<Sensor>& sensors) {
+                                                       const std::vector<Sensor>& sensors,
+                                                       const control::Hardware& hardware) {
     if (!study_->job().design.is_tuned()) {
         return loops(sensors, weight());
     }
     const control::System model =
-        search_judge(evaluator, {sensors.front()}, point_.reynolds(), {})->model(0);
+        judge(evaluator, {sensors.front()}, point_.reynolds(), hardware)->model(0);
     return loops(sensors, control::suitable_weight(model, goal(0)));
-}
-
-std::unique_ptr<control::Judge> DesignProblem::search_judge(Evaluator& evaluator,
-                                                            const std::vector<Sensor>& sensors,
-                                                            double reynolds,
-                                                            decltype(Wiring::lqr) lqr) const {
-    const Condition at(reynolds);
-    return std::make_unique<ScaledJudge>(evaluator.judge({sensors, actuators_, std::move(lqr)}, at),
-                                         input_scale_, scaled(plants_->feedthrough(sensors, at)));
 }
 
 std::unique_ptr<control::Judge> DesignProblem::judge(Evaluator& evaluator,
                                                      const std::vector<Sensor>& sensors,
-                                                     double reynolds) const {
+                                                     double reynolds,
+                                                     const control::Hardware& hardware,
+                                                     decltype(Wiring::lqr) lqr) const {
     return std::make_unique<ScaledJudge>(
-        evaluator.judge({sensors, actuators_}, Condition(reynolds)), input_scale_);
+        evaluator.judge({sensors, actuators_, std::move(lqr), hardware}, Condition(reynolds)),
+        input_scale_);
+}
+
+double DesignProblem::over_time(double cost) const {
+    const double step = study_->hardware().sample_time;
+    return step > 0 ? step * cost : cost;
 }
 
 control::Lqg DesignProblem::lqg(const std::vector<Sensor>& sensors) {
     Evaluator evaluator(*study_, *plants_, point_);
     control::Lqg found =
-        control::design_lqg(*judge(evaluator, sensors, point_.reynolds()), weight());
+        control::design_lqg(*judge(evaluator, sensors, point_.reynolds(), {}), weight());
     found.gain = in_user_units(found.gain, input_scale_);
     return found;
 }
@@ -210,25 +233,28 @@ Result<DesignRecord> DesignProblem::tune(const std::vector<Sensor>& sensors, std
     Evaluator evaluator(*study_, *plants_, point_);
     std::vector<std::shared_ptr<control::Judge>> judges;
     for (const double reynolds : served_reynolds()) {
-        judges.push_back(judge(evaluator, sensors, reynolds));
+        judges.push_back(judge(evaluator, sensors, reynolds, study_->hardware()));
     }
     const control::Tuned tuned = control::tune_judged(judges, goal(order));
     const double cost = tuned.gain.is_empty() ? absent
                                               : control::controller_cost(judges.front()->plant(),
                                                                          weight(), tuned.gain);
-    return {{to_status(tuned.status), tuned.reason}, to_design(sensors, tuned.gain, cost)};
+    return {{to_status(tuned.status), tuned.reason},
+            to_design(sensors, tuned.gain, over_time(cost))};
 }
 
 DesignRecord DesignProblem::adopt(const GivenLaw& law) {
     Evaluator evaluator(*study_, *plants_, point_);
-    const control::System plant = judge(evaluator, law.sensors, point_.reynolds())->plant();
+    const control::System plant =
+        judge(evaluator, law.sensors, point_.reynolds(), study_->hardware())->plant();
     arma::cx_mat gain = to_matrix(law.gain, actuators_.size() + law.order);
     if (scales_inputs()) {
         gain.head_rows(actuators_.size()) =
             arma::solve(arma::trimatu(input_scale_), gain.head_rows(actuators_.size()),
                         arma::solve_opts::fast + arma::solve_opts::no_approx);
     }
-    return {law.sensors, actuators_, law.gain, control::controller_cost(plant, weight(), gain)};
+    return {law.sensors, actuators_, law.gain,
+            over_time(control::controller_cost(plant, weight(), gain))};
 }
 
 Result<DesignRecord> DesignProblem::output_feedback(const std::vector<Sensor>& sensors,
@@ -237,18 +263,19 @@ Result<DesignRecord> DesignProblem::output_feedback(const std::vector<Sensor>& s
     if (design.is_tuned(static_cast<double>(order))) {
         return tune(sensors, order);
     }
+    const bool is_ideal = study_->hardware().is_ideal();
     const bool fast = design.solver == job::Solver::fast;
     const control::OutputFeedback feedback = control::design_output_feedback(
-        loops(sensors, weight()),
+        is_ideal ? loops(sensors, weight()) : driven_loops(sensors),
         {.solver = fast ? control::Solver::fast : control::Solver::anderson_moore});
-    const arma::cx_mat direct = scaled(plants_->feedthrough(sensors, Condition(point_.reynolds())));
+    const arma::cx_mat direct = is_ideal ? feedthrough(sensors, point_.reynolds()) : arma::cx_mat();
     const arma::cx_mat gain = control::through_feedthrough(feedback.gain, -direct);
     if (!(arma::norm(control::through_feedthrough(gain, direct) - feedback.gain, "fro") <=
           1e-8 * arma::norm(feedback.gain, "fro"))) {
         throw std::runtime_error(
             "with this D, the best loop takes an infinite gain; change design.control_weight");
     }
-    DesignRecord found = to_design(sensors, gain, feedback.cost);
+    DesignRecord found = to_design(sensors, gain, over_time(feedback.cost));
     found.starts = {feedback.starts, feedback.starts_agreed};
     return {{to_status(feedback.status), feedback.reason}, std::move(found)};
 }

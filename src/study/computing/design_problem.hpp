@@ -37,14 +37,19 @@ class DesignProblem {
     /// The design Reynolds number, then the others that a gain must serve.
     [[nodiscard]] std::vector<double> served_reynolds() const;
     /// A loop on these sensors for each of those, for a search. If the job's controllers are tuned,
-    /// its weight is one whose gains of least cost resemble them.
+    /// its weight is one whose gains of least cost resemble them on that hardware.
     [[nodiscard]] std::vector<control::Loop> search_loops(Evaluator& evaluator,
-                                                          const std::vector<Sensor>& sensors);
-    /// The judge of such a loop's gains, which ignore the feedthrough.
-    [[nodiscard]] std::unique_ptr<control::Judge> search_judge(Evaluator& evaluator,
-                                                               const std::vector<Sensor>& sensors,
-                                                               double reynolds,
-                                                               decltype(Wiring::lqr) lqr) const;
+                                                          const std::vector<Sensor>& sensors,
+                                                          const control::Hardware& hardware);
+    /// From the solvers' inputs; empty if it is zero.
+    [[nodiscard]] arma::cx_mat feedthrough(const std::vector<Sensor>& sensors,
+                                           double reynolds) const;
+    /// For gains from the whole readings to the solvers' inputs.
+    [[nodiscard]] std::unique_ptr<control::Judge> judge(Evaluator& evaluator,
+                                                        const std::vector<Sensor>& sensors,
+                                                        double reynolds,
+                                                        const control::Hardware& hardware,
+                                                        decltype(Wiring::lqr) lqr = {}) const;
 
     /// With its gain in the user's units.
     [[nodiscard]] control::Lqg lqg(const std::vector<Sensor>& sensors);
@@ -68,10 +73,10 @@ class DesignProblem {
     [[nodiscard]] DesignRecord to_design(const std::vector<Sensor>& sensors,
                                          const arma::cx_mat& gain, double cost) const;
     [[nodiscard]] arma::cx_mat outputs(const std::vector<Sensor>& sensors, double reynolds) const;
-    /// For gains from the whole readings to the solvers' inputs.
-    [[nodiscard]] std::unique_ptr<control::Judge> judge(Evaluator& evaluator,
-                                                        const std::vector<Sensor>& sensors,
-                                                        double reynolds) const;
+    /// Those through the job's hardware, which leaves them no feedthrough.
+    [[nodiscard]] std::vector<control::Loop> driven_loops(const std::vector<Sensor>& sensors);
+    /// From the solvers' cost, which with a sample time is a sum over the samples.
+    [[nodiscard]] double over_time(double cost) const;
     [[nodiscard]] Result<DesignRecord> tune(const std::vector<Sensor>& sensors, std::size_t order);
 
     const Study* study_;
@@ -83,6 +88,8 @@ class DesignProblem {
     /// With the user's R = U*U, the solvers get the inputs U u and a weight of 1. This is U^-1.
     arma::cx_mat input_scale_;
     std::map<std::pair<double, double>, control::DesignPoint> design_points_;  // by Re and weight
+    std::map<std::pair<double, bool>, control::DesignPoint>
+        driven_points_;  // by Re and misses_start
     std::optional<selection::Ranking> ranking_;
     std::optional<selection::BalancedSelector> balanced_;
 };

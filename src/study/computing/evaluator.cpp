@@ -100,7 +100,10 @@ Result<Curve> Evaluator::resolvent_curve(const Evaluation& loop) {
 
 Result<Margins> Evaluator::margins(const Evaluation& loop) {
     const control::Margins found = control::margins(judge(loop.wiring, loop.at)->plant(), loop.law);
-    return {{Status::ok}, {found.delay, found.calibration, found.noise_energy}};
+    // A reading is the mean of white noise over its interval.
+    const double step = loop.wiring.hardware.sample_time;
+    return {{Status::ok},
+            {found.delay, found.calibration, found.noise_energy / (step > 0 ? step : 1)}};
 }
 
 Result<Number> Evaluator::sensor_lost(const Evaluation& loop) {

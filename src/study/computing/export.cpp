@@ -1,6 +1,7 @@
 #include "sweep/study/export.hpp"
 
 #include "design_problem.hpp"
+#include "plants/flows.hpp"
 
 namespace sweep::study {
 
@@ -23,7 +24,11 @@ io::Matrices export_matrices(const Study& study, const Point& point, const Desig
                              {"cost", to_export(design.cost)},
                              {"cost_lqr", to_export(regulator.cost)},
                              {"reynolds", to_export(point.reynolds())},
-                             {"delay", to_export(study.job().design.delay)}};
+                             {"delay", to_export(study.job().design.delay)},
+                             {"actuator_lag", to_export(study.hardware().lag)}};
+    if (const double step = study.hardware().sample_time; step > 0) {
+        matrices["sample_time"] = to_export(step);
+    }
     if (const arma::uword order = design.order; order > 0) {
         const arma::cx_mat rates = law.tail_rows(order);
         matrices["Ac"] = to_export(rates.tail_cols(order));
@@ -35,12 +40,19 @@ io::Matrices export_matrices(const Study& study, const Point& point, const Desig
 }
 
 void export_design(const Study& study, const Point& point, const Design& design,
-                   const std::filesystem::path& path) {
+                   bool has_whole_pressure, const std::filesystem::path& path) {
     const std::unique_ptr<PlantFamily> plants = study.flow().plants_at(point);
     const DesignRecord regulator =
         DesignProblem(study, *plants, point, all_actuators(study)).regulator();
     io::WordLists words;
-    const io::Matrices matrices = export_matrices(study, point, design, regulator, words);
+    io::Matrices matrices = export_matrices(study, point, design, regulator, words);
+    if (reads_pressure(design.sensors)) {
+        words["pressure"] = {has_whole_pressure ? "whole" : "without_inputs"};
+        if (!has_whole_pressure) {
+            matrices["D_subtracted"] = matrices["D"];
+            std::ranges::fill(matrices["D"].values, 0);
+        }
+    }
     io::replace_file(path, [&](const std::filesystem::path& temporary) {
         io::write_mat_file(temporary, matrices, words);
     });

@@ -34,19 +34,29 @@ const selection::SearchProblem& Searcher::problem(const Controller& controller) 
         selection::SearchOptions options{.normalise = study_->job().is_on("library.normalise"),
                                          .delay = study_->job().design.delay,
                                          .seeded_starts = -1};  // as for the design itself
+        options.hardware = study_->hardware();
+        // Loops in continuous time are screened a hundred times faster on a grid. A hold then
+        // counts as the delay that it causes on average.
+        if (study_->flow().has_grid) {
+            options.delay += std::exchange(options.hardware.sample_time, 0) / 2;
+        }
+        for (const double reynolds : design_problem.served_reynolds()) {
+            options.feedthroughs.push_back(design_problem.feedthrough(library, reynolds));
+        }
+        const control::Hardware hardware = options.hardware;
         if (study_->flow().is_mirror_symmetric) {
             options.mirrors = find_mirrors(library);
         }
         if (!study_->flow().is_exact) {
-            options.judge = [this, controller, &library](std::size_t loop,
-                                                         const selection::SensorSet& rows) {
+            options.judge = [this, controller, &library, hardware](
+                                std::size_t loop, const selection::SensorSet& rows) {
                 const DesignProblem& own = designer_->problem_for(controller);
                 const double reynolds = own.served_reynolds()[loop];
-                return own.search_judge(*evaluator_, pick(library, to_sorted_rows(rows)), reynolds,
-                                        designer_->lqr(reynolds));
+                return own.judge(*evaluator_, pick(library, to_sorted_rows(rows)), reynolds,
+                                 hardware, designer_->lqr(reynolds));
             };
         }
-        return selection::SearchProblem(design_problem.search_loops(*evaluator_, library),
+        return selection::SearchProblem(design_problem.search_loops(*evaluator_, library, hardware),
                                         std::move(options));
     });
 }

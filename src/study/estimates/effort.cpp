@@ -103,7 +103,7 @@ double guess_bound_states(const Study& study) {
 double delay_states(const Study& study, double delay) {
     const Flow& flow = study.flow();
     const auto signals = static_cast<double>(std::min(flow.inputs, flow.library({}).size()));
-    return flow.sample_time > 0 ? signals * delay / flow.sample_time : 0;
+    return study.sample_time() > 0 ? signals * delay / study.sample_time() : 0;
 }
 
 Effort guess_effort(const Study& study, const Point& point, Quantity quantity) {

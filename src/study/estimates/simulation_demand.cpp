@@ -30,7 +30,8 @@ dns::Demand demand_of(const Study& study, const Point& point,
     dns::Setup setup = open_setup(study, point);
     setup.domain = on_grid(setup.domain, grid);
     return dns::guess_demand(setup, simulated.kind == Kind::none ? 0 : loops,
-                             simulated.kind == Kind::design ? job.design.delay : 0);
+                             simulated.kind == Kind::design ? job.design.delay : 0,
+                             simulated.kind == Kind::design ? job.design.sample_time : 0);
 }
 
 /// The runs that a loop makes at a point, with all its seeds.

@@ -72,7 +72,7 @@ Study make_stand_in(const Study& study) {
     job.axes[Axis::order].values = {0};
     std::vector<double>& delays = job.axes[Axis::delay].values;
     if (const double excess = delay_states(study, delays.back()) / most_delay_states; excess > 1) {
-        const double step = study.flow().sample_time;
+        const double step = study.sample_time();
         for (double& delay : delays) {
             delay = step * std::ceil(delay / step / excess);
         }

@@ -7,7 +7,9 @@
 #include <numeric>
 
 #include "own_plant/plant_files.hpp"
+#include "plants/flows.hpp"
 #include "plants/plant_family.hpp"
+#include "sweep/channel/model.hpp"
 #include "sweep/channel/sensor_kinds.hpp"
 
 namespace sweep::study {
@@ -200,20 +202,40 @@ arma::uword GainFile::order() const {
         refuse(fmt::format("Ac has {} states, above the limit of {}; reduce the compensator",
                            states, job::limits::order));
     }
-    const double step = study_->flow().sample_time;
+    const double step = study_->sample_time();
     // Wide enough for a step that was saved in single precision.
     constexpr double same_step = 1e-7;
-    if (const double own = states > 0 ? number("Ts").value_or(0) : step;
+    if (const double own =
+            states > 0 ? number("sample_time").value_or(number("Ts").value_or(0)) : step;
         std::abs(own - step) > same_step * step) {
         refuse(fmt::format(
-            "the compensator has Ts = {}, but the plant {}, where 0 or none is continuous time; "
-            "give one for the plant's step, with that Ts",
+            "the compensator has a step of {}, but the loop {}, where 0 is continuous time; give "
+            "one for the loop's step, with that as its sample_time, or set design.sample_time",
             own, step));
     }
     return states;
 }
 
+bool GainFile::lacks_whole_pressure() const {
+    const bool is_export = has("sensor_y") && has("K") && has("alpha") && has("beta");
+    return is_export && (!has("D") || has("D_subtracted")) && reads_pressure(own_sensors());
+}
+
+void GainFile::check_walls() const {
+    const std::vector<double> walls = channel::heights_of(study_->job().flow.walls);
+    if (study_->flow().has_grid && has("actuator_y")) {
+        if (const arma::vec own = arma::vectorise(arma::real(matrix("actuator_y")));
+            !std::ranges::equal(own, walls)) {
+            refuse(
+                fmt::format("it drives the walls at y = {}, but the job those at y = {}; set "
+                            "flow.actuated_walls to match",
+                            fmt::join(own, " and "), fmt::join(walls, " and ")));
+        }
+    }
+}
+
 GivenLaw GainFile::law() const {
+    check_walls();
     const std::vector<Sensor> sensors = column_sensors();
     const arma::uword inputs = study_->flow().inputs;
     const arma::uword count = sensors.size();
@@ -233,6 +255,11 @@ GivenLaw GainFile::law() const {
         const arma::cx_mat Cc = matrix("Cc", arma::size(inputs, states),
                                        "have a row for each input and the columns of Ac");
         gain = arma::join_cols(arma::join_rows(gain, Cc), arma::join_rows(Bc.cols(columns), Ac));
+    }
+    if (lacks_whole_pressure()) {
+        const double k = std::hypot(number("alpha").value_or(0), number("beta").value_or(0));
+        gain = control::through_feedthrough(
+            gain, -channel::feedthrough(physical(sorted(sensors)), k, study_->job().flow.walls));
     }
     return {path_, sorted(sensors), states, to_values(gain)};
 }

@@ -20,6 +20,8 @@ class GainFile {
     [[nodiscard]] std::optional<double> number(const std::string& name) const;
     /// Whether it lists its sensors, but as those of the other kind of flow.
     [[nodiscard]] bool has_foreign_sensors() const;
+    /// Whether it is the export of a design whose p lacked the part that the inputs make.
+    [[nodiscard]] bool lacks_whole_pressure() const;
 
     /// The text follows the key and the file's name.
     [[nodiscard]] job::Problem problem(const std::string& text) const;
@@ -34,6 +36,7 @@ class GainFile {
     [[nodiscard]] std::vector<Sensor> own_sensors() const;
     [[nodiscard]] std::vector<Sensor> column_sensors() const;
     [[nodiscard]] arma::uword order() const;
+    void check_walls() const;
 
     const Study* study_;
     const job::Method* layout_;

@@ -39,6 +39,13 @@ std::map<std::string, std::string> doubts_of(const Study& study, const GainFile&
         }
     };
     compare("delay", file.number("delay"), study.job().design.delay);
+    compare("actuator_lag", file.number("actuator_lag"), study.job().design.actuator_lag);
+    compare("sample_time", file.number("sample_time"), study.sample_time());
+    if (file.lacks_whole_pressure()) {
+        doubts["pressure"] =
+            "it was made for a pressure without the part D u that the inputs make. It is judged as "
+            "(I + F D)^-1 F, which without a delay or a lag is the same loop on a transducer";
+    }
     if (study.flow().has_wavenumbers) {
         const std::optional<double> alpha = file.number("alpha");
         const std::optional<double> beta = file.number("beta");

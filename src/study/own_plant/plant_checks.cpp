@@ -46,20 +46,35 @@ void check_input_weight(const job::Job& job) {
     }
 }
 
+void check_discrete_plant(const job::Job& job, double step) {
+    if (job.design.actuator_lag > 0) {
+        refuse(job, "design.actuator_lag",
+               fmt::format("needs a plant in continuous time, but this one has Ts = {}; give that "
+                           "plant with design.sample_time, or put the lag into the matrices",
+                           step));
+    }
+    if (const double own = job.design.sample_time; own > 0 && std::abs(own / step - 1) > 1e-7) {
+        refuse(job, "design.sample_time",
+               fmt::format("has {}, but the plant is already sampled with Ts = {}; remove the key",
+                           own, step));
+    }
+}
+
 void check_delays(const Study& study) {
-    const double step = study.flow().sample_time;
+    const double step = study.sample_time();
+    const char* const pace =
+        study.flow().sample_time > 0 ? "the plant moves in steps of Ts" : "design.sample_time";
     const auto check = [&](const std::string& key, double delay) {
         const double steps = delay / step;
         if (std::abs(steps - std::round(steps)) > 1e-9 * steps) {
             refuse(study.job(), key,
-                   fmt::format("has {}, but the plant moves in steps of Ts = {}; give a multiple "
-                               "of that, such as {:g}",
-                               delay, step, step * std::ceil(steps)));
+                   fmt::format("has {}, but {} = {}; give a multiple of that, such as {:g}", delay,
+                               pace, step, step * std::ceil(steps)));
         }
         if (delay_states(study, delay) > io::max_matrix_side) {
             refuse(study.job(), key,
                    fmt::format("has {}, which takes {:.0f} more states, above the limit of {}; "
-                               "sample the plant less often",
+                               "sample less often",
                                delay, delay_states(study, delay), io::max_matrix_side));
         }
     };
@@ -180,6 +195,9 @@ PlantNotes check_keys(const Study& study) {
         check_input_weight(study.job());
     }
     if (flow.sample_time > 0) {
+        check_discrete_plant(study.job(), flow.sample_time);
+    }
+    if (study.sample_time() > 0) {
         check_delays(study);
     }
     check_tuned_gains(study);

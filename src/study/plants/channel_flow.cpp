@@ -24,6 +24,19 @@ class ChannelPlants final : public PlantFamily {
         return model(at).outputs(physical(sensors), at.reynolds());
     }
 
+    arma::cx_mat feedthrough(const std::vector<Sensor>& sensors, const Condition& at) override {
+        const channel::Wave own = wave(at);
+        return reads_pressure(sensors)
+                   ? channel::feedthrough(physical(sensors), std::hypot(own.alpha, own.beta),
+                                          own.walls)
+                   : arma::cx_mat();
+    }
+
+    control::Hardware for_sensors(const control::Hardware& hardware,
+                                  const std::vector<Sensor>& sensors) const override {
+        return channel::for_sensors(hardware, physical(sensors));
+    }
+
     Condition read_by(const Design& design, const Condition& at) const override {
         const bool reads_eta = design.kind == LoopKind::lqr
                                    ? point_.beta() != 0
@@ -61,15 +74,19 @@ class ChannelPlants final : public PlantFamily {
 
     void add_to_export(const Design& design, double reynolds, io::Matrices& matrices,
                        io::WordLists& words) override {
-        const control::Plant linear = plant(Condition(reynolds));
+        const control::System linear =
+            model(Condition(reynolds)).system(physical(design.sensors), reynolds);
         matrices["A"] = to_export(linear.dynamics);
         matrices["B"] = to_export(linear.inputs);
-        matrices["C"] = to_export(outputs(design.sensors, Condition(reynolds)));
+        matrices["C"] = to_export(linear.outputs);
+        matrices["D"] = to_export(linear.feedthrough);
         matrices["Q"] = matrices["X"] =
             to_export(arma::eye<arma::cx_mat>(arma::size(linear.dynamics)));
         matrices["alpha"] = to_export(point_.alpha());
         matrices["beta"] = to_export(point_.beta());
         matrices["points"] = to_export(flow_.points);
+        matrices["actuator_y"] =
+            to_export(arma::conv_to<arma::cx_vec>::from(channel::heights_of(flow_.walls)));
         matrices["sensor_y"] = places_of(design.sensors);
         for (const channel::Sensor& sensor : physical(design.sensors)) {
             words["sensor_kind"].emplace_back(channel::named_kind(sensor.kind).name);
@@ -83,14 +100,15 @@ class ChannelPlants final : public PlantFamily {
                 point_.beta() + at[Axis::beta_offset],
                 at.reynolds(),
                 at.points == 0 ? flow_.points : at.points,
-                at.keeps_eta};
+                at.keeps_eta,
+                flow_.walls};
     }
 
     channel::Model model(Condition at) {
         at[Axis::reynolds] = at[Axis::delay] = 0;
         return models_.get(at, [&] {
             const channel::Wave own = wave(at);
-            return channel::Model(own.flow, own.points, own.alpha, own.beta, own.keeps_eta);
+            return own.on_grid(own.points);
         });
     }
 
@@ -120,6 +138,11 @@ std::vector<Sensor> list_candidates(const job::Job& job,
             }
         }
     }
+    std::erase_if(library, [&](const Sensor& sensor) {
+        return job.library.heights.empty() &&
+               sensor.kind == static_cast<std::uint8_t>(job::SensorKind::v) &&
+               channel::is_at_rest(job.flow.walls, sensor.place);
+    });
     return library;
 }
 
@@ -130,16 +153,19 @@ class ChannelFlow final : public Flow {
           planar_library_(list_candidates(job, {job::SensorKind::v})),
           oblique_library_(list_candidates(job, {job::SensorKind::v, job::SensorKind::u})) {
         const channel::BaseFlow velocity = flow_.velocity();
-        inputs = 2;
+        inputs = channel::heights_of(flow_.walls).size();
         heights = channel::chebyshev_heights(flow_.points);
         library_name = "the library";
         has_grid = true;
         has_wavenumbers = true;
-        is_mirror_symmetric = velocity.linear == 0;
+        is_mirror_symmetric = velocity.linear == 0 && inputs == 2;
         is_surely_stabilisable = true;
         has_invertible_library = job.library.kinds.empty() && job.library.heights.empty();
         attributes = {{"profile", std::string(flow_.profile.name)},
                       {"points", flow_.points},
+                      {"actuated_walls",
+                       std::string(channel::wall_names.at(static_cast<std::size_t>(flow_.walls)))},
+                      {"pressure", "whole"},
                       {"laminar_constant", velocity.constant},
                       {"laminar_linear", velocity.linear},
                       {"laminar_quadratic", velocity.quadratic}};
@@ -149,7 +175,8 @@ class ChannelFlow final : public Flow {
     }
 
     std::size_t states(const Point& point) const override {
-        return static_cast<std::size_t>(flow_.points - 2) * (point.beta() == 0 ? 1 : 2);
+        return static_cast<std::size_t>(flow_.points - 2) * (point.beta() == 0 ? 1 : 2) -
+               (2 - inputs);
     }
 
     const std::vector<Sensor>& library(const Point& point) const override {

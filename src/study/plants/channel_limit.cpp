@@ -19,7 +19,8 @@ ChannelLimit::ChannelLimit(const PlantItself& at_hand, const channel::Wave& wave
                            std::shared_ptr<channel::ConvergedAnalyser> analyser)
     : at_hand_(at_hand),
       judge_(wave, physical(at_hand.wiring.sensors),
-             std::bind_front(on_other_grid, at_hand, wave.points), std::move(analyser)) {}
+             std::bind_front(on_other_grid, at_hand, wave.points), std::move(analyser),
+             at_hand.wiring.hardware) {}
 
 control::Judgement ChannelLimit::growth(const control::ControlLaw& law) {
     control::Judgement found = judge_.growth(law);
@@ -33,7 +34,7 @@ Result<Curve> ChannelLimit::curve(const control::ControlLaw& law) {
     if (std::isnan(limit.growth.energy)) {
         return {{Status::unresolved, limit.obstacle}};
     }
-    const arma::vec times = history_times(limit.growth);
+    const arma::vec times = history_times(limit.growth, loop.hardware.sample_time);
     return {{Status::ok}, {to_list(times), to_list(channel::converged_curve(loop, limit, times))}};
 }
 
@@ -43,7 +44,7 @@ Result<Perturbation> ChannelLimit::perturbation(const control::ControlLaw& law) 
     if (!std::isfinite(limit.growth.energy)) {
         return {{std::isnan(limit.growth.energy) ? Status::unresolved : Status::unstable}};
     }
-    const arma::vec times = history_times(limit.growth);
+    const arma::vec times = history_times(limit.growth, loop.hardware.sample_time);
     const channel::ConvergedOptimum found = channel::converged_optimum(loop, limit, times);
     return {{Status::ok},
             {.state = to_values(found.state),

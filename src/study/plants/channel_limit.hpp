@@ -13,7 +13,9 @@ class ChannelLimit final : public FlowJudge {
 
     [[nodiscard]] control::System plant() override { return at_hand_.plant(); }
     [[nodiscard]] control::System model(int level) override { return judge_.model(level); }
-    [[nodiscard]] double model_scale() const override { return judge_.model_scale(); }
+    [[nodiscard]] arma::cx_mat preferred(const arma::cx_mat& gain) const override {
+        return judge_.preferred(gain);
+    }
     [[nodiscard]] control::Judgement growth(const control::ControlLaw& law) override;
     [[nodiscard]] control::ForcedGains forced(const control::ControlLaw& law) override {
         return judge_.forced(law);

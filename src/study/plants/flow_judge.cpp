@@ -31,7 +31,8 @@ arma::vec history_times(const control::Growth& growth, double step) {
                                    k == 0 ? 1 : std::round(times(k - 1) / step) + 1);
     }
     if (has_peak) {
-        times(arma::abs(arma::log(times / growth.time)).eval().index_min()) = growth.time;
+        times(arma::abs(arma::log(times / growth.time)).eval().index_min()) =
+            step > 0 ? step * std::max(std::round(growth.time / step), 1.0) : growth.time;
     }
     return arma::join_cols(arma::vec{0.0}, times);
 }

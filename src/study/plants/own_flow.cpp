@@ -159,10 +159,9 @@ class OwnPlantFamily final : public PlantFamily {
         if (!own.mass.empty()) {
             matrices["E"] = {own.states, own.states, own.mass};
         }
-        if (!own.feedthrough.empty()) {
-            matrices["D"] =
-                to_export(to_matrix(own.feedthrough, own.outputs).rows(to_rows(design.sensors)));
-        }
+        const arma::cx_mat direct =
+            arma::resize(to_matrix(own.feedthrough, own.outputs), own.outputs, own.inputs);
+        matrices["D"] = to_export(direct.rows(to_rows(design.sensors)));
         if (own.sample_time > 0) {
             matrices["Ts"] = to_export(own.sample_time);
         }

@@ -26,6 +26,12 @@ class PlantFamily {
         return {};
     }
 
+    /// The hardware as the worst case takes it with these sensors.
+    [[nodiscard]] virtual control::Hardware for_sensors(
+        const control::Hardware& hardware, const std::vector<Sensor>& /*sensors*/) const {
+        return hardware;
+    }
+
     /// A state gain of the plant, in coordinates that are the same on every machine.
     [[nodiscard]] virtual arma::cx_mat stored_gain(const arma::cx_mat& gain, double /*reynolds*/) {
         return gain;

@@ -3,12 +3,12 @@
 #include <cmath>
 
 #include "plant_family.hpp"
-#include "sweep/control/delay.hpp"
 
 namespace sweep::study {
 
-arma::uword PlantItself::order(const control::ControlLaw& law) const {
-    return law.kind == LoopKind::output_feedback ? law.gain.n_rows - wiring.actuators.size() : 0;
+bool PlantItself::has_states(const control::ControlLaw& law) const {
+    return law.kind == LoopKind::output_feedback &&
+           (law.gain.n_rows > wiring.actuators.size() || !wiring.hardware.is_ideal());
 }
 
 arma::cx_mat PlantItself::feedthrough() const {
@@ -16,36 +16,61 @@ arma::cx_mat PlantItself::feedthrough() const {
     return direct.is_empty() ? direct : direct.cols(to_indices(wiring.actuators));
 }
 
-control::System PlantItself::plant() {
+control::System PlantItself::bare() const {
     control::Plant whole = plants->plant(at);
     whole.inputs = arma::cx_mat(whole.inputs.cols(to_indices(wiring.actuators)));
     return {whole, plants->outputs(wiring.sensors, at), feedthrough()};
 }
 
+control::Hardware PlantItself::hardware() const {
+    return plants->for_sensors(wiring.hardware, wiring.sensors);
+}
+
+control::System PlantItself::driven() const { return control::equipped(bare(), hardware()); }
+
 arma::cx_mat PlantItself::state_gain(const control::ControlLaw& law) const {
     if (law.kind == LoopKind::lqr) {
         return wiring.lqr(at);
     }
-    const arma::cx_mat gain = control::through_feedthrough(law.gain, feedthrough());
     const arma::cx_mat rows =
-        arma::join_rows(gain.head_cols(wiring.sensors.size()) * plants->outputs(wiring.sensors, at),
-                        gain.tail_cols(order(law)));
+        control::through_feedthrough(law.gain, feedthrough()) * plants->outputs(wiring.sensors, at);
     arma::cx_mat whole(inputs, rows.n_cols, arma::fill::zeros);
-    whole.rows(to_indices(wiring.actuators)) = rows.head_rows(wiring.actuators.size());
-    return arma::join_cols(whole, rows.tail_rows(order(law)));
+    whole.rows(to_indices(wiring.actuators)) = rows;
+    return whole;
+}
+
+arma::cx_mat PlantItself::actuation(const control::ControlLaw& law) const {
+    if (!has_states(law)) {
+        return state_gain(law).rows(to_indices(wiring.actuators));
+    }
+    const arma::uword count = wiring.actuators.size();
+    const control::System whole = control::augmented(driven(), {law.gain});
+    if (wiring.hardware.is_ideal()) {
+        return whole.state_gain(law.gain).head_rows(count);
+    }
+    // The inputs are states. Without a lag those have them only one sample later.
+    const arma::cx_mat states = wiring.hardware.lag > 0
+                                    ? arma::eye<arma::cx_mat>(arma::size(whole.dynamics))
+                                    : whole.closed(law.gain);
+    return states(plants->plant(at).dynamics.n_rows, 0, arma::size(count, states.n_cols));
 }
 
 control::Plant PlantItself::closed(const control::ControlLaw& law) const {
-    if (law.kind == LoopKind::open) {
-        return control::uncontrolled(plants->plant(at));
+    if (has_states(law)) {
+        control::System whole = control::augmented(driven(), {law.gain});
+        whole.dynamics = whole.closed(law.gain);
+        return whole;
     }
-    control::System whole = control::augmented({plants->plant(at), {}}, order(law));
+    control::Plant whole = plants->plant(at);
+    if (law.kind == LoopKind::open) {
+        return control::uncontrolled(whole);
+    }
     whole.dynamics += whole.inputs * state_gain(law);
     return whole;
 }
 
 control::Response PlantItself::response(const control::ControlLaw& law) const {
-    if (law.kind == LoopKind::open || order(law) > 0) {
+    if (law.kind == LoopKind::open || has_states(law)) {
         const control::Plant whole = closed(law);
         return control::Response(whole.dynamics, whole.hidden, whole.sample_time);
     }
@@ -54,17 +79,17 @@ control::Response PlantItself::response(const control::ControlLaw& law) const {
 
 control::Judgement PlantItself::growth(const control::ControlLaw& law) {
     control::Growth found;
-    if (law.delay == 0) {
+    if (law.kind != LoopKind::output_feedback ||
+        (law.delay == 0 && wiring.hardware.sample_time == 0)) {
         found = response(law).worst_case();
     } else {
-        const control::System open = plant();
-        found = control::loop_growth(open, law);
+        found = control::loop_growth(bare(), hardware(), law);
         if (std::isnan(found.energy)) {
             return {.obstacle =
                         "the loop is too fast for a model of this delay; set design.delay to it"};
         }
         if (std::isinf(found.energy)) {  // Its rate alone may stay unknown.
-            return {{found.energy, absent, control::unstable_growth(open, law).growth_rate}};
+            return {{found.energy, absent, control::unstable_growth(plant(), law).growth_rate}};
         }
     }
     if (std::isnan(found.energy) || std::isnan(found.growth_rate)) {
@@ -83,7 +108,7 @@ control::ForcedGains PlantItself::forced(const control::ControlLaw& law) {
 
 Result<Curve> PlantItself::curve(const control::ControlLaw& law) {
     control::Response own = response(law);
-    const arma::vec times = history_times(own.worst_case(), plants->plant(at).sample_time);
+    const arma::vec times = history_times(own.worst_case(), own.sample_time());
     return {{Status::ok}, {to_list(times), to_list(own.curve(times))}};
 }
 
@@ -101,14 +126,14 @@ Result<Perturbation> PlantItself::perturbation(const control::ControlLaw& law) {
     const arma::cx_mat measured = history.head_rows(history.n_rows - whole.hidden);
 
     Perturbation found;
-    found.state = plants->user_state(initial.head(initial.n_elem - order(law)), at);
+    found.state = plants->user_state(
+        initial.head(std::min(initial.n_elem, plants->plant(at).dynamics.n_rows)), at);
     found.times = to_list(times);
     found.energy = to_list(arma::sum(arma::square(arma::abs(measured))).t());
     if (law.kind == LoopKind::open) {
         found.actuation.resize(inputs * history_samples);
     } else {
-        const arma::cx_mat rows = state_gain(law).rows(to_indices(wiring.actuators));
-        found.actuation = to_values((rows * history).st());
+        found.actuation = to_values((actuation(law) * history).st());
     }
     return {{Status::ok}, std::move(found)};
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "flow_judge.hpp"
-#include "sweep/control/response.hpp"
+#include "sweep/control/hardware.hpp"
 #include "sweep/study/cases.hpp"
 
 namespace sweep::study {
@@ -14,6 +14,7 @@ struct Wiring {
     std::vector<std::uint32_t> actuators;
     /// The gain of the LQR on the states of the plant at any condition.
     std::function<arma::cx_mat(const Condition&)> lqr{};
+    control::Hardware hardware{};  // of a controller on the sensors
 };
 
 /// The matrices of one condition, as their own judge. Copies are cheap.
@@ -29,8 +30,7 @@ struct PlantItself final : FlowJudge {
           wiring(std::move(through)),
           at(where) {}
 
-    /// From the actuators to the sensors.
-    [[nodiscard]] control::System plant() override;
+    [[nodiscard]] control::System plant() override { return driven(); }
     [[nodiscard]] bool is_exact() const override { return true; }
     [[nodiscard]] control::System model(int /*level*/) override { return plant(); }
     [[nodiscard]] control::Judgement growth(const control::ControlLaw& law) override;
@@ -48,12 +48,19 @@ struct PlantItself final : FlowJudge {
     Condition at;  // without a delay
 
   private:
-    [[nodiscard]] arma::uword order(const control::ControlLaw& law) const;
+    /// From the actuators to the sensors, and from their commands.
+    [[nodiscard]] control::System bare() const;
+    [[nodiscard]] control::System driven() const;
+    [[nodiscard]] control::Hardware hardware() const;
+    /// Whether the loop has more states than the plant, without its delay.
+    [[nodiscard]] bool has_states(const control::ControlLaw& law) const;
     /// Empty if it is zero.
     [[nodiscard]] arma::cx_mat feedthrough() const;
-    /// A row for each of the plant's inputs, which is zero for those that the wiring leaves out.
-    /// A compensator's states follow the plant's, and their rates follow its inputs.
+    /// For a loop without such states: a row for each of the plant's inputs, which is zero for
+    /// those that the wiring leaves out.
     [[nodiscard]] arma::cx_mat state_gain(const control::ControlLaw& law) const;
+    /// The rows that give the wiring's inputs from the loop's states.
+    [[nodiscard]] arma::cx_mat actuation(const control::ControlLaw& law) const;
     /// Only its dynamics, its sample time and its hidden states are of use.
     [[nodiscard]] control::Plant closed(const control::ControlLaw& law) const;
 };

@@ -61,7 +61,7 @@ void list_resolvent_curve(VariableList& list) {
                       samples, each_entry(Quantity::resolvent_curve, &Curve::ratios));
 }
 
-/// Like the other baselines, it has no delay.
+/// Like the other baselines, it has no delay, and ideal hardware.
 template <bool is_forced>
 Result<LqgLoop> evaluate_lqg(const Item& item) {
     Workspace& workspace = item.workspace;
@@ -73,8 +73,9 @@ Result<LqgLoop> evaluate_lqg(const Item& item) {
     }
     design.gain = to_values(lqg.gain);
     design.order = lqg.order;
-    const Evaluation loop = evaluation_of(
-        workspace, design, workspace.study().grid().condition(item.index).without_delay());
+    Evaluation loop = evaluation_of(workspace, design,
+                                    workspace.study().grid().condition(item.index).without_delay());
+    loop.wiring.hardware = {};
     const Result<Growth> growth = workspace.evaluator().growth(loop);
     Result<LqgLoop> found{{growth.status, growth.reason},
                           {growth.has_value() ? growth.value.energy : absent,

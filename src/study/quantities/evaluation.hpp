@@ -10,7 +10,8 @@ namespace sweep::study {
                                               const Condition& at) {
     const bool has_sensors = design.kind == LoopKind::output_feedback;
     return {{design.sensors, design.actuators,
-             workspace.designer().lqr(workspace.point().reynolds(), &design)},
+             workspace.designer().lqr(workspace.point().reynolds(), &design),
+             workspace.study().hardware()},
             {has_sensors ? to_matrix(design.gain, design.rows()) : arma::cx_mat(),
              has_sensors ? at[Axis::delay] : 0, design.kind},
             workspace.plants().read_by(design, at.without_delay())};

@@ -42,7 +42,7 @@ Standing assess(const Study& study, const LoopResults& design, double least_dela
                      is_worse_than_open(design.open->growth(at), design.growth(at)));
         }
     }
-    standing.fragility = fragility(margins, least_delay);
+    standing.fragility = fragility(margins, least_delay, study.job().design.calibration);
     return standing;
 }
 

@@ -61,13 +61,13 @@ double resolution_error(const Result<Growth>& one, const Result<Growth>& other) 
     return std::abs(after - before) / before;
 }
 
-Fragility fragility(std::span<const Margins> served, double least_delay) {
+Fragility fragility(std::span<const Margins> served, double least_delay, double least_calibration) {
     const bool by_delay = served.front().delay < least_delay;
     bool by_calibration = false;
     bool is_known = !std::isnan(served.front().delay + least_delay);
     for (const Margins& margins : served) {
-        by_calibration = by_calibration || margins.calibration < least_calibration_margin;
-        is_known = is_known && !std::isnan(margins.calibration);
+        by_calibration = by_calibration || margins.calibration < least_calibration;
+        is_known = is_known && (least_calibration == 0 || !std::isnan(margins.calibration));
     }
     const auto found = static_cast<Fragility>((by_delay ? 1 : 0) + (by_calibration ? 2 : 0));
     return is_known || found != Fragility::none ? found : Fragility::unknown;

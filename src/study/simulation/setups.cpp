@@ -46,7 +46,8 @@ dns::Setup open_setup(const Study& study, const Point& point) {
             .sample_interval = simulate.sample_interval,
             .cfl = simulate.cfl,
             .max_step = simulate.max_step,
-            .wall_limit = simulate.wall_limit.value_or(HUGE_VAL)};
+            .wall_limit = simulate.wall_limit.value_or(HUGE_VAL),
+            .walls = job.flow.walls};
 }
 
 dns::Setup closed_setup(const Study& study, const Point& point, const std::vector<Gain>& gains,
@@ -65,7 +66,9 @@ dns::Setup closed_setup(const Study& study, const Point& point, const std::vecto
              .sensors = physical(design.sensors),
              .delay = design.kind == LoopKind::lqr ? 0 : study.job().design.delay,
              .noise = noise_of(simulate, design),
-             .kind = design.kind});
+             .kind = design.kind,
+             .hardware = design.kind == LoopKind::lqr ? control::Hardware{} : study.hardware()});
+        setup.feedback.back() = dns::for_both_walls(setup, setup.feedback.back());
         if (is_mirrored(simulate, at)) {
             setup.feedback.push_back(dns::mirror_image(setup.feedback.back(), setup.domain.points));
         }

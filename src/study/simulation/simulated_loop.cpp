@@ -107,6 +107,9 @@ Subject SimulatedLoop::extend(Subject subject, const Trial& trial) const {
         add(job.design.delay > 0 && design.kind == LoopKind::output_feedback, "delay",
             job.design.delay);
         add(!noise.empty(), "noise", noise);
+        if (design.kind == LoopKind::output_feedback) {
+            subject = on_rig(subject, design.sensors, study_->hardware());
+        }
     }
     add(simulate.wall_limit && !gains_.empty(), "limit", simulate.wall_limit.value_or(0));
     const std::optional<Gain> start = origin(trial.start);

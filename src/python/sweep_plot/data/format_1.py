@@ -89,6 +89,17 @@ def notice(root: xr.Dataset) -> str:
                    "to date; if that gave no design.control_weight, it had 1e-6.")
 
 
+def pressure_notice(root: xr.Dataset) -> str:
+    """What the file's sensors of p read, if it has any and that is not the whole pressure."""
+    kinds = root.get("sensor_kind")
+    names = [] if kinds is None else kinds.attrs.get("flag_meanings", "").split()
+    if (kinds is None or "pressure" in root.attrs or "p" not in names
+            or not (kinds == kinds.attrs["flag_values"][names.index("p")]).any()):
+        return ""
+    return ("In this file, p is the wall pressure without the part that the inputs make, which a "
+            "transducer also reads. Run the job again to design for the whole pressure.")
+
+
 def grid_only(root: xr.Dataset) -> list[str]:
     """The heading of a figure whose growths are not the real flow's."""
     return grid_histories(root) if "teg_converged" not in root else []

@@ -131,7 +131,17 @@ def _flow(results: Results) -> str:
     design = f", designed at Re = {number(reynolds[0])}" if reynolds.size == 1 else ""
     slope = attributes["laminar_linear"]
     walls = f" with wall speed {number(slope)}" if slope else ""
+    if (moving := attributes.get("actuated_walls", "both")) != "both":
+        design += f", with only the {moving} wall actuated"
     return f"{attributes['profile'].title()} flow{walls} on {attributes['points']} points{design}"
+
+
+def _hardware(results: Results) -> str:
+    """A sentence, or nothing if the hardware is ideal."""
+    names = {"design_actuator_lag": "an actuator lag", "design_sample_time": "a sample time"}
+    parts = [f"{words} of {number(time)}" for name, words in names.items()
+             if (time := results.root.attrs.get(name, 0))]
+    return f" The designs have {' and '.join(parts)}, which the baselines lack." if parts else ""
 
 
 def _overview(page: Page) -> Iterable[str]:
@@ -143,7 +153,7 @@ def _overview(page: Page) -> Iterable[str]:
     sentences = [f" {name}: " + ", ".join(f"{count:,} {state.label}"
                                           for state, count in counts.items()) + "."
                  for name, counts in tallies.items() if counts]
-    yield f"<p>{escape(_flow(page.results))}.{''.join(sentences)}</p>"
+    yield f"<p>{escape(_flow(page.results))}.{_hardware(page.results)}{''.join(sentences)}</p>"
     if any(Status.PENDING in counts or Status.FAILED in counts for counts in tallies.values()):
         yield ('<p class="warning">These results are incomplete. Run the job again to compute '
                "the pending and failed cases.</p>")
