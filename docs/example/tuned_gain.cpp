@@ -14,7 +14,8 @@ int main() {
     const double delay = 0.5;
 
     const auto judge = std::make_shared<channel::ChannelJudge>(wave, sensors, /*weight=*/1);
-    const control::Tuned tuned = control::tune_judged({judge}, {.delay = delay});
+    const control::Tuned tuned =
+        control::tune_judged({judge}, {.delay = delay, .varies_smoothly = true});
     if (tuned.status != control::FeedbackStatus::converged) {
         std::cerr << tuned.reason << '\n';
         return 1;

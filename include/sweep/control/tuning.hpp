@@ -33,6 +33,8 @@ struct TuningGoal {
     std::size_t only_guarded = 0;
     /// The calibration margin of margins.hpp to keep, at every delay up to the longest.
     double calibration = usual_calibration;
+    /// Plants that are alike should get static gains that are alike, for up to 4% more growth.
+    bool varies_smoothly = false;
 };
 
 struct Tuned {

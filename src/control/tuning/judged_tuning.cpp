@@ -88,7 +88,9 @@ Tuned tune_judged(const std::vector<std::shared_ptr<Judge>>& judges, const Tunin
                       : tune_controller(plants, goal);
     if (!tuned.gain.is_empty()) {
         tuned.gain = without_blind_sensors(tuned.gain, plants);
-        tuned.gain = goal.minimises_growth ? judges.front()->preferred(tuned.gain) : tuned.gain;
+        tuned.gain = goal.varies_smoothly && goal.minimises_growth
+                         ? judges.front()->preferred(tuned.gain)
+                         : tuned.gain;
     }
     return tuned;
 }

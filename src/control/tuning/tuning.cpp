@@ -1,5 +1,5 @@
-// For the growth, a static gain is led away from one of least cost on a tether that slackens, so
-// that plants that are alike get gains that are alike. A compensator grows from that, two states at
+// A static gain is tuned from the best of some cost-optimal ones. If it is to vary smoothly, it is
+// also led away from those on a tether that slackens. A compensator grows from that, two states at
 // a time, each starting as a filter of the sensors that feeds nothing back. Each descent ends in
 // stages: the soft maxima sharpen, and gain the peaks, frequencies and delays that they missed.
 
@@ -17,17 +17,18 @@
 namespace sweep::control {
 namespace {
 
-/// Ten times the distance from its anchor must lower the growth by about 4.6 times this part. The
-/// anchor of a compensator is the gain 0.
-constexpr double static_pull = 3e-3;
-constexpr double compensator_pull = 5e-4;
-constexpr std::array first_pulls = {0.1, 0.03, 0.01};  // of a static gain
-/// The anchor of a static gain leans this much on the first input, so that a symmetry always breaks
+/// Ten times the gain must lower the growth by about 4.6 times this part.
+constexpr double gain_price = 5e-4;
+/// A tether adds its pull times the square of its length to the merit. The last one costs the
+/// channel 1 to 2% in growth. Under a third of it, a mean of two neighbouring gains was unstable.
+constexpr std::array first_pulls = {0.1, 0.03, 0.01};
+constexpr double last_pull = 3e-3;
+/// A tether's anchor leans this much on the first input, so that a symmetry always breaks
 /// the same way.
 constexpr double lean = 0.3;
-/// A later start for a static gain wins only if it lowers the merit by this much.
-constexpr double clear_lead = 0.03;
-/// Of a scaled gain. It lets a descent leave any other symmetry of its start.
+/// A tethered gain gives way only to one whose growth is lower by this share.
+constexpr double clear_lead = 0.04;
+/// Of a scaled gain. It lets a descent leave the symmetry of its start.
 constexpr double asymmetry = 0.02;
 constexpr double first_sharpness = 32;
 constexpr double last_sharpness = Merit::last_sharpness;
@@ -56,20 +57,17 @@ struct Candidate {
     }
 };
 
-/// A descent that is tied to an anchor.
+/// A descent, perhaps on a tether.
 struct Path {
     Path(const Scaling& units, const arma::cx_mat& start)
         : scaling(units), descent{units.pack(start)}, anchor(descent.point) {}
 
     [[nodiscard]] arma::cx_mat gain() const { return scaling.unpack(descent.point); }
-    void unsettle(std::uint64_t seed) {
-        descent.point +=
-            asymmetry * arma::real(linalg::seeded_matrix(descent.point.n_elem, 1, seed));
-    }
 
     Scaling scaling;
     Bfgs descent;
     arma::vec anchor;
+    double pull = 0;  // of the tether; without one the gain itself has a price
 };
 
 /// The descents for one order of the controller.
@@ -104,32 +102,49 @@ class Tuner {
         return larger;
     }
 
-    /// Tries each start for some steps, and goes on from the best. The cost needs no tether.
+    /// Tries each start for some steps, and goes on from the best.
     [[nodiscard]] Candidate tune(const std::vector<arma::cx_mat>& starts) {
-        return goal_.minimises_growth && goal_.order == 0 ? tune_tethered(starts)
-                                                          : tune_freely(starts);
+        if (!is_tethered()) {
+            return tune_freely(starts);
+        }
+        // The tether holds only where it costs little.
+        const Candidate tethered = tune_tethered(starts);
+        const Candidate free = tune_freely(starts);
+        Candidate handicapped = free;
+        handicapped.value += clear_lead;
+        return handicapped.beats(tethered) ? free : tethered;
     }
 
     /// From a controller that is already tuned to similar plants.
     [[nodiscard]] Candidate refine(const arma::cx_mat& start) {
         Path path = path_from(start);
+        path.pull = is_tethered() ? last_pull : 0;
         stabilise(path);
         merit_.resolve(path.gain());
-        descend(path, first_sharpness, 0, 0);
+        descend(path, first_sharpness, 0);
         return std::isfinite(path.descent.value) ? polish(path, last_sharpness) : Candidate{start};
     }
 
   private:
+    /// The least cost varies smoothly by itself, and a compensator's states have no fixed meaning.
+    [[nodiscard]] bool is_tethered() const {
+        return goal_.varies_smoothly && goal_.minimises_growth && goal_.order == 0;
+    }
+
     [[nodiscard]] Candidate tune_tethered(const std::vector<arma::cx_mat>& starts) {
         std::optional<Path> best;
         for (const arma::cx_mat& start : starts) {
-            Path path = leaning_path(start);
+            arma::cx_mat leaning = start;
+            leaning.row(0) *= start.n_rows > 1 ? 1 + lean : 1;
+            Path path = displaced(start, leaning, 1);
             stabilise(path);
             for (const double pull : first_pulls) {
                 merit_.resolve(path.gain());
-                descend(path, first_sharpness, trial_steps, pull);
+                path.pull = pull;
+                descend(path, first_sharpness, trial_steps);
             }
-            descend(path, first_sharpness, 0, 0);
+            path.pull = last_pull;
+            descend(path, first_sharpness, 0);
             if (!best || path.descent.value < best->descent.value - clear_lead) {
                 best = path;
             }
@@ -141,11 +156,10 @@ class Tuner {
     [[nodiscard]] Candidate tune_freely(const std::vector<arma::cx_mat>& starts) {
         Candidate best{starts.front()};
         for (std::uint64_t seed = 0; const arma::cx_mat& start : starts) {
-            Path path = path_from(start);
-            path.unsettle(++seed);
+            Path path = displaced(start, start, ++seed);
             stabilise(path);
             merit_.resolve(path.gain());
-            descend(path, first_sharpness, trial_steps, last_pull());
+            descend(path, first_sharpness, trial_steps);
             if (path.descent.value < best.value) {
                 best = {path.gain(), path.descent.value};
             }
@@ -158,33 +172,28 @@ class Tuner {
     }
 
     [[nodiscard]] Path path_from(const arma::cx_mat& start) const {
-        Path path(scaling_at(start), start);
-        path.anchor *= goal_.order == 0 ? 1 : 0;
-        return path;
+        return {scaling_at(start), start};
     }
 
-    /// It leans less, and the other way, where that would unsettle a stable start.
-    [[nodiscard]] Path leaning_path(const arma::cx_mat& start) {
+    /// From a seeded gain near `wanted`, in the units of `start`. Where that would unsettle a
+    /// stable start, it is nearer to that, and on its other side.
+    [[nodiscard]] Path displaced(const arma::cx_mat& start, const arma::cx_mat& wanted,
+                                 std::uint64_t seed) {
         constexpr int most_halvings = 12;
-        const Path upright(scaling_at(start), start);
-        arma::cx_mat leaning = start;
-        leaning.row(0) *= start.n_rows > 1 ? 1 + lean : 1;
-        Path path(upright.scaling, leaning);
-        path.unsettle(1);
+        Path path = path_from(start);
+        arma::vec& point = path.descent.point;
+        point = path.scaling.pack(wanted) +
+                asymmetry * arma::real(linalg::seeded_matrix(point.n_elem, 1, seed));
         for (int k = is_stable(start) ? 0 : most_halvings;
              k < most_halvings && !is_stable(path.gain()); ++k) {
-            path.descent.point = upright.anchor - (path.descent.point - upright.anchor) / 2;
+            point = path.anchor - (point - path.anchor) / 2;
         }
-        path.anchor = path.descent.point;
+        path.anchor = point;
         return path;
     }
 
     [[nodiscard]] bool is_stable(const arma::cx_mat& gain) {
         return merit_.growth_rate(gain).value < -1e-3;
-    }
-
-    [[nodiscard]] double last_pull() const {
-        return !goal_.minimises_growth ? 0 : goal_.order == 0 ? static_pull : compensator_pull;
     }
 
     /// Does nothing to a gain that is stable in all the loops of the merit.
@@ -205,21 +214,22 @@ class Tuner {
         path.descent.inverse_hessian.reset();
     }
 
-    bool descend(Path& path, double sharpness, int steps, double pull) {
+    bool descend(Path& path, double sharpness, int steps) {
         const arma::vec marks = path.scaling.gains();
+        const double price = goal_.minimises_growth && path.pull == 0 ? gain_price : 0;
         return path.descent.minimise(
             [&](const arma::vec& point, arma::vec& gradient) {
                 if (tuning_watcher != nullptr) {
                     (*tuning_watcher)(goal_.order);
                 }
                 const Slope merit = merit_.evaluate(path.scaling.unpack(point), sharpness);
-                const arma::vec offset = marks % (point - path.anchor);
-                const double size = 1 + arma::dot(offset, offset);
+                const double size = 1 + arma::dot(marks, arma::square(point));
+                const arma::vec tether = point - path.anchor;
                 if (std::isfinite(merit.value)) {
-                    gradient =
-                        path.scaling.pack_gradient(merit.gradient) + 2 * pull / size * offset;
+                    gradient = path.scaling.pack_gradient(merit.gradient) +
+                               2 * price / size * marks % point + 2 * path.pull * tether;
                 }
-                return merit.value + pull * std::log(size);
+                return merit.value + price * std::log(size) + path.pull * arma::dot(tether, tether);
             },
             {.steps = steps, .progress = least_progress / sharpness});
     }
@@ -228,8 +238,8 @@ class Tuner {
         Candidate best{path.gain()};
         for (int stage = 0; stage < most_stages && !best.has_settled; ++stage) {
             stabilise(path);
-            const bool has_stalled = descend(
-                path, sharpness, stage_steps * static_cast<int>(1 + goal_.order), last_pull());
+            const bool has_stalled =
+                descend(path, sharpness, stage_steps * static_cast<int>(1 + goal_.order));
             const Merit::Review review = merit_.review(path.gain());
             if (const Candidate found{path.gain(), review.value, false, review.overload};
                 found.beats(best)) {

@@ -110,7 +110,8 @@ control::TuningGoal DesignProblem::goal(std::size_t order) const {
             .weight = weight(),
             .delay = design.delay,
             .order = order,
-            .calibration = design.calibration};
+            .calibration = design.calibration,
+            .varies_smoothly = study_->flow().has_wavenumbers};
 }
 
 const control::DesignPoint& DesignProblem::design_point(double reynolds, double weight) {

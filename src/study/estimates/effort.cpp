@@ -45,7 +45,7 @@ constexpr double walks_with_pairs = 2.3;
 /// Fitted to the channel: the units to tune one loop of so many states on the growth, for the
 /// static gain and for each state of a compensator. The cost is smooth, and takes a share of that.
 constexpr double tuned_states = 64;
-constexpr double static_units = 27;
+constexpr double static_units = 40;
 constexpr double units_per_state = 52;
 constexpr double share_of_cost = 0.4;
 
