@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -61,6 +62,16 @@ def test_a_file_of_the_first_release(tmp_path, capsys, name):
     assert png == pdf == csv and {"sensor-positions", "slice-yz"} & png
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<img") == len(png)
     assert "only the growths on its grid" in capsys.readouterr().err
+
+
+def test_the_pressure_that_lacked_the_inputs_is_named(tmp_path):
+    with tarfile.open(Path(__file__).parents[1] / "program/format-1-pressure.tar.gz") as archive:
+        archive.extract("job.h5", tmp_path)
+    with open_results(tmp_path / "job.h5") as results:
+        old = results.root
+        assert "without the part that the inputs make" in format_1.pressure_notice(old)
+        assert not format_1.pressure_notice(old.assign_attrs(pressure="whole"))
+        assert not format_1.pressure_notice(old.isel(slot=[0, 1]))
 
 
 def test_only_an_error_over_one_percent_is_marked(page_of):

@@ -46,6 +46,11 @@ def test_no_count_is_called_needed_while_a_smaller_one_is_pending(page_of):
     assert "These results are incomplete" in document.render([page], [], [])
 
 
+def test_the_report_names_the_hardware(page_of):
+    data = made_up.results().assign_attrs(design_actuator_lag=0.1, design_sample_time=0)
+    assert "have an actuator lag of 0.1, which" in document.render([page_of(data)], [], [])
+
+
 def test_a_method_that_never_recovers_says_so(page_of):
     page = page_of(made_up.results(sensors=[2, 3]))
     assert summary_row(page.points[0], "bt")[2:4] == ("none up to 3", "3 v at 0, ±1")

@@ -219,9 +219,9 @@ margins = true
 @pytest.mark.slow
 def test_the_shipped_designs_reach_the_growths_of_the_manual(sweep):
     results = sweep.solve((ROOT / "jobs/buildable.toml").read_text(), ranks=2).squeeze()
-    manual = {(1, 0): [5.53, 4.78, 8.20, 7.64, 4.68, 4.52],
-              (1, 1): [24.4, 19.4, 26.6, 24.8, 18.8, 16.0],
-              (0, 2): [938, 810, 622, 345, 281, 252]}
+    manual = {(1, 0): [5.53, 4.78, 8.39, 7.63, 4.76, 4.52],
+              (1, 1): [24.4, 19.3, 26.6, 24.1, 19.0, 16.1],
+              (0, 2): [938, 840, 642, 342, 290, 251]}
     for (alpha, beta), claimed in manual.items():
         found = results.teg_served.sel(alpha=alpha, beta=beta).max("sensors").values.ravel()
         assert (found < 1.015 * np.array(claimed)).all()

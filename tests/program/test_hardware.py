@@ -255,8 +255,8 @@ def test_a_stored_design_says_that_its_pressure_lacked_the_inputs(sweep):
 
 @pytest.mark.slow
 def test_every_sampled_design_of_the_shipped_job_takes_its_gain_errors(sweep):
-    job = (ROOT / "jobs/buildable.toml").read_text().replace("order =", "sample_time = 0.05\norder =")
-    results = sweep.solve(job, ranks=2)
+    job = (ROOT / "jobs/buildable.toml").read_text()
+    results = sweep.solve(job.replace("order =", "sample_time = 0.05\norder ="), ranks=2)
     assert (results.status.where(results.cost.notnull(), OK) == OK).all()
     for alpha, beta in (1, 0), (1, 1), (0, 2):
         for selection in results.selection.values:

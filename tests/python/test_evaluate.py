@@ -48,6 +48,18 @@ def test_a_design_comes_back_with_its_compensator(matrices, step):
         assert getattr(mine, name) == getattr(design, name), name
 
 
+def test_a_design_for_a_rig_comes_back_as_a_difference_equation():
+    flow, rig = sc.Channel(1, 1, 300, points=15, actuated_walls="lower"), {
+        "actuator_lag": 0.2, "sample_time": 0.1, "calibration": 0.3, "control_weight": 1}
+    design = sc.design(flow, SENSORS, order=1, **rig)
+    assert design.gain.shape == (1, 5) and design.calibration_margin >= 0.3
+    assert (design.actuator_lag, design.sample_time) == (0.2, 0.1)
+    mine = sc.evaluate(flow, SENSORS, design.gain, compensator=design.compensator, **rig)
+    assert (mine.teg, mine.cost) == (design.teg, design.cost)
+    pytest.importorskip("control")
+    assert design.to_control().dt == 0.1
+
+
 def test_a_file_is_matched_by_its_own_sensors(flow):
     design = sc.design(flow, SENSORS, margins=False)
     scipy.io.savemat("design.mat", {"F": design.gain, "sensor_kind": list("ppvvv"), "delay": 0.5,

@@ -189,14 +189,14 @@ def _to_design(system: Channel | Plant, listed: Listed, solution: _core.Solution
     compensator = None
     if "Ac" in matrices:
         compensator = matrices["Ac"], matrices["Bc"][:, columns], matrices["Cc"]
-    times = {name: float(matrices[name].item()) if name in matrices else 0.0
-             for name in ("delay", "actuator_lag", "sample_time")}
+    for name in "delay", "actuator_lag", "sample_time":
+        fields[name] = float(matrices[name].item()) if name in matrices else 0.0
     found = solution.variables
     for name, words in VERDICTS.items():
         fields[name] = "unknown" if math.isnan(value := found[name][0]) else words[int(value)]
     return Design(**fields, gain=matrices["F"][:, columns], compensator=compensator,
                   sensors=in_users_form(listed), plant=plant_of(system, solution, listed),
-                  **times, recommended=found["recommended"] == [1],
+                  recommended=found["recommended"] == [1],
                   recovers=set(found["recovers"]) == {1},
                   worse_than_open=1 in found["worse_than_open"])
 

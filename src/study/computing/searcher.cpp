@@ -35,8 +35,8 @@ const selection::SearchProblem& Searcher::problem(const Controller& controller) 
                                          .delay = study_->job().design.delay,
                                          .seeded_starts = -1};  // as for the design itself
         options.hardware = study_->hardware();
-        // Loops in continuous time are screened a hundred times faster on a grid. A hold then
-        // counts as the delay that it causes on average.
+        // Loops in continuous time are screened far faster on a grid. A hold then counts as the
+        // delay that it causes on average.
         if (study_->flow().has_grid) {
             options.delay += std::exchange(options.hardware.sample_time, 0) / 2;
         }
