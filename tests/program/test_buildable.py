@@ -225,6 +225,12 @@ def test_the_shipped_designs_reach_the_growths_of_the_manual(sweep):
     for (alpha, beta), claimed in manual.items():
         found = results.teg_served.sel(alpha=alpha, beta=beta).max("sensors").values.ravel()
         assert (found < 1.015 * np.array(claimed)).all()
+    # The static designs of a separate SciPy model.
+    for alpha, beta, name, known in [(1, 0, "pressure", 6.24), (1, 1, "pressure", 24.8),
+                                     (1, 0, "planes", 4.77), (1, 1, "planes", 19.6),
+                                     (0, 2, "planes", 288)]:
+        found = results.teg_served.sel(alpha=alpha, beta=beta, selection=name, order=0)
+        assert found.max() < 1.01 * known
     assert results.delay_margin.sel(delay=0).min() >= 0.36
     assert results.calibration_served.min() >= 0.05
 

@@ -257,7 +257,7 @@ def test_a_stored_design_says_that_its_pressure_lacked_the_inputs(sweep):
 def test_every_sampled_design_of_the_shipped_job_takes_its_gain_errors(sweep):
     job = (ROOT / "jobs/buildable.toml").read_text()
     results = sweep.solve(job.replace("order =", "sample_time = 0.05\norder ="), ranks=2)
-    assert (results.status.where(results.cost.notnull(), OK) == OK).all()
+    assert np.isfinite(results.teg).sum() == 54
     for alpha, beta in (1, 0), (1, 1), (0, 2):
         for selection in results.selection.values:
             for order in 0, 2:

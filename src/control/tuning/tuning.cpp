@@ -20,7 +20,7 @@ namespace {
 /// Ten times the gain must lower the growth by about 4.6 times this part.
 constexpr double gain_price = 5e-4;
 /// A tether adds its pull times the square of its length to the merit. The last one costs the
-/// channel 1 to 2% in growth. Under a third of it, a mean of two neighbouring gains was unstable.
+/// channel 1 to 3% in growth. Under a third of it, a mean of two neighbouring gains was unstable.
 constexpr std::array first_pulls = {0.1, 0.03, 0.01};
 constexpr double last_pull = 3e-3;
 /// A tether's anchor leans this much on the first input, so that a symmetry always breaks
@@ -32,7 +32,7 @@ constexpr double clear_lead = 0.04;
 constexpr double asymmetry = 0.02;
 constexpr double first_sharpness = 32;
 constexpr double last_sharpness = Merit::last_sharpness;
-constexpr int most_stages = 10;
+constexpr int most_stages = 16;
 /// The steps that tell good starts from bad ones, and those of a stage, for each state and one.
 constexpr int trial_steps = 25;
 constexpr int stage_steps = 100;
