@@ -37,7 +37,7 @@ TEST(Hardware, ASampledLoopHasTheGrowthOfAMarchAlsoBetweenItsSamples) {
         const arma::uword order = seed % 7 < 3 ? 1 : 0;
         const ControlLaw law{
             0.05 * testing::random_matrix(2 + order, 3 + order, seed + 7, seed % 2 == 0),
-            hardware.sample_time * static_cast<double>(seed / 16)};
+            hardware.sample_time * std::floor(static_cast<double>(seed) / 16)};
         const LoopGrowth found = loop_growth(plant, hardware, law);
         if (found.growth_rate < -0.1) {
             EXPECT_NEAR(found.energy / marched_growth(plant, hardware, law), 1, 1e-3) << seed;

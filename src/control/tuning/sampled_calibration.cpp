@@ -18,7 +18,7 @@ constexpr double node_spacing = 0.25;
 constexpr double phase_step = 0.4;
 constexpr double followed_phase = 20;
 /// The frequencies end at this multiple of the fastest pole.
-constexpr double reach = 30;
+constexpr double frequency_reach = 30;
 /// A review looks at so many even steps of the delay.
 constexpr int delay_steps = 12;
 /// Loads that add less than this to the sum are left out.
@@ -59,7 +59,7 @@ void SampledCalibration::resolve(const arma::cx_vec& exponents) {
                (last - first > phase_step && first < followed_phase && last > -followed_phase);
     };
     // An uneven pair of ends keeps the nodes off 0, where an integrator has its pole.
-    if (const double end = reach * arma::abs(poles).max();
+    if (const double end = frequency_reach * arma::abs(poles).max();
         responses_.empty() || responses_.rbegin()->first < end / 2) {
         for (const double node : {-end / std::numbers::sqrt2, end}) {
             responses_.emplace(node, open_.at(node));
