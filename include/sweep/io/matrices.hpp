@@ -47,6 +47,8 @@ struct Variable {
     std::uint64_t columns = 0;
     /// The file has a one-dimensional array, which is given as a column but may mean a row.
     bool is_list = false;
+    /// The file does not say whether rows or columns come first, so it may hold the transpose.
+    bool is_order_assumed = false;
     /// Reads a matrix. Throws BadMatrix, also if a side is above the limit.
     std::function<Matrix()> read{};
     /// Reads a cell array of words, or the rows of a character array, of a MAT file of version 5.
@@ -59,8 +61,8 @@ struct Variable {
 using Variables = std::map<std::string, Variable>;
 
 /// Lists a file without reading its values. The format is recognised by the content: MAT (version
-/// 5 or 7.3), Octave's HDF5, plain HDF5 (row-major, as h5py writes it), NumPy's npy and npz,
-/// SciPy's sparse npz, or Matrix Market, perhaps gzipped. Throws ReadError.
+/// 5 or 7.3), Octave's HDF5, Julia's JLD2 and JLD, plain HDF5 (row-major, as h5py writes it),
+/// NumPy's npy and npz, SciPy's sparse npz, or Matrix Market, perhaps gzipped. Throws ReadError.
 [[nodiscard]] Variables list_variables(const std::filesystem::path& path);
 
 /// Lists of ASCII words, which MATLAB sees as cell arrays.

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <cstddef>
 #include <memory>
 #include <numeric>
 #include <set>
 
+#include "conversions.hpp"
 #include "hdf5.hpp"
 #include "matrix_formats.hpp"
 
@@ -53,6 +55,29 @@ bool holds_numbers(const Handle& dataset) {
                                 : std::set{H5T_FLOAT, H5T_INTEGER, H5T_ENUM}.contains(type);
 }
 
+std::filesystem::path path_of(const Handle& object) {
+    std::array<char, 4096> path{};
+    H5Fget_name(object.id(), path.data(), path.size() - 1);
+    return path.data();
+}
+
+/// The line rewrites the datasets in a copy, since attributes and the text before the data tell
+/// rows from columns. It would break the references in Julia's files.
+std::string how_to_unfilter(const std::filesystem::path& path, bool needs_plugin) {
+    constexpr std::size_t telling_bytes = 64;
+    if (hdf5_writer(ByteStream({path}).read(telling_bytes)) == Hdf5Writer::julia) {
+        return "save the file without compression";
+    }
+    return fmt::format(
+        "convert the file in Python: import shutil, h5py{}; "
+        "file = h5py.File(shutil.copyfile({}, 'converted.h5'), 'r+'); names = []; "
+        "file.visit(names.append); "
+        "old = {{k: file.pop(k) for k in names if getattr(file[k], 'chunks', None)}}; "
+        "[file.create_dataset(k, data=v[()]).attrs.update(v.attrs) for k, v in old.items()]; "
+        "file.close()",
+        needs_plugin ? ", hdf5plugin" : "", python_string(path));
+}
+
 /// Says so if a dataset needs a filter that this HDF5 lacks.
 void require_filters(const Handle& dataset) {
     constexpr H5Z_filter_t lzf = 32000;  // which h5py has built in
@@ -62,15 +87,9 @@ void require_filters(const Handle& dataset) {
         const H5Z_filter_t filter = H5Pget_filter2(properties.id(), index, nullptr, nullptr,
                                                    nullptr, name.size() - 1, name.data(), nullptr);
         if (H5Zfilter_avail(filter) <= 0) {
-            std::array<char, 4096> path{};
-            H5Fget_name(dataset.id(), path.data(), path.size() - 1);
-            throw BadMatrix(fmt::format(
-                "needs the HDF5 filter {} ({}), which is not installed; convert the file in "
-                "Python: import h5py{}; out = h5py.File('converted.h5', 'w'); "
-                "h5py.File('{}').visititems(lambda k, v: out.update({{k: v[()]}}) if "
-                "isinstance(v, h5py.Dataset) else None); out.close()",
-                filter, filter == lzf ? "LZF" : name.data(), filter == lzf ? "" : ", hdf5plugin",
-                path.data()));
+            throw BadMatrix(fmt::format("needs the HDF5 filter {} ({}), which is not installed; {}",
+                                        filter, filter == lzf ? "LZF" : name.data(),
+                                        how_to_unfilter(path_of(dataset), filter != lzf)));
         }
     }
 }
@@ -113,7 +132,7 @@ using SharedHandle = std::shared_ptr<const Handle>;
 
 SharedHandle share(Handle handle) { return std::make_shared<const Handle>(std::move(handle)); }
 
-/// MATLAB and Octave store column after column, and list the dimensions in reverse.
+/// MATLAB, Octave and Julia store column after column, and list the dimensions in reverse.
 Variable describe_dense(const SharedHandle& dataset, bool column_major) {
     const Block::Shape shape = shape_of(*dataset);
     if (!holds_numbers(*dataset)) {
@@ -127,9 +146,14 @@ Variable describe_dense(const SharedHandle& dataset, bool column_major) {
     }
     const std::uint64_t outer = shape.empty() ? 1 : shape[0];
     const std::uint64_t inner = shape.size() < 2 ? 1 : shape[1];
-    const std::uint64_t rows = column_major ? inner : outer;
-    const std::uint64_t columns = column_major ? outer : inner;
-    return {.rows = rows, .columns = columns, .is_list = shape.size() == 1, .read = [=] {
+    const bool is_reversed = column_major && shape.size() == 2;
+    const std::uint64_t rows = is_reversed ? inner : outer;
+    const std::uint64_t columns = is_reversed ? outer : inner;
+    return {.rows = rows,
+            .columns = columns,
+            .is_list = shape.size() == 1,
+            .is_order_assumed = !column_major,
+            .read = [=] {
                 require_within_limit(rows, columns);
                 return dense_matrix(rows, columns, read_values(*dataset), column_major);
             }};
@@ -181,10 +205,22 @@ Variable describe_matlab_sparse(const SharedHandle& group) {
             }};
 }
 
+/// Empty unless the object has that attribute, as a text of fixed length.
+std::string matlab_class(const Handle& object) {
+    std::array<char, 64> name{};
+    const Handle attribute(H5Aopen(object.id(), "MATLAB_class", H5P_DEFAULT));
+    const Handle type(H5Tcopy(H5T_C_S1));
+    H5Tset_size(type.id(), name.size());
+    if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute.id())).id()) == 1) {
+        H5Aread(attribute.id(), type.id(), name.data());
+    }
+    return name.data();
+}
+
 Variable describe_matlab(const SharedHandle& object, const std::string& name) {
     constexpr std::uint64_t decode_as_text = 2;
     if (has_attribute(*object, "MATLAB_object_decode")) {
-        return object_variable(name);
+        return object_variable(path_of(*object), name, matlab_class(*object));
     }
     if (count_attribute(*object, "MATLAB_int_decode") == decode_as_text) {
         return Variable{Variable::Kind::other, "is not a numeric matrix"};
@@ -210,15 +246,17 @@ std::string octave_type(const Handle& variable) {
     return name.data();
 }
 
-Variable describe_octave(const Handle& variable, const std::string& name) {
+Variable describe_octave(const Handle& variable) {
     const std::string type = octave_type(variable);
     if (type == "scalar struct") {
         return group_variable();
     }
-    if (type == "class") {
-        return object_variable(name);
+    if (type == "class") {  // Octave itself cannot load a linear model from HDF5.
+        return Variable{
+            Variable::Kind::object,
+            "is an object, which cannot be read; save its matrices as variables of their own"};
     }
-    if (!type.ends_with("matrix") && !type.ends_with("scalar")) {
+    if (!type.ends_with("matrix") && !type.ends_with("scalar") && type != "bool") {
         return Variable{Variable::Kind::other,
                         "is of Octave's type \"" + type + "\", not a matrix; use \"save -v7\""};
     }
@@ -227,6 +265,80 @@ Variable describe_octave(const Handle& variable, const std::string& name) {
     }
     const SharedHandle value = share(open_object(variable, "value"));
     return is_dataset(*value) ? describe_dense(value, true) : describe_octave_sparse(value);
+}
+
+/// The fields of Julia's SparseMatrixCSC, whose indices start at 1.
+struct JuliaSparse {
+    std::uint64_t rows, columns;
+    hobj_ref_t starts, row_indices, values;
+};
+
+/// Maps a stored SparseMatrixCSC to JuliaSparse. Invalid for any other type.
+Handle julia_sparse_type(const Handle& stored) {
+    const std::map<std::string, std::pair<std::size_t, hid_t>> fields = {
+        {"m", {offsetof(JuliaSparse, rows), H5T_NATIVE_UINT64}},
+        {"n", {offsetof(JuliaSparse, columns), H5T_NATIVE_UINT64}},
+        {"colptr", {offsetof(JuliaSparse, starts), H5T_STD_REF_OBJ}},
+        {"rowval", {offsetof(JuliaSparse, row_indices), H5T_STD_REF_OBJ}},
+        {"nzval", {offsetof(JuliaSparse, values), H5T_STD_REF_OBJ}}};
+    Handle type(H5Tcreate(H5T_COMPOUND, sizeof(JuliaSparse)));
+    for (const auto& [field, place] : fields) {
+        for (const std::string& name : {field, field + "_"}) {  // in JLD2 and in JLD
+            if (H5Tget_member_index(stored.id(), name.c_str()) >= 0) {
+                H5Tinsert(type.id(), name.c_str(), place.first, place.second);
+            }
+        }
+    }
+    const bool is_same = H5Tget_nmembers(type.id()) == std::ssize(fields) &&
+                         H5Tget_nmembers(stored.id()) == std::ssize(fields);
+    return is_same ? std::move(type) : Handle();
+}
+
+Matrix read_julia_sparse(const Handle& dataset, const JuliaSparse& sparse) {
+    const auto follow = [&](hobj_ref_t reference) {
+        Handle part(H5Rdereference2(dataset.id(), H5P_DEFAULT, H5R_OBJECT, &reference));
+        require_intact(is_dataset(part), "a sparse matrix has lost a part");
+        return part;
+    };
+    const auto from_zero = [&](hobj_ref_t reference) {
+        auto indices = read_all<std::uint64_t>(follow(reference), H5T_NATIVE_UINT64);
+        for (std::uint64_t& index : indices) {
+            --index;
+        }
+        return indices;
+    };
+    Matrix matrix = blank_matrix(sparse.rows, sparse.columns);
+    scatter({from_zero(sparse.starts), from_zero(sparse.row_indices),
+             read_values(follow(sparse.values))},
+            matrix);
+    return matrix;
+}
+
+Variable describe_julia(const SharedHandle& dataset) {
+    const Handle stored(H5Dget_type(dataset->id()));
+    const Handle space(H5Dget_space(dataset->id()));
+    const hssize_t count = H5Sget_simple_extent_npoints(space.id());
+    if (holds_numbers(*dataset) || H5Tget_class(stored.id()) == H5T_STRING || count == 0) {
+        return describe_dense(dataset, true);
+    }
+    const Handle type = julia_sparse_type(stored);
+    if (!type.valid() || count != 1) {
+        return Variable{Variable::Kind::unreadable,
+                        "is of a Julia type that cannot be read, such as an adjoint, a Diagonal or "
+                        "a struct; save each matrix as a variable of its own, and as Matrix(...) "
+                        "or sparse(...) of real or complex numbers"};
+    }
+    const JuliaSparse sparse = read_all<JuliaSparse>(*dataset, type.id()).front();
+    return {.rows = sparse.rows, .columns = sparse.columns, .read = [dataset, sparse] {
+                return read_julia_sparse(*dataset, sparse);
+            }};
+}
+
+/// The groups in which a writer keeps the parts of its cells, objects and types.
+bool is_bookkeeping(const std::string& name, Hdf5Writer writer) {
+    return name == "#refs#" || name == "#subsystem#" ||
+           (writer == Hdf5Writer::julia &&
+            (name == "_types" || name == "_refs" || name == "_creator"));
 }
 
 std::vector<std::string> members_of(const Handle& group) {
@@ -242,20 +354,21 @@ std::vector<std::string> members_of(const Handle& group) {
 
 struct Hdf5Listing {
     SharedHandle file;
-    bool from_matlab;
+    Hdf5Writer writer;
 
     [[nodiscard]] Variable describe(const std::string& location, const std::string& name) const {
         const SharedHandle object = share(open_object(*file, location));
         if (H5Iget_type(object->id()) == H5I_DATATYPE) {
             return Variable{Variable::Kind::other, "is not a numeric matrix"};
         }
-        if (from_matlab || has_attribute(*object, "MATLAB_class")) {
+        if (writer == Hdf5Writer::matlab || has_attribute(*object, "MATLAB_class")) {
             return describe_matlab(object, name);
         }
         if (is_dataset(*object)) {
-            return describe_dense(object, false);
+            return writer == Hdf5Writer::julia ? describe_julia(object)
+                                               : describe_dense(object, false);
         }
-        return has_attribute(*object, "OCTAVE_NEW_FORMAT") ? describe_octave(*object, name)
+        return has_attribute(*object, "OCTAVE_NEW_FORMAT") ? describe_octave(*object)
                                                            : group_variable();
     }
 
@@ -265,7 +378,7 @@ struct Hdf5Listing {
             folder += "value/";
         }
         for (const std::string& member : members_of(open_object(*file, folder))) {
-            if (member == "#refs#" || member == "#subsystem#") {  // MATLAB's cells and objects
+            if (is_bookkeeping(member, writer)) {
                 continue;
             }
             const std::string location = folder + member;
@@ -289,9 +402,9 @@ struct Hdf5Listing {
 
 }  // namespace
 
-Variables list_hdf5_file(const std::filesystem::path& path, bool from_matlab) {
+Variables list_hdf5_file(const std::filesystem::path& path, Hdf5Writer writer) {
     Variables variables;
-    Hdf5Listing{share(open_hdf5(path)), from_matlab}.list("/", "", 1, variables);
+    Hdf5Listing{share(open_hdf5(path)), writer}.list("/", "", 1, variables);
     return variables;
 }
 

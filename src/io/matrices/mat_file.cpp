@@ -10,6 +10,7 @@
 #include <system_error>
 #include <utility>
 
+#include "conversions.hpp"
 #include "matrix_formats.hpp"
 
 namespace sweep::io {
@@ -24,17 +25,31 @@ void silence_matio() {
 }
 
 constexpr std::uint64_t mat_tag_bytes = 8;  // a type and a length, of four bytes each
+constexpr std::uint64_t mat_header_bytes = 128;
+
+struct MatHeader {
+    bool big_endian;
+    /// Where the nameless element starts that holds the data of all strings and objects, if any.
+    std::uint64_t subsystem;
+};
+
+MatHeader read_mat_header(const std::filesystem::path& path) {
+    constexpr std::size_t subsystem_at = 116;
+    std::string bytes = ByteStream({path}).read(mat_header_bytes);
+    bytes.resize(mat_header_bytes);
+    const bool big_endian = bytes[mat_header_bytes - 2] != 'I';
+    return {big_endian, number_at(bytes, subsystem_at, 8, big_endian)};
+}
 
 /// Where the variables of a version 5 file are, or nothing unless they end where the file does.
 /// matio reads a file that was cut short as one with fewer variables, and a lost optional matrix
 /// would change the results.
 std::optional<std::vector<Stretch>> stored_variables(const std::filesystem::path& path) {
-    constexpr std::uint64_t header_bytes = 128;
     std::ifstream file(path, std::ios::binary);
-    const bool big_endian = file.seekg(header_bytes - 2).get() != 'I';
+    const bool big_endian = read_mat_header(path).big_endian;
     const std::uint64_t size = std::filesystem::file_size(path);
     std::vector<Stretch> stored;
-    std::uint64_t position = header_bytes;
+    std::uint64_t position = mat_header_bytes;
     while (position + mat_tag_bytes <= size) {
         std::string tag(mat_tag_bytes, '\0');
         file.seekg(static_cast<std::streamoff>(position)).read(tag.data(), std::ssize(tag));
@@ -59,6 +74,24 @@ void verify_checksum(const Stretch& stored) {
         require_intact(!stream.is_cut_short() || length == number_at(tag, 4, 4, tag[0] == 0),
                        "its compressed data end early");
     }
+}
+
+/// Lists an object of a class from 2008 on, of which matio may give neither the name nor the class.
+/// Its element starts with the flags, the name, the kind of class and the class.
+void list_opaque(const Stretch& stored, bool big_endian, Variables& variables) {
+    constexpr std::size_t telling_bytes = 8192;  // for the longest names
+    const std::string bytes = ByteStream(stored).read(telling_bytes);
+    std::size_t at = stored.packing == Packing::zlib ? mat_tag_bytes : 0;
+    std::array<std::string, 4> parts;
+    for (std::string& part : parts) {
+        // Up to four bytes may stand in the tag itself, which then has their number beside the
+        // type.
+        const std::size_t within = number_at(bytes, at, 4, big_endian) >> 16;
+        const std::size_t length = within > 0 ? within : number_at(bytes, at + 4, 4, big_endian);
+        part = bytes.substr(at + (within > 0 ? 4 : mat_tag_bytes), length);
+        at += mat_tag_bytes + (within > 0 ? 0 : (length + 7) / 8 * 8);
+    }
+    add_variable(variables, parts[1], object_variable(stored.path, parts[1], parts[3]));
 }
 
 template <class Number>
@@ -167,7 +200,7 @@ void list_mat_variable(const MatEntry& entry, matvar_t* header, const std::strin
     const bool is_flat = header->rank == 2 && header->dims != nullptr;
     Variable variable = Variable{Variable::Kind::other, "is not a numeric matrix"};
     if (type == MAT_C_OBJECT || type == MAT_C_OPAQUE) {
-        variable = object_variable(name);
+        variable = object_variable(entry.stored.path, name);
     } else if (type == MAT_C_STRUCT && is_flat && header->dims[0] * header->dims[1] == 1) {
         variable = group_variable();
         char* const* const fields = Mat_VarGetStructFieldnames(header);
@@ -179,10 +212,11 @@ void list_mat_variable(const MatEntry& entry, matvar_t* header, const std::strin
             require_intact(member != nullptr, "a struct has lost a field");
             list_mat_variable(entry, member, name + "." + fields[field], depth + 1, variables);
         }
-    } else if (type == MAT_C_STRUCT) {
-        variable = Variable{Variable::Kind::object,
-                            "is an array of structs; save one in MATLAB or Octave: one = " + name +
-                                "(1); save -v7 converted.mat one"};
+    } else if (type == MAT_C_STRUCT && !(is_flat && header->dims[0] * header->dims[1] == 0)) {
+        variable = Variable{
+            Variable::Kind::object,
+            "is an array of structs; to take the first, convert the file in MATLAB or Octave: " +
+                resave_line(entry.stored.path, "s." + name + " = s." + name + "(1); ")};
     } else if (type == MAT_C_CELL || type == MAT_C_CHAR) {
         variable.read_words = [entry, header, type] {
             return read_mat_words(*entry.file, header, type == MAT_C_CELL);
@@ -256,20 +290,22 @@ Variables list_mat_file(const std::filesystem::path& path) {
     }
     const std::shared_ptr<mat_t> file = std::move(opened);
     constexpr std::uint64_t quickly_verified = 1 << 22;
+    const MatHeader layout = read_mat_header(path);
     Variables variables;
     for (const Stretch& stored : *all_stored) {
         const MatEntry entry{file, MatVariable(Mat_VarReadNextInfo(file.get()), Mat_VarFree),
                              stored};
+        if (stored.offset - mat_tag_bytes == layout.subsystem) {  // which matio may not read
+            continue;
+        }
         require_intact(entry.header != nullptr, "the header of a variable cannot be read");
         if (stored.size <= quickly_verified) {  // Damage may have changed its name or shape.
             verify_checksum(stored);
         }
-        // Older versions of matio give no name for an object. The data of all objects follow in a
-        // variable that has none.
-        if (entry.header->name != nullptr && entry.header->name[0] != '\0') {
+        if (entry.header->class_type == MAT_C_OPAQUE) {
+            list_opaque(stored, layout.big_endian, variables);
+        } else if (entry.header->name != nullptr && entry.header->name[0] != '\0') {
             list_mat_variable(entry, entry.header.get(), entry.header->name, 1, variables);
-        } else if (entry.header->class_type == MAT_C_OPAQUE) {
-            add_variable(variables, "(a variable)", object_variable("sys"));
         }
     }
     return variables;

@@ -4,55 +4,21 @@
 
 #include <algorithm>
 #include <cctype>
+#include <set>
 
+#include "conversions.hpp"
 #include "hdf5.hpp"
 #include "matrix_formats.hpp"
 
 namespace sweep::io {
 namespace {
 
-/// Version 4 has no signature. It starts with five small numbers and the first variable's name.
-bool is_mat_version_4(std::string_view start) {
-    constexpr std::size_t name_at = 20;
-    return start.size() > name_at && std::isalpha(static_cast<unsigned char>(start[name_at])) &&
-           std::ranges::count(start.substr(0, 4), '\0') >= 2 &&
-           std::ranges::count(start.substr(12, 8), '\0') >= 6;
-}
-
-bool is_plain_text(std::string_view start) {
-    return std::ranges::all_of(
-        start, [](unsigned char letter) { return letter >= ' ' || std::isspace(letter) != 0; });
-}
-
-/// The complaint about a file in a format that is not read.
-std::string how_to_convert(const std::string& path, std::string_view start) {
-    const std::string resave = fmt::format("load('{}'); save -v7 converted.mat", path);
-    if (start.empty()) {
-        return "is empty";
-    }
-    if (start.starts_with("# Created by Octave") || start.starts_with("# name:") ||
-        start.starts_with("Octave-1-")) {
-        return "is in Octave's own format; convert it in Octave: " + resave;
-    }
-    if (is_mat_version_4(start)) {
-        return "is a MAT file of version 4; convert it in MATLAB or Octave: " + resave;
-    }
-    if (is_plain_text(start)) {
-        return fmt::format(
-            "is text without the banner of Matrix Market; for \"plant.files\", convert a table of "
-            "numbers in Python: import numpy; numpy.save('converted.npy', numpy.loadtxt('{}', "
-            "ndmin=2{}))",
-            path, start.find(',') == std::string_view::npos ? "" : ", delimiter=','");
-    }
-    return "is not a MAT, HDF5, NumPy or Matrix Market file";
-}
-
 Variables list_by_content(const std::filesystem::path& path) {
-    constexpr std::size_t telling_bytes = 256;
+    constexpr std::size_t telling_bytes = 4096;  // Comments may come before a banner.
     const std::string start = ByteStream({path}).read(telling_bytes);
     silence_hdf5();
     if (H5Fis_hdf5(path.c_str()) > 0 || start.starts_with("MATLAB 7.3")) {
-        return list_hdf5_file(path, start.starts_with("MATLAB"));
+        return list_hdf5_file(path, hdf5_writer(start));
     }
     if (start.starts_with("MATLAB")) {
         return list_mat_file(path);
@@ -67,18 +33,30 @@ Variables list_by_content(const std::filesystem::path& path) {
         return list_market_file({path});
     }
     if (!start.starts_with("\x1f\x8b")) {
-        throw BadMatrix(how_to_convert(path.string(), start));
+        throw BadMatrix(how_to_convert(path, start));
     }
     const Stretch gzipped{path, Packing::gzip};
     if (!is_matrix_market(ByteStream(gzipped).read(telling_bytes))) {
         throw BadMatrix(
-            fmt::format("is gzipped, but is not Matrix Market; unpack it: gzip -dc <'{}' >unpacked",
-                        path.string()));
+            fmt::format("is gzipped, but is not Matrix Market; unpack it: gzip -dc <{} >unpacked",
+                        shell_string(path)));
     }
     return list_market_file(gzipped);
 }
 
 }  // namespace
+
+bool is_plain_text(std::string_view start) {
+    return std::ranges::all_of(
+        start, [](unsigned char letter) { return letter >= ' ' || std::isspace(letter) != 0; });
+}
+
+Hdf5Writer hdf5_writer(std::string_view start) {
+    if (start.starts_with("HDF5-based Julia Data Format") || start.starts_with("Julia data file")) {
+        return Hdf5Writer::julia;
+    }
+    return start.starts_with("MATLAB") ? Hdf5Writer::matlab : Hdf5Writer::unknown;
+}
 
 Variable group_variable() {
     return Variable{Variable::Kind::group,
@@ -86,12 +64,18 @@ Variable group_variable() {
                     "Matrix Market file"};
 }
 
-Variable object_variable(const std::string& name) {
+Variable object_variable(const std::filesystem::path& path, const std::string& name,
+                         const std::string& class_name) {
+    static const std::set<std::string> models = {"", "ss", "tf", "zpk", "idss", "genss", "uss"};
+    if (!models.contains(class_name)) {
+        return Variable{Variable::Kind::other, "is an object, not a numeric matrix"};
+    }
+    const std::string change =
+        fmt::format("[s.A, s.B, s.C, s.D, s.E, s.Ts] = dssdata(s.{}); ", name);
     return Variable{Variable::Kind::object,
-                    fmt::format("is an object, which cannot be read; convert an ss or dss model "
-                                "in MATLAB or Octave: [A, B, C, D, E, Ts] = dssdata({}); "
-                                "save -v7 converted.mat A B C D E Ts",
-                                name)};
+                    "is an object, which cannot be read; if it is a linear model, convert it where "
+                    "it was saved, in MATLAB or Octave: " +
+                        std::string(load_control) + resave_line(path, change)};
 }
 
 void add_variable(Variables& variables, std::string name, Variable variable) {

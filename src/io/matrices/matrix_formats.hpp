@@ -15,12 +15,19 @@ using Complexes = std::vector<std::complex<double>>;
 /// A name has at most this many parts, which also ends a walk through groups that form a loop.
 inline constexpr int deepest_name = 4;
 
+inline constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
+
+/// Who wrote an HDF5 file, as far as the text before its data says.
+enum class Hdf5Writer { unknown, matlab, julia };
+
 [[nodiscard]] inline Variable empty_variable() {
     return {.read = [] { return Matrix{}; }};
 }
 [[nodiscard]] Variable group_variable();
-/// Its obstacle has the line that takes the matrices out of a state-space model of that name.
-[[nodiscard]] Variable object_variable(const std::string& name);
+/// The obstacle of a linear model has the line that takes its matrices out. An object whose class
+/// is not known, and so empty, may be one.
+[[nodiscard]] Variable object_variable(const std::filesystem::path& path, const std::string& name,
+                                       const std::string& class_name = "");
 
 /// Makes the name fit for a message, and marks it if the file has had it before.
 void add_variable(Variables& variables, std::string name, Variable variable);
@@ -49,12 +56,14 @@ void scatter(const SparseColumns& sparse, Matrix& matrix);
 
 [[nodiscard]] Variables list_mat_file(const std::filesystem::path& path);
 /// Also lists MAT files of version 7.3, since matio refuses those that Python's tools write.
-[[nodiscard]] Variables list_hdf5_file(const std::filesystem::path& path, bool from_matlab);
+[[nodiscard]] Variables list_hdf5_file(const std::filesystem::path& path, Hdf5Writer writer);
 [[nodiscard]] Variables list_npy_file(const std::filesystem::path& path);
 [[nodiscard]] Variables list_npz_file(const std::filesystem::path& path);
 [[nodiscard]] Variables list_market_file(const Stretch& file);
 
-/// Whether a text starts with the banner of Matrix Market.
+[[nodiscard]] bool is_plain_text(std::string_view start);
+[[nodiscard]] Hdf5Writer hdf5_writer(std::string_view start);
+/// Whether the start of a file is text with the banner of Matrix Market.
 [[nodiscard]] bool is_matrix_market(std::string_view start);
 
 }  // namespace sweep::io

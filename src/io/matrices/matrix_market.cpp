@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <charconv>
+#include <cmath>
 #include <utility>
 
 #include "matrix_formats.hpp"
@@ -18,15 +19,32 @@ std::string lower_case(std::string_view text) {
     return lower;
 }
 
+constexpr std::string_view banner_mark = "matrixmarket";
+
 /// The words of a text, line by line.
 class MarketLines {
   public:
     explicit MarketLines(const Stretch& file) : stream_(file) {}
 
-    /// Moves to the next line that has words and, after the first, is no comment.
+    /// Moves to the banner, which only comments may precede. Its words are those after its mark.
+    bool find_banner() {
+        while (read_line()) {
+            line_.remove_prefix(line_.starts_with(byte_order_mark) ? byte_order_mark.size() : 0);
+            const std::size_t start = std::min(line_.find_first_not_of("% \t"), line_.size());
+            if (lower_case(line_.substr(start)).starts_with(banner_mark)) {
+                return split(line_.substr(start + banner_mark.size()));
+            }
+            if (split(line_)) {
+                break;
+            }
+        }
+        return false;
+    }
+
+    /// Moves to the next line that has words outside a comment.
     bool advance() {
         while (read_line()) {
-            if (!words_.empty() && (number_ == 1 || !words_[0].starts_with('%'))) {
+            if (split(line_)) {
                 return true;
             }
         }
@@ -41,61 +59,78 @@ class MarketLines {
         }
     }
 
+    /// Also as a real number, which is how a table of indices and values gets written: 3.0e+00.
     [[nodiscard]] std::uint64_t count(std::size_t word) const {
-        return parse<std::uint64_t>(words_[word], "expected a whole number");
+        constexpr double largest = 0x1p53;
+        constexpr std::string_view complaint = "expected a whole number";
+        const double number = real(word, complaint);
+        require(number >= 0 && number < largest && number == std::floor(number), complaint);
+        return static_cast<std::uint64_t>(number);
     }
 
-    /// Also as Fortran writes it: +1.5D-3.
-    [[nodiscard]] double real(std::size_t word) const {
+    /// Also as Fortran writes it: +1.5D-3, and 0.15-102 where the exponent has three digits.
+    [[nodiscard]] double real(
+        std::size_t word, std::string_view complaint =
+                              "expected a number within double precision, such as -1.5e-3") const {
         std::string text = lower_case(words_[word]);
         std::ranges::replace(text, 'd', 'e');
+        if (const std::size_t sign = text.find_first_of("+-", 1);
+            sign < text.size() && sign + 4 == text.size() && text.find('.') < sign &&
+            text[sign - 1] != 'e') {
+            text.insert(sign, "e");
+        }
         const bool has_plus = text.starts_with('+') && !text.starts_with("+-");
-        return parse<double>(std::string_view(text).substr(has_plus ? 1 : 0),
-                             "expected a number within double precision, such as -1.5e-3");
-    }
-
-  private:
-    template <class Number>
-    Number parse(std::string_view text, std::string_view complaint) const {
-        Number number{};
-        const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-        require(error == std::errc() && end == text.data() + text.size(), complaint);
+        const char* const end = text.data() + text.size();
+        double number = 0;
+        const auto [last, error] = std::from_chars(text.data() + (has_plus ? 1 : 0), end, number);
+        require(error == std::errc() && last == end, complaint);
         return number;
     }
 
+  private:
+    /// A line ends with LF, CRLF, CR or the file.
     bool read_line() {
         constexpr std::size_t longest_line = 1 << 20;
-        constexpr std::string_view spaces = " \t\r";
+        const auto find_break = [&] {
+            const auto is_break = [](char letter) { return letter == '\n' || letter == '\r'; };
+            const std::string_view rest = std::string_view(buffer_).substr(next_);
+            return next_ + (std::ranges::find_if(rest, is_break) - rest.begin());
+        };
         ++number_;
         std::size_t end = 0;
-        while ((end = buffer_.find('\n', next_)) == std::string::npos) {
-            buffer_.erase(0, std::exchange(next_, 0));
-            require(buffer_.size() < longest_line, "it is too long");
+        while ((end = find_break()) + 1 >= buffer_.size()) {  // An LF may yet follow a CR.
+            require(end - next_ < longest_line, "it is too long");
             const std::string more = stream_.read(1 << 15);
             if (more.empty()) {
                 require_intact(!stream_.is_cut_short(), "its compressed data end early");
-                // Nothing else tells 1.25 from 1.2 at the end of a file.
-                require(buffer_.find_first_not_of(spaces) == std::string::npos,
-                        "the file ends inside it, and may be truncated; if it is whole, add a "
-                        "line break");
-                return false;
+                break;
             }
+            buffer_.erase(0, std::exchange(next_, 0));
             buffer_ += more;
         }
-        const std::string_view line = std::string_view(buffer_).substr(next_, end - next_);
-        next_ = end + 1;
+        const std::size_t start = next_;
+        line_ = std::string_view(buffer_).substr(start, end - start);
+        next_ = std::min(end + (buffer_.compare(end, 2, "\r\n") == 0 ? 2 : 1), buffer_.size());
+        return next_ > start;
+    }
+
+    /// Returns whether the text has words before its comment.
+    bool split(std::string_view text) {
+        constexpr std::string_view spaces = " \t\f\v";
+        text = text.substr(0, text.find('%'));
         words_.clear();
-        for (std::size_t at = 0; (at = line.find_first_not_of(spaces, at)) != line.npos;) {
-            words_.push_back(line.substr(at, line.find_first_of(spaces, at) - at));
+        for (std::size_t at = 0; (at = text.find_first_not_of(spaces, at)) != text.npos;) {
+            words_.push_back(text.substr(at, text.find_first_of(spaces, at) - at));
             at += words_.back().size();
         }
-        return true;
+        return !words_.empty();
     }
 
     ByteStream stream_;
     std::string buffer_;
     std::size_t next_ = 0;
     std::uint64_t number_ = 0;
+    std::string_view line_;
     std::vector<std::string_view> words_;
 };
 
@@ -107,17 +142,17 @@ class MarketReader {
     /// Reads the banner and the line of sizes.
     explicit MarketReader(const Stretch& file) : lines_(file) {
         using Value = std::complex<double>;
-        lines_.require(lines_.advance() && lines_.words().size() == 5 &&
-                           lower_case(lines_.words()[1]) == "matrix",
+        lines_.require(lines_.find_banner() && lines_.words().size() == 4 &&
+                           lower_case(lines_.words()[0]) == "matrix",
                        "expected a banner such as \"%%MatrixMarket matrix array real general\"");
-        sparse_ = banner_word<bool>(2, {{"array", false}, {"coordinate", true}});
-        parts_ = banner_word<std::size_t>(3, {{"real", 1},
+        sparse_ = banner_word<bool>(1, {{"array", false}, {"coordinate", true}});
+        parts_ = banner_word<std::size_t>(2, {{"real", 1},
                                               {"double", 1},
                                               {"integer", 1},
                                               {"unsigned-integer", 1},
                                               {"complex", 2},
                                               {"pattern", 0}});
-        mirror_ = banner_word<Mirror>(4, {{"general", nullptr},
+        mirror_ = banner_word<Mirror>(3, {{"general", nullptr},
                                           {"symmetric", [](Value value) { return value; }},
                                           {"skew-symmetric", [](Value value) { return -value; }},
                                           {"hermitian", [](Value value) { return conj(value); }}});
@@ -155,7 +190,7 @@ class MarketReader {
             }
             expected += " " + name;
         }
-        lines_.require(false, fmt::format("word {} must be one of:{}", word + 1, expected));
+        lines_.require(false, fmt::format("word {} must be one of:{}", word + 2, expected));
         return {};
     }
 
@@ -215,9 +250,9 @@ class MarketReader {
 }  // namespace
 
 bool is_matrix_market(std::string_view start) {
-    constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
-    start.remove_prefix(start.starts_with(byte_order_mark) ? byte_order_mark.size() : 0);
-    return lower_case(start).starts_with("%%matrixmarket");
+    std::string text = lower_case(start);
+    std::erase(text, ' ');
+    return is_plain_text(start) && text.find(fmt::format("%{}", banner_mark)) != std::string::npos;
 }
 
 Variables list_market_file(const Stretch& file) {

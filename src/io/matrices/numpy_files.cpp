@@ -7,6 +7,7 @@
 #include <optional>
 #include <set>
 
+#include "conversions.hpp"
 #include "matrix_formats.hpp"
 
 namespace sweep::io {
@@ -63,6 +64,18 @@ double from_bits(char kind, std::uint64_t width, std::uint64_t bits) {
                         : std::bit_cast<double>(bits);
 }
 
+/// Follows a complaint about an array that only Python can read. `arrays` is their dictionary in
+/// terms of the loaded `file`. SciPy writes sparse matrices as such, and rounds to double
+/// precision.
+std::string numpy_remedy(const std::filesystem::path& path, std::string_view arrays) {
+    return fmt::format(
+        "; if you trust the file to run code, convert it in Python: import numpy, scipy.io; file = "
+        "numpy.load({}, allow_pickle=True); scipy.io.savemat('converted.mat', {{k: v.tolist() if "
+        "v.dtype == object else v for k, v in {}.items() if v.shape or v.item() is not None}}, "
+        "long_field_names=True)",
+        python_string(path), arrays);
+}
+
 /// An array in NumPy's npy format, of which only the header has been read.
 class NumpyArray {
   public:
@@ -95,8 +108,9 @@ class NumpyArray {
                                    source_.size - header_bytes_, bytes));
     }
 
-    [[nodiscard]] Variable as_variable() const {
+    [[nodiscard]] Variable as_variable(const std::string& remedy = "") const {
         if (std::optional<Variable> variable = type_obstacle()) {
+            variable->obstacle += variable->kind == Variable::Kind::unreadable ? remedy : "";
             return std::move(*variable);
         }
         if (shape_.size() > 2) {
@@ -182,15 +196,11 @@ class NumpyArray {
         }
         if (kind_ == 'O') {
             return Variable{Variable::Kind::unreadable,
-                            "is a pickled Python object, which cannot be read; save each matrix M, "
-                            "dense or sparse, for \"plant.files\" in Python: import scipy.io; "
-                            "scipy.io.mmwrite('converted.mtx', M, precision=17)"};
+                            "is a pickled Python object, which cannot be read"};
         }
         if (kind_ == 'f' || kind_ == 'c') {
-            return Variable{
-                Variable::Kind::unreadable,
-                "is in extended precision, which differs between processors; convert it "
-                "in Python before saving: M = M.astype(complex)"};
+            return Variable{Variable::Kind::unreadable,
+                            "is in extended precision, which differs between processors"};
         }
         return Variable{Variable::Kind::other, "is not a numeric matrix"};
     }
@@ -287,8 +297,8 @@ Variable scipy_sparse(const std::filesystem::path& path, const NumpyArrays& arra
     if (layout == layouts.end() || arrays.contains("coords")) {
         return Variable{Variable::Kind::unreadable,
                         "is in a sparse layout that cannot be read; convert it in Python: import "
-                        "scipy.sparse as s; s.save_npz('converted.npz', s.load_npz('" +
-                            path.string() + "').tocsr())"};
+                        "scipy.sparse as s; s.save_npz('converted.npz', s.load_npz(" +
+                            python_string(path) + ").tocsr())"};
     }
     return {.rows = shape[0], .columns = shape[1], .read = [arrays, shape, add = layout->second] {
                 Matrix matrix = blank_matrix(shape[0], shape[1]);
@@ -302,22 +312,25 @@ Variable scipy_sparse(const std::filesystem::path& path, const NumpyArrays& arra
 Variables list_npy_file(const std::filesystem::path& path) {
     const ZipMember whole{[path] { return open_stretch({path}); },
                           std::filesystem::file_size(path)};
-    return {{"", NumpyArray(whole).as_variable()}};
+    return {{"", NumpyArray(whole).as_variable(numpy_remedy(path, "dict(matrix=file)"))}};
 }
 
 Variables list_npz_file(const std::filesystem::path& path) {
     constexpr std::string_view ending = ".npy";
+    const std::string remedy = numpy_remedy(path, "file");
     NumpyArrays arrays;
     Variables variables;
     for (const auto& [file_name, member] : list_zip(path)) {
         if (file_name.ends_with(ending) && file_name != ending) {
             const std::string name = file_name.substr(0, file_name.size() - ending.size());
-            add_variable(variables, name, arrays.emplace(name, member).first->second.as_variable());
+            add_variable(variables, name,
+                         arrays.emplace(name, member).first->second.as_variable(remedy));
         } else {
             add_variable(variables, file_name,
                          Variable{Variable::Kind::unreadable,
-                                  "is not a NumPy array; unpack the archive: unzip '" +
-                                      path.string() + "'"});
+                                  "is not a NumPy array; unpack the archive in Python: import "
+                                  "zipfile; zipfile.ZipFile(" +
+                                      python_string(path) + ").extractall()"});
         }
     }
     if (arrays.contains("format") && arrays.contains("shape") && arrays.contains("data") &&

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "byte_stream.hpp"
+#include "conversions.hpp"
 #include "sweep/io/matrices.hpp"
 
 namespace sweep::io {
@@ -32,6 +33,24 @@ ByteSource open_member(const Archive& archive, zip_uint64_t index) {
     };
 }
 
+/// Other methods can pack terabytes into a small file, and not every libzip has them.
+void require_plain_packing(const std::filesystem::path& path, const zip_stat_t& entry) {
+    if (entry.encryption_method != ZIP_EM_NONE) {
+        throw BadMatrix("is encrypted; unpack it with its password");
+    }
+    const std::string complaint = "is packed by a method other than deflate; ";
+    if (entry.comp_method == ZIP_CM_BZIP2 || entry.comp_method == ZIP_CM_LZMA) {
+        throw BadMatrix(complaint +
+                        "convert it in Python: from zipfile import ZipFile; old = ZipFile(" +
+                        python_string(path) +
+                        "); new = ZipFile('converted.npz', 'w'); [new.writestr(name, "
+                        "old.read(name)) for name in old.namelist()]; new.close()");
+    }
+    if (entry.comp_method != ZIP_CM_STORE && entry.comp_method != ZIP_CM_DEFLATE) {
+        throw BadMatrix(complaint + "unpack it with the program that packed it");
+    }
+}
+
 }  // namespace
 
 std::map<std::string, ZipMember> list_zip(const std::filesystem::path& path) {
@@ -42,15 +61,7 @@ std::map<std::string, ZipMember> list_zip(const std::filesystem::path& path) {
     std::map<std::string, ZipMember> members;
     for (zip_stat_t entry;
          zip_stat_index(archive.get(), members.size(), ZIP_FL_ENC_RAW, &entry) == 0;) {
-        // Other methods can pack terabytes into a small file, and not every libzip has them.
-        if (entry.encryption_method != ZIP_EM_NONE ||
-            (entry.comp_method != ZIP_CM_STORE && entry.comp_method != ZIP_CM_DEFLATE)) {
-            throw BadMatrix(
-                "is encrypted, or packed by a method other than deflate; convert it in Python: "
-                "import "
-                "numpy; numpy.savez('converted.npz', **numpy.load('" +
-                path.string() + "'))");
-        }
+        require_plain_packing(path, entry);
         const ZipMember member{std::bind_front(open_member, archive, entry.index), entry.size,
                                true};
         require_zip(members.emplace(entry.name, member).second, ZIP_ER_EXISTS);

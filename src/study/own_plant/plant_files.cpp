@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "plant_names.hpp"
 
@@ -35,27 +34,8 @@ std::vector<std::string> leaf_names(const io::Variables& variables) {
     return names;
 }
 
-bool is_empty_matrix(const io::Variable& variable) {
-    return variable.kind == VariableKind::matrix && (variable.rows == 0 || variable.columns == 0);
-}
-
-bool is_scalar_zero(const io::Variable& variable) {
-    try {
-        return variable.rows == 1 && variable.columns == 1 && variable.read().values.at(0) == 0.0;
-    } catch (const io::BadMatrix&) {
-        return false;
-    }
-}
-
 std::string file_key(const job::Job& job, const std::string& role) {
     return job.plant_key() + (job.plant_files.contains(role) ? "." + role : "");
-}
-
-/// A dense design holds about 30 complex matrices, and takes a minute at 1,000 states.
-std::string dense_cost(std::uint64_t states) {
-    const auto side = static_cast<double>(states);
-    return fmt::format(": a design would take about {:.0f} GB for each rank and {:.1f} hours",
-                       30 * 16 * side * side / 1e9, std::pow(side / 1000, 3) / 60);
 }
 
 }  // namespace
@@ -94,11 +74,7 @@ PlantFiles::PlantFiles(const job::Job& job, double reynolds, const PlantReader& 
         }
     }
     throw_if_any();
-    for (const auto& [typed, file] : files_) {
-        for (const auto& entry : file.variables) {
-            warn_if_likely({typed, entry.first});
-        }
-    }
+    review_unused();
 }
 
 std::string PlantFiles::file_of(const std::string& role) const {
@@ -118,39 +94,6 @@ std::string PlantFiles::label(const Place& place) const {
 bool PlantFiles::is_used(const Place& place) const {
     return std::ranges::any_of(chosen_,
                                [&](const auto& entry) { return entry.second.place == place; });
-}
-
-/// Why the variable cannot have the role, or nothing.
-std::string PlantFiles::misfit(const std::string& role, const io::Variable& variable) const {
-    struct Shape {
-        std::uint64_t rows, columns;
-        std::string rule;
-    };
-    const Shape like_dynamics{states, states, fmt::format("have the size of A ({})", states)};
-    const std::map<std::string, Shape> others = {
-        {"A", {states, states, fmt::format("be square ({})", states)}},
-        {"B", {states, inputs, fmt::format("have as many rows as A ({})", states)}},
-        {"C", {outputs, states, fmt::format("have as many columns as A ({})", states)}},
-        {"D",
-         {outputs, inputs,
-          fmt::format("have the rows of C and the columns of B ({} x {})", outputs, inputs)}},
-        {"R",
-         {inputs, inputs,
-          fmt::format("have a row and a column for each column of B ({})", inputs)}},
-        {"Ts", {1, 1, "be one number"}}};
-    const auto& [rows, columns, rule] = others.contains(role) ? others.at(role) : like_dynamics;
-    if (variable.kind != VariableKind::matrix) {
-        return variable.obstacle;
-    }
-    const bool is_transposed = variable.rows == columns && variable.columns == rows;
-    if ((variable.rows == rows && variable.columns == columns) || is_empty_matrix(variable) ||
-        (variable.is_list && is_transposed) || (role == "D" && is_scalar_zero(variable))) {
-        return "";
-    }
-    const bool seems_transposed = is_transposed || (role == "B" && variable.columns == rows) ||
-                                  (role == "C" && variable.rows == columns);
-    return fmt::format("is {} x {}, but must {}{}", variable.rows, variable.columns, rule,
-                       seems_transposed ? "; is it transposed?" : "");
 }
 
 void PlantFiles::open(const std::string& role, const PlantReader& reader) {
@@ -220,7 +163,7 @@ std::vector<std::string> PlantFiles::candidates(const std::string& role) {
     return names;
 }
 
-/// Removes the variables that have an optional role's name only by chance.
+/// Removes the variables that have an optional role's name only by chance, or may have.
 void PlantFiles::weed_out(const std::string& role, std::vector<std::string>& names) {
     const File& file = files_.at(job_->plant_file);
     std::erase_if(names, [&](const std::string& name) {
@@ -237,9 +180,17 @@ void PlantFiles::weed_out(const std::string& role, std::vector<std::string>& nam
                 return true;
             }
         }
+        if (role == "Ts" && name == scope_of(name) + "dt") {  // Solvers call their step so, too.
+            return true;
+        }
         const bool is_weight =
             name == file.scope + role && role != "D" && role != "E" && role != "Ts";
-        if (text.empty() || is_weight || variable.kind == VariableKind::unreadable) {
+        // HDF5 has no sparse matrices, so people save their parts in a group.
+        const bool is_mass_in_parts =
+            name == file.scope + "E" && variable.kind == VariableKind::group;
+        if (text.empty() || is_weight || is_mass_in_parts ||
+            variable.kind == VariableKind::unreadable ||
+            (name == file.scope + role && resembles(role, variable))) {
             return false;
         }
         warnings_.push_back(fmt::format(
@@ -260,52 +211,6 @@ void PlantFiles::choose(const std::string& role) {
     }
 }
 
-void PlantFiles::measure() {
-    const auto variable_of = [&](const char* role) { return variable_at(chosen_.at(role).place); };
-    states = variable_of("A").rows;
-    inputs = variable_of("B").columns;
-    outputs = variable_of("C").is_list ? 1 : variable_of("C").rows;
-    for (const char* role : {"A", "B", "C"}) {
-        const io::Variable variable = variable_of(role);
-        const bool is_dynamics = role[0] == 'A';
-        if (is_empty_matrix(variable)) {
-            complain(role, "is empty");
-        } else if (const std::string text = misfit(role, variable); !text.empty()) {
-            complain(role, text);
-        } else if (std::max(variable.rows, variable.columns) > io::max_matrix_side) {
-            complain(role,
-                     fmt::format("is {} x {}, above the limit of {} a side{}; reduce the model",
-                                 variable.rows, variable.columns, io::max_matrix_side,
-                                 is_dynamics ? dense_cost(states) : ""));
-        }
-        if (is_dynamics) {
-            throw_if_any();
-        }
-    }
-    throw_if_any();
-}
-
-void PlantFiles::warn_if_likely(const Place& place) {
-    const auto& [typed, name] = place;
-    const File& file = files_.at(typed);
-    const std::string role = hinted_role(name, file.scope, file.variables);
-    if (role.empty() || job_->plant_variables.contains(role) ||
-        is_empty_matrix(variable_at(place)) || !misfit(role, variable_at(place)).empty()) {
-        return;
-    }
-    const auto chosen = chosen_.find(role);
-    const std::string present = chosen == chosen_.end() ? "" : chosen->second.place.second;
-    if (is_used(place) || (chosen != chosen_.end() && file_of(role) != typed)) {
-        return;
-    }
-    warnings_.push_back(fmt::format(
-        "{0} is not used, but could be {1}. To use it, {2}set {1} = \"{3}\" in "
-        "\"plant.variables\"; "
-        "to silence this, set {1} = \"{4}\" there",
-        label(place), role, file_of(role).empty() ? "add its file to \"plant.files\" and " : "",
-        name, present));
-}
-
 Complexes PlantFiles::read(const std::string& role) {
     const auto chosen = chosen_.find(role);
     if (chosen == chosen_.end()) {
@@ -314,14 +219,6 @@ Complexes PlantFiles::read(const std::string& role) {
     try {
         Complexes values = variable_at(chosen->second.place).read().values;
         chosen->second.is_neutral = values.empty();
-        // Solvers give this name to their time step, too.
-        if (const std::string& name = chosen->second.place.second;
-            role == "Ts" && name == scope_of(name) + "dt" && job_->plant_files.empty() &&
-            !job_->plant_variables.contains(role) && !values.empty() && values[0] != 0.0) {
-            warn(role, fmt::format("makes the plant discrete in time. In \"plant.variables\", set "
-                                   "Ts = \"{}\" if that is right, or else Ts = \"\"",
-                                   name));
-        }
         return values;
     } catch (const io::BadMatrix& complaint) {
         complain(role, complaint.what());
@@ -354,6 +251,13 @@ void PlantFiles::complain_of_file(const std::string& role, const std::string& te
         problems_.push_back(
             job::problem_at(*job_, file_key(*job_, role), fmt::format("names {}: {}", path, text)));
     }
+}
+
+void PlantFiles::complain_of_plant(const std::string& text) {
+    problems_.push_back(job::problem_at(*job_, job_->plant_key(),
+                                        job_->plant_files.empty()
+                                            ? fmt::format("names {}: {}", subject(), text)
+                                            : "is in doubt: " + text));
 }
 
 void PlantFiles::throw_if_any() const {

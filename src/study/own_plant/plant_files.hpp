@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "sweep/io/matrices.hpp"
 #include "sweep/study/own_plant.hpp"
@@ -19,7 +20,8 @@ namespace sweep::study {
 /// The files of one plant, and the variable that stands for each of job::plant_roles.
 class PlantFiles {
   public:
-    /// Chooses the variables and checks their shapes, by the files' headers. Throws job::JobError.
+    /// Chooses the variables and checks their shapes, by the files' headers. Throws job::JobError,
+    /// also if a variable that is left over may well be a part of the plant.
     PlantFiles(const job::Job& job, double reynolds, const PlantReader& reader);
 
     std::uint64_t states = 0;
@@ -54,20 +56,38 @@ class PlantFiles {
         Place place;
         bool is_neutral = false;
     };
+    /// Variables that may or may not be parts of the plant, and the entries that settle it.
+    struct Doubts {
+        std::vector<std::string> texts;
+        job::TextByRole used;     // for plant.variables
+        job::TextByRole files;    // for plant.files, to go with `used`
+        job::TextByRole ignored;  // for plant.variables
+    };
 
     [[nodiscard]] std::string file_of(const std::string& role) const;
     [[nodiscard]] const io::Variable& variable_at(const Place& place) const;
     [[nodiscard]] std::string label(const Place& place) const;
     [[nodiscard]] bool is_used(const Place& place) const;
-    [[nodiscard]] std::string misfit(const std::string& role, const io::Variable& variable) const;
 
     void open(const std::string& role, const PlantReader& reader);
     [[nodiscard]] std::vector<std::string> candidates(const std::string& role);
     void weed_out(const std::string& role, std::vector<std::string>& names);
     void choose(const std::string& role);
     void complain_of_absence(const std::string& role, const std::string& text);
+    void complain_of_plant(const std::string& text);
+
+    // In plant_shapes.cpp
+    [[nodiscard]] static bool is_empty_matrix(const io::Variable& variable);
+    [[nodiscard]] std::string misfit(const std::string& role, const io::Variable& variable) const;
+    [[nodiscard]] bool resembles(const std::string& role, const io::Variable& variable) const;
     void measure();
-    void warn_if_likely(const Place& place);
+
+    // In plant_doubts.cpp
+    [[nodiscard]] bool changes_nothing(const std::string& role, const io::Variable& variable) const;
+    [[nodiscard]] job::TextByRole sampled_twins() const;
+    void review(const Place& place, Doubts& doubts);
+    void review_twins(Doubts& doubts) const;
+    void review_unused();
 
     const job::Job* job_;
     double reynolds_;

@@ -9,22 +9,38 @@ namespace {
 
 struct RoleNames {
     std::vector<std::string> lower_case;  // which count where there is no "A"
-    std::vector<std::string> hints;       // which only cause a warning, in any case
-    bool is_weight = false;               // which may stand beside the plant's struct
+    // These hold in any case, and with any underscores.
+    std::vector<std::string> hints;
+    std::vector<std::string> strong_hints{};
+    bool is_weight = false;  // which may stand beside the plant's struct
 };
 
 const std::map<std::string, RoleNames, std::less<>>& role_names() {
     static const std::map<std::string, RoleNames, std::less<>> table = {
-        {"A", {{"a"}, {"ad"}}},
-        {"B", {{"b"}, {"bd"}}},
-        {"C", {{"c"}, {"cd"}}},
-        {"D", {{"d"}, {"dd", "feedthrough"}}},
-        {"E", {{"e"}, {"ed", "m", "mass", "mass_matrix"}}},
-        {"Q", {{"q"}, {"qd", "w", "weight"}, true}},
-        {"R", {{"r"}, {"rd"}, true}},
-        {"X", {{"x"}, {"x0", "covariance"}, true}},
-        {"Ts", {{"ts", "dt"}, {"tsam", "sample_time"}}}};
+        {"A", {{"a"}, {"a", "ad"}}},
+        {"B", {{"b"}, {"b", "bd"}}},
+        {"C", {{"c"}, {"c", "cd"}}},
+        {"D", {{"d"}, {"d", "dd"}, {"feedthrough"}}},
+        {"E", {{"e"}, {}, {"e", "ed", "m", "mm", "mmat", "mass", "massmat", "massmatrix"}}},
+        {"Q", {{"q"}, {"q", "qd"}, {"w", "weight", "weights"}, true}},
+        {"R", {{"r"}, {"r", "rd"}, {}, true}},
+        {"X", {{"x"}, {"x", "x0"}, {"covariance"}, true}},
+        {"Ts",
+         {{"ts", "dt"},
+          {},
+          {"ts", "dt", "deltat", "timestep", "tsam", "tsample", "sampletime", "samplingtime",
+           "sampleperiod", "samplingperiod"}}}};
     return table;
+}
+
+/// The last part of a name, in lower case and without underscores.
+std::string bare_name(const std::string& name) {
+    std::string bare = name.substr(scope_of(name).size());
+    std::erase(bare, '_');
+    for (char& letter : bare) {
+        letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    }
+    return bare;
 }
 
 bool has_variable(const io::Variables& variables, const std::string& name) {
@@ -85,24 +101,24 @@ std::vector<std::string> names_for(std::string_view role, const std::string& sco
     return names;
 }
 
-std::string hinted_role(const std::string& name, const std::string& scope,
-                        const io::Variables& variables) {
+Hint hint_of(const std::string& name, const std::string& scope, const io::Variables& variables) {
     const std::string own = scope_of(name);
     if (own != scope && !own.empty() && has_dynamics(variables, own) &&
         has_inputs(variables, own)) {
-        return "";
+        return {};
     }
-    std::string last = name.substr(own.size());
-    for (char& letter : last) {
-        letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-    }
+    const std::string bare = bare_name(name);
     for (const auto& [role, known] : role_names()) {
-        if (std::ranges::count(known.lower_case, last) + std::ranges::count(known.hints, last) >
-            0) {
-            return role;
+        if (const bool is_strong = std::ranges::count(known.strong_hints, bare) > 0;
+            is_strong || std::ranges::count(known.hints, bare) > 0) {
+            return {role, is_strong};
         }
     }
-    return "";
+    return {};
+}
+
+bool is_sampled_twin(const std::string& name, const std::string& role, const std::string& scope) {
+    return scope_of(name) == scope && bare_name(name) == bare_name(role) + "d";
 }
 
 }  // namespace sweep::study

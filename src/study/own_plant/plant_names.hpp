@@ -6,7 +6,7 @@
 
 #include "sweep/io/matrices.hpp"
 
-// Which names in a user's file may stand for which of job::plant_roles. See docs/own-plant.md.
+// Which names in a user's file may stand for which of job::plant_roles. See docs/plant-files.md.
 // A scope is what the names of a struct's members start with: "sys.", or "" at the top.
 
 namespace sweep::study {
@@ -22,8 +22,17 @@ namespace sweep::study {
 [[nodiscard]] std::vector<std::string> names_for(std::string_view role, const std::string& scope,
                                                  const io::Variables& variables);
 
-/// The role that a name hints at, or nothing if there is none or it is part of another plant.
-[[nodiscard]] std::string hinted_role(const std::string& name, const std::string& scope,
-                                      const io::Variables& variables);
+struct Hint {
+    std::string role{};      // empty if there is none, or the variable is part of another plant
+    bool is_strong = false;  // The name is so often the role's that a warning would not do.
+};
+
+/// The role that a name hints at, if the plant is in that scope.
+[[nodiscard]] Hint hint_of(const std::string& name, const std::string& scope,
+                           const io::Variables& variables);
+
+/// Whether the name is that of the role's matrix after sampling, as Ad or B_d, in that scope.
+[[nodiscard]] bool is_sampled_twin(const std::string& name, const std::string& role,
+                                   const std::string& scope);
 
 }  // namespace sweep::study
