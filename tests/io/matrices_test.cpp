@@ -83,11 +83,49 @@ TEST_F(MatrixFiles, MatrixMarketAsPeopleAndFortranWriteIt) {
                   {0, 1.25, 5, 0});
 }
 
+TEST_F(MatrixFiles, NearMissesOfMatrixMarketGiveTheCleanResult) {
+    const std::string kind = " matrix coordinate real general";
+    for (const std::string start : {" %%MatrixMarket", "\n\t\n%%MatrixMarket", "%MatrixMarket",
+                                    "%% MatrixMarket", "% by hand\n%%MatrixMarket"}) {
+        expect_values(start + kind + "\n2 2 2\n1 2 5\n2 1 1.25\n", {0, 1.25, 5, 0});
+    }
+    for (const char* rest :
+         {"\n2 2 2\n1 2 5\n2 1 1.25", "\r2 2 2\r1 2 5\r2 1 1.25\r",
+          "\r\n2 2 2\r\n1 2 5\r\n2 1 1.25", "\n2 2 2 % sizes\n1 2 5%\n2 1 1.25\n% end",
+          "\n2 2 2\n1.0e+00 +2 5\n2.0 1 0.125+001\n"}) {
+        expect_values("%%MatrixMarket" + kind + rest, {0, 1.25, 5, 0});
+    }
+}
+
+/// Some break falls across two of the pieces in which the file is read.
+TEST_F(MatrixFiles, ABreakOfTwoBytesCountsOnce) {
+    std::string lines;
+    for (int line = 0; line < 40'000; ++line) {
+        lines += "%\r\n";
+    }
+    expect_refusal(banner + "array real general\r\n" + lines + "1 1\r\nx", "line 40003:");
+}
+
+TEST_F(MatrixFiles, OnlyAPlainTableGetsAConvertingLine) {
+    expect_refusal("u,v\n1,2\n", "line 1 is not a row");
+    expect_refusal("1,5;2,5\n", "line 1 is not a row");
+    expect_refusal("1,5\t2,5\n", "line 1 is not a row");
+    expect_refusal("1,,2\n", "line 1 is not a row");
+    expect_refusal("1 2\n\n3\n", "line 3 is not a row");
+    expect_refusal("1 2+3i\n", "line 1 is not a row");
+    expect_refusal("# 1 2\n", "has no numbers");
+    expect_refusal(std::string("\xff\xfe%\0%\0", 6), "UTF-16");
+}
+
 TEST_F(MatrixFiles, MistakesInMatrixMarketAreNamed) {
     const std::string general = banner + "coordinate real general\n2 2 1\n";
     expect_refusal(general + "0 1 5\n", "line 3: the entry is outside");
     expect_refusal(general + "1 3 5\n", "outside");
     expect_refusal(general + "1 1 1,5\n", "expected a number");
+    expect_refusal(general + "1 1 1-5\n", "expected a number");
+    expect_refusal(general + "1.5 1 5\n", "expected a whole number");
+    expect_refusal(general + "-1 1 5\n", "expected a whole number");
+    expect_refusal("My matrix\n" + general + "1 1 5\n", "line 1: expected a banner");
     expect_refusal(general + "1 1 1e999\n", "within double precision");
     expect_refusal(general + "1 1 5 6\n", "more or fewer numbers");
     expect_refusal(general + "1 1 5\n2 2 6\n", "more entries");
@@ -115,12 +153,14 @@ TEST_F(MatrixFiles, ThePartsOfASparseMatrixMustFit) {
     expect_refusal(npz(sparse_parts({2, 0}, {0, 2})), "damaged");
 }
 
+/// But for one within the last number of a text, which nothing tells from a shorter number.
 TEST_F(MatrixFiles, EveryCutIsRefused) {
     for (const std::string& whole :
          {two_arrays.at("A"), npz(two_arrays), npz(two_arrays, true), market_array, market_entries,
           packed(market_entries, gzip_window)}) {
         ASSERT_TRUE(read(whole)) << complaint;
-        for (std::size_t size = 0; size < whole.size(); ++size) {
+        const std::size_t needed = whole.starts_with(banner) ? whole.rfind(' ') + 2 : whole.size();
+        for (std::size_t size = 0; size < needed; ++size) {
             EXPECT_FALSE(read(whole.substr(0, size))) << size << " of " << whole;
         }
     }

@@ -3,8 +3,8 @@
 import gzip
 import re
 import subprocess
-import sys
 import zipfile
+import zlib
 
 import h5py
 import numpy as np
@@ -12,78 +12,9 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from program_support import Sweep
-
-# Unsymmetric, so that a transposition shows. Every type of number holds them exactly.
-A = np.array([[-4.0, 5, 0], [0, -2, 7], [1, 0, -30]])
-B = np.array([[0.0], [1], [1]])
-C = np.array([[1.0, 0, 0], [0, 1, 1]])
-PLANT = {"A": A, "B": B, "C": C}
-LOWER = {"a": A, "b": B, "c": C}
-MORE = {"D": np.array([[0.5], [0]]), "E": np.diag([1.0, 2, 3]), "Q": np.diag([3.0, 2, 1]), "R": 2}
-DESIGN = '\n[design]\nmethods = ["all"]\n'
-MAT = 'file = "p.mat"\n'
-
-
-def job(keys):
-    return "[plant]\n" + keys + DESIGN
-
-
-def files(**paths):
-    paths = {"A": "p.mat", "B": "p.mat", "C": "p.mat", **paths}
-    return "".join(f'files.{role} = "{path}"\n' for role, path in paths.items())
-
-
-@pytest.fixture(autouse=True)
-def in_directory(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def fingerprint(sweep, keys):
-    sweep.write(job(keys))
-    sweep.last = sweep.call("job.toml")
-    with h5py.File(sweep.directory / "job.h5") as results:
-        return results.attrs["plant_fingerprint"]
-
-
-@pytest.fixture(scope="module")
-def plain(program, tmp_path_factory):
-    """The fingerprint of PLANT with these changes, from the simplest of files."""
-    known = {}
-    with Sweep(program, tmp_path_factory.mktemp("plain")) as sweep:
-
-        def find(**changes):
-            if repr(changes) not in known:
-                scipy.io.savemat(sweep.directory / "p.mat", {**PLANT, **changes})
-                known[repr(changes)] = fingerprint(sweep, MAT)
-            return known[repr(changes)]
-
-        yield find
-
-
-def python_remedy(log):
-    subprocess.run([sys.executable, "-c", re.search("in Python: (.*)", log)[1]], check=True)
-
-
-def write_matlab_7_3(path, variables):
-    """A dictionary is a struct, and None an ss object."""
-
-    def write(group, members):
-        for name, value in members.items():
-            if isinstance(value, dict):
-                write(group.create_group(name), value)
-            else:
-                group[name] = np.uint32([[1] * 6]) if value is None else np.atleast_2d(value).T
-            kind = {dict: "struct", type(None): "ss"}.get(type(value), "double")
-            group[name].attrs["MATLAB_class"] = np.bytes_(kind)
-            if value is None:
-                group[name].attrs["MATLAB_object_decode"] = np.int32(3)
-
-    with h5py.File(path, "w", userblock_size=512) as file:
-        write(file, variables)
-        file.create_group("#refs#")["a"] = 0
-    with open(path, "r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
+from plant_file_support import (A, B, C, LOWER, MAT, MORE, PLANT, Q, files, fingerprint, job,
+                                write_matlab_7_3)
+from plant_file_support import in_directory, plain_fixture  # noqa: F401
 
 
 def test_structs_and_groups(sweep, plain):
@@ -190,53 +121,145 @@ def test_matrix_market(sweep):
     assert family_matches(sweep, [case[0] for case in cases], write)
 
 
-def test_the_python_line_in_a_refusal_converts_the_file(sweep, plain):
+def element(kind, data):
+    """Of a MAT file. Up to four bytes stand in the tag."""
+    if 0 < len(data) <= 4:
+        return np.uint16([kind, len(data)]).tobytes() + data.ljust(4, b"\0")
+    return np.uint32([kind, len(data)]).tobytes() + data.ljust(-(-len(data) // 8) * 8, b"\0")
+
+
+def array(kind, shape, name, data):
+    start = element(6, np.uint32([kind, 0]).tobytes())
+    if shape:
+        start += element(5, np.int32(shape).tobytes())
+    return element(14, start + element(1, name.encode()) + data)
+
+
+def numbers(name, matrix):
+    return array(6, matrix.shape, name, element(9, matrix.tobytes("F")))
+
+
+def opaque(name, kind):
+    """An object of a class from 2008 on, which has no sizes and only points to its data."""
+    pointer = array(13, (6, 1), "", element(6, np.uint32([0xDD000000, 2, 1, 1, 1, 1]).tobytes()))
+    return array(17, (), name, element(1, b"MCOS") + element(1, kind.encode()) + pointer)
+
+
+def write_workspace(before, after, compressed):
+    """With the nameless element for the objects' data between the two lists of variables."""
+    def stored(variables):
+        packed = [np.uint32([15, len(v)]).tobytes() + v for v in map(zlib.compress, variables)]
+        return b"".join(packed if compressed else variables)
+
+    subsystem = array(9, (1, 64), "", element(2, b"\0\1IM".ljust(64, b"\0")))
+    offset = np.uint64(128 + len(stored(before))).tobytes()
+    with open("p.mat", "wb") as file:
+        file.write(b"MATLAB 5.0 MAT-file".ljust(116) + offset + b"\0\1IM")
+        file.write(stored([*before, subsystem, *after]))
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_strings_and_objects_beside_the_plant(sweep, plain, compressed):
+    matrices = [numbers(name, matrix) for name, matrix in PLANT.items()]
+    objects = [opaque("author", "string"), opaque("G", "ss"),
+               array(1, (1, 1), "cell", opaque("", "datetime"))]
+    write_workspace(objects + matrices, [], compressed)
+    assert fingerprint(sweep, MAT) == plain()
+    assert "not used: G, author, cell" in sweep.last.log
+    write_workspace(objects + matrices, [numbers("Q", Q)], compressed)
+    assert fingerprint(sweep, MAT) == plain(Q=Q)
+
+    fields = {"A": numbers("", A), "note": opaque("", "string"), "B": numbers("", B),
+              "C": numbers("", C)}
+    names = b"".join(name.encode().ljust(8, b"\0") for name in fields)
+    members = element(5, np.int32(8).tobytes()) + element(1, names) + b"".join(fields.values())
+    write_workspace([array(2, (1, 1), "sys", members), numbers("Q", Q)], [], compressed)
+    assert fingerprint(sweep, MAT) == plain(Q=Q)
+
+
+def test_the_line_for_matlab_names_the_model_among_the_objects(sweep):
+    write_matlab_7_3("v73.mat", {"author": "string", "model": "ss"})
+    write_workspace([opaque("author", "string"), opaque("model", "ss")], [], True)
+    for name in "v73.mat", "p.mat":
+        log = sweep.refuse(job(f'file = "{name}"'))
+        assert f"s = load('{name}'); [s.A, s.B, s.C, s.D, s.E, s.Ts] = dssdata(s.model); " in log
+
+
+def write_julia(variables, suffix=""):
+    """As JLD2 does, or as JLD does with the suffix "_". A dictionary is a struct."""
+    def write(group, name, value):
+        if scipy.sparse.issparse(value):
+            value = {"m": value.shape[0], "n": value.shape[1], "colptr": value.indptr + 1,
+                     "rowval": value.indices + 1, "nzval": value.data}
+        if isinstance(value, dict):
+            kinds = ["i8" if np.isscalar(part) else h5py.ref_dtype for part in value.values()]
+            parts = [part if np.isscalar(part) else write(hidden, f"{name}{key}", part).ref
+                     for key, part in value.items()]
+            stored = np.array(tuple(parts), [(k + suffix, t) for k, t in zip(value, kinds)])
+        else:
+            stored = np.asarray(value).T
+        if stored.dtype.kind == "c":
+            stored = np.rec.fromarrays([stored.real, stored.imag], names=f"re{suffix},im{suffix}")
+        group[name] = stored
+        return group[name]
+
+    with h5py.File("p.jld2", "w", userblock_size=512) as file:
+        hidden = file.create_group("_refs" if suffix else "_types")
+        for name, value in variables.items():
+            write(file, name, value)
+    with open("p.jld2", "r+b") as file:
+        file.write(b"Julia data file (HDF5), version 0.1.3" if suffix else
+                   b"HDF5-based Julia Data Format, version 0.2.0")
+
+
+@pytest.mark.parametrize("suffix", ["", "_"])
+def test_julia(sweep, plain, suffix):
+    whole = {**PLANT, **MORE, "A": A + 0.5j * A.T}
+    sparse = {name: scipy.sparse.csc_matrix(whole[name]) for name in "ACE"}
+    for changes in {"B": B.ravel(), "D": MORE["D"].ravel()}, sparse:
+        write_julia({**whole, **changes, "settings": {"points": 3}}, suffix)
+        assert fingerprint(sweep, 'file = "p.jld2"') == plain(**whole)
+        assert "; not used: settings\n" in sweep.last.log
+
+
+@pytest.mark.parametrize(
+    "changes, complaint",
+    [
+        ({"C": {"parent": C.T}}, "C is of a Julia type that cannot be read"),
+        ({"E": {"diag": np.diag(Q)}}, "E is of a Julia type"),
+        ({"M": {"diag": np.diag(Q)}}, "M is not used, but could be E"),
+        ({"B": {"m": 3, "n": 1, "colptr": [1, 2], "rowval": [0], "nzval": [1]}}, "damaged sparse"),
+        ({"B": {"m": 3, "n": 1, "colptr": [0, 1], "rowval": [1], "nzval": [1]}}, "damaged sparse"),
+    ],
+)
+def test_what_julia_saves_otherwise_is_refused(sweep, changes, complaint):
+    write_julia({**PLANT, **changes})
+    assert complaint in sweep.refuse(job('file = "p.jld2"'))
+
+
+def test_flat_vectors(sweep, plain):
+    scipy.io.savemat("p.mat", {**PLANT, **MORE, "B": B.ravel(), "D": MORE["D"].ravel()})
+    assert fingerprint(sweep, MAT) == plain(**MORE)
     scipy.io.savemat("p.mat", PLANT)
-    np.savetxt("C.csv", C, delimiter=",", header="sensors")
-    scipy.sparse.save_npz("C.npz", scipy.sparse.bsr_matrix(C))
-    with h5py.File("C.h5", "w") as file:
-        file.create_dataset("sys/C", data=C, compression="lzf", chunks=(50, 50), maxshape=(50, 50))
-    np.save("C.npy", C)
-    with zipfile.ZipFile("C.zip", "w", zipfile.ZIP_BZIP2) as archive:
-        archive.write("C.npy")
-    for name, cause, ending in [("csv", "is text", "npy"), ("npz", "sparse layout", "npz"),
-                                ("h5", "32000 (LZF)", "h5"), ("zip", "other than deflate", "npz")]:
-        sweep.write(job(files(C="C." + name)))
-        log = sweep.call("job.toml", code=2).log
-        assert log.startswith('job.toml:4:7: "plant.files.C" names C.') and cause in log
-        python_remedy(log)
-        assert fingerprint(sweep, files(C="converted." + ending)) == plain(), name
+    scipy.io.mmwrite("B.mtx", B.T)
+    assert fingerprint(sweep, files(B="B.mtx")) == plain()
+    wide = {"B": C.T, "C": B.T, "D": MORE["D"].T, "R": np.diag([1.0, 2])}
+    scipy.io.savemat("p.mat", {**wide, "A": A, "C": B.ravel(), "D": MORE["D"].ravel()},
+                     oned_as="column")
+    assert fingerprint(sweep, MAT) == plain(**wide)
+    one_state = {"A": -1, "B": np.array([1.0, 2]), "C": np.array([3.0, 4, 5])}
+    np.savez("p.npz", **one_state)
+    scipy.io.savemat("p.mat", one_state)
+    assert fingerprint(sweep, MAT) == fingerprint(sweep, 'file = "p.npz"')
+    assert "n = 1, m = 2, p = 3" in sweep.last.log
 
 
-def test_the_octave_line_in_a_refusal_converts_the_file(sweep, plain):
-    scipy.io.savemat("v4.mat", PLANT, format="4")
-    log = sweep.refuse(job('file = "v4.mat"'))
-    assert "version 4" in log
-    sweep.octave(log.split("Octave: ")[1])
-    assert fingerprint(sweep, 'file = "converted.mat"') == plain()
-
-
-def test_objects_come_with_the_line_that_converts_them(sweep):
-    write_matlab_7_3("v73.mat", {"G": None})
-    fields = np.array([[(A,)]], dtype=[("a", object)])
-    scipy.io.savemat("v5.mat", {"G": scipy.io.matlab.MatlabObject(fields, "ss")})
-    for name in "v73.mat", "v5.mat":
-        assert "= dssdata(G); save" in sweep.refuse(job(f'file = "{name}"'))
-
-    # An object of a class from 2008 on has neither sizes nor a name where others have them.
-    def element(kind, data):
-        return np.uint32([kind, len(data)]).tobytes() + data.ljust(-(-len(data) // 8) * 8, b"\0")
-
-    words = b"".join(element(1, word) for word in (b"sys", b"MCOS", b"ss"))
-    numbers = [(6, [13, 0]), (5, [6, 1]), (1, []), (6, [0xDD000000, 2, 1, 1, 1, 1])]
-    inner = element(14, b"".join(element(k, np.uint32(v).tobytes()) for k, v in numbers))
-    scipy.io.savemat("p.mat", {})
-    with open("p.mat", "ab") as file:
-        file.write(element(14, element(6, np.uint32([17, 0]).tobytes()) + words + inner))
-    assert "= dssdata(sys); save" in sweep.refuse(job(MAT))
-
-    np.savez("p.npz", **PLANT, E=scipy.sparse.eye(3))
-    assert "E is a pickled Python object" in sweep.refuse(job('file = "p.npz"'))
+def test_a_vector_that_may_betray_a_transposed_file_is_refused(sweep):
+    with h5py.File("p.h5", "w") as file:
+        file.update(A=A.T, B=B.T, C=np.eye(3))
+    assert "B is 1 x 3, but must have as many rows" in sweep.refuse(job('file = "p.h5"'))
+    scipy.io.savemat("p.mat", {"A": A.T, "B": B.T, "C": C[:1].T})
+    assert "so A may be transposed too" in sweep.refuse(job(MAT))
 
 
 def test_a_compressed_mat_file_must_pass_its_checksum(sweep):
@@ -247,19 +270,24 @@ def test_a_compressed_mat_file_must_pass_its_checksum(sweep):
     assert "incorrect data check" in sweep.refuse(job(MAT))
 
 
-Q = MORE["Q"]
-
-
 @pytest.mark.parametrize(
     "variables, keys, meant, said",
     [
         ({**LOWER, "q": Q, "x": np.ones(3)}, "", {"Q": Q}, "x is not used: it is 1 x 3"),
-        ({**LOWER, "dt": 0.5, "a": A / 64}, "", {"Ts": 0.5, "A": A / 64}, "dt makes the plant dis"),
-        ({"sys": PLANT, "Q": Q, "a": 1, "Ts": 1}, "", {"Q": Q}, "Ts is not used, but could be Ts"),
+        ({**LOWER, "ts": 0.5, "a": A / 64}, "", {"Ts": 0.5, "A": A / 64}, "ts as Ts"),
+        ({"sys": PLANT, "Q": Q, "a": 1}, "", {"Q": Q}, None),
         ({"one": {**PLANT, "Q": Q}, "two": PLANT}, 'A = "two.A"', {}, None),
         ({**PLANT, "q": Q, "r": 9}, "", {}, 'set R = "r" in "plant.variables"'),
         ({**PLANT, "M": Q, "Ad": A}, 'E = "", A = "A"', {}, None),
-        ({**PLANT, "M": Q}, "", {}, "M is not used, but could be E"),
+        ({**PLANT, "Ad": A / 64, "Bd": 2 * B}, "", {}, "Ad is not used, but could be A"),
+        ({**PLANT, "M": 0.3, "m": 1, "e": np.ones(3), "w": np.ones(3), "T": 9}, "", {}, None),
+        ({**PLANT, "M": np.eye(3), "W": np.eye(3), "dt": 0}, "", {}, None),
+        ({**LOWER, "dt": 0}, "", {}, None),
+        ({**PLANT, "E": Q, "M": Q, "W": Q}, "", {"E": Q}, None),
+        ({**PLANT, "A": A / 64, "Ts": 0.5, "dt": 0.5}, "", {"Ts": 0.5, "A": A / 64}, None),
+        ({**PLANT, "M": Q}, 'Q = "M"', {"Q": Q}, "M is used, but not as E"),
+        ({**PLANT, "W": A}, "", {}, "W is not used, but could be Q"),
+        ({**PLANT, "W": 2 * Q, "Q": Q}, "", {"Q": Q}, "W is not used, but could be Q"),
         ({**PLANT, "M": Q}, 'E = "M", Q = "M"', {"E": Q, "Q": Q}, None),
         ({**PLANT, "R": np.eye(3)}, 'R = ""', {}, None),
         ({**PLANT, "E": np.eye(2), "D": np.ones(5), "Ts": "auto"}, "", {}, "E is not used: it is"),
@@ -292,6 +320,9 @@ SCALES = np.outer([1e-6, 1, 1e6], [1e-6, 1, 1e6])
         ({**PLANT, "M": np.eye(2)}, 'E = "M"', "M (as E) is 2 x 2, but must have the size of A"),
         ({**PLANT, "E": Q}, 'Q = "E"', "E stands for Q, and may be E as well"),
         ({**PLANT, "R": np.eye(3)}, "", 'set R = "" in "plant.variables"'),
+        ({**PLANT, "E": np.diag(Q)}, "", "E is 1 x 3, but must have the size of A"),
+        ({**PLANT, "E": {"data": np.diag(Q)}}, "", "E is a struct or a group"),
+        ({**PLANT, "B": Q, "D": C.T}, "", "(2 x 3); is it transposed?"),
         ({**PLANT, "E": np.nan * Q}, "", "E has a NaN"),
         ({**PLANT, "Ts": -1}, "", "Ts is -1; save the time between samples"),
         ({**PLANT, "Ts": np.nan}, "", "Ts is nan"),
@@ -330,13 +361,13 @@ def test_a_large_plant_is_refused_by_its_header(sweep):
 
 
 def test_a_file_for_each_matrix(sweep, plain):
-    scipy.io.savemat("p.mat", {**PLANT, "E": Q, "other": 2 * Q})
+    scipy.io.savemat("p.mat", {**PLANT, "r": 5, "other": 2 * Q})
     np.savez("weight.npz", energy=Q)
     keys = files(Q="weight.npz", X="p.mat") + 'variables.X = "other"'
     assert fingerprint(sweep, keys) == plain(Q=Q, X=2 * Q)
     log = sweep.call("--check", "job.toml").log
-    assert "energy of weight.npz as Q, other of p.mat as X; not used: E of p.mat" in log
-    assert 'could be E. To use it, add its file to "plant.files"' in log
+    assert "energy of weight.npz as Q, other of p.mat as X; not used: r of p.mat" in log
+    assert 'could be R. To use it, add its file to "plant.files"' in log
     run = sweep.call("job.toml", "--output", "weight.npz", "--overwrite", code=2)
     assert "it is also an input" in run.log
 

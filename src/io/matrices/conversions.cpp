@@ -104,11 +104,12 @@ std::string how_to_convert(const std::filesystem::path& path, std::string_view s
     }
     if (start.starts_with("# Created by Octave") || start.starts_with("# name:") ||
         start.starts_with("Octave-1-")) {
-        // Octave cannot write a function to a MAT file.
-        return fmt::format(
-            "is in Octave's own format; convert it in Octave: {}{}", load_control,
-            resave_line(path,
-                        "s = rmfield(s, fieldnames(s)(structfun(@is_function_handle, s))); "));
+        // Octave writes no function to a MAT file, and garbles a model that it loaded from text.
+        constexpr std::string_view change =
+            "for [v, k] = s, if is_function_handle(v), s.(k) = 'a function'; elseif isa(v, 'lti'), "
+            "m = struct(); [m.A, m.B, m.C, m.D, m.E, m.Ts] = dssdata(v); s.(k) = m; end; end; ";
+        return fmt::format("is in Octave's own format; convert it in Octave: {}{}", load_control,
+                           resave_line(path, change));
     }
     if (start.starts_with("\xff\xfe") || start.starts_with("\xfe\xff")) {
         return "is text in UTF-16 or UTF-32; save it as UTF-8";

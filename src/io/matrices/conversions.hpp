@@ -13,8 +13,9 @@ namespace sweep::io {
 [[nodiscard]] std::string python_string(const std::filesystem::path& path);
 [[nodiscard]] std::string shell_string(const std::filesystem::path& path);
 
-/// Octave needs this before it loads a linear model. In MATLAB it does nothing.
-inline constexpr std::string_view load_control = "try, pkg('load', 'control'); end; ";
+/// Octave loads a linear model only after it has made one of that class. In MATLAB this does
+/// nothing.
+inline constexpr std::string_view load_control = "try, pkg('load', 'control'); ss(0); tf(0); end; ";
 
 /// For MATLAB and Octave: loads the file as the struct s, runs `change` and saves the fields of s.
 [[nodiscard]] std::string resave_line(const std::filesystem::path& path,

@@ -106,7 +106,16 @@ void PlantFiles::review(const Place& place, Doubts& doubts) {
     const auto chosen = chosen_.find(role);
     const bool is_filled = chosen != chosen_.end();
     if (role.empty() || job_->plant_variables.contains(role) || is_empty_matrix(variable) ||
-        is_used(place) || (is_filled && file_of(role) != typed)) {
+        (is_filled && file_of(role) != typed)) {
+        return;
+    }
+    if (is_used(place)) {
+        if (role == "E" && !is_filled && misfit(role, variable).empty()) {
+            warnings_.push_back(
+                fmt::format("{} is used, but not as E. If it is the mass matrix too, give it as E; "
+                            "to silence this, set E = \"\" in \"plant.variables\"",
+                            label(place)));
+        }
         return;
     }
     const std::string present = is_filled ? chosen->second.place.second : "";
