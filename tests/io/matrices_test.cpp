@@ -122,6 +122,7 @@ TEST_F(MatrixFiles, MistakesInMatrixMarketAreNamed) {
     expect_refusal(general + "0 1 5\n", "line 3: the entry is outside");
     expect_refusal(general + "1 3 5\n", "outside");
     expect_refusal(general + "1 1 1,5\n", "expected a number");
+    expect_refusal(general + "1 1\u00a05\n", "line 3: it has a no-break space");
     expect_refusal(general + "1 1 1-5\n", "expected a number");
     expect_refusal(general + "1.5 1 5\n", "expected a whole number");
     expect_refusal(general + "-1 1 5\n", "expected a whole number");

@@ -273,7 +273,7 @@ def test_a_compressed_mat_file_must_pass_its_checksum(sweep):
 @pytest.mark.parametrize(
     "variables, keys, meant, said",
     [
-        ({**LOWER, "q": Q, "x": np.ones(3)}, "", {"Q": Q}, "x is not used: it is 1 x 3"),
+        ({**LOWER, "q": Q, "x": np.ones(3), "dt": 0}, "", {"Q": Q}, "x is not used: it is 1 x 3"),
         ({**LOWER, "ts": 0.5, "a": A / 64}, "", {"Ts": 0.5, "A": A / 64}, "ts as Ts"),
         ({"sys": PLANT, "Q": Q, "a": 1}, "", {"Q": Q}, None),
         ({"one": {**PLANT, "Q": Q}, "two": PLANT}, 'A = "two.A"', {}, None),
@@ -282,7 +282,6 @@ def test_a_compressed_mat_file_must_pass_its_checksum(sweep):
         ({**PLANT, "Ad": A / 64, "Bd": 2 * B}, "", {}, "Ad is not used, but could be A"),
         ({**PLANT, "M": 0.3, "m": 1, "e": np.ones(3), "w": np.ones(3), "T": 9}, "", {}, None),
         ({**PLANT, "M": np.eye(3), "W": np.eye(3), "dt": 0}, "", {}, None),
-        ({**LOWER, "dt": 0}, "", {}, None),
         ({**PLANT, "E": Q, "M": Q, "W": Q}, "", {"E": Q}, None),
         ({**PLANT, "A": A / 64, "Ts": 0.5, "dt": 0.5}, "", {"Ts": 0.5, "A": A / 64}, None),
         ({**PLANT, "M": Q}, 'Q = "M"', {"Q": Q}, "M is used, but not as E"),

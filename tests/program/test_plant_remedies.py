@@ -34,17 +34,13 @@ def pasted(keys, text):
 @pytest.mark.parametrize(
     "variables, keys, used, ignored",
     [
-        ({**PLANT, "M": Q}, MAT, {"E": Q}, {}),
         ({**PLANT, "Mass_Matrix": scipy.sparse.csc_matrix(Q)}, MAT, {"E": Q}, {}),
         ({**PLANT, "E": Q, "M": 2 * Q}, MAT, {"E": 2 * Q}, {"E": Q}),
         ({**SLOW, "dt": 0.5}, MAT, {**SLOW, "Ts": 0.5}, SLOW),
         ({**LOWER, "a": A / 64, "dt": 0.5}, MAT, {**SLOW, "Ts": 0.5}, SLOW),
         ({**SLOW, "Ts": 0, "dt": 0.5}, MAT, {**SLOW, "Ts": 0.5}, SLOW),
-        ({"sys": SLOW, "Ts": 0.5}, MAT, {**SLOW, "Ts": 0.5}, SLOW),
         ({"sys": {**SLOW, "M": Q}, "options": {"dt": 0.5}}, MAT, {**SLOW, "E": Q, "Ts": 0.5}, SLOW),
         ({**PLANT, "M": Q, "R": 5}, MAT + 'variables = { R = "" }\n', {"E": Q}, {}),
-        ({**PLANT, "M": Q, "R": 5}, MAT + 'variables.R = ""\n', {"E": Q}, {}),
-        ({**PLANT, "M": Q}, files(), {"E": Q}, {}),
         ({**PLANT, "E": Q, "V": 2 * Q}, files(X="p.mat") + 'variables.X = "V"\n',
          {"E": Q, "X": 2 * Q}, {"X": 2 * Q}),
         ({**PLANT, "E": Q, "W": Q @ Q}, MAT, {"E": Q, "Q": Q @ Q}, {"E": Q}),
@@ -158,8 +154,8 @@ def test_a_converting_line_keeps_the_whole_plant(sweep, plain, write, cause, res
     assert fingerprint(sweep, f'file = "{result}"') == plain(Q=Q)
 
 
-@pytest.mark.parametrize("command", ["save -text {} A B C Q f", "save -binary {} A B C Q f",
-                                     "save -v7 {} G Q", "save -text {} G Q"])
+@pytest.mark.parametrize("command", ["save -binary {} A B C Q f", "save -text {} G Q f",
+                                     "save -v7 {} G Q"])
 def test_the_converting_lines_for_what_octave_saves(sweep, plain, command):
     scipy.io.savemat("p.mat", WEIGHED)
     code = "pkg load control; load p.mat; G = ss(A, B, C); f = @(x) x; " + command

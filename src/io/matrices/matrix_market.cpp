@@ -118,6 +118,7 @@ class MarketLines {
     bool split(std::string_view text) {
         constexpr std::string_view spaces = " \t\f\v";
         text = text.substr(0, text.find('%'));
+        require(text.find("\xc2\xa0") == text.npos, "it has a no-break space; type a plain one");
         words_.clear();
         for (std::size_t at = 0; (at = text.find_first_not_of(spaces, at)) != text.npos;) {
             words_.push_back(text.substr(at, text.find_first_of(spaces, at) - at));
