@@ -51,13 +51,14 @@ bool agree(const control::Growth& coarse, const control::Growth& fine) {
     // One that its delay makes unstable has no rate.
     const bool is_clear =
         std::isnan(fine.growth_rate) ||
+        (fine.growth_rate == 0 && coarse.growth_rate == 0 && std::isfinite(fine.energy)) ||
         (std::abs(fine.growth_rate - coarse.growth_rate) < std::abs(fine.growth_rate) / 2 &&
          std::isinf(fine.energy) == (fine.growth_rate > 0));
     return is_clear && coarse.converged && fine.converged &&
            (fine.energy == coarse.energy || std::abs(fine.energy / coarse.energy - 1) < settled);
 }
 
-/// As an integrator is, but for rounding, where no gain damps it.
+/// As an integrator is, but for rounding, where no gain damps it and it drives another.
 bool is_neutral(const control::Growth& growth) {
     return std::isinf(growth.energy) && std::abs(growth.growth_rate) < 1e-12;
 }
@@ -88,7 +89,8 @@ ConvergedGrowth settle(const Wave& wave, int points,
             has_settled = agree(coarse, finest.growth);
             if (!has_settled && is_neutral(coarse) && is_neutral(finest.growth)) {
                 finest.obstacle =
-                    "a mode neither grows nor decays; the gain must damp each wall that moves";
+                    "a mode neither grows nor decays; the gain must damp each wall "
+                    "that moves";
                 return finest;
             }
             if (has_settled && rates_agree(coarse, finest.growth)) {
@@ -122,12 +124,13 @@ std::optional<ConvergedGrowth> join(const Wave& wave, const Resolution& small,
     }
     const double resolved = wave.reynolds / points / points;
     const double handover = std::min(early_time(wave), 2 * resolved);
-    const double rate = slow_rate(wave, late);
+    control::Peak peak = worst_case(wave, late, points);
+    const double rate =
+        peak.growth_rate == 0 ? 0 : slow_rate(wave, late);  // A neutral one is exact.
     const auto found = [&](const control::Growth& best) {
         return ConvergedGrowth{{{best.energy, best.time, rate}},
                                {small, std::max(handover, resolved), points}};
     };
-    control::Peak peak = worst_case(wave, late, points);
     if (std::isinf(peak.energy)) {
         // The grid has the slow modes right to many more digits than this.
         return rate > 1e-5 ? std::optional(found(peak)) : std::nullopt;

@@ -96,6 +96,10 @@ void check_single_plant(const Field& root, const Job& job) {
 void read_own_plant(const Field& root, Job& job) {
     const bool has_clear_paths = read_plant_paths(root["plant"], job);
     read_plant_variables(root["plant"]["variables"], job);
+    job.plant_dirichlet = root["plant"]["dirichlet"].boolean();
+    if (!root["library"]["normalise"]) {  // Their sensors may have any units.
+        job.switches["library.normalise"] = true;
+    }
     for (const char* key :
          {"flow", "design.wavenumbers", "library.kinds", "library.heights", "simulate"}) {
         root.find(key).refuse_key(unsuited(Plants::channel));

@@ -6,7 +6,8 @@
 namespace sweep::job {
 namespace {
 
-/// The keys that are true or false, and false unless set. See Job::is_on.
+/// The keys that are true or false. See Job::is_on. Unless it is set, each is false, but for
+/// library.normalise on a user's plant.
 constexpr auto switches = std::to_array<std::string_view>(
     {"design.shared_layout", "library.normalise", "evaluate.check_resolution", "evaluate.margins",
      "evaluate.lqg", "evaluate.forcing", "save.column_norms", "save.hankel_values",
@@ -16,7 +17,7 @@ constexpr auto switches = std::to_array<std::string_view>(
 Words all_keys() {
     // clang-format off
     Words keys{"output", "flow.profile", "flow.points", "flow.actuated_walls",
-               "plant.file", "plant.files", "plant.variables",
+               "plant.file", "plant.files", "plant.variables", "plant.dirichlet",
                "design.wavenumbers", "design.methods", "design.tolerance", "design.solver",
                "design.objective", "design.delay", "design.robust_reynolds",
                "design.actuator_lag", "design.sample_time", "design.calibration",

@@ -2,7 +2,9 @@
 
 #include <cmath>
 #include <stdexcept>
+
 #include "sweep/linalg/interrupt.hpp"
+#include "sweep/linalg/schur.hpp"
 
 namespace sweep::linalg {
 namespace {
@@ -48,16 +50,22 @@ Exponential::Exponential(arma::cx_mat dynamics, double sample_time)
       is_sampled_(sample_time > 0),
       step_(is_sampled_ ? sample_time : short_step(dynamics_)) {
     if (is_sampled_) {
-        rungs_.emplace_back(dynamics_ - arma::eye(arma::size(dynamics_)));
+        const Schur form = schur_form(dynamics_);
+        eigenvalues_ = form.triangular.diag();
+        right_ = form.right();
+        left_ = form.left();
+        rungs_.emplace_back(form.triangular - arma::eye(arma::size(dynamics_)));
     }
 }
 
 arma::cx_mat Exponential::apply(double time, arma::cx_mat states) {
-    return advance(time, std::move(states), false);
+    return is_sampled_ ? right_ * advance(time, left_.t() * states, false)
+                       : advance(time, std::move(states), false);
 }
 
 arma::cx_mat Exponential::apply_adjoint(double time, arma::cx_mat states) {
-    return advance(time, std::move(states), true);
+    return is_sampled_ ? left_ * advance(time, right_.t() * states, true)
+                       : advance(time, std::move(states), true);
 }
 
 // Scaling and squaring: Moler and Van Loan 1978, "Nineteen dubious ways", SIAM Rev. 20.

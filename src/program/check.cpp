@@ -69,7 +69,7 @@ void check_quickly(const study::Study& study, const study::PlantNotes& notes) {
 
 study::Study load_study(job::Job job, study::PlantNotes* notes, std::size_t checked_weight_size) {
     study::OwnPlants plants =
-        study::load_own_plants(job, notes, io::list_variables, checked_weight_size);
+        study::load_own_plants(job, notes, {.checked_weight_size = checked_weight_size});
     return study::with_given_gains(study::Study(std::move(job), std::move(plants)), notes);
 }
 

@@ -97,7 +97,8 @@ std::vector<job::Job> jobs_to_try(const store::ResultsFile& results) {
 }
 
 study::Study load_unchanged(const job::Job& job, const io::FileReader& file) {
-    study::Study study(job, study::load_own_plants(job));
+    const bool is_literal = file.number_attribute("format_version") == 1;
+    study::Study study(job, study::load_own_plants(job, nullptr, {.is_literal = is_literal}));
     if (study.flow().fingerprint != file.text_attribute("plant_fingerprint").value_or("")) {
         throw Refusal(
             fmt::format("{} has changed since {} was written; run the job again",

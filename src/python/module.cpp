@@ -110,7 +110,7 @@ Solution solve(const std::string& text, const PackedPlant& plant, const PackedPl
         job::Job job = job::parse_job(text, "job");
         study::PlantNotes notes;
         study::OwnPlants plants = study::load_own_plants(
-            job, &notes, [&](const std::filesystem::path&) { return to_variables(plant); });
+            job, &notes, {[&](const std::filesystem::path&) { return to_variables(plant); }});
         if (goal != "check") {  // which every plant has been through
             notes = {};
         }

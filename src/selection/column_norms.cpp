@@ -1,5 +1,6 @@
 #include "sweep/selection/column_norms.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 
 #include "sweep/linalg/singular.hpp"
@@ -25,12 +26,15 @@ Ranking rank_columns(const arma::cx_mat& gain) {
 }  // namespace
 
 // Yao, Sun and Hemati 2020, "Feedback control of transitional shear flows", arXiv:2009.03469.
-Ranking rank_sensors(const arma::cx_mat& library, const arma::cx_mat& state_gain, bool normalise) {
+Ranking rank_sensors(const arma::cx_mat& library, const arma::cx_mat& state_gain, bool normalise,
+                     double rounding) {
     if (library.n_cols != state_gain.n_cols) {
         throw std::invalid_argument("the library and the gain must have a column for each state");
     }
     const arma::cx_mat C = normalise ? linalg::unit_rows(library) : library;
-    return rank_columns(state_gain * linalg::pseudo_inverse(C, rank_tolerance));
+    // Rounding is relative to each row, so only rows of one size share a tolerance.
+    const double tolerance = std::max(rank_tolerance, normalise ? rounding : 0);
+    return rank_columns(state_gain * linalg::pseudo_inverse(C, tolerance));
 }
 
 Ranking rank_actuators(const arma::cx_mat& inputs, const arma::cx_mat& state_gain, bool normalise) {
@@ -42,8 +46,9 @@ Ranking rank_actuators(const arma::cx_mat& inputs, const arma::cx_mat& state_gai
     return rank_columns((normalise ? linalg::scale_rows(sizes, state_gain) : state_gain).t());
 }
 
-bool has_full_rank(const arma::cx_mat& library) {
-    return linalg::svd(linalg::unit_rows(library)).rank(rank_tolerance) == library.n_cols;
+bool has_full_rank(const arma::cx_mat& library, double rounding) {
+    return linalg::svd(linalg::unit_rows(library)).rank(std::max(rank_tolerance, rounding)) ==
+           library.n_cols;
 }
 
 }  // namespace sweep::selection

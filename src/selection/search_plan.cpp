@@ -29,32 +29,8 @@ constexpr std::size_t few_sensors = 3;
 /// How far down a ranking sets are confirmed, when those above fail.
 constexpr std::size_t max_confirmations = 12;
 
-struct Scored {
-    SensorSet set;
-    double score;
-};
-
+using Scored = WithScore<SensorSet>;
 using Ranked = std::vector<Scored>;
-
-/// Best first, without the failures. Among ties, such as mirror images, the earlier set wins.
-Ranked best_first(const std::map<SensorSet, double>& scores, std::size_t count) {
-    Ranked left;
-    for (const auto& [set, score] : scores) {
-        if (std::isfinite(score)) {
-            left.push_back({set, score});
-        }
-    }
-    Ranked ranked;
-    while (ranked.size() < count && !left.empty()) {
-        const double least = std::ranges::min_element(left, {}, &Scored::score)->score;
-        const auto ties = [&](const Scored& other) {
-            return other.score <= least * (1 + tie_tolerance);
-        };
-        ranked.push_back(*std::ranges::find_if(left, ties));
-        std::erase_if(left, ties);  // they are mirror images, or differ by idle sensors
-    }
-    return ranked;
-}
 
 class Planner {
   public:

@@ -99,8 +99,8 @@ SearchProblem::SearchProblem(std::vector<control::Loop> loops, SearchOptions opt
 SearchMap SearchProblem::map(arma::uword max_count) const {
     const control::Loop& design = bare_;
     const BalancedSelector balanced(design.point.plant(), design.outputs, options_.normalise);
-    const Ranking ranking =
-        rank_sensors(design.outputs, design.point.regulator().gain, options_.normalise);
+    const Ranking ranking = rank_sensors(design.outputs, design.point.regulator().gain,
+                                         options_.normalise, design.point.plant().output_rounding);
     SearchMap result{options_.mirrors, {}};
     for (arma::uword count = 1; count <= max_count; ++count) {
         result.seeds.push_back(

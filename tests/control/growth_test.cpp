@@ -139,14 +139,14 @@ TEST(Growth, NeedsNoEigenvectors) {
     EXPECT_NEAR(worst_case_growth(jordan).energy / plain_growth(jordan), 1, 1e-6);
 }
 
-TEST(Growth, IsOneWithoutGrowthAndInfiniteWithoutDecay) {
+TEST(Growth, IsOneWithoutGrowthAndInfiniteWithoutABound) {
     const Growth none = worst_case_growth(hump(1, 1));
     EXPECT_EQ(none.energy, 1);
     EXPECT_EQ(none.time, 0);
     const Growth unstable = worst_case_growth(random_dynamics(8, 0.01, 1));
     EXPECT_EQ(unstable.energy, arma::datum::inf);
     EXPECT_NEAR(unstable.growth_rate, 0.01, 1e-10);
-    EXPECT_EQ(worst_case_growth(testing::matrix({{0, 1}, {0, -1}})).energy, arma::datum::inf);
+    EXPECT_EQ(worst_case_growth(testing::matrix({{0, 1}, {0, 0}})).energy, arma::datum::inf);
     EXPECT_THROW((void)worst_case_growth(arma::cx_mat(2, 3)), std::invalid_argument);
 }
 

@@ -125,7 +125,10 @@ TEST(Scales, RoundingDoesNotChooseTheMode) {
         for (const arma::cx_mat& dynamics : {chain, undamped}) {
             const arma::cx_mat mixed = mix * dynamics * arma::inv(mix);
             EXPECT_EQ(natural_weight({mixed, 20 * arma::eye<arma::cx_mat>(4, 1)}), 100);
-            EXPECT_NEAR(delay_of(mixed), 0.05 / 2, 1e-6) << seed;
+            // Mixing gives the undamped modes a peak.
+            EXPECT_NEAR(delay_of(mixed), std::fmin(0.05 / 2, 0.01 * worst_case_growth(mixed).time),
+                        1e-6)
+                << seed;
         }
     }
 }
@@ -136,7 +139,7 @@ TEST(Scales, ASampledPlantHasTheDelayOfItsExponents) {
                 0.05 / 2, 1e-12);
     // The eigenvalue 0 counts as the fastest rate that samples can show, however it is rounded.
     for (const double zero : {0.0, 1e-17, -1e-17}) {
-        EXPECT_NEAR(delay_of(matrix({{1, 1}, {0, zero}}), step), 0.05 * step / std::numbers::pi,
+        EXPECT_NEAR(delay_of(matrix({{1, 0}, {0, zero}}), step), 0.05 * step / std::numbers::pi,
                     1e-12);
     }
     // This one peaks at its first step.

@@ -95,7 +95,7 @@ def test_the_error_norms_are_those_of_octave(sweep, seed):
     scipy.io.savemat(sweep.directory / "plant.mat", {
         "A": dynamics, "B": random.normal(size=(10, 2)), "C": random.normal(size=(4, 10))})
     sweep.solve('[plant]\nfile = "plant.mat"\n[design]\nmethods = "all"\ncontrol_weight = 1\n'
-                "[save]\nerror_norms = true\n")
+                "[library]\nnormalise = false\n[save]\nerror_norms = true\n")
     saved = sweep.results("balancing").squeeze().sel(order=range(1, 9))
     expected = np.reshape(sweep.octave("""
         pkg load control; load plant.mat; whole = ss(A, B, C, 0);

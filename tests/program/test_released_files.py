@@ -8,6 +8,7 @@ import tarfile
 import h5py
 import numpy as np
 import pytest
+import scipy.io
 import xarray
 
 from cluster_support import ROOT
@@ -167,6 +168,21 @@ def test_gains_from_too_few_starts_or_a_wrong_plant_are_designed_again(sweep):
     old, new = resume("gainless")
     assert (old.status, new.status) == (NO_STABILISING_GAIN, OK)
 
-    # With E = 2 I, each of the two states costs 2 (sqrt(2) - 1).
+    # With E = 2 I, which is Q too, each of the two states costs sqrt(3) - 1.
     old, new = resume("mass")
-    assert (old.cost, new.cost) == pytest.approx([2 * (2**0.5 - 1), 4 * (2**0.5 - 1)])
+    assert (old.cost, new.cost) == pytest.approx([2 * (2**0.5 - 1), 2 * (3**0.5 - 1)])
+
+
+def test_an_export_has_the_plant_as_its_release_read_it(sweep):
+    """Files of the second release, never regenerated. Each plant is now read otherwise."""
+    with tarfile.open(ROOT / "tests/program/format-1-readings.tar.gz") as archive:
+        archive.extractall(sweep.directory)
+
+    def export(name):
+        sweep.call("--export", f"{name}.h5", "--output", f"{name}-design.mat")
+        return scipy.io.loadmat(sweep.directory / f"{name}-design.mat")
+
+    np.testing.assert_array_equal(export("mass")["Q"], np.eye(3))
+    assert export("penalty")["A"][0, 0] == -1e30
+    assert export("dt")["Ts"] == 0.1 and "E" not in export("unused")
+    assert "could be Ts" in sweep.call("dt.toml", code=2).log

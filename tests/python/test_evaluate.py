@@ -102,7 +102,8 @@ def test_a_design_has_its_forced_gains_and_its_lqg_also_without_margins():
     assert design.variance_lqr < design.variance_lqg < design.variance
 
 
-def test_a_gain_that_leaves_a_wall_undamped_says_so():
-    with pytest.warns(sc.SweepWarning, match="must damp each wall"):
-        design = sc.evaluate(sc.Channel(1, 1, 3000), {"v": [1, -1]}, [[0, 0], [0, 0]])
-    assert design.status == "unresolved"
+def test_a_gain_that_leaves_the_walls_undamped_has_a_finite_growth_but_no_margin():
+    flow, walls = sc.Channel(1, 1, 500, points=31), {"v": [1, -1]}
+    idle, late = (sc.evaluate(flow, walls, [[0, 0], [0, 0]], delay=delay) for delay in (0, 0.1))
+    assert (idle.status, late.status, late.growth_rate, late.delay_margin) == ("ok", "ok", 0, 0)
+    assert late.teg == pytest.approx(idle.teg, rel=1e-2) and idle.teg >= sc.growth(flow).teg

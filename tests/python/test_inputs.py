@@ -141,3 +141,11 @@ def test_extreme_plants_give_a_stable_loop_or_say_that_they_do_not(seed):
         design = sc.design(plant, rows, control_weight=[1, "auto"][seed // 2 % 2])
         if design.status == "ok":
             assert np.linalg.eigvals(A + B @ design.gain @ C[rows]).real.max() < 0
+
+
+def test_a_plant_settles_rows_that_may_be_boundaries():
+    matrices = dict(A=np.diag([-0.1, -1]), B=[0, 1], C=[1, 1], E=np.diag([1, 2]))
+    with pytest.raises(sc.JobError, match="Set dirichlet=True to hold"):
+        sc.Plant(**matrices)
+    rates = [sc.growth(sc.Plant(**matrices, dirichlet=held)).growth_rate for held in (True, False)]
+    assert rates == pytest.approx([-0.5, -0.1])

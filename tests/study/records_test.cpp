@@ -63,16 +63,16 @@ TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
     expect_format(Quantity::design, "01 0200",
                   DesignRecord{{{4, -0.5}}, {1}, {{2, -0.5}}, 1, {1, 0}},
                   single + "04" + half + single + single + complex + one + single + empty);
-    expect_format(Quantity::growth, "02 0200", Growth{2, 1, -0.5}, two + one + half);
-    expect_format(Quantity::forced_gains, "14 0100", ForcedGains{2, 1, -0.5}, two + one + half);
-    expect_format(Quantity::resolvent_curve, "15 0100", Curve{{1}, {2}}, ones + single + two);
+    expect_format(Quantity::growth, "02 0300", Growth{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::forced_gains, "14 0200", ForcedGains{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::resolvent_curve, "15 0200", Curve{{1}, {2}}, ones + single + two);
     for (const auto& [quantity, code] :
          {std::pair(Quantity::lqg, "16 0100"), {Quantity::forced_lqg, "17 0100"}}) {
         expect_format(quantity, code, LqgLoop{1, {2, 1, -0.5}, 2, 1},
                       one + two + one + half + two + one);
     }
-    expect_format(Quantity::curve, "04 0200", Curve{{1}, {2}}, ones + single + two);
-    expect_format(Quantity::perturbation, "05 0200",
+    expect_format(Quantity::curve, "04 0300", Curve{{1}, {2}}, ones + single + two);
+    expect_format(Quantity::perturbation, "05 0300",
                   Perturbation{{{2, -0.5}},
                                {},
                                {{1, 1}},
@@ -94,12 +94,12 @@ TEST(RecordFormat, EveryQuantityKeepsItsBytes) {
                         single + empty + single + single + single);
     expect_both_formats(Quantity::screening, "0a", Score{{0}, 2}, single + empty + two);
     expect_format(Quantity::confirmation, "0b 0200", Score{{0}, 2}, single + empty + two);
-    expect_format(Quantity::converged_growth, "0e 0200", Growth{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::converged_growth, "0e 0300", Growth{2, 1, -0.5}, two + one + half);
     expect_format(Quantity::margins, "0f 0100", Margins{2, 1, -0.5}, two + one + half);
     expect_format(Quantity::control_weight, "10 0100", Number{2}, two);
-    expect_format(Quantity::least_delay, "11 0100", Number{2}, two);
-    expect_format(Quantity::grid_growth, "12 0100", Growth{2, 1, -0.5}, two + one + half);
-    expect_format(Quantity::sensor_lost, "13 0100", Number{2}, two);
+    expect_format(Quantity::least_delay, "11 0200", Number{2}, two);
+    expect_format(Quantity::grid_growth, "12 0200", Growth{2, 1, -0.5}, two + one + half);
+    expect_format(Quantity::sensor_lost, "13 0200", Number{2}, two);
 }
 
 TEST(RecordFormat, ASimulationKeepsItsBytes) {

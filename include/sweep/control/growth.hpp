@@ -7,14 +7,16 @@
 namespace sweep::control {
 
 struct Growth {
-    double energy = 1;       // G = max over t >= 0 of |exp(A t)|^2; +inf if A is not stable
-    double time = 0;         // where the maximum is; NaN if A is not stable
+    double energy = 1;       // G = max over t >= 0 of |exp(A t)|^2; +inf if there is no bound
+    double time = 0;         // where the maximum is; NaN if there is none
     double growth_rate = 0;  // the largest real part of an eigenvalue of A
     /// False if the scan used up its budget: `energy` is then only a lower bound.
     bool converged = true;
 };
 
-/// The global maximum over time, early spikes included, to a relative 1e-6 or better.
+/// The global maximum over time, early spikes included, to a relative 1e-6 or better. If modes that
+/// neither grow nor decay leave it bounded, the growth rate is exactly 0. Where their beats never
+/// repeat, the energy is good to 1%.
 [[nodiscard]] Growth worst_case_growth(const arma::cx_mat& dynamics);
 
 /// The same for many loops around one plant, several times faster for one or two inputs.

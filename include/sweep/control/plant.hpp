@@ -32,6 +32,10 @@ struct Plant {
     /// Whether the cost of output feedback is known to have one valley, which the integral over
     /// frequency reaches from the LQR, as in the channel. The solvers then look no further.
     bool has_one_valley = false;
+
+    /// The relative error in the rows of its sensors, if they have less than double precision. Rows
+    /// that differ by no more repeat each other.
+    double output_rounding = 0;
 };
 
 /// With the actuators at rest. It has no inputs.

@@ -53,6 +53,10 @@ class Response {
     /// Over all times, as worst_case_growth. It is sought once.
     [[nodiscard]] const Peak& worst_case();
 
+    /// Whether the last digit of A's entries moves that by over 0.5%, or decides its stability.
+    /// Only a loop with a sample time is examined, whose poles may crowd near 1.
+    [[nodiscard]] bool hangs_on_rounding();
+
     /// Times after the growth has fallen below 1 are passed over, as they hold no global maximum.
     [[nodiscard]] Peak peak(const PeakOptions& options);
 

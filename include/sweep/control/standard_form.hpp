@@ -8,6 +8,15 @@
 
 namespace sweep::control {
 
+/// The relative errors of the entries of matrices that have less than double precision. Their ranks
+/// are judged by these.
+struct Rounding {
+    double equations = 0;  // of E and A
+    double outputs = 0;
+    double energy = 0;
+    double covariance = 0;
+};
+
 /// E dx/dt = A x + B u,  y = C x + D u, with the energy x* Q x. All but A, B and C may be empty.
 struct Descriptor {
     arma::cx_mat dynamics;       // A
@@ -18,6 +27,7 @@ struct Descriptor {
     arma::cx_mat energy{};       // Q, Hermitian and positive semidefinite
     arma::cx_mat covariance{};   // X, likewise
     double sample_time = 0;      // as in Plant
+    Rounding rounding{};
 };
 
 /// Its message says what is wrong with the plant, and what would help.
@@ -32,7 +42,7 @@ class UnusablePlant : public std::runtime_error {
 /// x is the most likely state under X for what Q measures; without X, it is the shortest.
 /// Its D includes what the constraints pass from u to y at once.
 struct StandardForm : System {
-    /// Throws UnusablePlant.
+    /// Throws UnusablePlant, also if rounding keeps the form from responding as the given does.
     explicit StandardForm(const Descriptor& given);
 
     arma::cx_mat to_user;  // x = to_user z

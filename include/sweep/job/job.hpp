@@ -186,6 +186,7 @@ struct Job {
     std::string plant_file;
     TextByRole plant_files;
     TextByRole plant_variables;  // an empty name leaves the role out
+    std::optional<bool> plant_dirichlet;
     /// By the name of their layout, whether the job uses that or not.
     std::map<std::string, std::string> gain_files;
     FlowSettings flow;

@@ -13,7 +13,8 @@ void require_time(double time);
 /// accurate. (arma::expmat is wrong for large norms.)
 class Exponential {
   public:
-    /// With a sample time, the matrix is exp(A h) for that h, and t is rounded to whole steps.
+    /// With a sample time, the matrix is exp(A h) for that h, and t is rounded to whole steps. Its
+    /// Schur form is then squared, since rounding would scatter the poles of a companion matrix.
     explicit Exponential(arma::cx_mat dynamics, double sample_time = 0);
 
     /// exp(A t) X.
@@ -23,6 +24,8 @@ class Exponential {
     [[nodiscard]] arma::cx_mat apply_adjoint(double time, arma::cx_mat states);
 
     [[nodiscard]] const arma::cx_mat& dynamics() const { return dynamics_; }
+    /// Only with a sample time.
+    [[nodiscard]] const arma::cx_vec& eigenvalues() const { return eigenvalues_; }
 
   private:
     arma::cx_mat advance(double time, arma::cx_mat states, bool adjoint);
@@ -31,6 +34,10 @@ class Exponential {
     bool is_sampled_;
     double step_;  // h; without a sample time, a power of two
     std::vector<arma::cx_mat> rungs_;
+    // Of that form:
+    arma::cx_vec eigenvalues_;
+    arma::cx_mat right_;
+    arma::cx_mat left_;
 };
 
 /// dx/dt = A x + f, with a constant f, takes x to `propagator` x + `integral` f.

@@ -11,7 +11,8 @@
 
 namespace sweep::study {
 
-/// The checked matrices of a user's file, column after column. Those left out are empty.
+/// The checked matrices of a user's file, column after column. Those left out are empty. Dirichlet
+/// rows have become constraints, and Q is there if E stands for it.
 struct OwnPlant {
     std::uint64_t states = 0;
     std::uint64_t inputs = 0;
@@ -25,11 +26,17 @@ struct OwnPlant {
     Complexes mass;           // E
     Complexes feedthrough;    // D
     double sample_time = 0;   // Ts, or 0 in continuous time
+    /// As in control::Rounding: of E and A, and of C, Q and X.
+    double equation_rounding = 0;
+    double output_rounding = 0;
+    double energy_rounding = 0;
+    double covariance_rounding = 0;
 
     static void fields(auto& self, auto& visit) {
         visit(self.states, self.inputs, self.outputs, self.dynamics, self.input_matrix,
               self.output_matrix, self.energy_weight, self.input_weight, self.covariance, self.mass,
-              self.feedthrough, self.sample_time);
+              self.feedthrough, self.sample_time, self.equation_rounding, self.output_rounding,
+              self.energy_rounding, self.covariance_rounding);
     }
 };
 
@@ -48,10 +55,17 @@ struct PlantNotes {
 /// What a plant's path holds. Matrices that are in memory come in through this, too.
 using PlantReader = std::function<io::Variables(const std::filesystem::path&)>;
 
-/// Reads and checks the files. Throws job::JobError, naming the file and the matrix. A Q, R or X of
-/// more rows than `checked_weight_size` is taken on trust, which will do for an estimate only.
+struct PlantReading {
+    PlantReader reader = io::list_variables;
+    /// A Q, R or X of more rows is taken on trust, which will do for an estimate only.
+    std::size_t checked_weight_size = SIZE_MAX;
+    /// As for a results file of format 1, whose releases took every row and digit as it stood, the
+    /// identity for a missing Q, and one meaning of a file that has two.
+    bool is_literal = false;
+};
+
+/// Reads and checks the files. Throws job::JobError, naming the file and the matrix.
 [[nodiscard]] OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes = nullptr,
-                                        const PlantReader& reader = io::list_variables,
-                                        std::size_t checked_weight_size = SIZE_MAX);
+                                        const PlantReading& reading = {});
 
 }  // namespace sweep::study

@@ -93,11 +93,16 @@ using Revision = std::uint16_t;
 [[nodiscard]] constexpr Revision revision_of(Quantity quantity) {
     constexpr auto raised = std::to_array<std::pair<Quantity, Revision>>({
         {Quantity::design, 2},
-        {Quantity::growth, 2},
-        {Quantity::curve, 2},
-        {Quantity::perturbation, 2},
+        {Quantity::growth, 3},
+        {Quantity::curve, 3},
+        {Quantity::perturbation, 3},
         {Quantity::confirmation, 2},
-        {Quantity::converged_growth, 2},
+        {Quantity::converged_growth, 3},
+        {Quantity::least_delay, 2},
+        {Quantity::grid_growth, 2},
+        {Quantity::sensor_lost, 2},
+        {Quantity::forced_gains, 2},
+        {Quantity::resolvent_curve, 2},
     });
     const auto* found = std::ranges::find(raised, quantity, &std::pair<Quantity, Revision>::first);
     return found == raised.end() ? 1 : found->second;

@@ -45,6 +45,8 @@ class Study {
     [[nodiscard]] double sample_time() const;
     /// Whether each point's control weight is itself a result, which its designs wait for.
     [[nodiscard]] bool chooses_weight() const;
+    /// Whether it is a design on fewer actuators than the plant has.
+    [[nodiscard]] bool chooses_actuators(const Controller& controller) const;
 
     /// A subject depends on values and never on indices, so it outlives changes to the job's axes.
     /// The uncontrolled loops of one wavenumber share a subject.

@@ -68,8 +68,13 @@ class DenseDescent::Model {
             reach += slopes.input_cost() / static_cast<double>(terms.size());
         }
         signals_ = inverse_root(variance, real_);
-        // A signal acts on the state for as long as it lasts.
-        const double rate = arma::trace(signals_ * initial * signals_.t()).real();
+        // A signal acts on the state for as long as it lasts. Where it first grows, its size
+        // overstates that time, which the slowest mode limits.
+        const double step = terms.front().plant.sample_time;
+        const double decay = -here.loops.front().growth_rate();
+        const double rate =
+            std::max(arma::trace(signals_ * initial * signals_.t()).real(),
+                     static_cast<double>(p) * (step > 0 ? -std::expm1(-decay * step) : decay));
         reach *= rate > 0 ? static_cast<double>(p) / rate : 1;
         reach.diag() += terms.front().weight;
         inputs_ = inverse_root(reach, real_).t();

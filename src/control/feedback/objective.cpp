@@ -39,7 +39,8 @@ arma::cx_mat stacked_outputs(const std::vector<Loop>& loops) {
 arma::cx_mat independent_signals(const std::vector<Loop>& loops) {
     const arma::cx_mat stacked = stacked_outputs(loops);
     const arma::vec scales = linalg::row_scales(stacked);
-    return linalg::scale_columns(whitening(linalg::scale_rows(scales, stacked), repeated, 1),
+    const double tolerance = std::max(repeated, loops.front().point.plant().output_rounding);
+    return linalg::scale_columns(whitening(linalg::scale_rows(scales, stacked), tolerance, 1),
                                  scales);
 }
 

@@ -34,6 +34,25 @@ std::optional<LoopGrowth> settle(std::span<const int> resolutions, double least,
     return std::nullopt;
 }
 
+/// A neutral root that the gain does not move stays where it is under any delay. If there may be
+/// one, this is of the loop with all its roots damped a little. The Pade models then show whether
+/// the growth is bounded.
+DelayStability without_neutral_roots(System plant, arma::cx_mat gain) {
+    constexpr double near_roundings = 100;
+    const linalg::Schur form = loop_form(plant, gain);
+    const arma::cx_vec roots = form.triangular.diag();
+    const double near = -near_roundings * linalg::stability_limit(roots);
+    if (arma::abs(arma::real(roots)).min() > near) {
+        return {plant, gain, form};
+    }
+    const double damping = 100 * near;
+    plant.dynamics.diag() -= damping;
+    for (arma::uword state = 0; plant.inputs.n_cols + state < gain.n_rows; ++state) {
+        gain(plant.inputs.n_cols + state, plant.outputs.n_rows + state) -= damping;
+    }
+    return {plant, gain};
+}
+
 /// Pade models of rising order, which leave an early peak to exact means.
 class DelayedPeak {
   public:
@@ -87,7 +106,7 @@ LoopGrowth loop_growth(const System& plant, const ControlLaw& law, double tolera
     if (law.delay == 0 || plant.sample_time > 0) {
         return {pade_loop(plant, law, 0).peak({.tolerance = tolerance})};
     }
-    const DelayStability exact(plant, law.gain);
+    const DelayStability exact = without_neutral_roots(plant, law.gain);
     if (!exact.is_stable(law.delay)) {
         return {{arma::datum::inf, unknown, unknown}};
     }

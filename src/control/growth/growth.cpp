@@ -4,6 +4,7 @@
 #include "peak_search.hpp"
 #include "sweep/linalg/block_matrix.hpp"
 #include "sweep/linalg/exponential.hpp"
+#include "sweep/linalg/random.hpp"
 #include "system/checks.hpp"
 
 namespace sweep::control {
@@ -79,6 +80,28 @@ const linalg::Modes* Response::sound_modes() const {
 
 const Peak& Response::worst_case() {
     return worst_case_ ? *worst_case_ : worst_case_.emplace(peak({}));
+}
+
+bool Response::hangs_on_rounding() {
+    constexpr double harmless = 1e-4;
+    constexpr double largest_change = 5e-3;
+    /// In one step. Rounding moves a double pole by less than the first, and none by the second.
+    constexpr double least_rate = 1e-7;
+    constexpr double most_rate = 0.05;
+    const double step = sample_time();
+    const Peak& peak = worst_case();
+    const bool is_finite = std::isfinite(peak.energy);
+    const double rate = peak.growth_rate * step;
+    if (step == 0 ||
+        (is_finite ? arma::datum::eps * std::sqrt(peak.energy) * peak.time / step < harmless
+                   : rate < least_rate || rate > most_rate)) {
+        return false;
+    }
+    const arma::cx_mat A = dynamics();
+    const arma::mat errors = arma::real(linalg::seeded_matrix(A.n_rows, A.n_cols, 1));
+    const Peak other = Response(A + arma::datum::eps * errors % A, hidden(), step).worst_case();
+    return is_finite ? !(std::abs(other.energy / peak.energy - 1) < largest_change)
+                     : std::abs(other.growth_rate / peak.growth_rate - 1) > 0.1;
 }
 
 Peak Response::peak(const PeakOptions& options) {

@@ -12,6 +12,7 @@
 #include <queue>
 #include <utility>
 
+#include "neutral_modes.hpp"
 #include "norm_samples.hpp"
 
 namespace sweep::control {
@@ -294,9 +295,37 @@ class PeakSearch {
     std::priority_queue<Interval> open_;
 };
 
+/// A response that does not repeat comes ever nearer to its largest norm. It is followed until
+/// that is within 1% of the ceiling, or for some hundreds of beats.
+Peak bounded_peak(Propagator& propagator, PeakOptions options, const NeutralModes& neutral) {
+    constexpr double near_ceiling = 0.99;
+    if (neutral.never_gains && options.from == 0) {
+        return {};
+    }
+    const double step = propagator.sample_time;
+    Peak best{{.energy = 0}};
+    for (const double beats : {1, 16, 512}) {
+        options.to =
+            whole_steps(4 * options.from + neutral.transient + beats * neutral.beat + step, step);
+        const Peak found = PeakSearch(propagator, options).run();
+        best = found.energy > (1 + options.tolerance) * best.energy ? found : best;
+        const bool is_near = best.energy >= near_ceiling * neutral.ceiling;
+        best.converged =
+            found.converged ? neutral.repeats || is_near : neutral.transient == 0 && is_near;
+        if (best.converged || !found.converged) {
+            break;
+        }
+    }
+    return best;
+}
+
 }  // namespace
 
 Peak find_peak(Propagator& propagator, const PeakOptions& options) {
+    if (const std::optional<NeutralModes> neutral =
+            std::isinf(options.to) ? find_neutral_modes(propagator) : std::nullopt) {
+        return bounded_peak(propagator, options, *neutral);
+    }
     const double rate = growth_rate(propagator);
     if (std::isinf(options.to) &&
         !linalg::is_stable(propagator.eigenvalues, propagator.sample_time)) {

@@ -308,11 +308,11 @@ class ModalPropagator final : public Propagator {
 
 class DensePropagator final : public Propagator {
   public:
-    DensePropagator(const arma::cx_mat& dynamics, arma::cx_vec values, arma::uword hidden_states,
+    DensePropagator(linalg::Exponential exponential, arma::cx_vec values, arma::uword hidden_states,
                     double step)
         : Propagator(std::move(values), hidden_states, step),
-          exponential_(dynamics, step),
-          probes_(shown(probes(dynamics.n_rows))) {}
+          exponential_(std::move(exponential)),
+          probes_(shown(probes(eigenvalues.n_elem))) {}
 
     [[nodiscard]] arma::cx_mat dynamics() const override { return exponential_.dynamics(); }
 
@@ -381,15 +381,18 @@ std::unique_ptr<Propagator> modal_propagator(
 }
 
 std::unique_ptr<Propagator> dense_propagator(const arma::cx_mat& dynamics, arma::cx_vec eigenvalues,
-                                             arma::uword hidden, double sample_time) {
-    return std::make_unique<DensePropagator>(dynamics, std::move(eigenvalues), hidden, sample_time);
+                                             arma::uword hidden) {
+    return std::make_unique<DensePropagator>(linalg::Exponential(dynamics), std::move(eigenvalues),
+                                             hidden, 0);
 }
 
 std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics, arma::uword hidden,
                                             double sample_time) {
     if (sample_time > 0) {
-        return dense_propagator(dynamics, linalg::schur_form(dynamics).triangular.diag(), hidden,
-                                sample_time);
+        linalg::Exponential powers(dynamics, sample_time);
+        arma::cx_vec values = powers.eigenvalues();
+        return std::make_unique<DensePropagator>(std::move(powers), std::move(values), hidden,
+                                                 sample_time);
     }
     linalg::Modes modes = linalg::modes(dynamics);
     const arma::cx_vec values = modes.values;

@@ -77,8 +77,7 @@ using Multiply = std::function<arma::cx_mat(const arma::cx_mat&)>;
 /// By scaling and squaring, which is slower but needs no eigenvectors.
 [[nodiscard]] std::unique_ptr<Propagator> dense_propagator(const arma::cx_mat& dynamics,
                                                            arma::cx_vec eigenvalues,
-                                                           arma::uword hidden = 0,
-                                                           double sample_time = 0);
+                                                           arma::uword hidden = 0);
 
 /// The first, from a Schur form and succeeded by the second; with a sample time, the second.
 [[nodiscard]] std::unique_ptr<Propagator> make_propagator(const arma::cx_mat& dynamics,

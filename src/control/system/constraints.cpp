@@ -4,6 +4,7 @@
 
 #include "constraints.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -17,6 +18,10 @@ constexpr double surely_dependent = 1e-11;
 constexpr double surely_independent = 1e-8;
 /// A state that follows the input by less than this part of the input's size does not.
 constexpr double no_response = 1e-9;
+/// With less than double precision, the three are at least so many times the entries' rounding.
+constexpr double dependent_roundings = 3;
+constexpr double independent_roundings = 30;
+constexpr double silent_roundings = 30;
 
 using Polynomial = std::vector<arma::cx_mat>;  // from the constant term
 
@@ -76,9 +81,10 @@ struct Equilibrium {
     double rate = 1;
 };
 
-linalg::Dependence dependence(const arma::cx_mat& matrix) {
-    linalg::Dependence found = linalg::dependent_columns(matrix, surely_dependent);
-    if (found.weakest < surely_independent) {
+linalg::Dependence dependence(const arma::cx_mat& matrix, double rounding) {
+    linalg::Dependence found = linalg::dependent_columns(
+        matrix, std::max(surely_dependent, dependent_roundings * rounding));
+    if (found.weakest < std::max(surely_independent, independent_roundings * rounding)) {
         throw UnusablePlant(
             "rounding cannot tell which equations are constraints, as E is nearly singular; write "
             "them with exact zeros in E, in double precision");
@@ -98,8 +104,9 @@ Solution divide(const arma::cx_mat& E, const arma::cx_mat& A, const Polynomial& 
 }
 
 // NOLINTNEXTLINE(misc-no-recursion)
-Solution eliminate(const arma::cx_mat& E, const arma::cx_mat& A, const Polynomial& B) {
-    const linalg::Dependence rows = dependence(E.st());
+Solution eliminate(const arma::cx_mat& E, const arma::cx_mat& A, const Polynomial& B,
+                   double rounding) {
+    const linalg::Dependence rows = dependence(E.st(), rounding);
     if (rows.dependent.is_empty()) {
         return divide(E, A, B);
     }
@@ -117,7 +124,7 @@ Solution eliminate(const arma::cx_mat& E, const arma::cx_mat& A, const Polynomia
             scales, matrix.rows(rows.dependent) - rows.weights.st() * matrix.rows(rows.basic));
     };
     const arma::cx_mat G = constraints(A);
-    const linalg::Dependence states = dependence(G);
+    const linalg::Dependence states = dependence(G, rounding);
     const arma::uvec& bound = states.basic;
     const arma::uvec& free = states.dependent;
     if (bound.n_elem < G.n_rows) {
@@ -133,7 +140,7 @@ Solution eliminate(const arma::cx_mat& E, const arma::cx_mat& A, const Polynomia
         rest[power + 1] -= E1.cols(bound) * pushed.back();
     }
     Solution found = eliminate(E1.cols(free) - E1.cols(bound) * states.weights,
-                               A1.cols(free) - A1.cols(bound) * states.weights, rest);
+                               A1.cols(free) - A1.cols(bound) * states.weights, rest, rounding);
     const auto whole = [&](const arma::cx_mat& part) {
         arma::cx_mat all(E.n_cols, part.n_cols);
         all.rows(free) = part;
@@ -150,12 +157,12 @@ Solution eliminate(const arma::cx_mat& E, const arma::cx_mat& A, const Polynomia
     return found;
 }
 
-/// rows times response, without what is rounding beside inputs of these sizes.
-arma::cx_mat reading(const arma::cx_mat& rows, const arma::cx_mat& response,
-                     const arma::vec& sizes) {
+/// rows times response, without what is below that part of it and of inputs of these sizes.
+arma::cx_mat reading(const arma::cx_mat& rows, const arma::cx_mat& response, const arma::vec& sizes,
+                     double part) {
     arma::cx_mat product = rows * response;
     const arma::mat noise =
-        no_response * linalg::row_norms(rows) * (sizes + linalg::row_norms(response.t())).t();
+        part * linalg::row_norms(rows) * (sizes + linalg::row_norms(response.t())).t();
     product(arma::find(arma::abs(product) <= noise)).zeros();
     return product;
 }
@@ -172,7 +179,7 @@ FreeStates free_states(const Descriptor& given) {
     // An initial state is an impulse through the inputs E.
     Solution found =
         eliminate(E, linalg::scale_rows(scales.rows / scales.rate, on_states(given.dynamics)),
-                  {arma::join_rows(B, E)});
+                  {arma::join_rows(B, E)}, given.rounding.equations);
     FreeStates free{scales.rate * found.dynamics, scales.rate * found.inputs.head_cols(B.n_cols),
                     arma::cx_mat(given.outputs.n_rows, B.n_cols, arma::fill::zeros),
                     linalg::scale_rows(scales.columns, found.states.clean(1e-3 * surely_dependent)),
@@ -180,15 +187,20 @@ FreeStates free_states(const Descriptor& given) {
     const arma::vec sizes = linalg::row_norms(B.t());
     const arma::cx_mat energy =
         on_states(given.energy.is_empty() ? arma::eye<arma::cx_mat>(arma::size(E)) : given.energy);
+    const Rounding& rounding = given.rounding;
+    const double silent = std::max(
+        no_response,
+        silent_roundings * std::max({rounding.equations, rounding.outputs, rounding.energy}));
     for (std::size_t power = 0; power < found.direct.size(); ++power) {
         const arma::cx_mat response = found.direct[power].head_cols(B.n_cols);
-        if (!reading(energy, response, sizes).is_zero()) {
+        if (!reading(energy, response, sizes, silent).is_zero()) {
             throw UnusablePlant(
                 "Q weighs states that jump with the input, such as a pressure or a driven wall. "
                 "Give a Q without them, such as the mass matrix, or make the input the rate of a "
                 "new state");
         }
-        const arma::cx_mat readings = reading(on_states(given.outputs), response, sizes);
+        const arma::cx_mat readings =
+            reading(on_states(given.outputs), response, sizes, power == 0 ? no_response : silent);
         if (power == 0) {
             free.feedthrough = readings;
         } else if (!readings.is_zero()) {

@@ -52,7 +52,8 @@ System equipped(const System& plant, const Hardware& hardware) {
          .sample_time = step,
          .hidden = plant.hidden + states - plant.dynamics.n_rows,
          .integrators = plant.integrators,
-         .has_one_valley = plant.has_one_valley},
+         .has_one_valley = plant.has_one_valley,
+         .output_rounding = plant.output_rounding},
         std::move(C)};
 }
 

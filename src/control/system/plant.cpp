@@ -67,6 +67,9 @@ Plant uncontrolled(const Plant& plant) {
     const arma::uword states = plant.dynamics.n_rows - plant.integrators - plant.hidden + hidden;
     return {.dynamics = plant.dynamics(0, 0, arma::size(states, states)),
             .inputs = {},
+            .covariance = plant.covariance.is_empty()
+                              ? arma::cx_mat()
+                              : plant.covariance(0, 0, arma::size(states, states)),
             .sample_time = plant.sample_time,
             .hidden = hidden};
 }

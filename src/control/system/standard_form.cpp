@@ -4,6 +4,7 @@
 
 #include "checks.hpp"
 #include "constraints.hpp"
+#include "pencil_check.hpp"
 #include "sweep/linalg/schur.hpp"
 #include "sweep/linalg/singular.hpp"
 
@@ -14,20 +15,23 @@ namespace {
 constexpr double no_weight = 1e-13;
 /// A smaller entry of C* C may have lost its digits, and counts as zero.
 constexpr double underflow = 1e-280;
+/// The noise of a rounded weight is a bound, and about ten times its effect on an eigenvalue.
+constexpr double clear_of_noise = 10;
 
 arma::cx_mat hermitian(const arma::cx_mat& matrix) { return (matrix + matrix.t()) / 2.0; }
 
 /// The eigenvalues, rising, of a weight W between the scales: S W S.
 struct Spectrum {
     /// No diagonal entry is far above its size, and one far below is rounding.
-    Spectrum(const arma::cx_mat& weight, const arma::vec& sizes) : scales(1 / arma::sqrt(sizes)) {
+    Spectrum(const arma::cx_mat& weight, const arma::vec& sizes, double floor = 0)
+        : scales(1 / arma::sqrt(sizes)) {
         scales.elem(arma::find(sizes < underflow)).ones();
         unit = linalg::scale_rows(scales, linalg::scale_columns(weight, scales));
         values = is_real(unit) ? arma::eig_sym(arma::mat(arma::real(unit)))
                                : arma::eig_sym(hermitian(unit));
         // A negative value shows how large the rounding is.
-        zeros = arma::accu(values <=
-                           std::max(no_weight * std::max(values.max(), 1.0), -10 * values.min()));
+        zeros = arma::accu(values <= std::max({no_weight * std::max(values.max(), 1.0),
+                                               -10 * values.min(), floor}));
     }
     explicit Spectrum(const arma::cx_mat& weight) : Spectrum(weight, arma::real(weight.diag())) {}
 
@@ -44,10 +48,41 @@ struct Spectrum {
         return found;
     }
 
+    /// The rows M with M* M = W, but for all eigenvalues below the largest `count`.
+    [[nodiscard]] arma::cx_mat measures(arma::uword count) const {
+        return linalg::scale_rows(
+            arma::sqrt(values.tail(count)),
+            linalg::scale_columns(vectors().tail_cols(count).t(), 1 / scales));
+    }
+
     arma::vec scales;
     arma::cx_mat unit;
     arma::vec values;
     arma::uword zeros;
+};
+
+/// A weight without the eigenvalues that the rounding of its entries may have made.
+struct CleanWeight {
+    CleanWeight(const arma::cx_mat& given, double rounding) : weight(given) {
+        if (given.is_empty() || rounding == 0) {
+            return;
+        }
+        const Spectrum spectrum(given);
+        // Errors of random signs have about the norm of their longest row.
+        const double noise = 2 * rounding * linalg::row_norms(spectrum.unit).max();
+        const arma::vec& values = spectrum.values;
+        const arma::uword rank = arma::accu(values > noise);
+        is_clear = rank == 0 || values(values.n_elem - rank) > clear_of_noise * noise;
+        if (rank < values.n_elem) {
+            const arma::cx_mat measures = spectrum.measures(rank);
+            weight = hermitian(measures.t() * measures);
+            floor = std::pow(clear_of_noise * noise, 2);
+        }
+    }
+
+    arma::cx_mat weight;
+    bool is_clear = true;  // whether the eigenvalues that stay are known to about 1%
+    double floor = 0;      // what it may still give to a state that should have no weight
 };
 
 /// z = from x, and x = to z.
@@ -64,9 +99,7 @@ Coordinates split_states(const Spectrum& energy, const Plant& plant, const arma:
     if (shown == 0) {
         throw UnusablePlant("Q gives no energy to any state that the constraints allow");
     }
-    const arma::cx_mat measures = linalg::scale_rows(
-        arma::sqrt(energy.values.tail(shown)),
-        linalg::scale_columns(energy.vectors().tail_cols(shown).t(), 1 / energy.scales));
+    const arma::cx_mat measures = energy.measures(shown);
     // In the balanced plant, the measures take the places of the states that they see best. The
     // other states get units of the same size.
     arma::vec balanced = linalg::balancing_scales(plant.dynamics);
@@ -112,8 +145,9 @@ Coordinates split_states(const Spectrum& energy, const Plant& plant, const arma:
 StandardForm::StandardForm(const Descriptor& given)
     : System({.dynamics = given.dynamics,
               .inputs = given.inputs,
-              .covariance = given.covariance,
-              .sample_time = given.sample_time},
+              .covariance = CleanWeight(given.covariance, given.rounding.covariance).weight,
+              .sample_time = given.sample_time,
+              .output_rounding = given.rounding.outputs},
              given.outputs, given.feedthrough),
       to_user(arma::size(given.dynamics), arma::fill::eye),
       from_user(to_user) {
@@ -126,7 +160,13 @@ StandardForm::StandardForm(const Descriptor& given)
     if (given.mass.is_empty() && given.energy.is_empty()) {
         return;
     }
-    arma::cx_mat Q = given.energy.is_empty() ? to_user : given.energy;
+    CleanWeight clean(given.energy.is_empty() ? to_user : given.energy, given.rounding.energy);
+    if (!clean.is_clear) {
+        throw UnusablePlant(
+            "Q has too few digits to tell whether it is singular, and the growth depends on that; "
+            "compute and save it in double precision");
+    }
+    arma::cx_mat& Q = clean.weight;
     arma::vec sizes = arma::real(Q.diag());
     if (!given.mass.is_empty()) {
         FreeStates free = free_states(given);
@@ -139,7 +179,7 @@ StandardForm::StandardForm(const Descriptor& given)
         Q = hermitian(to_user.t() * Q * to_user);
         sizes = arma::square(arma::abs(to_user)).t() * sizes;
     }
-    const Spectrum energy(Q, sizes);
+    const Spectrum energy(Q, sizes, clean.floor);
     hidden = energy.zeros;
     Coordinates change;
     if (hidden > 0) {
@@ -153,6 +193,7 @@ StandardForm::StandardForm(const Descriptor& given)
     inputs = change.from * inputs;
     to_user = given.mass.is_empty() ? change.to : to_user * change.to;
     from_user = given.mass.is_empty() ? change.from : change.from * from_user;
+    hold_to_pencil(*this, given);
 }
 
 bool is_delicate(const arma::cx_mat& dynamics, const arma::cx_mat& energy) {

@@ -227,6 +227,7 @@ Slope Merit::evaluate(const arma::cx_mat& gain, double sharpness) {
     }
     const Slope score = soft_maximum(scores, power);
     const Slope load = soft_maximum(loads, sharpness);
+    score_ = score.value;
     return {total.value + score.value + penalty_ * load.value,
             total.gradient + score.gradient + penalty_ * load.gradient};
 }
@@ -278,8 +279,7 @@ bool Merit::review_growth(std::size_t plant, const arma::cx_mat& gain, double& w
 
 Merit::Review Merit::review(const arma::cx_mat& gain) {
     resolve(gain);
-    const double value = evaluate(gain, last_sharpness).value;
-    if (!std::isfinite(value)) {
+    if (!std::isfinite(evaluate(gain, last_sharpness).value)) {
         return {};
     }
     double worst = 0;
@@ -310,7 +310,7 @@ Merit::Review Merit::review(const arma::cx_mat& gain) {
         penalty_ *= penalty_step;
         was_complete = false;
     }
-    return {goal_.minimises_growth ? std::log(worst) : value, was_complete && all.was_complete,
+    return {goal_.minimises_growth ? std::log(worst) : score_, was_complete && all.was_complete,
             is_overloaded ? all.load : 0};
 }
 

@@ -72,6 +72,7 @@ class Merit {
     std::vector<DelayedLoop> loops_;
     std::vector<SampledCalibration> calibrations_;
     double penalty_ = 1;  // of the logarithm of the highest load
+    double score_ = 0;    // of the last evaluation, without the barrier and that penalty
 };
 
 }  // namespace sweep::control

@@ -24,7 +24,7 @@ constexpr int delay_steps = 12;
 /// Loads that add less than this to the sum are left out.
 constexpr double least_term = 1e-5;
 /// A peak that is this much above the samples was missed, unless its load is below the second.
-constexpr double missed_peak = 1e-3;
+constexpr double missed_load = 1e-3;
 constexpr double harmless_load = 0.99;
 /// Nodes with less load than this stand near no peak that counts.
 constexpr double lowest_peak = 0.9;
@@ -129,7 +129,7 @@ SampledCalibration::Review SampledCalibration::review(const arma::cx_mat& gain) 
         }
     }
     Review found{peaks.empty() ? sampled : std::max(sampled, peaks.rbegin()->first)};
-    const double missed = std::max((1 + missed_peak) * sampled, harmless_load);
+    const double missed = std::max((1 + missed_load) * sampled, harmless_load);
     found.was_complete = !(found.load > missed);
     if (!found.was_complete) {
         if (const double delay = peaks.rbegin()->second.second;

@@ -1,14 +1,18 @@
 // A static gain is tuned from the best of some cost-optimal ones. If it is to vary smoothly, it is
-// also led away from those on a tether that slackens. A compensator grows from that, two states at
-// a time, each starting as a filter of the sensors that feeds nothing back. Each descent ends in
-// stages: the soft maxima sharpen, and gain the peaks, frequencies and delays that they missed.
+// also led away from those on a tether that slackens. A compensator grows from that, each new state
+// starting as a filter of the sensors that feeds nothing back. Unless the plant has one valley, it
+// also starts from a reduced LQG and from seeded ones, and passes through every order. Each descent
+// ends in stages: the soft maxima sharpen, and gain the peaks, frequencies and delays that they
+// missed.
 
 #include "sweep/control/tuning.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "bfgs.hpp"
+#include "compensator_starts.hpp"
 #include "scaling.hpp"
 #include "sweep/linalg/random.hpp"
 #include "system/checks.hpp"
@@ -38,7 +42,6 @@ constexpr int trial_steps = 25;
 constexpr int stage_steps = 100;
 /// A stage has settled when ten steps gain less than this part, over its sharpness.
 constexpr double least_progress = 0.01;
-constexpr arma::uword states_at_once = 2;
 constexpr int filter_starts = 3;
 /// The first filter's pole, times the time of the peak.
 constexpr double filter_rate = 10;
@@ -54,6 +57,11 @@ struct Candidate {
         return std::isfinite(value) &&
                (std::isinf(other.value) ||
                 std::pair(overload, value) <= std::pair(other.overload, other.value));
+    }
+
+    /// More states must be no worse in either respect, unless only they keep that margin.
+    [[nodiscard]] bool replaces(const Candidate& smaller) const {
+        return beats(smaller) && (overload == 0 || value <= smaller.value);
     }
 };
 
@@ -282,6 +290,45 @@ std::vector<arma::cx_mat> cost_optimal_gains(const std::vector<System>& plants, 
     return gains;
 }
 
+/// The best controllers of rising orders, each from those before it.
+Candidate grow(const std::vector<System>& plants, TuningGoal goal, double weight,
+               const Yardsticks& yardsticks, const std::vector<SampledCalibration>& calibrations,
+               Candidate best) {
+    const bool looks_widely = !plants.front().has_one_valley;
+    const bool needs_states = std::isinf(best.value) || best.overload > 0;
+    const arma::uword order = std::exchange(goal.order, 0);
+    Candidate before;  // A pair of states can do what neither does alone.
+    while (goal.order < order) {
+        goal.order = std::min(goal.order + (looks_widely ? 1 : 2), order);
+        Tuner tuner(plants, goal, yardsticks, calibrations);
+        std::vector<arma::cx_mat> starts;
+        for (const Candidate* smaller : {&best, &before}) {
+            for (int variant = 0; variant < filter_starts && !smaller->gain.is_empty() &&
+                                  (std::isfinite(smaller->value) || !looks_widely);
+                 ++variant) {
+                starts.push_back(tuner.with_filters(smaller->gain, variant));
+            }
+        }
+        if (looks_widely) {
+            before = best;
+            for (const arma::cx_mat& lqg : reduced_lqgs(plants.front(), weight, goal.order)) {
+                starts.push_back(tuner.with_filters(lqg, 1));
+            }
+            if (needs_states) {
+                std::ranges::copy(seeded_compensators(plants, weight, goal.order, yardsticks.time),
+                                  std::back_inserter(starts));
+            }
+        }
+        // Filters that feed nothing back change nothing, so more states never do worse.
+        best.gain = tuner.with_filters(best.gain, filter_starts - 1);
+        if (const Candidate larger = starts.empty() ? Candidate{} : tuner.tune(starts);
+            larger.replaces(best)) {
+            best = larger;
+        }
+    }
+    return best;
+}
+
 }  // namespace
 
 Tuned tune_controller(const std::vector<System>& plants, const TuningGoal& goal,
@@ -308,19 +355,8 @@ Tuned tune_controller(const std::vector<System>& plants, const TuningGoal& goal,
         }
         TuningGoal step = goal;
         step.order = 0;
-        best = Tuner(plants, step, yardsticks, calibrations).tune(starts);
-        while (step.order < goal.order) {
-            step.order = std::min(step.order + states_at_once, goal.order);
-            Tuner tuner(plants, step, yardsticks, calibrations);
-            starts.clear();
-            for (int variant = 0; variant < filter_starts; ++variant) {
-                starts.push_back(tuner.with_filters(best.gain, variant));
-            }
-            // Filters that feed nothing back change nothing, so more states never do worse.
-            const Candidate larger = tuner.tune(starts);
-            best.gain = starts.back();
-            best = larger.beats(best) ? larger : best;
-        }
+        best = grow(plants, goal, weight, yardsticks, calibrations,
+                    Tuner(plants, step, yardsticks, calibrations).tune(starts));
     } else {
         best = Tuner(plants, goal, yardsticks, calibrations).refine(start);
     }

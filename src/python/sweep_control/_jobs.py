@@ -29,6 +29,10 @@ REWORDINGS = (
     (r"design\.wavenumbers", "alpha, beta"),
     (r"\b(design|evaluate|flow|library)\.(?=[a-z])(?!(mat|np[yz]|mtx|h5)\b)", ""),
     (r"in the plant's file", "of the plant"),
+    (r"\. Under \[plant\], set", ". Set"),
+    (r" under \[plant\]|plant\.(?=dirichlet)", ""),
+    (r"dirichlet = true", "dirichlet=True"),
+    (r"dirichlet = false", "dirichlet=False"),
 )
 
 

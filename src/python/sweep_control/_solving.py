@@ -33,17 +33,18 @@ SERVED = {"calibration_margin": "calibration_served", "teg_sensor_lost": "sensor
 @overload
 def select(system: Channel, *, method: str = ..., sensors: int, control_weight: Weight = ...,
            robust_reynolds: Numbers | None = ..., kinds: Iterable[str] | None = ...,
-           heights: Numbers | None = ..., normalise: bool = ..., quiet: bool = ...) -> Heights: ...
+           heights: Numbers | None = ..., normalise: bool | None = ...,
+           quiet: bool = ...) -> Heights: ...
 
 
 @overload
 def select(system: Plant, *, method: str = ..., sensors: int, control_weight: Weight = ...,
-           normalise: bool = ..., quiet: bool = ...) -> list[int]: ...
+           normalise: bool | None = ..., quiet: bool = ...) -> list[int]: ...
 
 
 def select(system: Any, *, method: str = "bt", sensors: int, control_weight: Weight = "auto",
            robust_reynolds: Numbers | None = None, kinds: Iterable[str] | None = None,
-           heights: Numbers | None = None, normalise: bool = False,
+           heights: Numbers | None = None, normalise: bool | None = None,
            quiet: bool = False) -> Heights | list[int]:
     """Chooses so many sensors, in the form that `design` takes.
 

@@ -58,6 +58,7 @@ class Plant:
 
     The rows of C are the candidate sensors. R weighs the input in place of a control weight, X is
     the covariance of the initial state, and a sample time Ts above 0 makes the plant discrete.
+    `dirichlet` says whether rows that may be boundaries hold their unknowns at zero.
     Each matrix is a NumPy array, a SciPy sparse matrix or nested lists, and is copied.
     `Plant(system)` takes A, B, C, D and Ts from a state-space system of python-control or SciPy.
     """
@@ -71,9 +72,11 @@ class Plant:
     R: Array | None
     X: Array | None
     Ts: float
+    dirichlet: bool | None
 
     def __init__(self, A: Any, B: Any = None, C: Any = None, D: Any = None, *, E: Any = None,
-                 Q: Any = None, R: Any = None, X: Any = None, Ts: float | None = None) -> None:
+                 Q: Any = None, R: Any = None, X: Any = None, Ts: float | None = None,
+                 dirichlet: bool | None = None) -> None:
         if is_state_space(A):
             if any(given is not None for given in (B, C, D)):
                 raise TypeError("a state-space system has its own B, C and D; leave them out")
@@ -86,6 +89,7 @@ class Plant:
         for name, given in zip("ABCDEQRX", (A, B, C, D, E, Q, R, X)):
             fields[name] = None if given is None else to_array(name, given)
         fields["Ts"] = float(_jobs.number("Ts", Ts) or 0)
+        fields["dirichlet"] = dirichlet
         _jobs.solve(self._job(), self._matrices(), "check")
 
         states = len(np.atleast_2d(self.A))
@@ -108,14 +112,16 @@ class Plant:
                               "u", "y")
 
     def _arrays(self) -> dict[str, Array]:
-        return {name: np.asarray(value) for name, value in vars(self).items() if value is not None}
+        return {name: np.asarray(value) for name, value in vars(self).items()
+                if value is not None and name != "dirichlet"}
 
     def _is_complex(self) -> bool:
         return any(np.iscomplexobj(array) for array in self._arrays().values())
 
     def _job(self) -> _jobs.Job:
         # A role that the job names is refused if its shape is wrong, and never left unused.
-        return {"plant": {"file": "Plant", "variables": {name: name for name in self._arrays()}},
+        return {"plant": {"file": "Plant", "variables": {name: name for name in self._arrays()},
+                          "dirichlet": self.dirichlet},
                 "design": {"methods": "all"}}
 
     def _matrices(self) -> dict[str, Matrix]:

@@ -15,7 +15,9 @@ namespace sweep::study {
 namespace {
 
 /// Raise it with any change that gives a tuning, or a search for one, another result.
-constexpr Revision tuning_revision = 2;
+constexpr Revision tuning_revision = 3;
+/// The same for the choice of actuators.
+constexpr Revision actuator_revision = 2;
 
 struct Briefing {
     std::string name;
@@ -137,11 +139,15 @@ struct Study::Data {
             further_flows.push_back(flow->reynolds_hash(reynolds));
         }
         const bool layout = method.selection == job::Selection::layout;
-        // `normalise` also bears on the choice of actuators.
-        const bool uses_library = !layout || flow->chooses_actuators;
-        Subject hash = hash_of(layout ? hash_of(layout_sensors(method)) : hash_of(method.name),
-                               uses_library ? library_hash : Subject{},
-                               job.design.solver == job::Solver::anderson_moore, further_flows);
+        // Journal format 1 has the library in the layouts of a user's plant, too. Where nothing is
+        // ranked, `normalise` stands as it then did by default.
+        const Subject library = method.takes_count ? library_hash
+                                : flow->chooses_actuators
+                                    ? hash_of(job.library.kinds, job.library.heights, false)
+                                    : Subject{};
+        Subject hash =
+            hash_of(layout ? hash_of(layout_sensors(method)) : hash_of(method.name), library,
+                    job.design.solver == job::Solver::anderson_moore, further_flows);
         // Journal format 1 has neither of these, so they enter only where the job asks for them.
         if (job.design.is_tuned()) {
             hash = hash_of(hash, job.design.objective == job::Objective::growth, job.design.delay);
@@ -213,6 +219,10 @@ double Study::sample_time() const { return std::max(flow().sample_time, hardware
 
 bool Study::chooses_weight() const { return data_->chooses_weight(); }
 
+bool Study::chooses_actuators(const Controller& controller) const {
+    return controller.kind == LoopKind::output_feedback && controller.actuators() < flow().inputs;
+}
+
 Subject Study::loop_subject(const Point& point, std::size_t controller) const {
     if (controller == Grid::open) {
         return hash_of(SubjectKind::open, data_->wave_hash(point));
@@ -226,10 +236,13 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
     Subject method = given
                          ? on_rig(hash_of(given->sensors, given->gain), given->sensors, hardware())
                          : data_->method_hash(design.method);
-    // Without a margin to keep, a gain that an earlier release has tuned still serves.
-    if (is_tuned(job(), design) && job().design.calibration > 0) {
+    // Without a margin to keep, a gain that an earlier release has tuned still serves, but for a
+    // compensator of a user's plant.
+    if (is_tuned(job(), design) &&
+        (job().design.calibration > 0 || (flow().is_exact && design.order() > 0))) {
         method = hash_of(method, tuning_revision, job().design.calibration);
     }
+    method = chooses_actuators(design) ? hash_of(method, actuator_revision) : method;
     return design.extend(hash_of(SubjectKind::design, data_->point_hash(point), method,
                                  std::uint64_t{design.sensors()},
                                  std::uint64_t{design.actuators()}));
@@ -238,9 +251,11 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
 Subject Study::search_subject(const Point& point, std::size_t controller) const {
     Controller design = grid().controllers()[controller];
     design[Axis::order] = 0;
+    const Subject& method = data_->method_hash(design.method);
     return design.extend(
         hash_of(flow().is_exact ? SubjectKind::search : SubjectKind::converged_search,
-                data_->point_hash(point), data_->method_hash(design.method),
+                data_->point_hash(point),
+                chooses_actuators(design) ? hash_of(method, actuator_revision) : method,
                 std::uint64_t{design.actuators()}));
 }
 

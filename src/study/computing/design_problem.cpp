@@ -140,6 +140,16 @@ DesignRecord DesignProblem::regulator() {
     return to_design({}, plants_->stored_gain(regulator.gain, point_.reynolds()), regulator.cost);
 }
 
+double DesignProblem::lqr_cost() const {
+    try {
+        return control::design_regulator(
+                   scaled(plants_->plant(Condition(point_.reynolds(), points_))), weight())
+            .cost;
+    } catch (const std::runtime_error&) {
+        return arma::datum::inf;
+    }
+}
+
 arma::cx_mat DesignProblem::state_gain() {
     const arma::cx_mat& gain = design_point(point_.reynolds(), weight()).regulator().gain;
     return in_user_units(gain, input_scale_);
@@ -148,7 +158,8 @@ arma::cx_mat DesignProblem::state_gain() {
 const selection::Ranking& DesignProblem::ranking() {
     if (!ranking_) {
         ranking_ = selection::rank_sensors(outputs(library(), point_.reynolds()), state_gain(),
-                                           study_->job().is_on("library.normalise"));
+                                           study_->job().is_on("library.normalise"),
+                                           plant_.output_rounding);
     }
     return *ranking_;
 }
@@ -181,6 +192,9 @@ arma::cx_mat DesignProblem::feedthrough(const std::vector<Sensor>& sensors, doub
 }
 
 std::vector<control::Loop> DesignProblem::driven_loops(const std::vector<Sensor>& sensors) {
+    if (study_->hardware().is_ideal()) {
+        return loops(sensors, weight());
+    }
     const control::Hardware hardware = plants_->for_sensors(study_->hardware(), sensors);
     std::vector<control::Loop> loops;
     for (const double reynolds : served_reynolds()) {
@@ -244,6 +258,11 @@ Result<DesignRecord> DesignProblem::tune(const std::vector<Sensor>& sensors, std
             to_design(sensors, tuned.gain, over_time(cost))};
 }
 
+double DesignProblem::static_cost(const std::vector<Sensor>& sensors, bool screen) {
+    return over_time(
+        control::design_output_feedback(driven_loops(sensors), {.screen = screen}).cost);
+}
+
 DesignRecord DesignProblem::adopt(const GivenLaw& law) {
     Evaluator evaluator(*study_, *plants_, point_);
     const control::System plant =
@@ -267,7 +286,7 @@ Result<DesignRecord> DesignProblem::output_feedback(const std::vector<Sensor>& s
     const bool is_ideal = study_->hardware().is_ideal();
     const bool fast = design.solver == job::Solver::fast;
     const control::OutputFeedback feedback = control::design_output_feedback(
-        is_ideal ? loops(sensors, weight()) : driven_loops(sensors),
+        driven_loops(sensors),
         {.solver = fast ? control::Solver::fast : control::Solver::anderson_moore});
     const arma::cx_mat direct = is_ideal ? feedthrough(sensors, point_.reynolds()) : arma::cx_mat();
     const arma::cx_mat gain = control::through_feedthrough(feedback.gain, -direct);

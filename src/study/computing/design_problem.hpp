@@ -26,6 +26,8 @@ class DesignProblem {
 
     /// The full-information controller.
     [[nodiscard]] DesignRecord regulator();
+    /// Its cost alone; +inf if there is none, or if it defeats the numerics.
+    [[nodiscard]] double lqr_cost() const;
     /// Its gain on the states of `plant`.
     [[nodiscard]] arma::cx_mat state_gain();
     [[nodiscard]] const selection::Ranking& ranking();
@@ -57,6 +59,8 @@ class DesignProblem {
     /// The best controller of that order on these sensors, for all those loops together.
     [[nodiscard]] Result<DesignRecord> output_feedback(const std::vector<Sensor>& sensors,
                                                        std::size_t order);
+    /// The cost of the best static gain on them, or a quick estimate of it; +inf without a gain.
+    [[nodiscard]] double static_cost(const std::vector<Sensor>& sensors, bool screen);
     /// A gain on all the problem's actuators, with its cost, which is +inf if the loop is unstable.
     [[nodiscard]] DesignRecord adopt(const GivenLaw& law);
 
@@ -73,7 +77,7 @@ class DesignProblem {
     [[nodiscard]] DesignRecord to_design(const std::vector<Sensor>& sensors,
                                          const arma::cx_mat& gain, double cost) const;
     [[nodiscard]] arma::cx_mat outputs(const std::vector<Sensor>& sensors, double reynolds) const;
-    /// Those through the job's hardware, which leaves them no feedthrough.
+    /// Those through the job's hardware. Unless that is ideal, it leaves them no feedthrough.
     [[nodiscard]] std::vector<control::Loop> driven_loops(const std::vector<Sensor>& sensors);
     /// From the solvers' cost, which with a sample time is a sum over the samples.
     [[nodiscard]] double over_time(double cost) const;

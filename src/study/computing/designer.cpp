@@ -6,14 +6,10 @@ namespace {
 constexpr std::size_t kept_reduced_problems = 8;
 constexpr std::size_t kept_lqgs = 64;
 
-/// "bt" has a dual of its own. Every other method takes that of "ce".
-arma::uvec choose_actuators(DesignProblem& whole, const job::Method& method, std::size_t count,
-                            bool normalise) {
-    if (method.selection == job::Selection::balanced) {
-        return whole.balanced().actuators(count);
-    }
-    return selection::rank_actuators(whole.plant().inputs, whole.state_gain(), normalise)
-        .order.head(count);
+Rows ranked_sensors(DesignProblem& problem, job::Selection ranking, std::size_t count) {
+    return to_sorted_rows(ranking == job::Selection::balanced
+                              ? problem.balanced().sensors(count)
+                              : arma::uvec(problem.ranking().order.head(count)));
 }
 
 }  // namespace
@@ -22,39 +18,85 @@ Designer::Designer(const Study& study, PlantFamily& plants, const Point& point)
     : study_(&study),
       plants_(&plants),
       point_(point),
-      whole_(study, plants, point, all_actuators(study)),
+      whole_(std::make_shared<DesignProblem>(study, plants, point, all_actuators(study))),
       reduced_(kept_reduced_problems),
       lqgs_(kept_lqgs) {}
 
-DesignProblem& Designer::problem_for(const Controller& controller) {
-    if (controller.actuators() == study_->flow().inputs) {
-        return whole_;
-    }
-    const job::Job& job = study_->job();
-    const Rows actuators =
-        to_sorted_rows(choose_actuators(whole_, job.design.methods[controller.method],
-                                        controller.actuators(), job.is_on("library.normalise")));
-
-    return reduced_.get(actuators,
-                        [&] { return DesignProblem(*study_, *plants_, point_, actuators); });
+Rows Designer::ranked_actuators(job::Selection ranking, std::size_t count) {
+    DesignProblem& all = whole();
+    return to_sorted_rows(
+        ranking == job::Selection::balanced
+            ? all.balanced().actuators(count)
+            : arma::uvec(selection::rank_actuators(all.plant().inputs, all.state_gain(),
+                                                   study_->job().is_on("library.normalise"))
+                             .order.head(count)));
 }
 
-std::vector<Sensor> Designer::sensors(const Controller& controller, const Rows& found) {
-    DesignProblem& problem = problem_for(controller);
+double Designer::lqr_cost(const Rows& actuators) {
+    if (!lqr_costs_.contains(actuators)) {
+        lqr_costs_[actuators] = DesignProblem(*study_, *plants_, point_, actuators).lqr_cost();
+    }
+    return lqr_costs_[actuators];
+}
+
+const Rows& Designer::best_for_lqr(std::size_t count) {
+    if (!best_for_lqr_.contains(count)) {
+        std::vector<selection::Choice> starts;
+        for (const job::Selection ranking :
+             {job::Selection::balanced, job::Selection::column_norms}) {
+            const Rows actuators = ranked_actuators(ranking, count);
+            starts.push_back({{actuators.begin(), actuators.end()}});
+        }
+        const std::vector<selection::Choice> best = selection::best_choices(
+            starts, {.actuators = study_->flow().inputs},
+            [&](const selection::Choice& choice, double /*to_beat*/) {
+                return lqr_cost(to_sorted_rows(choice.actuators));
+            },
+            1);
+        best_for_lqr_[count] = to_sorted_rows((best.empty() ? starts : best).front().actuators);
+    }
+    return best_for_lqr_[count];
+}
+
+Rows Designer::first_actuators(const Controller& controller) {
+    if (controller.actuators() == study_->flow().inputs) {
+        return all_actuators(*study_);
+    }
+    const job::Method& method = study_->job().design.methods[controller.method];
+    return ranks_actuators(method) ? ranked_actuators(method.selection, controller.actuators())
+                                   : best_for_lqr(controller.actuators());
+}
+
+std::shared_ptr<DesignProblem> Designer::problem_with(const Rows& actuators) {
+    return actuators.size() == study_->flow().inputs ? whole_ : reduced_.get(actuators, [&] {
+        return std::make_shared<DesignProblem>(*study_, *plants_, point_, actuators);
+    });
+}
+
+selection::Choice Designer::ranked_choice(job::Selection ranking, const Controller& controller) {
+    const Rows actuators = ranked_actuators(ranking, controller.actuators());
+    const Rows rows = ranked_sensors(*problem_with(actuators), ranking, controller.sensors());
+    return {{actuators.begin(), actuators.end()}, {rows.begin(), rows.end()}};
+}
+
+std::vector<Sensor> Designer::sensors(const Controller& controller, const Rows& actuators,
+                                      const Rows& found) {
+    DesignProblem& problem = *problem_with(actuators);
     const job::Method& method = study_->job().design.methods[controller.method];
     const std::vector<Sensor>& library = study_->grid().library(point_, controller);
     const std::size_t count = controller.sensors();
     switch (method.selection) {
         case job::Selection::column_norms:
-            return pick(library, to_sorted_rows(problem.ranking().order.head(count)));
         case job::Selection::balanced:
-            return pick(library, to_sorted_rows(problem.balanced().sensors(count)));
+            return pick(library, ranked_sensors(problem, method.selection, count));
         case job::Selection::all:
             return library;
         case job::Selection::layout:
             return layout_sensors(method);
         case job::Selection::search:
-            return pick(library, found);
+            return pick(library, found.empty()
+                                     ? ranked_sensors(problem, job::Selection::balanced, count)
+                                     : found);
     }
     throw std::logic_error("no rule chooses the sensors of " + method.name);
 }
@@ -62,13 +104,13 @@ std::vector<Sensor> Designer::sensors(const Controller& controller, const Rows& 
 Result<DesignRecord> Designer::design(const Controller& controller, const Rows& found) {
     try {
         if (controller.kind == LoopKind::lqr) {
-            return {{Status::ok}, whole_.regulator()};
+            return {{Status::ok}, whole_->regulator()};
         }
         if (const GivenLaw* const given = study_->given_law(point_, controller)) {
-            return {{Status::ok}, whole_.adopt(*given)};
+            return {{Status::ok}, whole_->adopt(*given)};
         }
-        const std::vector<Sensor> chosen = sensors(controller, found);
-        return problem_for(controller).output_feedback(chosen, controller.order());
+        return whole_->output_feedback(sensors(controller, all_actuators(*study_), found),
+                                       controller.order());
     } catch (const control::NotStabilisable& error) {
         return {{Status::no_stabilising_gain, error.what()}};
     }

@@ -27,9 +27,10 @@ Searcher::Searcher(const Study& study, Designer& designer, Evaluator& evaluator,
       point_(point),
       problems_(kept_problems) {}
 
-const selection::SearchProblem& Searcher::problem(const Controller& controller) {
-    return problems_.get(controller.series, [&] {
-        DesignProblem& design_problem = designer_->problem_for(controller);
+const selection::SearchProblem& Searcher::problem(const Controller& controller,
+                                                  const Rows& actuators) {
+    return problems_.get(actuators, [&] {
+        const std::shared_ptr<DesignProblem> own = designer_->problem_with(actuators);
         const std::vector<Sensor>& library = study_->grid().library(point_, controller);
         selection::SearchOptions options{.normalise = study_->job().is_on("library.normalise"),
                                          .delay = study_->job().design.delay,
@@ -40,30 +41,28 @@ const selection::SearchProblem& Searcher::problem(const Controller& controller) 
         if (study_->flow().has_grid) {
             options.delay += std::exchange(options.hardware.sample_time, 0) / 2;
         }
-        for (const double reynolds : design_problem.served_reynolds()) {
-            options.feedthroughs.push_back(design_problem.feedthrough(library, reynolds));
+        for (const double reynolds : own->served_reynolds()) {
+            options.feedthroughs.push_back(own->feedthrough(library, reynolds));
         }
         const control::Hardware hardware = options.hardware;
         if (study_->flow().is_mirror_symmetric) {
             options.mirrors = find_mirrors(library);
         }
-        if (!study_->flow().is_exact) {
-            options.judge = [this, controller, &library, hardware](
-                                std::size_t loop, const selection::SensorSet& rows) {
-                const DesignProblem& own = designer_->problem_for(controller);
-                const double reynolds = own.served_reynolds()[loop];
-                return own.judge(*evaluator_, pick(library, to_sorted_rows(rows)), reynolds,
-                                 hardware, designer_->lqr(reynolds));
-            };
-        }
-        return selection::SearchProblem(design_problem.search_loops(*evaluator_, library, hardware),
+        options.judge = [this, own, &library, hardware](std::size_t loop,
+                                                        const selection::SensorSet& rows) {
+            const double reynolds = own->served_reynolds()[loop];
+            return own->judge(*evaluator_, pick(library, to_sorted_rows(rows)), reynolds, hardware,
+                              designer_->lqr(reynolds));
+        };
+        return selection::SearchProblem(own->search_loops(*evaluator_, library, hardware),
                                         std::move(options));
     });
 }
 
 Result<SearchStart> Searcher::start(const Controller& controller, std::size_t counts) {
     try {
-        const selection::SearchMap map = problem(controller).map(counts);
+        const Rows actuators = designer_->first_actuators(controller);
+        const selection::SearchMap map = problem(controller, actuators).map(counts);
         SearchStart start{{map.mirrors.begin(), map.mirrors.end()}, {}};
         for (const std::vector<selection::SensorSet>& seeds : map.seeds) {
             for (const selection::SensorSet& seed : seeds) {
@@ -71,7 +70,7 @@ Result<SearchStart> Searcher::start(const Controller& controller, std::size_t co
             }
         }
         // The search sees the inputs scaled by R, and "ce" and "bt" do not, so their sets differ.
-        DesignProblem& design_problem = designer_->problem_for(controller);
+        DesignProblem& design_problem = *designer_->problem_with(actuators);
         for (std::size_t count = 1; count <= counts && design_problem.scales_inputs(); ++count) {
             start.seeds.push_back(to_sorted_rows(design_problem.balanced().sensors(count)));
             start.seeds.push_back(to_sorted_rows(design_problem.ranking().order.head(count)));
@@ -83,7 +82,8 @@ Result<SearchStart> Searcher::start(const Controller& controller, std::size_t co
 }
 
 Result<Score> Searcher::score(const Controller& controller, const Rows& rows, bool confirm) {
-    const selection::SearchProblem& search = problem(controller);
+    const selection::SearchProblem& search =
+        problem(controller, designer_->first_actuators(controller));
     try {
         return {{Status::ok}, {rows, search.score({{rows.begin(), rows.end()}, confirm})}};
     } catch (const std::runtime_error& error) {

@@ -16,14 +16,17 @@ class Searcher {
     [[nodiscard]] Result<SearchStart> start(const Controller& controller, std::size_t counts);
     [[nodiscard]] Result<Score> score(const Controller& controller, const Rows& rows, bool confirm);
 
-  private:
-    [[nodiscard]] const selection::SearchProblem& problem(const Controller& controller);
+    /// Its targets are those of all the actuators, so the scores of any can be compared. It lasts
+    /// until the next call.
+    [[nodiscard]] const selection::SearchProblem& problem(const Controller& controller,
+                                                          const Rows& actuators);
 
+  private:
     const Study* study_;
     Designer* designer_;
     Evaluator* evaluator_;
     Point point_;
-    Cache<std::size_t, selection::SearchProblem> problems_;  // by series
+    Cache<Rows, selection::SearchProblem> problems_;  // by actuators
 };
 
 }  // namespace sweep::study

@@ -151,7 +151,8 @@ Solution solve_sensors(const Study& study, const Narrator& narrate) {
     } else {
         narrate("choosing the sensors");
         const std::unique_ptr<PlantFamily> plants = study.flow().plants_at(point);
-        solution.sensors = Designer(study, *plants, point).sensors(controller, {});
+        solution.sensors =
+            Designer(study, *plants, point).sensors(controller, all_actuators(study), {});
     }
     return solution;
 }

@@ -91,8 +91,7 @@ std::vector<std::filesystem::path> own_plant_paths(const job::Job& job) {
     return {paths.begin(), paths.end()};
 }
 
-OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes, const PlantReader& reader,
-                          std::size_t checked_weight_size) {
+OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes, const PlantReading& reading) {
     if (!job.has_own_plant()) {
         return {};
     }
@@ -101,8 +100,9 @@ OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes, const PlantRea
     PlantLines warnings = usage;
     std::size_t held = 0;
     for (const double reynolds : job.values(job::Axis::reynolds)) {
-        PlantFiles files(job, reynolds, reader);
-        plants.push_back(read_plant_values(files, checked_weight_size));
+        PlantFiles files(job, reynolds, reading);
+        std::vector<std::string> remarks;
+        plants.push_back(read_plant_values(files, job, reading, remarks));
         compare_in_family(job, plants.back(), plants.front(), files);
         held += entries(plants.back());
         if (held > most_entries) {
@@ -112,6 +112,9 @@ OwnPlants load_own_plants(const job::Job& job, PlantNotes* notes, const PlantRea
         }
         files.throw_if_any();
         usage.add(files.subject(), files.usage());
+        for (const std::string& remark : remarks) {
+            usage.add(files.subject(), remark);
+        }
         for (const std::string& warning : files.warnings()) {
             warnings.add(files.subject(), warning);
         }

@@ -117,6 +117,7 @@ void check_forms(const Study& study, PlantFamily& plants, std::vector<std::strin
                     "from initial states whose unmeasured part has its most likely value under X",
                     plant.hidden, plant.dynamics.n_rows));
             }
+            static_cast<void>(plants.uncontrolled(Condition(reynolds)));
         } catch (const control::UnusablePlant& error) {
             refuse_plant(job, reynolds, error.what());
         }
@@ -228,8 +229,10 @@ void check_matrices(const Study& study, PlantNotes& notes) {
         if (point.index > 0) {
             plants = flow.plants_at(point);
         }
-        const arma::cx_mat rows = plants->outputs(flow.library(point), Condition(point.reynolds()));
-        if (rows.n_rows < rows.n_cols || !selection::has_full_rank(rows)) {
+        const Condition at(point.reynolds());
+        const arma::cx_mat rows = plants->outputs(flow.library(point), at);
+        if (rows.n_rows < rows.n_cols ||
+            !selection::has_full_rank(rows, plants->plant(at).output_rounding)) {
             notes.usage.push_back(fmt::format(
                 "{} lacks the rank to read all {} states, so exact recovery of LQR is impossible",
                 library_name(flow, point), rows.n_cols));

@@ -52,12 +52,12 @@ std::filesystem::path locate_file(const job::Job& job, const std::filesystem::pa
     return !fs::exists(beside, ignored) && fs::exists(typed, ignored) ? typed : beside;
 }
 
-PlantFiles::PlantFiles(const job::Job& job, double reynolds, const PlantReader& reader)
-    : job_(&job), reynolds_(reynolds) {
+PlantFiles::PlantFiles(const job::Job& job, double reynolds, const PlantReading& reading)
+    : job_(&job), reynolds_(reynolds), is_literal_(reading.is_literal) {
     std::vector<std::string> roles(job::plant_roles.begin(), job::plant_roles.end());
     std::erase_if(roles, [&](const std::string& role) { return file_of(role).empty(); });
     for (const std::string& role : roles) {
-        open(role, reader);
+        open(role, reading.reader);
     }
     for (const std::string& role : roles) {
         choose(role);
@@ -74,7 +74,9 @@ PlantFiles::PlantFiles(const job::Job& job, double reynolds, const PlantReader& 
         }
     }
     throw_if_any();
-    review_unused();
+    if (!is_literal_) {
+        review_unused();
+    }
 }
 
 std::string PlantFiles::file_of(const std::string& role) const {
@@ -181,16 +183,17 @@ void PlantFiles::weed_out(const std::string& role, std::vector<std::string>& nam
             }
         }
         if (role == "Ts" && name == scope_of(name) + "dt") {  // Solvers call their step so, too.
-            return true;
+            return !is_literal_;
         }
         const bool is_weight =
             name == file.scope + role && role != "D" && role != "E" && role != "Ts";
         // HDF5 has no sparse matrices, so people save their parts in a group.
         const bool is_mass_in_parts =
             name == file.scope + "E" && variable.kind == VariableKind::group;
-        if (text.empty() || is_weight || is_mass_in_parts ||
-            variable.kind == VariableKind::unreadable ||
-            (name == file.scope + role && resembles(role, variable))) {
+        const bool is_misshapen =
+            is_mass_in_parts || (name == file.scope + role && resembles(role, variable));
+        if (text.empty() || is_weight || variable.kind == VariableKind::unreadable ||
+            (is_misshapen && !is_literal_)) {
             return false;
         }
         warnings_.push_back(fmt::format(

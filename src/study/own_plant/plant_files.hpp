@@ -22,7 +22,7 @@ class PlantFiles {
   public:
     /// Chooses the variables and checks their shapes, by the files' headers. Throws job::JobError,
     /// also if a variable that is left over may well be a part of the plant.
-    PlantFiles(const job::Job& job, double reynolds, const PlantReader& reader);
+    PlantFiles(const job::Job& job, double reynolds, const PlantReading& reading);
 
     std::uint64_t states = 0;
     std::uint64_t inputs = 0;
@@ -91,6 +91,7 @@ class PlantFiles {
 
     const job::Job* job_;
     double reynolds_;
+    bool is_literal_;  // as in PlantReading
     std::map<std::string, File> files_;
     std::map<std::string, Choice> chosen_;  // by role
     std::vector<job::Problem> problems_;

@@ -63,7 +63,8 @@ std::string PlantFiles::misfit(const std::string& role, const io::Variable& vari
     }
     const bool is_transposed = variable.rows == columns && variable.columns == rows;
     if ((variable.rows == rows && variable.columns == columns) || is_empty_matrix(variable) ||
-        (is_flat(variable) && is_transposed) || (role == "D" && is_scalar_zero(variable))) {
+        ((is_literal_ ? variable.is_list : is_flat(variable)) && is_transposed) ||
+        (role == "D" && is_scalar_zero(variable))) {
         return "";
     }
     const bool seems_transposed = is_transposed || (role == "B" && variable.columns == rows) ||

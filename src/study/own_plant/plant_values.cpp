@@ -1,11 +1,15 @@
 #include "plant_values.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
+#include "boundary_rows.hpp"
 #include "plants/plant_family.hpp"
+#include "rounding.hpp"
 
 namespace sweep::study {
 namespace {
@@ -65,10 +69,11 @@ arma::cx_mat with_unit_diagonal(arma::cx_mat weight) {
     return weight;
 }
 
-/// What keeps a matrix from being a weight, or nothing.
-std::string weight_flaw(const arma::cx_mat& given, bool definite) {
+/// What keeps a matrix with that rounding from being a weight, or nothing.
+std::string weight_flaw(const arma::cx_mat& given, double rounding, bool definite) {
     const arma::cx_mat weight = (given + given.t()) / 2.0;
-    if (arma::norm(given - weight, "fro") > symmetry_tolerance * arma::norm(given, "fro")) {
+    if (arma::norm(given - weight, "fro") >
+        std::max(symmetry_tolerance, rounding) * arma::norm(given, "fro")) {
         return "is not symmetric (Hermitian)";
     }
     if (arma::cx_mat factor; weight.is_finite() && arma::chol(factor, weight)) {
@@ -78,28 +83,57 @@ std::string weight_flaw(const arma::cx_mat& given, bool definite) {
         return "is not positive definite";
     }
     arma::vec values;
-    const bool is_semidefinite = weight.is_finite() && arma::eig_sym(values, weight) &&
-                                 values.max() > 0 &&
-                                 values.min() >= -semidefinite_tolerance * values.max();
+    const bool is_semidefinite =
+        weight.is_finite() && arma::eig_sym(values, weight) && values.max() > 0 &&
+        values.min() >= -std::max(semidefinite_tolerance, 2 * rounding) * values.max();
     return is_semidefinite ? "" : "is zero or not positive semidefinite";
 }
 
-Complexes read_weight(PlantFiles& files, const std::string& role, std::size_t size,
-                      std::size_t checked_size) {
-    Complexes values = read_finite(files, role, size);
+Complexes hermitian_part(const arma::cx_mat& matrix) {
+    return to_values((matrix + matrix.t()) / 2.0);
+}
+
+/// Checks a weight, unless it has more rows than `checked_size`, and makes it exactly Hermitian.
+/// Returns the rounding that it had.
+double settle_weight(Complexes& values, PlantFiles& files, const std::string& role,
+                     std::size_t size, std::size_t checked_size) {
     if (values.empty() || size > checked_size) {
-        return values;
+        return 0;
     }
+    const double rounding = rounding_of(values, size);
     const arma::cx_mat given = to_matrix(std::exchange(values, {}), size);
-    const std::string flaw = weight_flaw(with_unit_diagonal(given), role == "R");
+    const std::string flaw = weight_flaw(with_unit_diagonal(given), rounding, role == "R");
     // Scaling also magnifies the rounding in a row that should be zero. So a flaw that only it
     // shows is no refusal, unless it may hide a negative energy.
-    if (!flaw.empty() && weight_flaw(given, role != "X").empty()) {
+    if (!flaw.empty() && weight_flaw(given, rounding, role != "X").empty()) {
         files.warn(role, flaw + " in its smallest entries, which is taken for rounding");
     } else if (!flaw.empty()) {
         files.complain(role, flaw);
     }
-    return to_values((given + given.t()) / 2.0);
+    values = hermitian_part(given);
+    return rounding;
+}
+
+/// Takes E or -E for Q, if that is a weight, and says what the energy then is.
+std::string take_mass_for_energy(OwnPlant& plant, std::size_t checked_size) {
+    arma::cx_mat mass = to_matrix(plant.mass, plant.states);
+    const bool is_negative = arma::trace(mass).real() < 0;
+    mass = is_negative ? arma::cx_mat(0.0 - mass) : mass;
+    const double rounding = rounding_of(plant.mass, plant.states);
+    if (plant.states > checked_size
+            ? !mass.is_hermitian(symmetry_tolerance)
+            : !weight_flaw(with_unit_diagonal(mass), rounding, false).empty()) {
+        return "the energy is x* x, since there is no Q, and E is not Hermitian and semidefinite";
+    }
+    plant.energy_weight = hermitian_part(mass);
+    plant.energy_rounding = rounding;
+    return fmt::format("the energy is {}x* E x, since there is no Q", is_negative ? "-" : "");
+}
+
+std::string list_rows(const Rows& rows) {
+    constexpr std::size_t most = 6;
+    return fmt::format("{}{}", fmt::join(std::span(rows).first(std::min(rows.size(), most)), ", "),
+                       rows.size() > most ? ", ..." : "");
 }
 
 double read_sample_time(PlantFiles& files) {
@@ -123,20 +157,52 @@ double read_sample_time(PlantFiles& files) {
 
 }  // namespace
 
-OwnPlant read_plant_values(PlantFiles& files, std::size_t checked_weight_size) {
+OwnPlant read_plant_values(PlantFiles& files, const job::Job& job, const PlantReading& reading,
+                           std::vector<std::string>& remarks) {
     OwnPlant plant{.states = files.states,
                    .inputs = files.inputs,
                    .outputs = files.outputs,
                    .dynamics = read_finite(files, "A", files.states),
                    .input_matrix = read_finite(files, "B", files.states),
                    .output_matrix = read_finite(files, "C", files.outputs),
-                   .energy_weight = read_weight(files, "Q", files.states, checked_weight_size),
-                   .input_weight = read_weight(files, "R", files.inputs, checked_weight_size),
-                   .covariance = read_weight(files, "X", files.states, checked_weight_size),
+                   .energy_weight = read_finite(files, "Q", files.states),
+                   .input_weight = read_finite(files, "R", files.inputs),
+                   .covariance = read_finite(files, "X", files.states),
                    .mass = read_unless_neutral(files, "E", files.states, 1),
                    .feedthrough = read_unless_neutral(files, "D", files.outputs, 0),
                    .sample_time = read_sample_time(files)};
     files.throw_if_any();
+    const Rows held =
+        find_dirichlet_rows(plant, reading.is_literal ? false : job.plant_dirichlet, files);
+    files.throw_if_any();
+    hold_at_zero(held, plant);
+    const std::size_t checked = reading.checked_weight_size;
+    const double of_energy = settle_weight(plant.energy_weight, files, "Q", plant.states, checked);
+    settle_weight(plant.input_weight, files, "R", plant.inputs, checked);
+    const double of_covariance = settle_weight(plant.covariance, files, "X", plant.states, checked);
+    files.throw_if_any();
+    if (reading.is_literal) {
+        return plant;
+    }
+    plant.energy_rounding = of_energy;
+    plant.covariance_rounding = of_covariance;
+    plant.output_rounding = rounding_of(plant.output_matrix, plant.outputs);
+    if (!plant.mass.empty()) {
+        plant.equation_rounding = std::max(rounding_of(plant.mass, plant.states),
+                                           rounding_of(plant.dynamics, plant.states));
+        if (plant.energy_weight.empty()) {
+            remarks.push_back(take_mass_for_energy(plant, checked));
+        }
+    }
+    if (!held.empty() || job.plant_dirichlet.value_or(false)) {
+        remarks.push_back(fmt::format("found {} Dirichlet row{}, held at zero{}{}", held.size(),
+                                      held.size() == 1 ? "" : "s", held.empty() ? "" : ": ",
+                                      list_rows(held)));
+    }
+    if (const Rows driven = driven_states(plant); !driven.empty()) {
+        remarks.push_back("without control, the states that only the input moves stay at rest: " +
+                          list_rows(driven));
+    }
     return plant;
 }
 

@@ -108,7 +108,11 @@ struct Search {
         Task& design = tasks.emplace_back(std::move(designs.front()));
         designs.pop_front();
         design.sets.emplace_back(chosen.begin(), chosen.end());
-        if (chosen.empty()) {
+        // The search tries static gains on one choice of actuators, where others may yet serve.
+        const Controller& controller = study.grid().controllers()[design.controller];
+        const bool has_hope = study.chooses_actuators(controller) ||
+                              (study.flow().is_exact && controller.order() > 0);
+        if (chosen.empty() && (obstacle || !has_hope)) {
             design.search_status = obstacle.value_or(ResultStatus{
                 Status::no_stabilising_gain, "the search found no set that stabilises the plant"});
         }

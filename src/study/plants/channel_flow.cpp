@@ -54,7 +54,7 @@ class ChannelPlants final : public PlantFamily {
     double least_delay(double reynolds) override {
         Condition at = coarse(reynolds);
         at.keeps_eta = true;
-        return std::min(control::least_delay(control::uncontrolled(plant(at))),
+        return std::min(control::least_delay(uncontrolled(at)),
                         share_of_passage / flow_.velocity().top_speed());
     }
 

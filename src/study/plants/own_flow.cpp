@@ -3,6 +3,7 @@
 #include "cache.hpp"
 #include "flows.hpp"
 #include "lazy.hpp"
+#include "own_plant/boundary_rows.hpp"
 #include "plant_family.hpp"
 #include "records/format_1.hpp"
 #include "records/hash.hpp"
@@ -22,7 +23,42 @@ control::Descriptor to_descriptor(const OwnPlant& own) {
             .mass = to_matrix(own.mass, own.states),
             .energy = to_matrix(own.energy_weight, own.states),
             .covariance = to_matrix(own.covariance, own.states),
-            .sample_time = own.sample_time};
+            .sample_time = own.sample_time,
+            .rounding = {own.equation_rounding, own.output_rounding, own.energy_rounding,
+                         own.covariance_rounding}};
+}
+
+/// The plant without control, in which the states that only the input moves stay at rest.
+struct RestingForm {
+    /// Of a plant that has such states, and energy in some others.
+    explicit RestingForm(const OwnPlant& own, const arma::uvec& moving)
+        : form(restricted(to_descriptor(own), moving)), to_user(own.states, form.to_user.n_cols) {
+        to_user.rows(moving) = form.to_user;
+    }
+
+    static control::Descriptor restricted(control::Descriptor given, const arma::uvec& moving) {
+        for (arma::cx_mat* square :
+             {&given.dynamics, &given.mass, &given.energy, &given.covariance}) {
+            *square = square->is_empty() ? *square : arma::cx_mat((*square)(moving, moving));
+        }
+        given.inputs.zeros(moving.n_elem, 1);
+        given.outputs.zeros(1, moving.n_elem);
+        given.feedthrough.reset();
+        return given;
+    }
+
+    control::StandardForm form;
+    arma::cx_mat to_user;
+};
+
+std::optional<RestingForm> resting_form(const OwnPlant& own) {
+    arma::uvec moving = arma::regspace<arma::uvec>(0, own.states - 1);
+    moving.shed_rows(to_indices(driven_states(own)));
+    const bool has_energy = std::ranges::any_of(moving, [&](arma::uword state) {
+        return own.energy_weight.empty() || own.energy_weight[state * (own.states + 1)] != 0.0;
+    });
+    return moving.n_elem < own.states && has_energy ? std::optional(RestingForm(own, moving))
+                                                    : std::nullopt;
 }
 
 /// Journal format 1 knows no E, D or Ts, so they enter only where a plant has them.
@@ -31,7 +67,18 @@ Subject hash_matrices(const OwnPlant& own) {
     return is_plain
                ? hash_of(own.states, own.inputs, own.outputs, own.dynamics, own.input_matrix,
                          own.output_matrix, own.energy_weight, own.input_weight, own.covariance)
-               : hash_of(own);
+               : hash_of(own.states, own.inputs, own.outputs, own.dynamics, own.input_matrix,
+                         own.output_matrix, own.energy_weight, own.input_weight, own.covariance,
+                         own.mass, own.feedthrough, own.sample_time);
+}
+
+/// What stands for a plant in subjects. The standard form of one with E, or with rounded entries,
+/// has a revision, which is to be raised with any change that moves its results.
+Subject filed_under(const OwnPlant& own, const Subject& matrices) {
+    constexpr Revision form_revision = 2;
+    const bool is_exact = own.output_rounding + own.energy_rounding + own.covariance_rounding == 0;
+    return own.mass.empty() && is_exact ? format_1::filed_under(own, matrices)
+                                        : hash_of(matrices, form_revision);
 }
 
 class OwnFlow final : public Flow {
@@ -64,7 +111,7 @@ class OwnFlow final : public Flow {
     Subject reynolds_hash(double reynolds) const override {
         const std::vector<Subject>& names = names_.get([&] {
             std::vector<Subject> all(hashes_.size());
-            std::ranges::transform(*plants_, hashes_, all.begin(), format_1::filed_under);
+            std::ranges::transform(*plants_, hashes_, all.begin(), filed_under);
             return all;
         });
         return hash_of(reynolds, names.at(index_of(reynolds)));
@@ -103,6 +150,11 @@ class OwnPlantFamily final : public PlantFamily {
 
     control::Plant plant(const Condition& at) override { return form(at.reynolds()); }
 
+    control::Plant uncontrolled(const Condition& at) override {
+        const std::optional<RestingForm>& rest = resting(at.reynolds());
+        return control::uncontrolled(rest ? rest->form : form(at.reynolds()));
+    }
+
     arma::cx_mat outputs(const std::vector<Sensor>& sensors, const Condition& at) override {
         return form(at.reynolds()).outputs.rows(to_rows(sensors));
     }
@@ -134,8 +186,10 @@ class OwnPlantFamily final : public PlantFamily {
         return to_matrix(own.input_weight, own.inputs);
     }
 
-    Complexes user_state(const arma::cx_vec& state, const Condition& at) override {
-        return to_values(form(at.reynolds()).to_user * state);
+    Complexes user_state(const arma::cx_vec& state, LoopKind kind, const Condition& at) override {
+        const std::optional<RestingForm>& rest = resting(at.reynolds());
+        return to_values(
+            (kind == LoopKind::open && rest ? rest->to_user : form(at.reynolds()).to_user) * state);
     }
 
     void add_to_export(const Design& design, double reynolds, io::Matrices& matrices,
@@ -176,6 +230,10 @@ class OwnPlantFamily final : public PlantFamily {
             reynolds, [&] { return control::StandardForm(to_descriptor(flow_->at(reynolds))); });
     }
 
+    const std::optional<RestingForm>& resting(double reynolds) {
+        return resting_forms_.get(reynolds, [&] { return resting_form(flow_->at(reynolds)); });
+    }
+
     /// Rounding has a say in the choice of free and of hidden states, but not in a Cholesky factor.
     bool has_fixed_states(double reynolds) {
         return flow_->at(reynolds).mass.empty() && form(reynolds).hidden == 0;
@@ -187,6 +245,7 @@ class OwnPlantFamily final : public PlantFamily {
 
     const OwnFlow* flow_;
     Cache<double, control::StandardForm> forms_{kept_plants};
+    Cache<double, std::optional<RestingForm>> resting_forms_{kept_plants};
 };
 
 std::unique_ptr<PlantFamily> OwnFlow::plants_at(const Point& /*point*/) const {

@@ -17,6 +17,10 @@ class PlantFamily {
     virtual ~PlantFamily() = default;
 
     [[nodiscard]] virtual control::Plant plant(const Condition& at) = 0;
+    /// With the actuators at rest. It has no inputs, and may have fewer states.
+    [[nodiscard]] virtual control::Plant uncontrolled(const Condition& at) {
+        return control::uncontrolled(plant(at));
+    }
     [[nodiscard]] virtual arma::cx_mat outputs(const std::vector<Sensor>& sensors,
                                                const Condition& at) = 0;
 
@@ -52,7 +56,7 @@ class PlantFamily {
 
     /// The delay that any design at this Reynolds number should take.
     [[nodiscard]] virtual double least_delay(double reynolds) {
-        return control::least_delay(control::uncontrolled(plant(Condition(reynolds))));
+        return control::least_delay(uncontrolled(Condition(reynolds)));
     }
 
     /// The judge of the real system that those matrices stand for. The family must outlive it.
@@ -61,8 +65,9 @@ class PlantFamily {
     /// R, or empty if the control weight stands for it.
     [[nodiscard]] virtual arma::cx_mat input_weight(const Condition& at) = 0;
 
-    /// As users see it.
-    [[nodiscard]] virtual Complexes user_state(const arma::cx_vec& state, const Condition& /*at*/) {
+    /// A state of that kind of loop's plant, as users see it.
+    [[nodiscard]] virtual Complexes user_state(const arma::cx_vec& state, LoopKind /*kind*/,
+                                               const Condition& /*at*/) {
         return {state.begin(), state.end()};
     }
 

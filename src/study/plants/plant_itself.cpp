@@ -61,10 +61,10 @@ control::Plant PlantItself::closed(const control::ControlLaw& law) const {
         whole.dynamics = whole.closed(law.gain);
         return whole;
     }
-    control::Plant whole = plants->plant(at);
     if (law.kind == LoopKind::open) {
-        return control::uncontrolled(whole);
+        return plants->uncontrolled(at);
     }
+    control::Plant whole = plants->plant(at);
     whole.dynamics += whole.inputs * state_gain(law);
     return whole;
 }
@@ -81,7 +81,13 @@ control::Judgement PlantItself::growth(const control::ControlLaw& law) {
     control::Growth found;
     if (law.kind != LoopKind::output_feedback ||
         (law.delay == 0 && wiring.hardware.sample_time == 0)) {
-        found = response(law).worst_case();
+        control::Response own = response(law);
+        found = own.worst_case();
+        if (own.hangs_on_rounding()) {
+            return {found,
+                    "the poles crowd so near 1 that the last digit of A decides the growth; sample "
+                    "a state-space form of the plant and not its transfer function, or less often"};
+        }
     } else {
         found = control::loop_growth(bare(), hardware(), law);
         if (std::isnan(found.energy)) {
@@ -102,7 +108,8 @@ control::ForcedGains PlantItself::forced(const control::ControlLaw& law) {
     if (law.delay > 0) {
         return control::forced_gains(plant(), law);
     }
-    const control::Plant whole = plants->plant(at);
+    const control::Plant whole =
+        law.kind == LoopKind::open ? plants->uncontrolled(at) : plants->plant(at);
     return control::forced_gains(response(law), control::forced_states(whole), whole.covariance);
 }
 
@@ -127,7 +134,7 @@ Result<Perturbation> PlantItself::perturbation(const control::ControlLaw& law) {
 
     Perturbation found;
     found.state = plants->user_state(
-        initial.head(std::min(initial.n_elem, plants->plant(at).dynamics.n_rows)), at);
+        initial.head(std::min(initial.n_elem, plants->plant(at).dynamics.n_rows)), law.kind, at);
     found.times = to_list(times);
     found.energy = to_list(arma::sum(arma::square(arma::abs(measured))).t());
     if (law.kind == LoopKind::open) {

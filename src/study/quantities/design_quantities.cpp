@@ -1,6 +1,6 @@
 // Designs, and the trials of the search that chooses their sensors.
 
-#include "computing/workspace.hpp"
+#include "computing/actuator_choice.hpp"
 #include "sweep/linalg/singular.hpp"
 #include "table.hpp"
 
@@ -30,8 +30,11 @@ Result<DesignRecord> compute_design(const Item& item) {
     if (task.search_status.status != Status::pending) {
         return {task.search_status};
     }
-    Result<DesignRecord> design = item.workspace.designer().design(
-        controller_of(item), task.sets.empty() ? Rows{} : task.sets.front());
+    const Controller& controller = controller_of(item);
+    const Rows found = task.sets.empty() ? Rows{} : task.sets.front();
+    Result<DesignRecord> design = item.workspace.study().chooses_actuators(controller)
+                                      ? design_with_actuators(item.workspace, controller, found)
+                                      : item.workspace.designer().design(controller, found);
     if (is_same_design(design.value, task.design)) {
         design.value.gain = task.design.gain;
         design.value.cost = task.design.cost;

@@ -117,9 +117,8 @@ std::string upgraded(std::string_view bytes) {
 }
 
 Subject filed_under(const OwnPlant& plant, const Subject& matrices) {
-    const bool was_at_risk =
-        plant.mass.empty() && control::is_delicate(to_matrix(plant.dynamics, plant.states),
-                                                   to_matrix(plant.energy_weight, plant.states));
+    const bool was_at_risk = control::is_delicate(to_matrix(plant.dynamics, plant.states),
+                                                  to_matrix(plant.energy_weight, plant.states));
     return was_at_risk ? hash_of(matrices) : matrices;
 }
 

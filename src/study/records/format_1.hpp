@@ -21,8 +21,8 @@ namespace sweep::study::format_1 {
 /// std::runtime_error for a payload that is cut short.
 [[nodiscard]] std::string upgraded(std::string_view payload);
 
-/// What stands for a plant in subjects, given the hash of its matrices. The first release could get
-/// some plants wrong, and their later records are filed apart from those.
+/// What stands for a plant without E in subjects, given the hash of its matrices. The first release
+/// could get some plants wrong, and their later records are filed apart from those.
 [[nodiscard]] Subject filed_under(const OwnPlant& plant, const Subject& matrices);
 
 }  // namespace sweep::study::format_1
