@@ -180,6 +180,16 @@ TEST(StandardForm, RespondsAsTheDescriptorDoes) {
                           .energy = diagonal({1, 1, 0, 0})});
 }
 
+TEST(StandardForm, TakesAnInputThatMovesOnlyThePressure) {
+    for (std::uint64_t seed = 16; seed < 20; ++seed) {
+        Descriptor given = seeded_descriptor(seed);
+        given.inputs.col(1) = given.dynamics.tail_cols(1);
+        const StandardForm form(multiplied(given, random_matrix(8, 8, seed)));
+        EXPECT_LT(arma::norm(form.inputs.col(1)), 1e-10);
+        EXPECT_LT(distance(form.feedthrough.col(1), -given.outputs.tail_cols(1)), 1e-10);
+    }
+}
+
 TEST(StandardForm, WithoutXItIsThePseudoInverseOfQOnTheAllowedStates) {
     for (const std::uint64_t seed : {8, 9, 16, 25}) {
         Descriptor given = seeded_descriptor(seed);

@@ -46,7 +46,7 @@ class Study {
     /// Whether each point's control weight is itself a result, which its designs wait for.
     [[nodiscard]] bool chooses_weight() const;
     /// Whether it is a design on fewer actuators than the plant has.
-    [[nodiscard]] bool chooses_actuators(const Controller& controller) const;
+    [[nodiscard]] bool has_fewer_actuators(const Controller& controller) const;
 
     /// A subject depends on values and never on indices, so it outlives changes to the job's axes.
     /// The uncontrolled loops of one wavenumber share a subject.

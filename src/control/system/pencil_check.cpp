@@ -36,21 +36,23 @@ class Pencil {
                                       : given.mass),
           rate_(2 * PlantRates(form).natural_rate()) {}
 
-    /// The largest, over the inputs and some initial states, in the state, its energy and readings.
+    /// The largest, over the inputs and some initial states, in the state and in its readings.
     [[nodiscard]] double error_of(const StandardForm& form) const {
         const arma::cx_double s = point({1, 0.7});
         const arma::uword n = form.dynamics.n_rows;
         const arma::cx_mat starts = linalg::seeded_matrix(n, trial_states, 1);
-        const arma::cx_mat x =
-            refined_solution(s * mass_ - given_->dynamics,
-                             arma::join_rows(given_->inputs, mass_ * (form.to_user * starts)));
+        const arma::cx_mat forces =
+            arma::join_rows(given_->inputs, mass_ * (form.to_user * starts));
+        const arma::cx_mat x = refined_solution(s * mass_ - given_->dynamics, forces);
         const arma::cx_mat z = refined_solution(s * arma::eye(n, n) - form.dynamics,
                                                 arma::join_rows(form.inputs, starts));
-        // An input may drive the constraints alone, and then leaves rounding in z.
+        // An input may drive the constraints alone, as a gradient does the pressure. It then leaves
+        // only rounding in z, so each counts with a share of what such a force usually does.
+        constexpr double share = 1e-2;
+        const double usual = arma::norm(z.tail_cols(trial_states), "fro") /
+                             arma::norm(forces.tail_cols(trial_states), "fro");
         const arma::vec sizes =
-            linalg::row_norms(z.t()) +
-            1e-6 * linalg::row_norms(
-                       (arma::abs(form.from_user) * arma::abs(x) * arma::cx_double(1)).t());
+            linalg::row_norms(z.t()) + share * usual * linalg::row_norms(forces.t());
         arma::cx_mat misread = given_->outputs * x - form.outputs * z;
         misread.head_cols(form.inputs.n_cols) -= form.feedthrough;
         if (!given_->feedthrough.is_empty()) {
@@ -70,12 +72,16 @@ class Pencil {
     [[nodiscard]] StandardForm mended(StandardForm form) const {
         const arma::cx_double s = point(1);
         const arma::uword n = form.dynamics.n_rows;
-        form.from_user = refined_solution(form.from_user * form.to_user, form.from_user);
+        const arma::cx_mat identity(n, n, arma::fill::eye);
+        const arma::cx_mat correction = refined_solution(form.from_user * form.to_user, identity);
+        form.from_user = correction * form.from_user;
+        if (!form.covariance.is_empty()) {
+            form.covariance = arma::symmatu(correction * form.covariance * correction.t());
+        }
         const arma::cx_mat response =
             form.from_user *
             refined_solution(s * mass_ - given_->dynamics,
                              arma::join_rows(mass_ * form.to_user, given_->inputs));
-        const arma::cx_mat identity(n, n, arma::fill::eye);
         const arma::cx_mat inverse =
             refined_solution(response.head_cols(n),
                              arma::join_rows(identity, response.tail_cols(form.inputs.n_cols)));

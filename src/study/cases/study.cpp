@@ -219,7 +219,7 @@ double Study::sample_time() const { return std::max(flow().sample_time, hardware
 
 bool Study::chooses_weight() const { return data_->chooses_weight(); }
 
-bool Study::chooses_actuators(const Controller& controller) const {
+bool Study::has_fewer_actuators(const Controller& controller) const {
     return controller.kind == LoopKind::output_feedback && controller.actuators() < flow().inputs;
 }
 
@@ -242,7 +242,7 @@ Subject Study::loop_subject(const Point& point, std::size_t controller) const {
         (job().design.calibration > 0 || (flow().is_exact && design.order() > 0))) {
         method = hash_of(method, tuning_revision, job().design.calibration);
     }
-    method = chooses_actuators(design) ? hash_of(method, actuator_revision) : method;
+    method = has_fewer_actuators(design) ? hash_of(method, actuator_revision) : method;
     return design.extend(hash_of(SubjectKind::design, data_->point_hash(point), method,
                                  std::uint64_t{design.sensors()},
                                  std::uint64_t{design.actuators()}));
@@ -255,7 +255,7 @@ Subject Study::search_subject(const Point& point, std::size_t controller) const 
     return design.extend(
         hash_of(flow().is_exact ? SubjectKind::search : SubjectKind::converged_search,
                 data_->point_hash(point),
-                chooses_actuators(design) ? hash_of(method, actuator_revision) : method,
+                has_fewer_actuators(design) ? hash_of(method, actuator_revision) : method,
                 std::uint64_t{design.actuators()}));
 }
 

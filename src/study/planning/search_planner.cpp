@@ -110,7 +110,7 @@ struct Search {
         design.sets.emplace_back(chosen.begin(), chosen.end());
         // The search tries static gains on one choice of actuators, where others may yet serve.
         const Controller& controller = study.grid().controllers()[design.controller];
-        const bool has_hope = study.chooses_actuators(controller) ||
+        const bool has_hope = study.has_fewer_actuators(controller) ||
                               (study.flow().is_exact && controller.order() > 0);
         if (chosen.empty() && (obstacle || !has_hope)) {
             design.search_status = obstacle.value_or(ResultStatus{

@@ -32,7 +32,7 @@ Result<DesignRecord> compute_design(const Item& item) {
     }
     const Controller& controller = controller_of(item);
     const Rows found = task.sets.empty() ? Rows{} : task.sets.front();
-    Result<DesignRecord> design = item.workspace.study().chooses_actuators(controller)
+    Result<DesignRecord> design = item.workspace.study().has_fewer_actuators(controller)
                                       ? design_with_actuators(item.workspace, controller, found)
                                       : item.workspace.designer().design(controller, found);
     if (is_same_design(design.value, task.design)) {
