@@ -80,7 +80,13 @@ Dependence dependent_columns(arma::cx_mat matrix, double tolerance) {
 }
 
 arma::vec row_norms(const arma::cx_mat& matrix) {
-    return arma::sqrt(arma::sum(arma::square(arma::abs(matrix)), 1));
+    arma::vec squares(matrix.n_rows, arma::fill::zeros);
+    for (arma::uword column = 0; column < matrix.n_cols; ++column) {
+        for (arma::uword row = 0; row < matrix.n_rows; ++row) {
+            squares[row] += std::norm(matrix.at(row, column));
+        }
+    }
+    return arma::sqrt(squares);
 }
 
 arma::vec row_scales(const arma::cx_mat& matrix) {

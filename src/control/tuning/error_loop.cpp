@@ -9,14 +9,6 @@
 namespace sweep::control {
 namespace {
 
-arma::vec norms_of_rows(const arma::cx_mat& matrix) {
-    arma::vec squares(matrix.n_rows, arma::fill::zeros);
-    for (arma::uword k = 0; k < matrix.n_elem; ++k) {
-        squares[k % matrix.n_rows] += std::norm(matrix[k]);
-    }
-    return arma::sqrt(squares);
-}
-
 /// Of log |B|, for a balanced B that is balanced anew as it changes. Its top singular vectors are
 /// u, along `image`, and v. A change x of log D adds x . (|u|^2 - |v|^2), and the balance ties x to
 /// the change of B by the Laplacian of the graph with the weights |B_ij|^2.
@@ -53,8 +45,8 @@ ErrorLoop::ErrorLoop(arma::cx_mat response, const arma::cx_mat& gain, arma::cx_d
         K_ += from_states_ * reads;
     }
     loop_ = K_ * G_;
-    feeds_ = norms_of_rows(K_.st());
-    bound_ = arma::dot(feeds_, norms_of_rows(G_));
+    feeds_ = linalg::row_norms(K_.st());
+    bound_ = arma::dot(feeds_, linalg::row_norms(G_));
 }
 
 // The balancing minimises the Frobenius norm, so that with any other D is an upper bound.
@@ -67,11 +59,11 @@ Slope ErrorLoop::norm(double phase, double floor, bool wants_gradient) const {
     if (!arma::inv(inverse, difference)) {
         return {arma::datum::inf};
     }
-    if (bound_ * arma::norm(norms_of_rows(inverse)) <= floor) {
+    if (bound_ * arma::norm(linalg::row_norms(inverse)) <= floor) {
         return {};
     }
     const arma::cx_mat L = G_ * (e * inverse);
-    const arma::vec reads = norms_of_rows(L);
+    const arma::vec reads = linalg::row_norms(L);
     if (arma::dot(feeds_, reads) <= floor) {
         return {};
     }

@@ -48,6 +48,8 @@ constexpr double tuned_states = 64;
 constexpr double static_units = 40;
 constexpr double units_per_state = 52;
 constexpr double share_of_cost = 0.4;
+/// The states of a compensator for a user's plant come one at a time, and from more starts.
+constexpr double own_state_effort = 2;
 
 /// What the searches on one worker may take, and the complex matrices that each of their loops has.
 constexpr double search_budget_bytes = 300e6;
@@ -178,8 +180,9 @@ double guess_tuning_units(const Study& study, const Point& point, const Controll
                               : static_cast<double>(study.flow().states(point));
     const double loops =
         (design.delay > 0 ? 3.0 : 1.0) * static_cast<double>(1 + design.robust_reynolds.size());
+    const double per_state = units_per_state * (study.flow().has_grid ? 1 : own_state_effort);
     return (on_growth ? 1 : share_of_cost) * loops *
-           (static_units + units_per_state * controller[Axis::order]) *
+           (static_units + per_state * controller[Axis::order]) *
            (0.4 * std::min(states / tuned_states, 1.0) + 0.6 * std::pow(states / tuned_states, 3));
 }
 
