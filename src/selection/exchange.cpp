@@ -135,6 +135,10 @@ class Exchange {
 
 }  // namespace
 
+double most_choices(arma::uword actuators, arma::uword count) {
+    return std::min<double>(binomial(actuators, count), most_tried);
+}
+
 std::vector<Choice> best_choices(const std::vector<Choice>& starts, const Candidates& candidates,
                                  const ChoiceScore& score, std::size_t count) {
     const Choice& first = starts.at(0);

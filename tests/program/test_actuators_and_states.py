@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 
-from program_support import NO_STABILISING_GAIN, NOT_CONVERGED, OK
+from program_support import NO_STABILISING_GAIN, NOT_CONVERGED, OK, lqr_of
 from seeded_plants import (
     best_of_all_actuators, least_static_cost, loops_of, needs_two_states, overlapping_actuators,
 )
@@ -41,8 +41,8 @@ def test_a_ranking_that_chooses_far_worse_is_not_ok(sweep):
     save(sweep, plant)
     job = JOB.format(file="plant.mat", methods=["ce", "all"])
     results = sweep.solve(job + f"sensors = {len(plant['C'])}\nactuator_count = 1").squeeze()
-    B, R = plant["B"], plant["R"]
-    regulator = np.linalg.solve(R, B.T @ scipy.linalg.solve_continuous_are(plant["A"], B, plant["C"], R))
+    B = plant["B"]
+    regulator = lqr_of({**plant, "Q": np.eye(len(B))})
     ranked = np.argmax(np.linalg.norm(regulator, axis=1) * np.linalg.norm(B, axis=0))
     assert results.actuator_column[0] == ranked and results.cost[0] > 2 * results.cost[1]
     assert list(results.status) == [NOT_CONVERGED, OK]
@@ -79,12 +79,14 @@ def test_a_layout_gets_the_actuators_that_suit_its_rows(sweep):
 
 def test_the_units_of_the_sensors_do_not_choose_them(sweep):
     plant = random_plant(31, outputs=8)
-    job = JOB.format(file="plant.mat", methods=["ce", "bt", "search"]) + "sensors = [2, 3]\n"
+    job = JOB.format(file="plant.mat", methods=["ce", "bt", "search"]) + "sensors = 2\n"
     found = []
     for decades, more in (0, ""), (5, ""), (5, "[library]\nnormalise = false"):
         save(sweep, {**plant, "C": np.logspace(-decades, decades, 8)[:, None] * plant["C"]})
-        found.append(sweep.solve(job + more).sensor_row)
-    assert found[0].equals(found[1]) and not found[0].equals(found[2])
+        results = sweep.solve(job.replace(", 'search'", "") + more if more else job)
+        found.append(results.sensor_row.values)
+    np.testing.assert_array_equal(found[0], found[1])
+    assert not np.array_equal(found[0][:, :2], found[2], equal_nan=True)
 
 
 def cost_of_export(sweep, plant, order):

@@ -168,7 +168,7 @@ def test_rounding_neither_frees_a_constraint_nor_adds_a_sensor(sweep):
     plant = {name: random_plant(3, outputs=2, inputs=1, real=True)[name] for name in "ABCR"}
     mix = np.random.default_rng(0).normal(size=(7, 7))
     wide = {"A": mix @ scipy.linalg.block_diag(plant["A"], 1), "E": mix * ([1] * 6 + [0]),
-            "B": mix[:, :6] @ plant["B"], "C": np.pad(plant["C"], [(0, 0), (0, 1)]), "R": plant["R"]}
+            "B": mix[:, :6] @ plant["B"], "C": plant["C"] @ np.eye(6, 7), "R": plant["R"]}
     repeated = {**plant, "C": np.r_[plant["C"], [[0.3, 0.7]] @ plant["C"]]}
     save(sweep, plant)
     expected = sweep.solve(ALL)

@@ -62,6 +62,11 @@ struct Method {
     std::vector<double> rows{};     // of a layout on a user's plant: rows of C, counted from 0
     bool listed = true;             // false if only simulate.controllers names it
     std::optional<Gain> gain{};     // of a layout, which may leave its sensors to the gain's file
+
+    /// Whether it chooses actuators by a ranking of its own, and not by how they perform.
+    [[nodiscard]] bool ranks_actuators() const {
+        return selection == Selection::column_norms || selection == Selection::balanced;
+    }
 };
 
 /// The table of methods. Any other name is a layout's.

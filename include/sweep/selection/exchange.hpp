@@ -32,4 +32,7 @@ using ChoiceScore = std::function<double(const Choice& choice, double to_beat)>;
                                                const Candidates& candidates,
                                                const ChoiceScore& score, std::size_t count);
 
+/// About the most that it tries, if only `count` of so many actuators move.
+[[nodiscard]] double most_choices(arma::uword actuators, arma::uword count);
+
 }  // namespace sweep::selection

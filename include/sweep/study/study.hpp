@@ -47,6 +47,8 @@ class Study {
     [[nodiscard]] bool chooses_weight() const;
     /// Whether it is a design on fewer actuators than the plant has.
     [[nodiscard]] bool has_fewer_actuators(const Controller& controller) const;
+    /// Whether it then chooses them by how they perform.
+    [[nodiscard]] bool searches_actuators(const Controller& controller) const;
 
     /// A subject depends on values and never on indices, so it outlives changes to the job's axes.
     /// The uncontrolled loops of one wavenumber share a subject.

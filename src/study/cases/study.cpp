@@ -223,6 +223,11 @@ bool Study::has_fewer_actuators(const Controller& controller) const {
     return controller.kind == LoopKind::output_feedback && controller.actuators() < flow().inputs;
 }
 
+bool Study::searches_actuators(const Controller& controller) const {
+    return has_fewer_actuators(controller) &&
+           !job().design.methods[controller.method].ranks_actuators();
+}
+
 Subject Study::loop_subject(const Point& point, std::size_t controller) const {
     if (controller == Grid::open) {
         return hash_of(SubjectKind::open, data_->wave_hash(point));

@@ -31,12 +31,12 @@ class Chooser {
 
     Result<DesignRecord> design(const Rows& found) {
         const selection::Choice first = with_sensors(designer_.first_actuators(controller_), found);
-        const selection::Choice chosen = ranks_actuators(method_) ? first : search_from(first);
+        const selection::Choice chosen = method_.ranks_actuators() ? first : search_from(first);
         Result<DesignRecord> own = design_for(chosen);
         const Rows other = designer_.best_for_lqr(controller_.actuators());
-        const double factor = ranks_actuators(method_) ? far_worse : 1;
+        const double factor = method_.ranks_actuators() ? far_worse : 1;
         const double own_value = value_of(own);
-        if (to_rows(chosen.actuators) == other || (ranks_actuators(method_) && !own.has_value()) ||
+        if (to_rows(chosen.actuators) == other || (method_.ranks_actuators() && !own.has_value()) ||
             (!by_growth_ && own_value <= factor * designer_.lqr_cost(other))) {
             return own;
         }
@@ -44,7 +44,7 @@ class Chooser {
         if (!(factor * value_of(rival) < own_value)) {
             return own;
         }
-        if (!ranks_actuators(method_)) {
+        if (!method_.ranks_actuators()) {
             return rival;
         }
         own.status = Status::not_converged;

@@ -63,8 +63,8 @@ Rows Designer::first_actuators(const Controller& controller) {
         return all_actuators(*study_);
     }
     const job::Method& method = study_->job().design.methods[controller.method];
-    return ranks_actuators(method) ? ranked_actuators(method.selection, controller.actuators())
-                                   : best_for_lqr(controller.actuators());
+    return method.ranks_actuators() ? ranked_actuators(method.selection, controller.actuators())
+                                    : best_for_lqr(controller.actuators());
 }
 
 std::shared_ptr<DesignProblem> Designer::problem_with(const Rows& actuators) {

@@ -8,12 +8,6 @@
 
 namespace sweep::study {
 
-/// Whether it chooses actuators by a ranking of its own, and not by how they perform.
-[[nodiscard]] inline bool ranks_actuators(const job::Method& method) {
-    return method.selection == job::Selection::column_norms ||
-           method.selection == job::Selection::balanced;
-}
-
 /// Designs the controllers of one operating point.
 class Designer {
   public:

@@ -7,6 +7,7 @@
 
 #include "quantities/table.hpp"
 #include "sweep/linalg/random.hpp"
+#include "sweep/selection/exchange.hpp"
 #include "time_limit.hpp"
 
 namespace sweep::study {
@@ -120,9 +121,15 @@ double guess_item_seconds(const Study& study, const Point& point, Quantity quant
     const QuantityEntry& entry = entry_of(quantity);
     const double scale = guess_scale(study, point, entry);
     if (entry.owner == Owner::design) {
-        return scale * (controller == Grid::lqr ? entry.setup_seconds : entry.seconds) +
-               typical_unit_seconds *
-                   guess_tuning_units(study, point, study.grid().controllers()[controller]);
+        const Controller& design = study.grid().controllers()[controller];
+        // Each choice of actuators is set up once for its LQR, and once for its sensors.
+        const double choices =
+            study.searches_actuators(design)
+                ? 2 * selection::most_choices(study.flow().inputs, design.actuators())
+                : 0;
+        return scale * (controller == Grid::lqr ? entry.setup_seconds
+                                                : entry.seconds + choices * entry.setup_seconds) +
+               typical_unit_seconds * guess_tuning_units(study, point, design);
     }
     const bool is_baseline = entry.owner == Owner::loop && controller <= Grid::lqr;
     return scale * entry.seconds * (is_baseline ? baseline_effort : 1);

@@ -215,8 +215,12 @@ class Sampler {
         }
         const Effort small = guess_effort(*stand_in_, point_, quantity);
         const Effort effort = guess_effort(*study_, point_, quantity);
+        // No other design speaks for one that searches for its actuators.
+        const bool is_untimed =
+            quantity == Quantity::design && payloads.empty() &&
+            stand_in_->searches_actuators(stand_in_->grid().controllers()[probe.task.controller]);
         const Timing timing =
-            timings_.contains(quantity)
+            timings_.contains(quantity) && !is_untimed
                 ? timings_[quantity]
                 : Timing{guess_item_seconds(*stand_in_, point_, quantity, probe.task.controller),
                          is_history ? history_bytes : item_bytes};
