@@ -43,12 +43,22 @@ function(sweep_test_narrow_vectors name)
   endforeach()
 endfunction()
 
+set(SWEEP_ON_LOOPBACK ${PROJECT_SOURCE_DIR}/tests/cluster/on-loopback)
+set(SWEEP_PYTEST -B -m pytest -q -rs -p no:cacheprovider)
+
 # sweep_pytest(NAME PYTHON ARGUMENTS...) runs pytest in a network that has only loopback.
 # Give it a COST of about its seconds: the longest suites start first, and short ones fill the end.
+# It leaves out the tests that are marked `long`.
 function(sweep_pytest name python)
-  add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/tests/cluster/on-loopback ${python} -B
-    -m pytest -q -rs -p no:cacheprovider ${ARGN})
+  add_test(NAME ${name} COMMAND ${SWEEP_ON_LOOPBACK} ${python} ${SWEEP_PYTEST} -m "not long" ${ARGN})
   set_tests_properties(${name} PROPERTIES TIMEOUT 900)
+endfunction()
+
+# sweep_long_pytest(NAME PYTHON ARGUMENTS...) is a suite NAME_long, which only ctest -C long runs.
+function(sweep_long_pytest name python)
+  add_test(NAME ${name}_long CONFIGURATIONS long
+    COMMAND ${SWEEP_ON_LOOPBACK} ${python} ${SWEEP_PYTEST} ${ARGN})
+  set_tests_properties(${name}_long PROPERTIES TIMEOUT 900 COST 100)
 endfunction()
 
 # sweep_pytest_parts(NAME COUNT OPTIONS...) deals the folder's test files out to the tests NAME_1 to

@@ -1,8 +1,8 @@
-sweep_pytest(install ${SWEEP_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR})
+sweep_long_pytest(install ${SWEEP_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR})
 # The example must be compiled as the library was, with its sanitizers if it has any.
 set(environment SWEEP_BUILD=${PROJECT_BINARY_DIR} CXX=${CMAKE_CXX_COMPILER}
   "CXXFLAGS=${CMAKE_CXX_FLAGS}" OPENBLAS_NUM_THREADS=1)
-set_tests_properties(install PROPERTIES COST 60 ENVIRONMENT "${environment}")
+set_tests_properties(install_long PROPERTIES ENVIRONMENT "${environment}")
 
 # Never built here: this gives clang-tidy the examples' compile commands.
 foreach(example six_sensors tuned_gain)

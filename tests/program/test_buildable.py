@@ -192,6 +192,7 @@ def test_a_shared_layout_is_one_set_that_beats_each_waves_own_choice(sweep):
     assert (worst.max(["alpha", "beta"]) > ratio).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("design", ['objective = "growth"\norder = [0]', "order = [0, 1]"])
 def test_everything_combines_on_any_ranks_and_resumes(sweep, design):
     job = SHARED.replace("[[0, 2], [1, 0], [1, 1], [2, 1]]", "[[1, 0], [2, 0]]").replace(

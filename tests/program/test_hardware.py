@@ -64,6 +64,7 @@ def unstable_trials(saved, size, trials):
                for one in phases)
 
 
+@pytest.mark.long
 def test_an_export_is_a_difference_equation_that_keeps_its_margin_and_comes_back(sweep):
     job = WALL.format(RIG + 'objective = "growth"\norder = 1') + "[save]\ngrowth_curves = true\n"
     results = sweep.solve(job).squeeze()
@@ -170,6 +171,7 @@ end_time = 15
     assert "set flow.actuated_walls to match" in sweep.call("job.toml", code=2).log
 
 
+@pytest.mark.long
 def test_the_hardware_combines_with_everything_and_resumes(sweep):
     job = """
 flow = { points = 13, actuated_walls = "lower" }

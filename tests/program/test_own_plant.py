@@ -256,6 +256,7 @@ def test_a_job_that_does_not_fit_its_plant_is_refused(sweep):
     assert "C has only 6" in log and "run from 0 to 5" in log
 
 
+@pytest.mark.long
 def test_the_ginzburg_landau_example(sweep):
     subprocess.run([sys.executable, ROOT / "jobs/ginzburg_landau.py"], cwd=sweep.directory)
     made = scipy.io.loadmat(sweep.directory / "ginzburg-landau.mat")

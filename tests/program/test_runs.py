@@ -23,6 +23,7 @@ def test_any_number_of_ranks_writes_the_same_bits(sweep, finished, ranks):
     assert sweep.last.output == finished.last.output
 
 
+@pytest.mark.long
 @pytest.mark.skipif("avx512dq" not in Path("/proc/cpuinfo").read_text(), reason="needs AVX-512")
 def test_the_widest_kernels_write_the_same_bits_too(sweep):
     """Some of them round by the address of their data."""
@@ -34,6 +35,7 @@ def test_the_widest_kernels_write_the_same_bits_too(sweep):
     assert sweep.arrays() == alone
 
 
+@pytest.mark.long
 def test_64_ranks_finish_fewer_tasks_than_that(sweep):
     alone = sweep.solve(SMALL)
     (sweep.directory / "job.h5.journal").unlink()

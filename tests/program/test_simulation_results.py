@@ -262,6 +262,7 @@ def test_a_job_that_only_simulates_the_baselines(sweep):
     assert "the file has no designs" in refusal.log
 
 
+@pytest.mark.long
 def test_an_interrupted_run_shows_what_it_has(sweep):
     sweep.write(BASELINES.replace("end_time = 2", "end_time = 40000").replace(', "lqr"', ""))
     run = sweep.start(0, "job.toml", "--publish-every", "0.1")

@@ -179,6 +179,7 @@ def test_a_checkpoint_that_cannot_be_written_ends_the_run(sweep):
     assert (simulated(sweep, job_of(snapshots=1)).status == OK).all()
 
 
+@pytest.mark.long
 def test_a_blow_up_is_a_failure_with_its_history(sweep):
     job = job_of(reynolds=1e5, controllers='"none"', initial_energy=[1e-4, 0.5], end_time=2,
                  sample_interval=0.1)

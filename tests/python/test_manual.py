@@ -41,6 +41,7 @@ def test_the_tutorial(monkeypatch):
         assert_shows(done.stdout, expected)
 
 
+@pytest.mark.long
 def test_the_notebook():
     nbclient = pytest.importorskip("nbclient")
     import nbformat
@@ -64,6 +65,7 @@ def test_the_recipe_for_a_buildable_controller(matrices):
     assert names["design"].delay_margin > 1.2 * 0.2 and not names["design"].worse_than_open
 
 
+@pytest.mark.long
 def test_the_python_page(folder):
     """With a small job in place of the main one. The figures are those of docs/buildable.md."""
     (folder / "robustness.toml").write_text((ROOT / "jobs/first.toml").read_text())

@@ -30,6 +30,7 @@ def assert_same_numbers(design, results):
     np.testing.assert_array_equal(design.gain, complex_of(results, "gain")[:, :columns])
 
 
+@pytest.mark.long
 def test_a_tuned_design_in_the_channel_is_the_programs(sweep):
     flow = sc.Channel(alpha=1, beta=1, reynolds=200, profile="couette-poiseuille", points=41,
                       wall_speed=0.2)
