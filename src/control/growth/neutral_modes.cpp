@@ -115,9 +115,20 @@ std::optional<NeutralModes> find_neutral_modes(const Propagator& propagator) {
                                                 worst_condition * error_per_condition);
     const arma::uvec neutral = arma::find(arma::abs(rates) * unit <= errors);
     const arma::uvec others = arma::find(arma::abs(rates) * unit > errors);
-    if (neutral.is_empty() || arma::any(rates(others) > 0) ||
-        conditions(neutral).max() > worst_condition) {
+    if (neutral.is_empty() || arma::any(rates(others) > 0)) {
         return std::nullopt;
+    }
+    const double slowest = others.is_empty() ? 0 : -1 / rates(others).max();  // as a time
+    // Rounding can give a Jordan block a trace of decay, which must not pass for stability.
+    const auto drift = [&]() -> std::optional<NeutralModes> {
+        const double rate = std::abs(largest_rate);
+        if (rate * unit > usual_error * size || rate * slowest > most_drift) {
+            return std::nullopt;
+        }
+        return NeutralModes{.ceiling = arma::datum::inf};
+    };
+    if (conditions(neutral).max() > worst_condition) {
+        return drift();
     }
     std::vector<Tone> tones;
     for (arma::uvec left = neutral; !left.is_empty();) {
@@ -125,21 +136,20 @@ std::optional<NeutralModes> find_neutral_modes(const Propagator& propagator) {
         const arma::uvec same = arma::find(distances <= errors(left) + errors(left(0)));
         const std::optional<Tone> tone = tone_of(modes, left(same), usual_error * size);
         if (!tone) {
-            return std::nullopt;
+            return drift();
         }
         tones.push_back(*tone);
         left.shed_rows(same);
     }
     NeutralModes found = sum_of(tones, step);
-    double slowest = found.beat / (2 * std::numbers::pi);  // as a time
     for (const arma::uword k : others) {
-        slowest = std::max(slowest, -1 / rates(k));
         // Steps that only delay a state can make a chain as long as there are states.
         found.transient = std::max(
             found.transient, std::log(std::max(conditions(k), 1.0) / negligible_norm) / -rates(k) +
                                  step * static_cast<double>(rates.n_elem));
     }
-    if (arma::abs(rates(neutral)).max() * slowest > most_drift) {
+    const double longest = std::max(slowest, found.beat / (2 * std::numbers::pi));
+    if (arma::abs(rates(neutral)).max() * longest > most_drift) {
         return std::nullopt;
     }
     found.never_gains = never_gains(propagator, usual_error * size);

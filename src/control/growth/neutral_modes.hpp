@@ -6,7 +6,7 @@
 
 namespace sweep::control {
 
-/// The late times of a response that stays bounded, although some modes neither grow nor decay.
+/// The late times of a response in which some modes neither grow nor decay.
 struct NeutralModes {
     double transient = 0;  // by this time the other modes are spent
     double beat = 0;       // a period of the neutral ones against each other; 0 for one frequency
@@ -15,8 +15,8 @@ struct NeutralModes {
     bool never_gains = false;  // whether no state gains energy at any time
 };
 
-/// Nothing if all modes decay, if one grows, or if neutral ones drive each other, as the velocity
-/// of a free mass does its position.
+/// Nothing if all modes decay, or if one grows. The ceiling is +inf if neutral ones drive each
+/// other, as the velocity of a free mass does its position.
 [[nodiscard]] std::optional<NeutralModes> find_neutral_modes(const Propagator& propagator);
 
 }  // namespace sweep::control

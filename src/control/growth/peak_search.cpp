@@ -322,13 +322,14 @@ Peak bounded_peak(Propagator& propagator, PeakOptions options, const NeutralMode
 }  // namespace
 
 Peak find_peak(Propagator& propagator, const PeakOptions& options) {
-    if (const std::optional<NeutralModes> neutral =
-            std::isinf(options.to) ? find_neutral_modes(propagator) : std::nullopt) {
+    const std::optional<NeutralModes> neutral =
+        std::isinf(options.to) ? find_neutral_modes(propagator) : std::nullopt;
+    if (neutral && std::isfinite(neutral->ceiling)) {
         return bounded_peak(propagator, options, *neutral);
     }
     const double rate = growth_rate(propagator);
-    if (std::isinf(options.to) &&
-        !linalg::is_stable(propagator.eigenvalues, propagator.sample_time)) {
+    if (neutral || (std::isinf(options.to) &&
+                    !linalg::is_stable(propagator.eigenvalues, propagator.sample_time))) {
         return {{.energy = arma::datum::inf, .time = arma::datum::nan, .growth_rate = rate}};
     }
     Peak peak = PeakSearch(propagator, options).run();
