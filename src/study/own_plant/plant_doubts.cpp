@@ -38,15 +38,6 @@ Complexes values_of(const io::Variable& variable) {
     }
 }
 
-bool is_multiple_of_identity(const Complexes& values, std::size_t rows, double diagonal) {
-    for (std::size_t index = 0; index < values.size(); ++index) {
-        if (values[index] != (index % rows == index / rows ? diagonal : 0.0)) {
-            return false;
-        }
-    }
-    return true;
-}
-
 /// Tells a weight from a matrix of eigenvectors, which is often called W too.
 bool is_like_weight(const Complexes& values, std::size_t rows) {
     constexpr double tolerance = 1e-4;  // more than rounding leaves in any weight that is accepted
@@ -60,6 +51,15 @@ bool is_like_weight(const Complexes& values, std::size_t rows) {
 }
 
 }  // namespace
+
+bool is_multiple_of_identity(const Complexes& values, std::size_t rows, double diagonal) {
+    for (std::size_t index = 0; index < values.size(); ++index) {
+        if (values[index] != (index % rows == index / rows ? diagonal : 0.0)) {
+            return false;
+        }
+    }
+    return true;
+}
 
 /// Whether the variable, which fits the role, would give it the value that it has anyway.
 bool PlantFiles::changes_nothing(const std::string& role, const io::Variable& variable) const {

@@ -17,6 +17,10 @@ namespace sweep::study {
 [[nodiscard]] std::filesystem::path locate_plant_file(const job::Job& job, double reynolds,
                                                       std::string_view role);
 
+/// Whether a matrix of so many rows is `diagonal` times the identity.
+[[nodiscard]] bool is_multiple_of_identity(const Complexes& values, std::size_t rows,
+                                           double diagonal);
+
 /// The files of one plant, and the variable that stands for each of job::plant_roles.
 class PlantFiles {
   public:

@@ -43,10 +43,8 @@ Complexes read_finite(PlantFiles& files, const std::string& role, std::size_t ro
 Complexes read_unless_neutral(PlantFiles& files, const std::string& role, std::size_t rows,
                               double diagonal) {
     Complexes values = read_finite(files, role, rows);
-    for (std::size_t index = 0; index < values.size(); ++index) {
-        if (values[index] != (index % rows == index / rows ? diagonal : 0.0)) {
-            return values;
-        }
+    if (!is_multiple_of_identity(values, rows, diagonal)) {
+        return values;
     }
     if (!values.empty()) {
         files.mark_neutral(role);
@@ -114,12 +112,12 @@ double settle_weight(Complexes& values, PlantFiles& files, const std::string& ro
     return rounding;
 }
 
-/// Takes E or -E for Q, if that is a weight, and says what the energy then is.
-std::string take_mass_for_energy(OwnPlant& plant, std::size_t checked_size) {
+/// Takes E or -E, which has that rounding, for Q if that is a weight, and says what the energy then
+/// is.
+std::string take_mass_for_energy(OwnPlant& plant, double rounding, std::size_t checked_size) {
     arma::cx_mat mass = to_matrix(plant.mass, plant.states);
     const bool is_negative = arma::trace(mass).real() < 0;
     mass = is_negative ? arma::cx_mat(0.0 - mass) : mass;
-    const double rounding = rounding_of(plant.mass, plant.states);
     if (plant.states > checked_size
             ? !mass.is_hermitian(symmetry_tolerance)
             : !weight_flaw(with_unit_diagonal(mass), rounding, false).empty()) {
@@ -188,10 +186,10 @@ OwnPlant read_plant_values(PlantFiles& files, const job::Job& job, const PlantRe
     plant.covariance_rounding = of_covariance;
     plant.output_rounding = rounding_of(plant.output_matrix, plant.outputs);
     if (!plant.mass.empty()) {
-        plant.equation_rounding = std::max(rounding_of(plant.mass, plant.states),
-                                           rounding_of(plant.dynamics, plant.states));
+        const double of_mass = rounding_of(plant.mass, plant.states);
+        plant.equation_rounding = std::max(of_mass, rounding_of(plant.dynamics, plant.states));
         if (plant.energy_weight.empty()) {
-            remarks.push_back(take_mass_for_energy(plant, checked));
+            remarks.push_back(take_mass_for_energy(plant, of_mass, checked));
         }
     }
     if (!held.empty() || job.plant_dirichlet.value_or(false)) {
